@@ -1,0 +1,112 @@
+"""A compiled function of a point and the data, and the same function bound to one data set."""
+
+import math
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baranov.compiler.emitter import FAULTY, FUNCTION, HEADER_WORDS, KEPT_ARENA, READY
+from baranov.compiler.runtime import Layout, load, runtime
+from baranov.lazy import Array, Tensor
+
+
+class Bound:
+    """Maps points, one a row, to the kernel's outputs laid end to end, one row a point."""
+
+    shapes: list[tuple[int, ...]]
+    state_address: int | None = None  # set where native code can be called without Python
+
+    def __call__(self, points: Array) -> Array:
+        raise NotImplementedError
+
+    def outputs(self, points: Array) -> list[Array]:
+        """Each output in its own shape, behind the axis of the points."""
+        ends = np.cumsum([math.prod(shape) for shape in self.shapes])
+        parts = np.split(self(points), ends[:-1], axis=1)
+        return [p.reshape(len(p), *shape) for p, shape in zip(parts, self.shapes, strict=True)]
+
+
+class NativeKernel:
+    def __init__(self, object_code: bytes, layout: Layout) -> None:
+        self.layout = layout
+        self.address = load(object_code)
+
+    def bind(self, data: Mapping[str, Any]) -> Bound:
+        return _NativeBound(self, data)
+
+
+class _NativeBound(Bound):
+    def __init__(self, kernel: NativeKernel, data: Mapping[str, Any]) -> None:
+        layout, self._runtime = kernel.layout, runtime()
+        self._size = layout.point_size
+        self._state = np.zeros(layout.state_words, dtype=np.int64)
+        self.state_address = self._address = self._state.ctypes.data
+        # One private copy of all inputs: the caller's arrays may change or be freed.
+        arrays = [np.asarray(data[name]) for name in layout.inputs]
+        self._buffer = np.concatenate([np.zeros(self._size), *arrays], axis=None, dtype=float)
+        zeros = self._buffer.ctypes.data
+        words, address = [], zeros + 8 * self._size
+        for array in arrays:
+            words += [address, *array.shape]
+            address += 8 * array.size
+        self._state[FUNCTION] = kernel.address
+        self._state[HEADER_WORDS : HEADER_WORDS + len(words)] = words
+        self._runtime.batch(zeros, None, self._address, 1, 0, 0)
+        if self._state[READY] == FAULTY:
+            raise ValueError("arrays of different lengths meet in the model's formulas")
+        self._state[READY] = 1
+        extents = iter(self._state[layout.first_shape_word :].tolist())
+        self.shapes = [tuple(next(extents) for _ in range(rank)) for rank in layout.output_ranks]
+        self._width = sum(math.prod(shape) for shape in self.shapes)
+
+    def __call__(self, points: Array) -> Array:
+        points = np.ascontiguousarray(points, dtype=float).reshape(-1, self._size)
+        out = np.empty((len(points), self._width))
+        self._runtime.batch(
+            points.ctypes.data, out.ctypes.data, self._address, len(out), self._size, self._width
+        )
+        return out
+
+    def __del__(self) -> None:
+        self._runtime.release(self._address + 8 * KEPT_ARENA)
+
+
+class InterpretedKernel:
+    """The fallback, on PyTensor's public Python linker: any graph, a hundred times slower."""
+
+    def __init__(self, point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> None:
+        import pymc as pm
+        from pytensor.compile.mode import Mode
+
+        self.size, self.inputs = point.type.shape[0], list(data)
+        self.lock = threading.Lock()  # the function's storage is shared between calls
+        mode = Mode(linker="py", optimizer="fast_compile")
+        self.function = pm.compile(
+            [point, *data.values()], outputs, mode=mode, on_unused_input="ignore"
+        )
+
+    def bind(self, data: Mapping[str, Any]) -> Bound:
+        return _InterpretedBound(self, data)
+
+
+class _InterpretedBound(Bound):
+    def __init__(self, kernel: InterpretedKernel, data: Mapping[str, Any]) -> None:
+        self._kernel = kernel
+        self._data = [np.array(data[name], dtype=float) for name in kernel.inputs]
+        self.shapes = [np.shape(output) for output in self._evaluate(np.zeros(kernel.size))]
+
+    def _evaluate(self, point: Array) -> list[Array]:
+        with self._kernel.lock, np.errstate(all="ignore"):
+            return list(self._kernel.function(point, *self._data))
+
+    def __call__(self, points: Array) -> Array:
+        rows = [
+            np.concatenate(self._evaluate(point), axis=None, dtype=float)
+            for point in np.asarray(points, dtype=float).reshape(-1, self._kernel.size)
+        ]
+        return np.array(rows).reshape(len(rows), sum(math.prod(shape) for shape in self.shapes))
+
+
+Kernel = NativeKernel | InterpretedKernel

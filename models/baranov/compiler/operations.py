@@ -1,0 +1,355 @@
+"""The translation of each array operation. A rule takes the node and its inputs' cells."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from pytensor.graph.basic import Constant, Variable
+from pytensor.tensor.basic import get_scalar_constant_value
+from pytensor.tensor.exceptions import NotScalarConstantError
+from pytensor.tensor.subtensor import indices_from_subtensor
+
+from baranov.compiler.emitter import ZERO, Cells, Emitter, Index, Unsupported, literal
+from baranov.compiler.scalars import apply_scalar
+
+Rule = Callable[[Emitter, Any, list[Cells]], Cells | list[Cells]]
+Locate = Callable[[Sequence[Index]], list[Index]]
+
+_REDUCTION_STARTS = {"Add": 0.0, "Mul": 1.0, "AND": 1.0, "OR": 0.0, "Maximum": -math.inf}
+
+
+def _integer(code: Emitter, cells: Cells, *index: Index) -> Index:
+    return code.value(f"fptosi double {cells.load(index or [0] * len(cells.shape))} to i64")
+
+
+def _known(variable: Any) -> int:
+    try:
+        return int(
+            variable.data if isinstance(variable, Constant) else get_scalar_constant_value(variable)
+        )
+    except NotScalarConstantError:
+        raise Unsupported("an index that varies") from None
+
+
+def _broadcast(cells: Cells, index: Sequence[Index]) -> str:
+    own = index[len(index) - len(cells.shape) :]
+    return cells.load([0 if size == 1 else i for size, i in zip(cells.shape, own, strict=True)])
+
+
+def _common_shape(code: Emitter, inputs: list[Cells]) -> tuple[Index, ...]:
+    """As in PyTensor, an axis broadcasts only if it is known beforehand to have length 1."""
+    shape: list[Index] = []
+    for axis in zip(*(cells.shape for cells in inputs), strict=True):
+        sizes = [size for size in axis if size != 1]
+        shape.append(min(sizes, key=lambda size: isinstance(size, str), default=1))
+        for size in sizes:
+            code.require_equal(shape[-1], size)
+    return tuple(shape)
+
+
+def _elemwise(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    op, shape = getattr(node.op, "scalar_op", node.op), _common_shape(code, inputs)
+    if type(op).__name__ == "Second":
+        value = inputs[1] if inputs[1].shape == shape else code.settle(inputs[1])
+        return Cells(shape, lambda index: _broadcast(value, index), value.cheap)
+    spread = sum(size != 1 for size in shape)
+    inputs = [
+        code.settle(cells) if sum(size != 1 for size in cells.shape) < spread else cells
+        for cells in inputs
+    ]
+    return Cells(
+        shape, lambda index: apply_scalar(code, op, [_broadcast(c, index) for c in inputs]), False
+    )
+
+
+def _dimshuffle(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    order, source = list(node.op.new_order), inputs[0]
+    axes = range(len(source.shape))
+    return Cells(
+        tuple(1 if axis == "x" else source.shape[axis] for axis in order),
+        lambda index: source.load([index[order.index(a)] if a in order else 0 for a in axes]),
+        source.cheap,
+    )
+
+
+def _accumulate(code: Emitter, start: float, extents: list[Index], step: Callable[..., str]) -> str:
+    total = code.variable("double", literal(start))
+    with code.loops(extents) as index:
+        updated = step(code.value(f"load double, ptr {total}"), index)
+        code.line(f"store double {updated}, ptr {total}")
+    return code.value(f"load double, ptr {total}")
+
+
+def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    source, op = inputs[0], node.op.scalar_op
+    name = type(op).__name__.removeprefix("Scalar")
+    if name not in _REDUCTION_STARTS:
+        raise Unsupported(f"reduction by {name}")
+    axes = range(len(source.shape))
+    gone = [a for a in axes if node.op.axis is None or a in node.op.axis]
+    kept = [a for a in axes if a not in gone]
+
+    def load(outer: Sequence[Index]) -> str:
+        def step(total: str, inner: Sequence[Index]) -> str:
+            index = dict(zip(kept + gone, [*outer, *inner], strict=True))
+            return apply_scalar(code, op, [total, source.load([index[a] for a in axes])])
+
+        return _accumulate(code, _REDUCTION_STARTS[name], [source.shape[a] for a in gone], step)
+
+    return Cells(tuple(source.shape[a] for a in kept), load, False)
+
+
+def _dot(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    left, right = (code.settle(cells) for cells in inputs)
+    rows = len(left.shape) - 1
+    code.require_equal(left.shape[-1], right.shape[0])
+
+    def load(index: Sequence[Index]) -> str:
+        def step(total: str, inner: Sequence[Index]) -> str:
+            a, b = left.load([*index[:rows], *inner]), right.load([*inner, *index[rows:]])
+            return code.value(f"fadd double {total}, {code.value(f'fmul double {a}, {b}')}")
+
+        return _accumulate(code, 0.0, [left.shape[-1]], step)
+
+    return Cells((*left.shape[:-1], *right.shape[1:]), load, False)
+
+
+def _cumulate(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    source = inputs[0]
+    axis = (node.op.axis or 0) % len(source.shape)
+    if node.op.mode != "add" or (node.op.axis is None and len(source.shape) > 1):
+        raise Unsupported("this cumulation")
+
+    def fill(base: str) -> None:
+        with code.loops(source.shape[:axis] + source.shape[axis + 1 :]) as outer:
+
+            def step(total: str, inner: Sequence[Index]) -> str:
+                index = [*outer[:axis], *inner, *outer[axis:]]
+                total = code.value(f"fadd double {total}, {source.load(index)}")
+                code.line(f"store double {total}, ptr {code.address(base, source.shape, index)}")
+                return total
+
+            _accumulate(code, 0.0, [source.shape[axis]], step)
+
+    return code.array(source.shape, fill)
+
+
+def _position(code: Emitter, where: int, extent: Index) -> Index:
+    """A slice's start or stop, wrapped and clamped as Python does."""
+    if isinstance(extent, int):
+        return slice(where, None).indices(extent)[0]
+    if where >= 0:
+        return code.select(code.less(where, extent), where, extent, "i64") if where else 0
+    wrapped = code.add(extent, where)
+    return code.select(code.less(wrapped, 0), 0, wrapped, "i64")
+
+
+def _slicing(
+    code: Emitter, shape: Sequence[Index], indices: Sequence[Any]
+) -> tuple[tuple[Index, ...], Locate]:
+    """The shape of `array[indices]`, and the map from its elements to the array's."""
+    axes: list[tuple[Index, int]] = []
+    extents: list[Index] = []
+    for axis, extent in enumerate(shape):
+        entry = indices[axis] if axis < len(indices) else slice(None)
+        if not isinstance(entry, slice):
+            where = _known(entry) if isinstance(entry, Variable) else int(entry)
+            axes.append((where if where >= 0 else code.add(extent, where), 0))
+            continue
+        start, stop, step = (
+            _known(part) if isinstance(part, Variable) else part
+            for part in (entry.start, entry.stop, entry.step)
+        )
+        if (start, stop, step) == (None, None, -1):
+            axes.append((code.add(extent, -1), -1))
+            extents.append(extent)
+        elif step in (None, 1):
+            first = _position(code, start or 0, extent)
+            last = extent if stop is None else _position(code, stop, extent)
+            axes.append((first, 1))
+            extents.append(code.add(code.multiply(first, -1), last))
+        else:
+            raise Unsupported("a strided slice")
+
+    def locate(index: Sequence[Index]) -> list[Index]:
+        rest = iter(index)
+        return [code.add(a, code.multiply(next(rest), step)) if step else a for a, step in axes]
+
+    return tuple(extents), locate
+
+
+def _gathering(
+    code: Emitter, shape: Sequence[Index], indices: Sequence[Any], rows: list[Cells]
+) -> tuple[tuple[Index, ...], Locate]:
+    """The same for `array[rows]`, with one array of row numbers."""
+    if len(indices) != 1 or not getattr(indices[0], "dtype", "").startswith("int"):
+        raise Unsupported("this advanced index")
+    depth = len(rows[0].shape)
+
+    def locate(index: Sequence[Index]) -> list[Index]:
+        row = _integer(code, rows[0], *index[:depth])
+        return [code.select(code.less(row, 0), code.add(row, shape[0]), row, "i64"), *index[depth:]]
+
+    return (*rows[0].shape, *shape[1:]), locate
+
+
+def _selection(
+    code: Emitter, node: Any, inputs: list[Cells], first: int
+) -> tuple[tuple[Index, ...], Locate]:
+    indices = node.inputs[first:]
+    if hasattr(node.op, "idx_list"):
+        indices = indices_from_subtensor(indices, node.op.idx_list)
+    if type(node.op).__name__.startswith("Advanced"):
+        return _gathering(code, inputs[0].shape, indices, inputs[first:])
+    return _slicing(code, inputs[0].shape, indices)
+
+
+def _subtensor(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    source = code.settle(inputs[0])
+    shape, locate = _selection(code, node, inputs, 1)
+    return Cells(shape, lambda index: source.load(locate(index)))
+
+
+def _increment(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    target, change = inputs[:2]
+    shape, locate = _selection(code, node, inputs, 2)
+
+    def fill(base: str) -> None:
+        code.write(target, base)
+        with code.loops(shape) as index:
+            address, number = (
+                code.address(base, target.shape, locate(index)),
+                _broadcast(change, index),
+            )
+            if not node.op.set_instead_of_inc:
+                old = code.value(f"load double, ptr {address}")
+                number = code.value(f"fadd double {old}, {number}")
+            code.line(f"store double {number}, ptr {address}")
+
+    return code.array(target.shape, fill)
+
+
+def _shifted(code: Emitter, index: Sequence[Index], axis: int, by: Index) -> list[Index]:
+    return [*index[:axis], code.add(by, index[axis]), *index[axis + 1 :]]
+
+
+def _concatenate(code: Emitter, parts: list[Cells], axis: int) -> Cells:
+    starts: list[Index] = [0]
+    for part in parts:
+        starts.append(code.add(starts[-1], part.shape[axis]))
+    shape = (*parts[0].shape[:axis], starts[-1], *parts[0].shape[axis + 1 :])
+
+    def fill(base: str) -> None:
+        for part, start in zip(parts, starts, strict=False):
+            with code.loops(part.shape) as index:
+                number = part.load(index)
+                address = code.address(base, shape, _shifted(code, index, axis, start))
+                code.line(f"store double {number}, ptr {address}")
+
+    return code.array(shape, fill)
+
+
+def _join(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    # PyTensor 2 passes the axis as an input; PyTensor 3 holds it on the operation.
+    if hasattr(node.op, "axis"):
+        return _concatenate(code, inputs, node.op.axis % node.outputs[0].ndim)
+    return _concatenate(code, inputs[1:], _known(node.inputs[0]) % node.outputs[0].ndim)
+
+
+def _split(code: Emitter, node: Any, inputs: list[Cells]) -> list[Cells]:
+    source = code.settle(inputs[0])
+    axis = (node.op.axis if hasattr(node.op, "axis") else _known(node.inputs[1])) % len(
+        source.shape
+    )
+
+    def part(start: Index, size: Index) -> Cells:
+        shape = (*source.shape[:axis], size, *source.shape[axis + 1 :])
+        return Cells(shape, lambda index: source.load(_shifted(code, index, axis, start)))
+
+    parts: list[Cells] = []
+    start: Index = 0
+    for position in range(len(node.outputs)):
+        size = _integer(code, inputs[-1], position)
+        parts.append(part(start, size))
+        start = code.add(start, size)
+    return parts
+
+
+def _vector(code: Emitter, numbers: list[str]) -> Cells:
+    def load(index: Sequence[Index]) -> str:
+        if isinstance(index[0], int):
+            return numbers[index[0]]
+        chosen = ZERO
+        for position, number in enumerate(numbers):
+            chosen = code.select(code.value(f"icmp eq i64 {index[0]}, {position}"), number, chosen)
+        return chosen
+
+    return Cells((len(numbers),), load)
+
+
+def _extents(code: Emitter, shape: Sequence[Index]) -> list[str]:
+    return [code.value(f"sitofp i64 {extent} to double") for extent in shape]
+
+
+def _shape_item(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    extent = _extents(code, inputs[0].shape)[node.op.i]
+    return Cells((), lambda _: extent)
+
+
+def _alloc(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    value = code.settle(inputs[0])
+    return Cells(tuple(_integer(code, c) for c in inputs[1:]), lambda i: _broadcast(value, i))
+
+
+def _reshape(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    source = inputs[0]
+    asked = [_integer(code, inputs[1], axis) for axis in range(node.outputs[0].ndim)]
+    others = code.multiply(code.size(asked), -1)
+    divisor = code.select(code.less(0, others), others, 1, "i64")
+    rest = code.value(f"sdiv i64 {code.size(source.shape)}, {divisor}")
+    shape = [code.select(code.less(extent, 0), rest, extent, "i64") for extent in asked]
+    return code.array(shape, lambda base: code.write(source, base))
+
+
+def _check(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    """PyMC's check on a distribution's parameters gives -inf rather than an exception."""
+    value = inputs[0]
+    if not getattr(node.op, "can_be_replaced_by_ninf", False):
+        return value
+    passed = code.value(f"fcmp une double {inputs[1].load([])}, {ZERO}")
+    return Cells(value.shape, lambda i: code.select(passed, value.load(i), literal(-np.inf)), False)
+
+
+def _same(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    return inputs[0]
+
+
+# Keyed by the name of the operation's class, or of a class that it inherits from.
+RULES: dict[str, Rule] = {
+    "Elemwise": _elemwise,
+    "ScalarOp": _elemwise,
+    "DimShuffle": _dimshuffle,
+    "CAReduce": _reduce,
+    "Dot": _dot,
+    "CumOp": _cumulate,
+    "Subtensor": _subtensor,
+    "AdvancedSubtensor": _subtensor,
+    "AdvancedSubtensor1": _subtensor,
+    "IncSubtensor": _increment,
+    "AdvancedIncSubtensor": _increment,
+    "AdvancedIncSubtensor1": _increment,
+    "Join": _join,
+    "Split": _split,
+    "MakeVector": lambda code, node, inputs: _vector(code, [cells.load([]) for cells in inputs]),
+    "Shape": lambda code, node, inputs: _vector(code, _extents(code, inputs[0].shape)),
+    "Shape_i": _shape_item,
+    "Alloc": _alloc,
+    "Reshape": _reshape,
+    "CheckAndRaise": _check,
+    "SpecifyShape": _same,
+    "TypeCastingOp": _same,
+    "ViewOp": _same,
+    "ScalarFromTensor": _same,
+    "TensorFromScalar": _same,
+}

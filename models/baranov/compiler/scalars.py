@@ -1,0 +1,99 @@
+"""PyTensor's scalar operations in LLVM. Every number is a double; truth is 0 or 1."""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+from baranov.compiler.emitter import ONE, ZERO, Emitter, Unsupported, literal
+
+_ARITHMETIC = {"Add": "fadd", "Sub": "fsub", "Mul": "fmul", "TrueDiv": "fdiv", "AND": "fmul"}
+_COMPARISONS = {"LT": "olt", "GT": "ogt", "LE": "ole", "GE": "oge", "EQ": "oeq", "NEQ": "une"}
+_FUNCTIONS = {
+    "Abs": "llvm.fabs.f64",
+    "Sqrt": "llvm.sqrt.f64",
+    "Floor": "llvm.floor.f64",
+    "Exp": "llvm.exp.f64",
+    "Log": "llvm.log.f64",
+    "Pow": "llvm.pow.f64",
+    "Log1p": "log1p",
+    "Expm1": "expm1",
+    "Sinh": "sinh",
+    "Cosh": "cosh",
+    "Tanh": "tanh",
+    "Erf": "erf",
+    "Erfc": "erfc",
+    "GammaLn": "lgamma",
+}
+_SCIPY_FUNCTIONS = {"Psi": "scipy_psi", "Erfcx": "scipy_erfcx"}
+
+
+def _truth(code: Emitter, comparison: str, left: str, right: str) -> str:
+    return code.select(code.value(f"fcmp {comparison} double {left}, {right}"), ONE, ZERO)
+
+
+def _extreme(code: Emitter, comparison: str, left: str, right: str) -> str:
+    chosen = code.select(code.value(f"fcmp {comparison} double {left}, {right}"), left, right)
+    return code.select(code.value(f"fcmp uno double {left}, {left}"), left, chosen)
+
+
+def _exp_of_minus_size(code: Emitter, x: str) -> str:
+    return code.call("llvm.exp.f64", code.value(f"fneg double {code.call('llvm.fabs.f64', x)}"))
+
+
+def _sigmoid(code: Emitter, x: str) -> str:
+    small = _exp_of_minus_size(code, x)
+    top = code.select(code.value(f"fcmp olt double {x}, {ZERO}"), small, ONE)
+    return code.value(f"fdiv double {top}, {code.value(f'fadd double {ONE}, {small}')}")
+
+
+def _softplus(code: Emitter, x: str) -> str:
+    tail = code.call("log1p", _exp_of_minus_size(code, x))
+    return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, ZERO)}")
+
+
+_FORMULAS: dict[str, Callable[..., str]] = {
+    "Identity": lambda code, x: x,
+    "Neg": lambda code, x: code.value(f"fneg double {x}"),
+    "Sqr": lambda code, x: code.value(f"fmul double {x}, {x}"),
+    "Reciprocal": lambda code, x: code.value(f"fdiv double {ONE}, {x}"),
+    "Invert": lambda code, x: _truth(code, "oeq", x, ZERO),
+    "IsNan": lambda code, x: _truth(code, "uno", x, x),
+    "IsInf": lambda code, x: _truth(code, "oeq", code.call("llvm.fabs.f64", x), literal(math.inf)),
+    "Sign": lambda code, x: code.value(
+        f"fsub double {_truth(code, 'ogt', x, ZERO)}, {_truth(code, 'olt', x, ZERO)}"
+    ),
+    "Maximum": lambda code, x, y: _extreme(code, "ogt", x, y),
+    "Minimum": lambda code, x, y: _extreme(code, "olt", x, y),
+    "OR": lambda code, x, y: _extreme(code, "ogt", x, y),
+    "Clip": lambda code, x, low, high: _extreme(code, "olt", _extreme(code, "ogt", x, low), high),
+    "Switch": lambda code, test, yes, no: code.select(
+        code.value(f"fcmp une double {test}, {ZERO}"), yes, no
+    ),
+    "Sigmoid": _sigmoid,
+    "Softplus": _softplus,
+}
+
+
+def apply_scalar(code: Emitter, op: Any, arguments: list[str]) -> str:
+    name = type(op).__name__.removeprefix("Scalar")
+    if name in _ARITHMETIC:
+        return reduce(lambda a, b: code.value(f"{_ARITHMETIC[name]} double {a}, {b}"), arguments)
+    if name in _COMPARISONS:
+        return _truth(code, _COMPARISONS[name], *arguments)
+    if name in _FUNCTIONS:
+        return code.call(_FUNCTIONS[name], *arguments)
+    if name in _FORMULAS:
+        return _FORMULAS[name](code, *arguments)
+    if name in _SCIPY_FUNCTIONS:
+        symbol = _SCIPY_FUNCTIONS[name]
+        code.globals[symbol] = f"declare double @{symbol}(double, i32) nounwind memory(none)"
+        return code.value(f"call double @{symbol}(double {arguments[0]}, i32 0)")
+    if name == "Cast":
+        dtype = op.o_type.dtype
+        if dtype == "bool":
+            return _truth(code, "une", arguments[0], ZERO)
+        return (
+            arguments[0] if dtype.startswith("float") else code.call("llvm.trunc.f64", *arguments)
+        )
+    raise Unsupported(name)
