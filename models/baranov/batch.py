@@ -1,0 +1,133 @@
+"""Runs many independent tasks, here or on an executor, with the same results either way."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from baranov.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Starting workers costs a second or two, and more if each has to import PyMC.
+_WORTH_SPREADING = 5.0
+_CHUNK_SECONDS = 1.0
+_in_worker = ContextVar("in_worker", default=False)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def threads_available() -> int:
+    """A worker keeps to one thread, since its siblings have the other cores."""
+    return 1 if _in_worker.get() else cores()
+
+
+def _run_chunk(task: Callable[[Item], Result], items: list[Item]) -> list[Result]:
+    token = _in_worker.set(True)
+    try:
+        return [task(item) for item in items]
+    finally:
+        _in_worker.reset(token)
+
+
+def _quiet_worker() -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+
+def _own_pool(workers: int) -> Any:
+    from loky import ProcessPoolExecutor
+
+    single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return ProcessPoolExecutor(workers, initializer=_quiet_worker, env=single)
+
+
+def _on_executor(
+    executor: Executor,
+    task: Callable[[Item], Result],
+    chunks: list[list[tuple[int, Item]]],
+    room: int,
+) -> Iterator[tuple[int, Result]]:
+    """Yields what finishes. A chunk whose worker is lost, or that raises, is simply not yielded."""
+    waiting = chunks[::-1]
+    running: dict[Future[list[Result]], list[int]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < room:
+                positions, items = zip(*waiting.pop(), strict=True)
+                try:
+                    running[executor.submit(_run_chunk, task, list(items))] = list(positions)
+                except RuntimeError:  # the executor is broken or shut down
+                    waiting.clear()
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                finished = running.pop(future)
+                try:
+                    results = future.result()
+                except (Exception, CancelledError):
+                    continue
+                yield from zip(finished, results, strict=True)
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def run_batch(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: int | Executor | None = None,
+    first: int = 1,
+) -> Iterator[tuple[int, Result]]:
+    """Yields each item's position and result as it finishes.
+
+    The `first` items run here, which compiles their kernels once for all workers. With no
+    `workers`, the rest go to all cores if they promise to take long enough. Whatever a lost worker
+    leaves undone is run here at the end.
+    """
+    if isinstance(workers, int) and workers < 1:
+        raise InputError(f"The number of workers must be at least 1, not {workers}.")
+    count = workers if isinstance(workers, int) else threads_available()
+    left = dict(enumerate(items))
+    seconds: list[float] = []
+    for position in range(len(items)):
+        if position >= first and (count > 1 or isinstance(workers, Executor)):
+            recent = sorted(seconds[-9:])
+            typical = recent[(len(recent) - 1) // 2] if recent else _CHUNK_SECONDS
+            if workers is not None or (len(seconds) > 2 and typical * len(left) > _WORTH_SPREADING):
+                break
+        began = time.perf_counter()
+        result = task(left.pop(position))
+        seconds.append(time.perf_counter() - began)
+        yield position, result
+    if not left:
+        return
+    size = max(1, min(int(_CHUNK_SECONDS / (typical + 1e-9)), math.ceil(len(left) / (4 * count))))
+    pending = list(left.items())
+    chunks = [pending[start : start + size] for start in range(0, len(pending), size)]
+    executor = workers if isinstance(workers, Executor) else _own_pool(count)
+    try:
+        for position, result in _on_executor(
+            executor, task, chunks, 1024 if executor is workers else 2 * count
+        ):
+            del left[position]
+            yield position, result
+    finally:
+        if executor is not workers:
+            executor.shutdown(wait=True, kill_workers=True)  # type: ignore[call-arg]
+    for position, item in left.items():
+        yield position, task(item)
+
+
+def map_batch(
+    task: Callable[[Item], Result], items: Sequence[Item], workers: int | Executor | None = None
+) -> list[Result]:
+    results = dict(run_batch(task, items, workers))
+    return [results[position] for position in range(len(items))]

@@ -1,0 +1,63 @@
+"""Normal laws for independent or autocorrelated observations, with their Jacobians."""
+
+import math
+
+import numpy as np
+
+from baranov.distributions.likelihood import TINY, Likelihood, beside, custom, standardised
+from baranov.lazy import Array, Tensor, pm, pt
+
+LOG_TWO_PI = math.log(2 * math.pi)
+
+
+def normal_logp(deviation: Tensor, variance: Tensor) -> Tensor:
+    return -(LOG_TWO_PI + pt.log(variance) + pt.sqr(deviation) / variance) / 2
+
+
+def normal(observed: Tensor, mean: Tensor, variance: Tensor) -> Likelihood:
+    dist = pm.Normal.dist(mean, pt.sqrt(pt.maximum(variance, TINY)))
+    return Likelihood(dist, mean, standardised(observed, mean, variance))
+
+
+def lognormal(observed: Tensor, median: Tensor, sigma2: Tensor) -> Likelihood:
+    dist = pm.LogNormal.dist(pt.log(median), pt.sqrt(sigma2))
+    return Likelihood(dist, median, standardised(pt.log(observed), pt.log(median), sigma2))
+
+
+def lognormal_ar1(
+    observed: Tensor, median: Tensor, sigma2: Tensor, rho: Tensor, gap: Tensor
+) -> Likelihood:
+    """Log residuals that follow an AR(1) process with innovation variance sigma2.
+
+    `gap` is the number of years since the row before, and 0 in the first row.
+    """
+    error, edge = pt.log(observed / median), np.zeros(1)
+    carried = pt.switch(gap > 0, rho ** pt.maximum(gap, 1.0), 0.0)
+    variance = sigma2 * (1 - pt.sqr(carried)) / (1 - pt.sqr(rho))
+    expected_error = carried * beside(edge, error[:-1])
+    law = lognormal(observed, median * pt.exp(expected_error), variance)
+    # A year left out is predicted from the years on both sides of it.
+    pull = (error - expected_error) / variance
+    precision = 1 / variance + beside((pt.sqr(carried) / variance)[1:], edge)
+    deviation = (pull - beside((carried * pull)[1:], edge)) / precision
+    law.pointwise = normal_logp(deviation, 1 / precision) - pt.log(observed)
+    law.fitted = median
+    return law
+
+
+def _reciprocal_logp(value: Tensor, numerator: Tensor, mean: Tensor, sigma2: Tensor) -> Tensor:
+    return normal_logp(numerator / value - mean, sigma2) + pt.log(numerator / pt.sqr(value))
+
+
+def _reciprocal_draw(
+    numerator: Array, mean: Array, sigma2: Array, rng: np.random.Generator, size: int | None = None
+) -> Array:
+    return numerator / rng.normal(mean, np.sqrt(sigma2), size)
+
+
+def reciprocal_normal(
+    observed: Tensor, numerator: Tensor, mean: Tensor, sigma2: Tensor
+) -> Likelihood:
+    """numerator / observed is normal (Hiramatsu, eqs. 3.11 and 3.12)."""
+    dist = custom("ReciprocalNormal", _reciprocal_logp, _reciprocal_draw, numerator, mean, sigma2)
+    return Likelihood(dist, numerator / mean, -standardised(numerator / observed, mean, sigma2))

@@ -1,0 +1,1 @@
+"""Optimisation, Laplace, NUTS, criteria, intervals and checks. Nothing here knows a family."""

@@ -1,0 +1,75 @@
+"""Goodness of fit, predictive checks and sensitivity to the priors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from baranov.inference.diagnostics import normal_scores
+from baranov.inference.engine import Engine
+from baranov.lazy import Array
+
+
+@dataclass
+class Goodness:
+    pearson: float = math.nan
+    deviance: float = math.nan
+    df: float = math.nan
+    pearson_p: float = math.nan
+    deviance_p: float = math.nan
+    c_hat: float = math.nan
+
+
+def goodness_of_fit(engine: Engine, point: Array) -> Goodness:
+    """All NaN for a law that estimates its own variance, which fits by construction."""
+    if not engine.problem.counts:
+        return Goodness()
+    observed, expected = (cells.ravel() for cells in engine["cells"].outputs(point))
+    observed, expected = np.maximum(observed, 0), np.maximum(expected, 1e-100)
+    pearson = float(((observed - expected) ** 2 / expected).sum())
+    deviance = 2 * float((xlogy(observed, observed / expected) - observed + expected).sum())
+    df = engine.problem.residual_df
+    if df < 1:
+        return Goodness(pearson, deviance, df)
+    tails = [float(chdtrc(df, max(statistic, 0))) for statistic in (pearson, deviance)]
+    return Goodness(pearson, deviance, df, tails[0], tails[1], pearson / df)
+
+
+def lag_correlation(residuals: Array) -> Array:
+    centred = residuals - residuals.mean(axis=-1, keepdims=True)
+    with np.errstate(all="ignore"):
+        return (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred**2).sum(axis=-1)
+
+
+def predictive_p_values(
+    observed: Array, fitted: Array, replicates: Array, ordered: bool
+) -> dict[str, float]:
+    """How often a replicate's discrepancy from its draw's curve is at least the data's."""
+    own, theirs = observed - fitted, replicates - fitted
+    # A scale that heavy tails cannot inflate and that sparse counts cannot bring to zero.
+    scale = np.quantile(np.abs(theirs), 0.9, axis=0)
+    scale = np.maximum(scale, 0.1 * np.median(scale) + 1e-300)
+    statistics = {
+        "scatter": lambda z: np.abs(z).mean(axis=1),
+        "largest deviation": lambda z: np.abs(z).max(axis=1),
+    }
+    if ordered:
+        statistics["lag-1 correlation"] = lag_correlation
+    return {
+        name: float(np.mean(statistic(theirs / scale) >= statistic(own / scale)))
+        for name, statistic in statistics.items()
+    }
+
+
+def power_scaling(values: Array, log_densities: Array) -> Array:
+    """How far each column of `values` responds as the power of each column's density moves from 1.
+
+    The derivative of a posterior expectation by that power is its covariance with the log-density.
+    This is the larger of the derivatives of the mean, in SDs, and of the log variance, on normal
+    scores. For a normal model the latter is the share of the precision that the density supplies.
+    """
+    scores = normal_scores(values.T)
+    centred = (log_densities - log_densities.mean(axis=0)) / len(log_densities)
+    response = np.maximum(np.abs(scores @ centred), np.abs(scores**2 @ centred))
+    return np.where(np.isnan(values).any(axis=0, keepdims=True).T, np.nan, response)

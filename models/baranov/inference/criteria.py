@@ -1,0 +1,102 @@
+"""WAIC and leave-one-out cross-validation, and the weights that models get from them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from baranov.inference.engine import Engine
+from baranov.inference.sampling import SamplingFailed, Settings, sample
+from baranov.lazy import Array
+
+HIGH_K = 0.7
+MOST_REFITS = 30
+_COLUMNS_AT_ONCE = 500
+
+
+@dataclass
+class Criteria:
+    """One entry for each unit that LOO leaves out."""
+
+    loo: Array  # log predictive density
+    waic: Array
+    pareto_k: Array
+    refitted: Array
+
+
+def _log_mean_exp(values: Array) -> Array:
+    return logsumexp(values, axis=-1) - math.log(values.shape[-1])
+
+
+def _pareto_fit(tails: Array) -> tuple[Array, Array]:
+    """Shape and scale for each row of sorted exceedances (Zhang and Stephens 2009)."""
+    count = tails.shape[1]
+    grid = 30 + int(math.sqrt(count))
+    spread = 1 - np.sqrt(grid / (np.arange(1, grid + 1) - 0.5))
+    rates = spread / (3 * tails[:, [int(count / 4 + 0.5) - 1]]) + 1 / tails[:, -1:]
+    shapes = np.log1p(-rates[..., None] * tails[:, None]).mean(axis=2)
+    weights = softmax(count * (np.log(-rates / shapes) - shapes - 1), axis=1)
+    rate = (rates * weights).sum(axis=1, keepdims=True)
+    shape = np.log1p(-rate * tails).mean(axis=1, keepdims=True)
+    return (count * shape + 5) / (count + 10), -shape / rate
+
+
+def _smoothed_loo(terms: Array) -> tuple[Array, Array]:
+    """Pareto-smoothed importance sampling (Vehtari et al. 2024) of `terms[unit, draw]`."""
+    terms = np.sort(terms, axis=1)[:, ::-1]
+    weights = terms[:, -1:] - terms
+    count = math.ceil(min(terms.shape[1] / 5, 3 * math.sqrt(terms.shape[1])))
+    threshold = np.exp(weights[:, [-count - 1]])
+    shape, scale = _pareto_fit(np.exp(weights[:, -count:]) - threshold)
+    quantiles = scale * np.expm1(-shape * np.log1p(-(np.arange(count) + 0.5) / count)) / shape
+    smoothed = np.minimum(np.log(quantiles + threshold), 0)
+    weights[:, -count:] = np.where(np.isfinite(smoothed), smoothed, weights[:, -count:])
+    # With no tail to fit, the weights are either all alike or all on a few draws.
+    shape = np.where(np.isfinite(shape), shape, np.where(threshold > 0.5, 0.0, np.inf))
+    return logsumexp(weights + terms, axis=1) - logsumexp(weights, axis=1), shape[:, 0]
+
+
+def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
+    """PSIS-LOO, with the units whose Pareto k is too high refitted without them."""
+    pointwise = engine["pointwise"]
+    terms = pointwise(draws)
+    parts = []
+    with np.errstate(all="ignore"):
+        for first in range(0, terms.shape[1], _COLUMNS_AT_ONCE):
+            block = np.ascontiguousarray(terms[:, first : first + _COLUMNS_AT_ONCE].T)
+            parts.append([*_smoothed_loo(block), _log_mean_exp(block) - block.var(axis=1, ddof=1)])
+    loo, pareto_k, waic = np.concatenate(parts, axis=1)
+    refitted = np.zeros(len(loo), dtype=bool)
+    high = [unit for unit in np.argsort(-pareto_k) if pareto_k[unit] > HIGH_K]
+    starts = np.median(draws, axis=(0, 1))[None]
+    for unit in high[:MOST_REFITS]:
+        extra = -(np.arange(len(loo)) == unit).astype(float)
+        without = replace(settings, seed=settings.seed + 1 + int(unit))
+        try:
+            held_out = pointwise(sample(engine, starts, without, extra, patient=False).draws)[
+                :, unit
+            ]
+        except SamplingFailed:
+            continue
+        # The density is the ratio of the two posteriors' normalisers. Bridging between both sets
+        # of draws has a finite variance, which a mean over either set alone need not have.
+        loo[unit] = _log_mean_exp(held_out / 2) - _log_mean_exp(-terms[:, unit] / 2)
+        refitted[unit] = True
+    return Criteria(loo, waic, pareto_k, refitted)
+
+
+def akaike_weights(criterion: Array) -> Array:
+    return softmax(-np.asarray(criterion) / 2)
+
+
+def stacking_weights(loo: Array) -> Array:
+    """The mixture of `loo[model, unit]` that predicts best (Yao et al. 2018), by EM."""
+    density = softmax(loo, axis=0)
+    weights = np.full(len(loo), 1 / len(loo))
+    for _ in range(20_000):
+        gain = (density / (weights @ density)).mean(axis=1)
+        weights *= gain
+        if gain.max() < 1 + 1e-6:
+            break
+    return weights

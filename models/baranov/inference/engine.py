@@ -1,0 +1,71 @@
+"""A problem's kernels, compiled or loaded on demand and bound to its data."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from baranov.compiler.cache import Source, kernel_for
+from baranov.compiler.kernel import Bound
+from baranov.inference.chart import Chart
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Problem
+from baranov.inference.pymc_model import Built, build, prior_inputs
+from baranov.lazy import Array
+
+_built: dict[Hashable, Built] = {}
+_PRIOR_KERNELS = ("posterior", "logprior")
+
+
+class Engine:
+    """Without `priors`, the likelihood at one `option` of the choice. With them, the posterior."""
+
+    def __init__(
+        self, problem: Problem, priors: Mapping[str, Prior] | None = None, option: int = 0
+    ) -> None:
+        self.problem, self.priors = problem, priors
+        self.chart = Chart(problem.parameters, priors)
+        self.inputs = problem.inputs | prior_inputs(priors or {})
+        if problem.choice:
+            for name, values in problem.choice.inputs.items():
+                self.inputs[name] = values if priors else values[option]
+        self._structure = (
+            problem.structure,
+            tuple((q.name, len(q.labels)) for q in problem.quantities),
+            tuple(problem.inputs),
+            bool(priors and problem.choice),
+        )
+        self._prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
+        self._bound: dict[str, Bound] = {}
+
+    @property
+    def built(self) -> Built:
+        key = (self._structure, self._prior_kinds)
+        if key not in _built:
+            _built[key] = build(self.problem, self.inputs, self.priors)
+        return _built[key]
+
+    def bind(self, name: str, **changes: Any) -> Bound:
+        """The kernel on these data, with some inputs replaced or added."""
+        inputs = self.inputs | {"offset": self.chart.offset, "scale": self.chart.scale} | changes
+
+        def graph() -> Source:
+            from baranov.inference.sources import source
+
+            return source(name, self.problem, self.built, self.chart, inputs)
+
+        key = (
+            name,
+            self._structure,
+            self._prior_kinds if name in _PRIOR_KERNELS else (),
+            self.chart.links if name in ("likelihood", "posterior") else (),
+            "extra" in changes,
+        )
+        return kernel_for(key, graph, self.problem.persist).bind(inputs)
+
+    def __getitem__(self, name: str) -> Bound:
+        if name not in self._bound:
+            self._bound[name] = self.bind(name)
+        return self._bound[name]
+
+    def quantities_at(self, points: Array) -> Array:
+        """The reported quantities at points in the chart's coordinates, of any leading shape."""
+        return self["quantities"](self.chart.natural(points)).reshape(*points.shape[:-1], -1)

@@ -1,0 +1,155 @@
+"""Newton's method in a box, on many problems in lock-step.
+
+One call to a kernel serves every problem, so a search from 40 starts, or all the profile intervals
+of a fit, cost little more Python than a single climb. SciPy's optimisers take one problem a call.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol
+
+import numpy as np
+
+from baranov.compiler.kernel import Bound
+from baranov.lazy import Array
+
+Rows = Any  # the indices of the problems that are still climbing
+_DIFFERENCE = 1e-5
+_LONGEST_STEP = 2.0
+_LENGTHS = np.array([1.0, 2.0, 0.45, 0.15, 0.03, 0.003, 1e-4])
+
+
+class Objective(Protocol):
+    def values(self, points: Array, rows: Rows) -> Array:
+        """Heights at `points[problem, trial]`."""
+
+    def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
+        """Heights, gradients and Hessians at `points[problem]`."""
+
+
+@cache
+def _offsets(size: int) -> Array:
+    return np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+
+
+def stencil(points: Array, lower: Array, upper: Array, step: float) -> tuple[Array, Array]:
+    """Each point, a step up each axis, and a step down, all inside the box; and the spans."""
+    size = points.shape[-1]
+    around = points[:, None] + step * _offsets(size)
+    np.minimum(np.maximum(around, lower[:, None], out=around), upper[:, None], out=around)
+    spans = (around[:, 1 : size + 1] - around[:, size + 1 :]).diagonal(0, 1, 2)
+    return around, np.maximum(spans, 1e-300)[..., None]
+
+
+class Density:
+    """A kernel that gives a log-density and its gradient. Differences give the Hessian."""
+
+    def __init__(self, kernel: Bound) -> None:
+        self.kernel = kernel
+
+    def values(self, points: Array, rows: Rows = None) -> Array:
+        return self.kernel(points)[:, 0].reshape(points.shape[:-1])
+
+    def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
+        size = points.shape[1]
+        around, spans = stencil(points, lower, upper, _DIFFERENCE)
+        out = self.kernel(around).reshape(len(points), -1, size + 1)
+        half = (out[:, 1 : size + 1, 1:] - out[:, size + 1 :, 1:]) / (2 * spans)
+        return out[:, 0, 0], out[:, 0, 1:], half + half.transpose(0, 2, 1)
+
+
+@dataclass
+class Summits:
+    points: Array
+    values: Array
+    gradients: Array
+    hessians: Array
+    shortfalls: Array  # twice the gain that one more step promises: near zero if converged
+
+
+def _step(gradient: Array, hessian: Array, free: Array | None) -> tuple[Array, Array]:
+    """Uphill along every axis of curvature, even where the surface is convex or flat."""
+    if free is not None:
+        gradient = gradient * free
+        hessian = hessian * free[:, None] * free[..., None]
+    curvature, axes = np.linalg.eigh(hessian)
+    slope = (gradient[:, None] @ axes)[:, 0]
+    moves = slope / np.maximum(np.maximum(np.abs(curvature), np.abs(slope) / _LONGEST_STEP), 1e-12)
+    step = (axes @ moves[..., None])[..., 0]
+    return step if free is None else step * free, (moves * slope).sum(axis=1)
+
+
+def _lengths(here: Array, step: Array, lower: Array, upper: Array) -> Array:
+    """The usual trial lengths, and the one that just reaches the nearest bound."""
+    room = np.where(step > 0, upper - here, lower - here) / step
+    reach = np.where(room > 0, room, 1.0).min(axis=1, initial=1.0) * (1 + 1e-12)
+    return np.column_stack([np.broadcast_to(_LENGTHS, (len(here), len(_LENGTHS))), reach])
+
+
+def maximise(
+    objective: Objective,
+    starts: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float = 1e-11,
+    iterations: int = 200,
+) -> Summits:
+    count, size = starts.shape
+    lower, upper = lower + np.zeros((count, 1)), upper + np.zeros((count, 1))
+    here, rows = np.minimum(np.maximum(starts, lower), upper), np.arange(count)
+    found = Summits(
+        here.copy(),
+        np.empty(count),
+        np.empty((count, size)),
+        np.empty((count, size, size)),
+        np.empty(count),
+    )
+    with np.errstate(all="ignore"):
+        for remaining in range(iterations, -1, -1):
+            value, gradient, hessian = objective.expand(here, rows, lower, upper)
+            broken = None
+            if not np.isfinite(hessian.sum() + gradient.sum() + value.sum()):
+                broken = ~np.isfinite(value + gradient.sum(axis=1))
+                value = np.where(np.isfinite(value), value, -np.inf)
+                gradient = np.where(broken[:, None], 0.0, gradient)
+                hessian = np.where(np.isfinite(hessian), hessian, 0.0)
+            low, high = here <= lower, here >= upper
+            free = None
+            if (low | high).any():
+                free = ~(low & (gradient <= 0) | high & (gradient >= 0))
+            step, shortfall = _step(gradient, hessian, free)
+            if free is not None:
+                # A coordinate that the joint step would push through its bound must stay too.
+                blocked = low & (step < 0) | high & (step > 0)
+                if blocked.any():
+                    step, shortfall = _step(gradient, hessian, free & ~blocked)
+            going = shortfall > tolerance
+            if remaining and going.any():
+                trials = here[:, None] + _LENGTHS[:, None] * step[:, None]
+                if ((trials[:, 0] < lower) | (trials[:, 0] > upper)).any():
+                    lengths = _lengths(here, step, lower, upper)
+                    trials = here[:, None] + lengths[..., None] * step[:, None]
+                np.minimum(
+                    np.maximum(trials, lower[:, None], out=trials), upper[:, None], out=trials
+                )
+                heights = objective.values(trials, rows)
+                heights[~(heights < np.inf)] = -np.inf
+                best = heights.argmax(axis=1)
+                going &= heights.max(axis=1) > value
+                following = trials[np.arange(len(rows)), best]
+            else:
+                going[:] = False
+                following = here
+            if not going.all():
+                done, stopped = rows[~going], ~going
+                if broken is not None:
+                    shortfall[broken] = np.inf
+                found.points[done], found.values[done] = here[stopped], value[stopped]
+                found.gradients[done], found.hessians[done] = gradient[stopped], hessian[stopped]
+                found.shortfalls[done] = shortfall[stopped]
+                if len(done) == len(rows):
+                    break
+                rows, following = rows[going], following[going]
+                lower, upper = lower[going], upper[going]
+            here = following
+    return found

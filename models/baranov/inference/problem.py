@@ -1,0 +1,103 @@
+"""A model and its data, as a family hands them to the engine."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from baranov.distributions.likelihood import Likelihood
+from baranov.errors import InputError, listing
+from baranov.inference.parameters import Parameter, Quantity, trait
+from baranov.lazy import Array, Tensor
+
+Symbols = Mapping[str, Tensor]  # the inputs and the parameters, by name
+Graph = tuple[Likelihood, Mapping[str, Tensor]]  # the law, and the derived quantities
+
+
+class Notice(NamedTuple):
+    """A warning. A `serious` one means that the fit has failed a check."""
+
+    text: str
+    serious: bool = False
+    status: str | None = None
+
+
+@dataclass
+class Choice:
+    """A discrete unknown, such as a change day. A fit tries each value; NUTS sums it out."""
+
+    quantity: Quantity
+    values: Array
+    inputs: dict[str, Array]  # the first axis runs over the values
+
+
+@dataclass(kw_only=True)
+class Problem:
+    # With the names and shapes below, this must identify the graph, since it keys the cache.
+    # So `graph` and `predict` may take no number from the data but through `inputs`.
+    structure: Hashable
+    inputs: dict[str, Any]  # "observed" is the response
+    quantities: list[Quantity]  # in the order of the report, parameters included
+    graph: Callable[[Symbols], Graph]
+    equation: str
+    response: str  # the name of the observed variable
+    unit: str  # what LOO leaves out
+    observations: int  # how many numbers were free to vary
+    headline: Sequence[str]  # the quantities that users came for
+    predict: Callable[[Symbols], Sequence[Tensor]] | None = None  # also sees "at_<column>"
+    predicted: Sequence[Quantity] = ()  # what `predict` returns
+    starts: Sequence[Mapping[str, Any]] = ()  # changes to the parameters' own starts
+    tries: int = 2  # how many further starts are climbed from, the best of a random scatter
+    choice: Choice | None = None
+    estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
+    counts: bool = False  # the law has `cells`, so goodness of fit can be tested
+    sequential: bool = False  # an observation's law depends on the observations before it
+    ordered: bool = False  # the observations form one series in time
+    fixed: Mapping[str, float] = field(default_factory=dict)  # held here, free in a larger model
+    persist: bool = True  # False if the graph holds users' code, which no key can describe
+
+    def __post_init__(self) -> None:
+        self.parameters = [q for q in self.quantities if isinstance(q, Parameter)]
+        self.size = sum(len(p.labels) or 1 for p in self.parameters)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [name for quantity in self.quantities for name in quantity.names]
+
+    @cached_property
+    def elements(self) -> list[Quantity]:
+        """The quantity behind each of `names`."""
+        return [quantity for quantity in self.quantities for _ in quantity.names]
+
+    @cached_property
+    def parameter_names(self) -> list[str]:
+        return [name for parameter in self.parameters for name in parameter.names]
+
+    @cached_property
+    def dispersions(self) -> int:
+        return sum(len(p.names) for p in self.parameters if trait(p, "dispersion"))
+
+    @property
+    def residual_df(self) -> int:
+        return self.observations - self.size + self.dispersions
+
+    def point(self, values: Mapping[str, Any]) -> Array:
+        """The parameter vector that a user's values describe."""
+        parts = []
+        for parameter in self.parameters:
+            try:
+                if all(name in values for name in parameter.names):
+                    part = [values[name] for name in parameter.names]
+                elif parameter.name in values or not trait(parameter, "implied"):
+                    part = values[parameter.name]
+                else:
+                    part = trait(parameter, "implied")(values)
+                parts.append(np.broadcast_to(np.asarray(part, dtype=float), len(parameter.names)))
+            except (KeyError, TypeError, ValueError, ZeroDivisionError):
+                raise InputError(
+                    f"No usable value for {parameter.name}. Give a number for each of "
+                    f"{listing(self.parameter_names, 30)}."
+                ) from None
+        return np.concatenate(parts)

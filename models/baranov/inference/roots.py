@@ -1,0 +1,30 @@
+"""Solves an equation inside a graph, so that a quantity with no closed form can be reported."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from baranov.lazy import Tensor, pt
+
+_PARTS, _ROUNDS = 16, 9
+
+
+def crossing(function: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) -> Tensor:
+    """Where `function` turns from positive to not, between two positive limits; else NaN.
+
+    Each round cuts the bracket into 16 on a log scale, and a secant step ends it. That needs no
+    loop in the graph and no smoothness.
+    """
+    steps = np.arange(_PARTS + 1.0)
+    start, width, found = pt.log(low), pt.log(high / low), True
+    for number in range(_ROUNDS):
+        width = width / _PARTS
+        values = function(pt.exp(start + width * steps))
+        positives = pt.cast(values > 0, "float64").sum()
+        if number == 0:
+            found = (positives > 0) & (positives <= _PARTS)
+        last = pt.clip(positives - 1, 0.0, _PARTS - 1.0)
+        start = start + width * last
+    before, after = (pt.switch(pt.eq(steps, last + i), values, 0.0).sum() for i in (0, 1))
+    share = pt.switch(before > after, pt.clip(before / (before - after), 0.0, 1.0), 0.5)
+    return pt.switch(found, pt.exp(start + width * share), np.nan)

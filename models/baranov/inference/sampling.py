@@ -1,0 +1,119 @@
+"""Draws from a posterior with NUTS, in coordinates whitened by its Laplace approximation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from baranov.inference.diagnostics import convergence
+from baranov.inference.engine import Engine
+from baranov.inference.newton import Density
+from baranov.inference.nutpie_bridge import Run, run_nuts
+from baranov.inference.search import Peak, climb
+from baranov.lazy import Array
+
+R_HAT_LIMIT, LEAST_ESS = 1.01, 400
+# Target acceptance and thinning, tried in turn until a run is clean.
+_ATTEMPTS = ((0.8, 1), (0.95, 1), (0.99, 3))
+_MINOR_MODE = np.log(0.01)
+
+
+class SamplingFailed(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    draws: int = 1000
+    tune: int = 300
+    chains: int = 4
+
+
+@dataclass
+class Chains:
+    draws: Array  # [chain, draw, parameter], on the natural scale
+    statistics: dict[str, Array]
+    modes: int
+
+
+def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Peak]:
+    """The posterior's modes that hold a real share of its mass, the heaviest first."""
+    size = engine.problem.size
+    kernel = engine.bind("posterior", centre=np.zeros(size), whitening=np.eye(size), **changes)
+    # A maximum of the likelihood may lie on a bound, which is at infinity here.
+    points = np.nan_to_num(engine.chart.coordinates(np.vstack([starts, engine.chart.start])))
+    points = np.vstack([np.clip(points, -6, 6), np.zeros(size)])
+    peaks = climb(Density(kernel), points, np.full(size, -np.inf), np.full(size, np.inf))
+    if not np.isfinite(peaks[0].value):
+        raise SamplingFailed("the posterior density is zero at every start")
+    masses = np.array([p.value - np.log(_curvature(p)[0]).sum() / 2 for p in peaks])
+    return [peaks[i] for i in np.argsort(-masses) if masses[i] - masses.max() > _MINOR_MODE]
+
+
+def _curvature(peak: Peak) -> tuple[Array, Array]:
+    curvature, axes = np.linalg.eigh(-peak.hessian)
+    return np.maximum(np.abs(curvature), 0.05), axes
+
+
+def _root(variances: Array, axes: Array) -> Array:
+    """The symmetric square root, which does not depend on the signs that `eigh` picks."""
+    return (axes * np.sqrt(variances)) @ axes.T
+
+
+def sample(
+    engine: Engine,
+    starts: Array,
+    settings: Settings,
+    extra: Array | None = None,
+    patient: bool = True,
+) -> Chains:
+    """`starts` are natural parameter values. `extra` re-weights the units, as in `sources`.
+
+    If not `patient`, the slowest attempt is left out.
+    """
+    changes = {} if extra is None else {"extra": extra}
+    modes = _modes(engine, starts, changes)
+    curvature, axes = _curvature(modes[0])
+    centre, whitening = modes[0].point, _root(1 / curvature, axes)
+    # Kinks in a likelihood raise many small summits that one chain crosses freely.
+    offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
+    distinct = 1 + int((np.linalg.norm(offsets, axis=1) > 2).sum())
+    seeds = np.random.SeedSequence(settings.seed).generate_state(len(_ATTEMPTS))
+    for (accept, thin), seed in zip(_ATTEMPTS if patient else _ATTEMPTS[:-1], seeds, strict=False):
+        kernel = engine.bind("posterior", centre=centre, whitening=whitening, **changes)
+        offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
+        run = Run(
+            kernel,
+            offsets,
+            int(seed),
+            settings.chains,
+            settings.draws * thin,
+            settings.tune * thin,
+            accept,
+        )
+        try:
+            white, statistics = run_nuts(run)
+        except RuntimeError as error:
+            raise SamplingFailed(str(error).splitlines()[0]) from None
+        points = centre + white[:, thin - 1 :: thin] @ whitening.T
+        # A divergence in a draw that is thinned away still counts.
+        diverging = statistics["diverging"].reshape(settings.chains, -1, thin).any(axis=2)
+        r_hat, size = convergence(points)
+        wanted = min(LEAST_ESS, diverging.size / 10)
+        if (
+            not diverging.any()
+            and r_hat.max() <= R_HAT_LIMIT - 0.002
+            and size.min() >= 1.1 * wanted
+        ):
+            break
+        flat = points.reshape(-1, len(centre))
+        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(flat.T)))
+        if variances.min() > 1e-14 * variances.max() > 0:
+            centre, whitening = flat.mean(axis=0), _root(variances, axes)
+    kept: dict[str, Any] = {
+        "diverging": diverging,
+        "energy": statistics["energy"][:, thin - 1 :: thin].copy(),
+        "n_steps": statistics["n_steps"][:, thin - 1 :: thin].astype(np.int16),
+    }
+    return Chains(engine.chart.natural(points), kept, distinct)

@@ -1,0 +1,139 @@
+"""Finds the maximum of the likelihood, and the other maxima, from starts that the data suggest."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from baranov.inference.chart import FAR
+from baranov.inference.engine import Engine
+from baranov.inference.newton import Density, maximise
+from baranov.inference.parameters import trait
+from baranov.inference.problem import Problem
+from baranov.lazy import Array
+
+_MOST_CELLS = 200
+CONVERGED = 1e-4  # a larger shortfall could move the log-likelihood in its printed digits
+
+
+class Peak(NamedTuple):
+    point: Array  # in the chart's coordinates
+    value: float
+    gradient: Array
+    hessian: Array
+    shortfall: float
+    lower: Array  # the box in which it was sought
+    upper: Array
+
+
+@dataclass
+class Optimum:
+    engine: Engine
+    peaks: list[Peak]  # distinct, highest first
+    option: int = 0
+    option_values: Array | None = None  # the highest log-likelihood for each value of the choice
+    rounded: Peak | None = field(default=None)  # the best point with whole parameters whole
+
+    @property
+    def best(self) -> Peak:
+        return self.rounded or self.peaks[0]
+
+
+@cache
+def _scatter(count: int, size: int) -> Array:
+    """The same scatter every time: an MLE does not depend on a seed."""
+    return np.random.default_rng(0).random((count, size))
+
+
+def _starts(engine: Engine, density: Density) -> Array:
+    problem, chart = engine.problem, engine.chart
+    values = np.tile(chart.start, (1 + len(problem.starts), 1))
+    for row, changes in zip(values[1:], problem.starts, strict=True):
+        for name, value in changes.items():
+            row[chart.slices[name]] = value
+    given = chart.coordinates(values)
+    given = np.where(np.isnan(given), given[0], given)
+    if not problem.tries:
+        return given
+    scatter = _scatter(8 * problem.tries, problem.size)
+    boxed = chart.upper < FAR
+    # Squared, because small probabilities are the common ones.
+    trials = np.where(boxed, scatter**2, np.maximum(given[0] + 5 * scatter - 2.5, chart.lower))
+    order = np.argsort(-density.values(trials), kind="stable")
+    return np.concatenate([given, trials[order[: problem.tries]]])
+
+
+def _cells(engine: Engine, starts: Array) -> tuple[Array, Array, Array]:
+    """Starts and boxes. Between two kinks the likelihood is smooth, so each gap is searched."""
+    chart = engine.chart
+    for parameter in engine.problem.parameters:
+        if len(knots := np.unique(trait(parameter, "knots") or [])) > 1:
+            axis = chart.slices[parameter.name].start
+            picks = np.linspace(0, len(knots) - 1, min(len(knots), _MOST_CELLS + 1)).round()
+            values = np.tile(chart.start, (len(picks), 1))
+            values[:, axis] = knots[picks.astype(int)]
+            edges = chart.coordinates(values)[:, axis]
+            starts, lower, upper = (
+                np.tile(row, (len(edges) - 1, 1)) for row in (starts[0], chart.lower, chart.upper)
+            )
+            # Just inside the gap, where the slope is that of this side of the kink.
+            lower[:, axis], upper[:, axis] = edges[:-1] + 1e-12, edges[1:] - 1e-12
+            starts[:, axis] = (edges[:-1] + edges[1:]) / 2
+            return starts, lower, upper
+    return starts, chart.lower + np.zeros_like(starts), chart.upper + np.zeros_like(starts)
+
+
+def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[Peak]:
+    """The distinct peaks that the starts lead to, highest first."""
+    found = maximise(density, starts, lower, upper)
+    heights, shortfalls = found.values.tolist(), found.shortfalls.tolist()
+    lower, upper = np.broadcast_to(lower, starts.shape), np.broadcast_to(upper, starts.shape)
+    peaks: list[Peak] = []
+    for row in sorted(range(len(heights)), key=lambda row: -heights[row]):
+        if peaks:
+            same_box = (lower[row] == peaks[-1].lower).all()
+            if shortfalls[row] > CONVERGED or (same_box and peaks[-1].value - heights[row] < 1e-3):
+                continue
+        parts = found.gradients[row], found.hessians[row], shortfalls[row], lower[row], upper[row]
+        peaks.append(Peak(found.points[row], heights[row], *parts))
+    return peaks
+
+
+def _rounded(engine: Engine, density: Density, peak: Peak) -> Peak | None:
+    chart = engine.chart
+    for parameter in engine.problem.parameters:
+        if trait(parameter, "whole"):
+            axis = chart.slices[parameter.name].start
+            values = np.tile(chart.natural(peak.point), (2, 1))
+            values[:, axis] = np.floor(values[0, axis] + 1e-9) + np.array([0, 1])
+            starts = chart.coordinates(values)
+            lower, upper = np.tile(peak.lower, (2, 1)), np.tile(peak.upper, (2, 1))
+            lower[:, axis] = upper[:, axis] = starts[:, axis]
+            # The smaller number wins a tie, as in Carle and Strub's rule.
+            peaks = climb(density, starts, lower, upper)
+            return min(
+                (p for p in peaks if peaks[0].value - p.value < 1e-11), key=lambda p: p.point[axis]
+            )
+    return None
+
+
+def search_option(engine: Engine, density: Density | None = None) -> Optimum:
+    density = density or Density(engine["likelihood"])
+    peaks = climb(density, *_cells(engine, _starts(engine, density)))
+    return Optimum(engine, peaks, rounded=_rounded(engine, density, peaks[0]))
+
+
+def search(problem: Problem, extra: Array | None = None) -> Optimum:
+    """`extra` counts each unit's term that many more times, for the case bootstrap."""
+    optima = []
+    for option in range(len(problem.choice.values) if problem.choice else 1):
+        engine = Engine(problem, option=option)
+        weighted = None if extra is None else Density(engine.bind("likelihood", extra=extra))
+        optima.append(search_option(engine, weighted))
+    if not problem.choice:
+        return optima[0]
+    heights = np.array([optimum.best.value for optimum in optima])
+    best = optima[int(heights.argmax())]
+    best.option, best.option_values = int(heights.argmax()), heights
+    return best
