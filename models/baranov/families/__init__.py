@@ -1,0 +1,1 @@
+"""The models. Each family checks a table and poses a `Problem` for the engine."""

@@ -1,0 +1,1 @@
+"""Depletion and removal (Hiramatsu, ch. VI)."""

@@ -1,0 +1,1 @@
+"""Stock and recruitment (Hiramatsu, ch. III)."""

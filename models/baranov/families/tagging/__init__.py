@@ -1,0 +1,1 @@
+"""Mortality from tag recoveries (Hiramatsu, ch. V; Kitada and Kishino; Hoenig; Brownie)."""

@@ -1,0 +1,99 @@
+"""The error laws of tag recoveries. Each takes the symbols and the chances of recovery."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from baranov.distributions import continuous, counts, multinomial
+from baranov.distributions.likelihood import Likelihood
+from baranov.families.scatter import count_scatter, dispersion
+from baranov.inference.parameters import Quantity
+from baranov.inference.problem import Symbols
+from baranov.lazy import Tensor
+
+
+@dataclass(frozen=True)
+class Law:
+    build: Callable[[Symbols, Tensor], Likelihood]
+    equation: str
+    scatter: str = ""  # a kind that `count_scatter` knows, or "dirichlet"
+
+
+def _multinomial(s: Symbols, p: Tensor) -> Likelihood:
+    return multinomial.multinomial(s["observed"], s["released"], p)
+
+
+def _generalized(s: Symbols, p: Tensor) -> Likelihood:
+    return multinomial.generalized(s["observed"], s["released"], p, s.get("sigma2"))
+
+
+def _weighted(s: Symbols, p: Tensor) -> Likelihood:
+    mean = s["released"] * p
+    law = continuous.normal(s["observed"], mean, s.get("sigma2", 1.0) * mean)
+    law.cells = s["observed"], mean
+    return law
+
+
+_COVARIANCE = "the recoveries are normal, with means N P_i and"
+
+LAWS = {
+    "multinomial": Law(
+        _multinomial, "the recoveries are multinomial, with N trials and chances P_i"
+    ),
+    "conditional": Law(
+        lambda s, p: multinomial.multinomial(s["observed"], s["released"], p, factored=True),
+        "the multinomial as L1 x L2: the timing given the total, times the binomial total",
+    ),
+    "quasi": Law(_multinomial, "the multinomial's estimates, with variances times Pearson's c-hat"),
+    "dirichlet_multinomial": Law(
+        lambda s, p: multinomial.dirichlet_multinomial(
+            s["observed"], s["released"], p, s["dispersion"]
+        ),
+        "the recoveries are Dirichlet-multinomial, with means N P_i",
+        "dirichlet",
+    ),
+    "poisson": Law(
+        lambda s, p: counts.poisson(s["observed"], s["released"] * p), "C_i ~ Poisson(N P_i)"
+    ),
+    "negative_binomial": Law(
+        lambda s, p: counts.negative_binomial(s["observed"], s["released"] * p, s["dispersion"]),
+        "C_i is negative binomial with mean N P_i",
+        "clumping",
+    ),
+    "normal": Law(
+        lambda s, p: continuous.normal(s["observed"], s["released"] * p, s["sigma2"]),
+        "C_i ~ Normal(N P_i, sigma2)",
+        "constant",
+    ),
+    "lognormal": Law(
+        lambda s, p: continuous.lognormal(s["observed"], s["released"] * p, s["sigma2"]),
+        "ln C_i ~ Normal(ln(N P_i), sigma2)",
+        "log",
+    ),
+    "generalized": Law(_generalized, f"{_COVARIANCE} the multinomial's covariance"),
+    "generalized_dispersed": Law(
+        _generalized, f"{_COVARIANCE} sigma2 times the multinomial's covariance", "inflation"
+    ),
+    "weighted": Law(_weighted, "C_i ~ Normal(N P_i, N P_i)"),
+    "weighted_dispersed": Law(_weighted, "C_i ~ Normal(N P_i, sigma2 N P_i)", "inflation"),
+}
+
+
+def scatter_quantities(
+    error: str, mean: float, released: float, labels: tuple[str, ...] = ()
+) -> list[Quantity]:
+    if LAWS[error].scatter != "dirichlet":
+        return list(
+            count_scatter(
+                LAWS[error].scatter, max(mean, 20.0) if "_disp" in error else mean, labels
+            )
+        )
+    return [
+        dispersion(3 / released, "1 / the Dirichlet's total weight"),
+        Quantity("sigma2", lower=1.0, meaning="variance, as a multiple of the multinomial's"),
+    ]
+
+
+def scatter_derived(s: Symbols) -> dict[str, Tensor]:
+    if "dispersion" not in s:
+        return {}
+    return {"sigma2": multinomial.dirichlet_inflation(s["released"].max(), s["dispersion"])}
