@@ -1,0 +1,284 @@
+"""The options that every family takes, and each family's own."""
+
+import re
+from typing import Any
+
+import click
+
+
+class Numbers(click.ParamType):
+    """One number, or several with commas between them."""
+
+    name = "N[,N...]"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        try:
+            return tuple(float(part) for part in str(value).split(","))
+        except ValueError:
+            self.fail(
+                f"'{value}' is not a number, or numbers with commas between them.", param, ctx
+            )
+
+
+class Released(Numbers):
+    name = "N"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if re.fullmatch(r"\d{1,3}(,\d{3})+", str(value)):
+            self.fail(
+                f"'{value}' could be one number or two. Leave out thousands separators; for two "
+                "groups, repeat the option.",
+                param,
+                ctx,
+            )
+        return super().convert(value, param, ctx)
+
+
+class WordOrNumbers(Numbers):
+    def __init__(self, *words: str, single: bool = False) -> None:
+        self.words, self.single = words, single
+        self.name = "|".join([*words, "RATE" if single else "N,N..."])
+
+    def get_metavar(self, param: Any, ctx: Any) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if str(value).lower() in self.words:
+            return str(value).lower()
+        try:
+            return float(value) if self.single else tuple(map(float, str(value).split(",")))
+        except ValueError:
+            self.fail(f"'{value}' must be {self.name}.", param, ctx)
+
+
+def _option(*names: str, **settings: Any) -> click.Option:
+    return click.Option(list(names), **settings)
+
+
+def _flag(name: str, text: str) -> click.Option:
+    return _option(name, is_flag=True, help=text)
+
+
+def common() -> list[click.Parameter]:
+    return [
+        _option(
+            "--curve",
+            "curves",
+            multiple=True,
+            metavar="NAME",
+            help="A curve to fit; repeat for more. See `baranov list`.",
+        ),
+        _option(
+            "--error",
+            "errors",
+            multiple=True,
+            metavar="NAME",
+            help="An error law or method to fit; repeat for more.",
+        ),
+        _option(
+            "--column",
+            "columns",
+            multiple=True,
+            metavar="ROLE=HEADER",
+            help="The column that takes a role.",
+        ),
+        _option(
+            "--by",
+            multiple=True,
+            metavar="HEADER",
+            help="Fit each group of this column separately.",
+        ),
+        _flag("--mle-only", "Skip NUTS, WAIC and LOO."),
+        _option(
+            "--seed",
+            type=click.IntRange(min=0),
+            default=1,
+            show_default=True,
+            metavar="N",
+            help="The sampler's seed.",
+        ),
+        _option(
+            "--draws",
+            type=click.IntRange(min=100),
+            default=1000,
+            show_default=True,
+            metavar="N",
+            help="Draws in each of the 4 chains.",
+        ),
+        _option(
+            "--prior",
+            "priors",
+            multiple=True,
+            metavar="NAME=LAW",
+            help="Replace a prior, as in 'N=LogNormal(mu=9, sigma=0.5)'.",
+        ),
+        _option(
+            "--interval",
+            type=click.Choice(["profile", "profile_chi2", "wald"]),
+            default="profile",
+            help="The kind of 95% interval.",
+        ),
+        _option("--json", "as_json", is_flag=True, help="Print JSON in place of tables."),
+        _option("--out", metavar="DIR", help="Write a report, tables, figures and draws here."),
+        _flag("--force", "Replace earlier results in --out."),
+        _option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
+        _option("--encoding", metavar="NAME", help="The file's encoding, if it is misread."),
+        _option(
+            "--separator",
+            metavar="CHAR",
+            help="What divides the cells: a character, 'tab' or 'space'.",
+        ),
+        _option(
+            "--decimal",
+            type=click.Choice([".", ","]),
+            help="The decimal mark, where it is ambiguous.",
+        ),
+        _option(
+            "--dates",
+            type=click.Choice(["dmy", "mdy"]),
+            help="Whether the day or the month comes first.",
+        ),
+        _option(
+            "--workers",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="Processes to use. The default is all cores, for long runs.",
+        ),
+        _option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    ]
+
+
+def _mortality(text: str) -> click.Option:
+    return _option("--natural-mortality", type=WordOrNumbers("free", single=True), help=text)
+
+
+def _release() -> list[click.Parameter]:
+    return [
+        _option(
+            "--released",
+            type=Released(),
+            multiple=True,
+            help="The number released, unless a column gives it.",
+        ),
+        _option(
+            "--release-date", metavar="DATE", help="The date of release, where the table has dates."
+        ),
+    ]
+
+
+# Each option's name is that of the family's argument in Python.
+OWN: dict[str, list[click.Parameter]] = {
+    "recruitment": [
+        _option(
+            "--lag",
+            type=int,
+            metavar="YEARS",
+            help="Pair each stock with the recruits listed this much later.",
+        ),
+        _flag(
+            "--reference-points", "Add Smsy, Umsy and Sgen. Stock and recruits must share a unit."
+        ),
+        _option(
+            "--spawners-per-recruit",
+            type=float,
+            metavar="X",
+            help="Unfished stock per recruit; adds steepness and R0.",
+        ),
+    ],
+    "selectivity": [
+        _option(
+            "--meshes",
+            type=click.Choice(["per_mesh", "tokai_kitahara", "pooled"]),
+            help="How several cod-end meshes share a curve.",
+        ),
+        _option(
+            "--predict-meshes",
+            type=Numbers(),
+            help="Untried meshes for the master curve to predict.",
+        ),
+        _option(
+            "--split",
+            type=float,
+            metavar="P",
+            help="Fix the share of fish that enter the test gear.",
+        ),
+        _option(
+            "--fishing-power",
+            type=WordOrNumbers("equal", "mesh"),
+            help="The gillnets' relative fishing power.",
+        ),
+        _option(
+            "--mesh-sizes",
+            type=Numbers(),
+            help="The gillnets' meshes, in the order of the count columns.",
+        ),
+    ],
+    "depletion": [
+        _mortality("M for each unit of the period column. The default is none."),
+        _flag("--ricker", "Apply Ricker's modification to the two regressions."),
+        _flag("--in-weight", "The catches are weights, so N is a biomass."),
+        _option(
+            "--weighting",
+            type=Numbers(),
+            help="Carle and Strub's alpha and beta. The default is 1,1.",
+        ),
+    ],
+    "tagging": [
+        *_release(),
+        _mortality("M for each unit of the time column. The default is free."),
+        _option(
+            "--change-day",
+            type=float,
+            metavar="DAY",
+            help="When the rates change. Without it, models 2 to 4 search.",
+        ),
+        _option(
+            "--groups",
+            type=click.Choice(list("ABCD")),
+            multiple=True,
+            help="The models for two groups. The default is all.",
+        ),
+        _option(
+            "--reporting-rate",
+            type=float,
+            metavar="P",
+            help="The known share of caught tags that are reported.",
+        ),
+        _option(
+            "--tag-survival",
+            type=float,
+            metavar="P",
+            help="The known share that survive tagging and keep the tag.",
+        ),
+        _option(
+            "--period-length",
+            type=float,
+            metavar="T",
+            help="For one row a tag: the length of a period.",
+        ),
+        _option(
+            "--study-end",
+            type=float,
+            metavar="T",
+            help="For one row a tag: when returns stopped being recorded.",
+        ),
+    ],
+    "sighting": [
+        *_release(),
+        _option(
+            "--initial-state",
+            type=Numbers(),
+            help="The four states' shares at release. The default is 1,0,0,0.",
+        ),
+        _option(
+            "--change-day", type=int, metavar="DAY", help="The last day of the first set of rates."
+        ),
+        _option(
+            "--changing",
+            type=click.Choice(["r1", "r2", "r3", "r4", "r5"]),
+            multiple=True,
+            help="The rates that change. The default is all five.",
+        ),
+    ],
+    "seaweed": _release(),
+}

@@ -1,0 +1,109 @@
+"""The few plain sentences that end a run."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from baranov.errors import listing
+from baranov.report.wording import figure, span
+from baranov.results.ranking import Entry, Group
+
+
+def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, float]]:
+    """The name, estimate and interval of each main quantity."""
+    estimate, ends = entry.fit._estimate, entry.fit._intervals(interval)
+    for name in estimate.headline:
+        row = estimate.names.index(name)
+        yield name, estimate.values[row], ends[row, 0], ends[row, 1]
+
+
+def _estimates(entry: Entry, interval: str) -> str:
+    rows = list(headline(entry, interval))[:4]
+    parts = [
+        f"{name} = {figure(value)} ({'95% interval ' * (i == 0)}{span(lower, upper)})"
+        for i, (name, value, lower, upper) in enumerate(rows)
+    ]
+    return f"It gives {listing(parts)}." if parts else ""
+
+
+def _clarity(group: Group, best: Entry) -> Iterator[str]:
+    criteria, peers = group.criteria, [e for e in group.sets[0] if math.isfinite(e.fit.aic)]
+    rivals = [entry for entry in peers if entry.passed and entry is not best]
+    if len(group.entries) == 1:
+        yield f"{best.name} is the only model fitted, and it passed its checks."
+    elif not rivals or math.isnan(best.fit.aic):
+        yield f"{best.name} is preferred, as no other model both passed its checks and has an AIC."
+    else:
+        gap = rivals[0].fit.aic - best.fit.aic
+        close = [entry.name for entry in rivals if entry.fit.aic - best.fit.aic < 2]
+        yield (
+            f"{best.name} is preferred, but not clearly: {listing(close, 3)} "
+            f"{'are' if len(close) > 1 else 'is'} within 2 of its AIC."
+            if close
+            else f"{best.name} is {'clearly' if gap > 7 else 'moderately'} preferred: its AIC is "
+            f"{figure(gap, 2)} below that of the next, {rivals[0].name}."
+        )
+        if sampled := [
+            entry for entry in (best, *rivals) if math.isfinite(criteria[entry]["looic"])
+        ]:
+            leader = min(sampled, key=lambda entry: criteria[entry]["looic"])
+            lead = criteria[best]["looic"] - criteria[leader]["looic"]
+            yield (
+                "LOO agrees."
+                if leader is best
+                else f"LOO puts {leader.name} first, by {figure(lead, 2)}."
+            )
+    if ahead := [entry.name for entry in peers if entry.fit.aic < best.fit.aic - 1e-6]:
+        yield f"{listing(ahead, 3)} had a lower AIC but failed a check."
+
+
+def _without_a_model(group: Group, interval: str) -> Iterator[str]:
+    entry = group.shown
+    yield (
+        "No model passed its checks, so none is recommended."
+        if len(group.entries) > 1
+        else f"{entry.name} did not pass its checks."
+    )
+    serious = [notice.text for notice in entry.notices if notice.serious]
+    yield (
+        f"For {entry.name}: {serious[0]}"
+        if len(group.entries) > 1 and entry.fit._estimate.names
+        else serious[0]
+    )
+    for name, value, lower, upper in list(headline(entry, interval))[:1]:
+        if math.isnan(value) and not math.isnan(lower):
+            yield f"All that it can say of {name}, at 95%, is: {span(lower, upper)}."
+        elif not math.isnan(value):
+            yield f"Its figure, {name} = {figure(value)}, should be read with that in mind."
+
+
+def conclude(group: Group, interval: str) -> str:
+    if (best := group.best) is None:
+        return " ".join(_without_a_model(group, interval))
+    cautions = [*best.fit._table.warnings, *(notice.text for notice in best.notices)]
+    sentences = [*_clarity(group, best), _estimates(best, interval)]
+    if cautions:
+        more = len(cautions) - 2
+        sentences.append(
+            f"Take care: {' '.join(cautions[:2])}"
+            + f" See {more} more in the warnings." * (more > 0)
+        )
+    return " ".join(filter(None, sentences))
+
+
+def overview(groups: list[Group]) -> str:
+    preferred = Counter(group.best.name for group in groups if group.best)
+    text = f"{preferred.total()} of {len(groups)} groups have a model that passed its checks."
+    if len(groups[0].entries) > 1 and preferred:
+        text += (
+            " Preferred: "
+            f"{listing((f'{name} in {count}' for name, count in preferred.most_common()), 4)}."
+        )
+    if bounded := sum(group.best.fit.status == "boundary" for group in groups if group.best):
+        text += f" In {bounded} the estimate lies on a bound, so quote the interval with it."
+    if lost := [group.label for group in groups if not group.best]:
+        text += (
+            f" Nothing is recommended for {listing((f'“{label}”' for label in lost), 5)}; the "
+            "warnings say why."
+        )
+    return text

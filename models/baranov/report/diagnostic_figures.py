@@ -1,0 +1,298 @@
+"""Figures that check a fit, a posterior or a comparison."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy.special import ndtri
+
+from baranov.errors import InputError
+from baranov.inference.criteria import HIGH_K
+from baranov.report.conclusion import headline
+from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
+
+if TYPE_CHECKING:
+    from baranov.results.comparison import Comparison
+    from baranov.results.fit import Fit
+    from baranov.results.posterior import Posterior
+    from baranov.results.ranking import Group
+
+_MOST_PARAMETERS, _MOST_GROUPS = 7, 80
+_DOTS: dict[str, Any] = {"s": 16, "lw": 0, "alpha": 0.85}
+_GUIDE: dict[str, Any] = {"color": GREY, "lw": 0.8, "zorder": 0}
+
+
+def residuals(fit: "Fit") -> Figure:
+    frame = fit.residuals()
+    figure, ((by_time, by_fit), (quantiles, lagged)) = canvas(2, 2, (7.2, 5.6))
+    parts = frame.groupby("series", sort=False)
+    for i, (name, part) in enumerate(parts):
+        style = _DOTS | {"color": COLOURS[i % len(COLOURS)], "marker": "os^D"[i % 4]}
+        by_time.scatter(part["x"], part["residual"], label=label(name) or None, **style)
+        by_fit.scatter(part["fitted"], part["residual"], **style)
+        lagged.scatter(part["residual"][:-1], part["residual"][1:], **style)
+    expected = ndtri((np.arange(len(frame)) + 0.5) / len(frame))
+    quantiles.scatter(expected, np.sort(frame["residual"]), color=INK, **_DOTS)
+    quantiles.axline((0, 0), slope=1, **_GUIDE)
+    lagged.axvline(0, **_GUIDE)
+    titles = (
+        label(fit.model._picture(fit._table).xlabel),
+        "fitted value",
+        "normal quantile",
+        "residual before",
+    )
+    for ax, title in zip(figure.axes, titles, strict=True):
+        ax.axhline(0, **_GUIDE)
+        ax.set(xlabel=title, ylabel="standardised residual")
+    figure.suptitle(f"Residuals of {label(fit.name)}", fontsize=10)
+    legend(figure, 4)
+    return figure
+
+
+def profile(fit: "Fit", name: str) -> Figure:
+    frame = fit.profile(name)
+    figure, ((ax,),) = canvas(size=(5.4, 3.6))
+    ax.plot(frame[name], frame["deviance"], marker="o" if name == "change_day" else None, ms=4)
+    ax.axhline(frame.attrs["cutoff"], color=COLOURS[1], ls="--", lw=1, label="95% cutoff")
+    ax.set(
+        xlabel=label(name),
+        ylabel="deviance above the best fit",
+        title=f"Profile under {label(fit.name)}",
+    )
+    legend(figure)
+    return figure
+
+
+def region(fit: "Fit", first: str, second: str) -> Figure:
+    frame = fit.region(first, second, points=71)
+    surface = frame.pivot_table("deviance", index=second, columns=first).clip(upper=1e6)
+    figure, ((ax,),) = canvas(size=(5.4, 4.2))
+    grid, levels = (surface.columns, surface.index, surface), [-1e-3, frame.attrs["cutoff"]]
+    ax.contourf(*grid, levels, colors=COLOURS[:1], alpha=0.3)
+    ax.contour(*grid, levels[1:], colors=COLOURS[:1])
+    ax.scatter(*fit.estimates[[first, second]], color=INK, marker="+", s=70, label="estimate")
+    ax.set(
+        xlabel=label(first),
+        ylabel=label(second),
+        title=f"Joint 95% confidence region under {label(fit.name, 30)}",
+    )
+    legend(figure)
+    return figure
+
+
+def _free_draws(posterior: "Posterior") -> dict[str, Any]:
+    names = posterior._engine.problem.parameter_names[:_MOST_PARAMETERS]
+    return {label(name, 22): posterior._chains.draws[..., i] for i, name in enumerate(names)}
+
+
+def trace(posterior: "Posterior") -> Figure:
+    draws = _free_draws(posterior)
+    figure, axes = canvas(
+        len(draws), 2, (7.2, 1.2 + 1.15 * len(draws)), sharex="col", width_ratios=(2, 1)
+    )
+    for (left, right), (name, chains) in zip(axes, draws.items(), strict=True):
+        ranks = chains.ravel().argsort().argsort().reshape(chains.shape) / chains.size
+        for i, (chain, rank) in enumerate(zip(chains, ranks, strict=True)):
+            left.plot(chain, lw=0.4, alpha=0.7)
+            right.stairs(
+                *np.histogram(rank, 10, (0, 1), density=True), baseline=None, label=f"chain {i + 1}"
+            )
+        left.set_ylabel(name, fontsize=8)
+        right.axhline(1, **_GUIDE)
+        right.set(ylim=(0, 2), ylabel="density")
+    axes[-1, 0].set_xlabel("draw")
+    axes[-1, 1].set_xlabel("rank among all draws")
+    figure.suptitle(
+        f"Traces and ranks of {label(posterior.fit.name)}: the chains should look alike",
+        fontsize=10,
+    )
+    legend(figure, 4)
+    return figure
+
+
+def pairs(posterior: "Posterior") -> Figure:
+    draws = {name: chains.ravel() for name, chains in _free_draws(posterior).items()}
+    count, diverged = len(draws), posterior._chains.statistics["diverging"].ravel()
+    figure, axes = canvas(count, count, (1.6 + 1.15 * max(count, 3),) * 2, sharex="col")
+    for row, (y_name, y) in enumerate(draws.items()):
+        for column, (x_name, x) in enumerate(draws.items()):
+            ax = axes[row, column]
+            if column > row:
+                ax.remove()
+                continue
+            if column == row:
+                ax.hist(x, 30, color=COLOURS[0])
+                ax.set_yticks([])
+            else:
+                ax.plot(x, y, ".", ms=1.5, alpha=0.25, mew=0)
+                ax.plot(
+                    x[diverged],
+                    y[diverged],
+                    "x",
+                    color=COLOURS[1],
+                    label="divergent" if diverged.any() else None,
+                )
+                ax.yaxis.set_major_locator(MaxNLocator(3))
+                ax.tick_params(labelleft=column == 0)
+                ax.set_ylabel(y_name if column == 0 else "", fontsize=8)
+            ax.xaxis.set_major_locator(MaxNLocator(2))
+            ax.tick_params(labelsize=7)
+            ax.set_xlabel(x_name if row == count - 1 else "", fontsize=8)
+    figure.suptitle(f"Posterior of {label(posterior.fit.name)}", fontsize=10)
+    legend(figure)
+    return figure
+
+
+def predictive(posterior: "Posterior") -> Figure:
+    frame, _, replicates = posterior._replicates()
+    order = np.argsort(frame.groupby("series", sort=False).ngroup().to_numpy(), kind="stable")
+    ends = np.quantile(replicates[:, order], [0.025, 0.975, 0.25, 0.75], axis=0)
+    observed, places = frame["observed"].to_numpy()[order], np.arange(1, len(order) + 1)
+    figure, ((ax,),) = canvas(size=(7.2, 4.0))
+    width = min(6, 250 / len(order))
+    ax.vlines(places, *ends[:2], color=COLOURS[5], lw=width, alpha=0.6, label="95% of replicates")
+    ax.vlines(places, *ends[2:], color=COLOURS[0], lw=width, label="50% of replicates")
+    outside = (observed < ends[0]) | (observed > ends[1])
+    ax.scatter(places[~outside], observed[~outside], 10, INK, zorder=3, label="data")
+    ax.scatter(
+        places[outside],
+        observed[outside],
+        22,
+        COLOURS[1],
+        marker="x",
+        zorder=3,
+        label="data outside",
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    p_values = ", ".join(f"{name} {p:.2f}" for name, p in posterior.check().items())
+    ax.set(
+        xlabel="observation" + ", one series after another" * (frame["series"].nunique() > 1),
+        ylabel=posterior._engine.problem.response,
+        title=f"Posterior predictive check of {label(posterior.fit.name)}\np-values: {p_values}",
+    )
+    legend(figure, 4)
+    return figure
+
+
+def pareto_k(posterior: "Posterior") -> Figure:
+    frame = posterior.loo()
+    places, values, refitted = (
+        np.arange(1, len(frame) + 1),
+        frame["pareto_k"].clip(upper=5),
+        frame["refitted"],
+    )
+    figure, ((ax,),) = canvas(size=(6.4, 3.4))
+    ax.scatter(places[~refitted], values[~refitted], label="importance sampling", **_DOTS)
+    ax.scatter(
+        places[refitted],
+        values[refitted],
+        30,
+        marker="^",
+        color=COLOURS[1],
+        label="refitted exactly",
+    )
+    ax.axhline(HIGH_K, color=GREY, ls="--", lw=1, label=f"limit, {HIGH_K}")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(
+        xlabel=f"{frame.index.name} left out, in order",
+        ylabel="Pareto k",
+        title=f"Influence under {label(posterior.fit.name)}",
+    )
+    legend(figure)
+    return figure
+
+
+def change_day(posterior: "Posterior") -> Figure:
+    chances = posterior.change_probabilities()
+    figure, ((ax,),) = canvas(size=(6.4, 3.4))
+    ax.bar(chances.index, chances, 0.8 * min(np.diff(chances.index), default=1))
+    ax.set(
+        xlabel="last day of the first phase",
+        ylabel="posterior probability",
+        title=f"Change day under {label(posterior.fit.name)}",
+    )
+    return figure
+
+
+def criteria(group: "Group") -> Figure:
+    entries = [entry for entry in group.sets[0] if math.isfinite(entry.fit.aic)]
+    if not entries:
+        raise InputError("No model has an AIC, so there is nothing to compare.")
+    figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.36 * len(entries)))
+    marks = (
+        ("delta_aic", "AIC", "o"),
+        ("delta_waic", "WAIC", "s"),
+        ("delta_looic", "LOO, with the SE of the difference", "D"),
+    )
+    for i, (key, name, marker) in enumerate(marks):
+        values, errors = (
+            np.array([group.criteria[entry][k] for entry in entries])
+            for k in (key, "delta_looic_se")
+        )
+        if np.isfinite(values).any():
+            bars = [np.minimum(errors, values), errors] if key == "delta_looic" else None
+            ax.errorbar(
+                values,
+                np.arange(len(entries)) + 0.22 * (i - 1),
+                xerr=bars,
+                fmt=marker,
+                ms=4,
+                lw=1,
+                label=name,
+                clip_on=False,
+            )
+    ax.set_yticks(range(len(entries)), [label(e.name, 40) + " †" * (not e.passed) for e in entries])
+    ax.set_xscale("symlog", linthresh=10, linscale=1.5)
+    reach = max(ax.get_xlim()[1], 10)
+    ticks = [t for t in (0, 2, 5, *(10**power for power in range(1, 12))) if t <= reach]
+    ax.set_xticks(ticks, [f"{tick:g}".replace("+0", "") for tick in ticks])
+    ax.set(
+        xlim=(-0.3, reach),
+        ylim=(len(entries) - 0.5, -0.5),
+        xlabel="difference from the best (logarithmic beyond 10)",
+    )
+    ax.set_title(
+        "Lower is better" + "; † failed a check" * (not all(entry.passed for entry in entries))
+    )
+    ax.grid(axis="x", color="#eeeeee")
+    legend(figure)
+    return figure
+
+
+def groups(comparison: "Comparison") -> Figure:
+    shown = comparison._groups[:_MOST_GROUPS]
+    rows = [
+        next(headline(group.shown, comparison._interval), ("", *[math.nan] * 3)) for group in shown
+    ]
+    numbers = np.array([row[1:] for row in rows])
+    finite = numbers[np.isfinite(numbers)]
+    figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.2 * len(shown)))
+    if finite.size and finite.min() > 0 and finite.max() > 50 * finite.min():
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+    for place, (group, (value, *ends)) in enumerate(zip(shown, numbers, strict=True)):
+        colour = COLOURS[0] if group.best else COLOURS[1]
+        drawn = np.clip(ends, finite.min(initial=np.inf), finite.max(initial=-np.inf))
+        ax.plot(drawn, [place] * 2, color=colour, lw=1.2)
+        ax.plot(
+            value,
+            place,
+            "o" if group.best else "x",
+            color=colour,
+            ms=4,
+            label="passed its checks" if group.best else "failed a check",
+        )
+        for end, at, marker in zip(ends, drawn, "<>", strict=True):
+            if math.isinf(end):
+                ax.plot(at, place, marker, color=colour, ms=4, label="open end")
+    ax.set_yticks(range(len(shown)), [label(group.label, 44) for group in shown], fontsize=8)
+    names = " or ".join(list(dict.fromkeys(str(row[0]) for row in rows if row[0]))[:3])
+    ax.set(ylim=(len(shown) - 0.5, -0.5), xlabel=f"{label(names)}, with its 95% interval")
+    ax.set_title(
+        "Main estimate by group"
+        + f", first {_MOST_GROUPS}" * (len(comparison._groups) > _MOST_GROUPS)
+    )
+    legend(figure)
+    return figure

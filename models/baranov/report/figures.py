@@ -1,0 +1,174 @@
+"""Figures of the data with the fitted curve, and the choice of figure by name."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from baranov.errors import InputError, require_choice
+from baranov.families.base import Picture
+from baranov.report import diagnostic_figures as diagnostics
+from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend, styled
+from baranov.results import prediction
+
+if TYPE_CHECKING:
+    from baranov.results.comparison import Comparison
+    from baranov.results.fit import Fit
+    from baranov.results.posterior import Posterior
+
+Predict = Callable[[dict[str, Any] | None], pd.DataFrame]  # None asks for the fitted values
+
+
+def _curves(predict: Predict) -> pd.DataFrame:
+    frame = predict({}).rename(columns={"median": "estimate"})
+    series = [f"mesh {mesh:g}" for mesh in frame["mesh"]] if "mesh" in frame else ""
+    return frame.assign(x=frame.iloc[:, 0], series=series)
+
+
+def _band(ax: Any, frame: pd.DataFrame, colour: str, line: str, band: str) -> None:
+    ax.plot(frame["x"], frame["estimate"], color=colour, label=line or None)
+    ax.fill_between(
+        frame["x"],
+        frame["lower"],
+        frame["upper"],
+        color=colour,
+        alpha=0.25,
+        lw=0,
+        label=band or None,
+    )
+
+
+def _data_and_fit(picture: Picture, predict: Predict) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if picture.points is not None:
+        return picture.points, _curves(predict)
+    frame = predict(None).rename(columns={"median": "estimate"})
+    divisor = np.broadcast_to(picture.divisor, len(picture.observations))[frame.index]
+    for column in ("observed", "estimate", "lower", "upper"):
+        frame[column] = frame[column] / divisor
+    return frame.assign(y=frame["observed"]), frame.sort_values("x", kind="stable")
+
+
+def _fit(fit: "Fit", predict: Predict, line: str, band: str) -> Figure:
+    picture = fit.model._picture(fit._table)
+    points, fitted = _data_and_fit(picture, predict)
+    names = list(dict.fromkeys(points["series"]))
+    columns = min(len(names), 3 if len(names) != 4 else 2)
+    rows = math.ceil(len(names) / columns)
+    size = (
+        (6.4, 4.0)
+        if len(names) == 1
+        else (7.6, 0.9 + 2.7 * rows if rows == 1 else 0.9 + 1.9 * rows)
+    )
+    figure, axes = canvas(rows, columns, size, sharex=True)
+    for ax, name in zip(axes.flat, names, strict=False):
+        own, curve = points[points["series"] == name], fitted[fitted["series"] == name]
+        area = 22.0 if "size" not in own else 6 + 50 * np.sqrt(own["size"] / points["size"].max())
+        ax.scatter(own["x"], own["y"], area, color=INK, lw=0, alpha=0.8, zorder=3, label="data")
+        _band(ax, curve[curve["quantity"] == (picture.curve or "fitted")], COLOURS[0], line, band)
+        for end in ("range_lower", "range_upper"):
+            if len(limit := curve[curve["quantity"] == end]):
+                ax.plot(
+                    limit["x"],
+                    limit["estimate"],
+                    color=GREY,
+                    ls="--",
+                    lw=1,
+                    label="95% range of the data",
+                )
+        # A band that runs far off the data must not flatten them.
+        low, high = ax.get_ylim()
+        top = float(own["y"].max()) or 1.0
+        ax.set_ylim(max(low, -0.05 * top), min(high, max(1.6 * top, 1.05 * ("size" in own))))
+        if (own["x"] % 1 == 0).all():
+            ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+        ax.set_title(label(name or fit.name), fontsize=9 if name else 10)
+    for position in range(len(names), rows * columns):
+        axes.flat[position].remove()
+        axes.flat[position - columns].tick_params(labelbottom=True)
+    for ax in figure.axes[-columns:] if len(names) > 1 else figure.axes:
+        ax.set_xlabel(
+            label(
+                picture.curve_xlabel if picture.curve and picture.curve_xlabel else picture.xlabel,
+                36 if len(names) > 2 else 60,
+            )
+        )
+    if len(names) == 1:
+        figure.axes[0].set_ylabel(label(picture.ylabel))
+    else:
+        figure.supylabel(label(picture.ylabel), fontsize=9)
+        figure.suptitle(label(fit.name), fontsize=10)
+    legend(figure, 4 if len(names) > 1 else 2)
+    return figure
+
+
+def _named_curves(fit: "Fit", predict: Predict) -> Figure:
+    picture = fit.model._picture(fit._table)
+    if not picture.curves:
+        raise InputError(f"{fit.name} has no curves besides those of plot('fit').")
+    figure, ((ax,),) = canvas()
+    frame = _curves(predict)
+    parts = frame[frame["quantity"].isin(list(picture.curves))].groupby(
+        ["quantity", "series"], sort=False
+    )
+    for i, (_, part) in enumerate(parts):
+        name = picture.curves[part["quantity"].iloc[0]] or part["series"].iloc[0]
+        _band(ax, part, COLOURS[i % len(COLOURS)], name, "")
+        ax.lines[-1].set_linestyle("-" if i < len(COLOURS) else "--")
+    ax.set(
+        xlabel=label(picture.curve_xlabel or picture.xlabel),
+        ylabel=picture.curves_label,
+        title=f"{label(fit.name)}, with 95% bands",
+    )
+    legend(figure, 4 if parts.ngroups > 4 else 2)
+    return figure
+
+
+@styled
+def plot_fit(fit: "Fit", kind: str, names: tuple[str, ...]) -> Figure:
+    wanted = {"fit": 0, "curves": 0, "residuals": 0, "profile": 1, "region": 2}
+    require_choice("kind of plot", kind, wanted)
+    if len(names) != wanted[kind]:
+        raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
+
+    def predict(at: dict[str, Any] | None) -> pd.DataFrame:
+        return prediction.from_fit(fit, at)
+
+    if kind == "fit":
+        return _fit(fit, predict, "maximum likelihood", "95% confidence band")
+    return (
+        _named_curves(fit, predict) if kind == "curves" else getattr(diagnostics, kind)(fit, *names)
+    )
+
+
+@styled
+def plot_posterior(posterior: "Posterior", kind: str) -> Figure:
+    require_choice(
+        "kind of plot",
+        kind,
+        ("fit", "curves", "trace", "pairs", "predictive", "pareto_k", "change_day"),
+    )
+
+    def predict(at: dict[str, Any] | None) -> pd.DataFrame:
+        return prediction.from_draws(*posterior._predicted(at))
+
+    if kind == "fit":
+        return _fit(posterior.fit, predict, "posterior median", "95% posterior band")
+    return (
+        _named_curves(posterior.fit, predict)
+        if kind == "curves"
+        else getattr(diagnostics, kind)(posterior)
+    )
+
+
+@styled
+def plot_comparison(comparison: "Comparison", kind: str, group: Any) -> Figure:
+    require_choice("kind of plot", kind, ("criteria", "groups"))
+    return (
+        diagnostics.groups(comparison)
+        if kind == "groups"
+        else diagnostics.criteria(comparison._group(group))
+    )

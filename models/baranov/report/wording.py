@@ -1,0 +1,52 @@
+"""Numbers as people read them, and users' text made harmless for each place that it goes."""
+
+import math
+import re
+import unicodedata
+from typing import Any
+
+# Control characters, and those that reverse the direction of the text after them.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "open"
+    if 10**digits - 0.5 <= abs(value) < 1e7:
+        return f"{value:.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
+
+
+def decimals(value: float | None, places: int = 2) -> str:
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value:.{places}f}" if abs(value) < 1e6 else figure(value)
+
+
+def span(lower: float, upper: float) -> str:
+    if math.isnan(lower) or math.isnan(upper):
+        return "-"
+    if math.isinf(lower) or math.isinf(upper):
+        if math.isinf(lower) and math.isinf(upper):
+            return "no limits"
+        return f"{figure(lower)} or more" if math.isinf(upper) else f"{figure(upper)} or less"
+    return f"{figure(lower)} to {figure(upper)}"
+
+
+def printable(text: Any) -> str:
+    return _CONTROL.sub(" ", str(text))
+
+
+def csv_text(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    risky = isinstance(cell, str) and unicodedata.normalize("NFKC", cell).lstrip()[:1] in tuple(
+        "=+-@"
+    )
+    return f"'{cell}" if risky or (isinstance(cell, str) and cell[:1] in ("\t", "\r")) else cell
+
+
+def file_name(text: str) -> str:
+    """Letters and digits of any script are kept; nothing that could be part of a path is."""
+    return re.sub(r"[\W_]+", "-", unicodedata.normalize("NFKC", text)).strip("-")[:40]

@@ -1,0 +1,82 @@
+"""Curves, fitted values and residuals, with their uncertainty."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from baranov.compiler.kernel import Bound
+from baranov.errors import InputError
+from baranov.inference.engine import Engine
+from baranov.inference.laplace import delta_method
+from baranov.lazy import Array
+from baranov.results.assessment import cutoff
+
+if TYPE_CHECKING:
+    from baranov.results.fit import Fit
+
+
+def _observations(fit: "Fit") -> pd.DataFrame:
+    observed = np.ravel(fit._solution.problem.inputs["observed"])
+    return fit.model._picture(fit._table).observations.assign(observed=observed)
+
+
+def targets(fit: "Fit", engine: Engine, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Bound]:
+    """A row for each output of the kernel. With `at` None, those are the fitted values."""
+    problem = engine.problem
+    if at is None or not problem.predict:
+        if at:
+            raise InputError(
+                f"{fit.name} predicts its fitted values only. Call predict() as it is."
+            )
+        return _observations(fit).assign(quantity="fitted", _lower=0.0, _upper=np.inf), engine[
+            "fitted"
+        ]
+    grid = fit.model._grid(fit._table, at)
+    inputs = {f"at_{column.lstrip('_')}": grid[column].to_numpy(float) for column in grid}
+    parts = [
+        grid.assign(quantity=q.name, _lower=q.lower, _upper=q.upper) for q in problem.predicted
+    ]
+    return pd.concat(parts, ignore_index=True), engine.bind("predict", **inputs)
+
+
+def _public(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the helper columns, and without the rows that only pad an array."""
+    frame = frame[[column for column in frame if not column.startswith("_")]]
+    return frame[frame.iloc[:, 0].notna()]
+
+
+def from_fit(fit: "Fit", at: Mapping[str, Any] | None) -> pd.DataFrame:
+    """Intervals by the delta method, on a log or logit scale where the range is limited."""
+    solution = fit._solution
+    frame, kernel = targets(fit, solution.engine, at)
+    value, error = delta_method(
+        solution.engine, solution.optimum.best, solution.laplace.root, kernel
+    )
+    reach = np.sqrt(cutoff(solution) / solution.c_hat) * error * np.array([[-1], [1]])
+    with np.errstate(all="ignore"):
+        ends = np.select(
+            [
+                (frame["_upper"] == 1) & (value > 0) & (value < 1),
+                (frame["_lower"] == 0) & (value > 0),
+            ],
+            [expit(logit(value) + reach / (value * (1 - value))), value * np.exp(reach / value)],
+            value + reach,
+        )
+    ends = np.minimum(ends, frame["_upper"].to_numpy())
+    return _public(frame.assign(estimate=value, se=error, lower=ends[0], upper=ends[1]))
+
+
+def from_draws(frame: pd.DataFrame, draws: Array) -> pd.DataFrame:
+    with np.errstate(all="ignore"):
+        lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+        moments = {"mean": draws.mean(axis=0), "sd": draws.std(axis=0, ddof=1)}
+    return _public(frame.assign(**moments, median=median, lower=lower, upper=upper))
+
+
+def residuals(fit: "Fit") -> pd.DataFrame:
+    engine, point = fit._solution.engine, fit._solution.point
+    columns = {name: engine[name](point)[0] for name in ("fitted", "residual")}
+    return _public(_observations(fit).assign(**columns))
