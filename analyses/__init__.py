@@ -1,0 +1,1 @@
+"""Reproduces the five source papers, on Baranov's public interface alone."""
