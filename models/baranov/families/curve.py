@@ -11,6 +11,10 @@ from baranov.inference.parameters import Quantity
 from baranov.lazy import Tensor
 
 
+def _nothing() -> dict[str, Tensor]:
+    return {}
+
+
 @dataclass(frozen=True)
 class Curve:
     """A curve for `Recruitment` or `Selectivity`.
@@ -24,7 +28,7 @@ class Curve:
     parameters: Callable[..., Sequence[Quantity]] = field(repr=False)
     equation: str = field(default="", repr=False)
     # The values of those of `parameters` that are only reported, from the free ones by name.
-    derived: Callable[..., Mapping[str, Tensor]] = field(default=dict, repr=False)
+    derived: Callable[..., Mapping[str, Tensor]] = field(default=_nothing, repr=False)
     # Tells apart users' curves of one name, and survives the trip to a worker.
     _token: str = field(
         default_factory=lambda: uuid.uuid4().hex, init=False, repr=False, compare=False

@@ -1,6 +1,7 @@
 """Writes everything that `--out` gives. Nothing old is touched until all the new files exist."""
 
 import json
+import math
 import os
 import shutil
 import tempfile
@@ -57,7 +58,7 @@ def _plots(comparison: Comparison, group: Group, full: bool) -> Iterator[tuple[s
         return
     if fit.model._picture(fit._table).curves:
         yield "curves", "The curves behind the fit", (posterior or fit).plot("curves")
-    if sum(entry.fit.aic == entry.fit.aic for entry in group.sets[0]) > 1:
+    if sum(math.isfinite(entry.fit.aic) for entry in group.sets[0]) > 1:
         yield "comparison", "The models compared", comparison.plot(group=group.label)
     yield "residuals", "Residuals should show no pattern", fit.plot("residuals")
     if "change_day" in fit._estimate.names:
