@@ -14,12 +14,19 @@ _CAUSES = {
     r"abalone small\|.*": "The printed point is a local maximum, with r3 = 1. Ours is higher.",
     r"abalone large\|.*": "The printed point stopped short of the maximum.",
     r"kF=0.026 M=0.021\|.*": "The table was computed with M = 0.020, though the text says 0.021.",
-    r"red_seabream\|lognormal\|se\([FZ]\)": "The printed SEs are 4% above the regression's closed form.",
+    r"red_seabream\|lognormal\|se\([FZ]\)": (
+        "The printed SEs are 4% above the regression's closed form."
+    ),
     r"sole.*\|power_logistic.*\|se\(.*": "The printed SEs are too small: numerical second "
     "derivatives fail on this curve's ridge, as section IV-3 of the thesis warns.",
-    r"sole.*\|power_logistic.*\|(b|L0|m0|c)": "The printed value lies elsewhere on a flat ridge; the AIC agrees.",
-    r"sole\|logistic/tokai_kitahara\|(se\(.*|L0|m0)": "L0 and m0 lie on a flat ridge, where the printed SEs are too small.",
-    r"red and white\|(model [A-D]|B against D)\|.*": "Eq. 3.1 on table 1 does not give these numbers, and the cause is unknown.",
+    r"sole.*\|power_logistic.*\|b": "The printed value lies elsewhere on a flat ridge; the "
+    "AIC agrees.",
+    r"sole\|logistic/tokai_kitahara\|se\(.*": (
+        "The printed SEs are 13% too small, on the ridge of L0 and m0."
+    ),
+    r"red and white\|(model [A-D]|B against D)\|.*": (
+        "Eq. 3.1 on table 1 does not give these numbers, and the cause is unknown."
+    ),
 }
 
 

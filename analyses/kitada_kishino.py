@@ -48,13 +48,19 @@ def change_day(study: Study) -> None:
     figure, axes = panels(2, title, "last day before the change", "probability")
     model, rows = bv.Tagging(DISPERSED, "model 3", released=RELEASED), []
     for ax, colour in zip(axes, ("red", "white"), strict=True):
-        posterior = study.compare(f"{colour}, day searched", [model], group(colour)).posterior(model.name)
+        posterior = study.compare(f"{colour}, day searched", [model], group(colour)).posterior(
+            model.name
+        )
         chances = posterior.change_probabilities()
         ax.bar(chances.index, chances)
         ax.set_title(f"{colour} tags")
         rival = chances.drop(14).idxmax()
         rows.append(
-            {"tags": colour, "day by AIC": posterior.fit.estimates["change_day"], "P(day 14)": chances[14]}
+            {
+                "tags": colour,
+                "day by AIC": posterior.fit.estimates["change_day"],
+                "P(day 14)": chances[14],
+            }
             | {"next most probable day": rival, "its probability": chances[rival]}
         )
     study.extras["change_day"] = pd.DataFrame(rows)
@@ -62,10 +68,16 @@ def change_day(study: Study) -> None:
 
 
 def white_tables(study: Study) -> None:
-    wanted = [("2", "model 3", "generalized"), ("2", "model 3", DISPERSED), ("3", "model 4", DISPERSED)]
+    wanted = [
+        ("2", "model 3", "generalized"),
+        ("2", "model 3", DISPERSED),
+        ("3", "model 4", DISPERSED),
+    ]
     models = []
     for _, curve, error in wanted:
-        day = bv.Tagging(error, curve, released=RELEASED).fit(group("white")).estimates["change_day"]
+        day = (
+            bv.Tagging(error, curve, released=RELEASED).fit(group("white")).estimates["change_day"]
+        )
         models.append(bv.Tagging(error, curve, released=RELEASED, change_day=day))
     comparison = study.compare("white", models, group("white"))
     for (table, curve, error), model in zip(wanted, models, strict=True):
@@ -73,11 +85,15 @@ def white_tables(study: Study) -> None:
 
 
 def two_groups(study: Study) -> None:
-    models = {g: bv.Tagging(curve="model 4", groups=g, change_day=14, released=RELEASED) for g in "ABCD"}
+    models = {
+        g: bv.Tagging(curve="model 4", groups=g, change_day=14, released=RELEASED) for g in "ABCD"
+    }
     columns = {"recoveries": ["red", "white"]}
     comparison = study.compare(BOTH, list(models.values()), DATA, columns=columns)
     for letter, model in models.items():
-        study.record(("4" if letter in "BD" else "text", BOTH, f"model {letter}"), comparison, model.name)
+        study.record(
+            ("4" if letter in "BD" else "text", BOTH, f"model {letter}"), comparison, model.name
+        )
     test = bv.likelihood_ratio(comparison.fit(models["B"].name), comparison.fit(models["D"].name))
     study.computed["text", BOTH, "B against D"] = {"lr": test.statistic, "p": test.p_value}
     test = models["A"].equal_recovery_rates(DATA, columns=columns)
@@ -91,7 +107,9 @@ def two_groups(study: Study) -> None:
     if not study.mle_only:
         draws = comparison.posterior(models["D"].name).draws.filter(like="_difference")
         ends = draws.quantile([0.5, 0.025, 0.975]).T.set_axis(["median", "2.5%", "97.5%"], axis=1)
-        study.extras["differences"] = ends.assign(**{"P(red > white)": (draws > 0).mean()}).reset_index(names="red - white")
+        study.extras["differences"] = ends.assign(
+            **{"P(red > white)": (draws > 0).mean()}
+        ).reset_index(names="red - white")
 
 
 def simulation(study: Study) -> None:
@@ -100,10 +118,14 @@ def simulation(study: Study) -> None:
     runs = [truth.simulate(group("red"), {"F": 0.02, "Z": 0.1}, seed=seed) for seed in range(100)]
     rows = []
     for error in ("multinomial", DISPERSED):
-        estimates = pd.DataFrame([bv.Tagging(error, released=RELEASED).fit(run).estimates for run in runs])
+        estimates = pd.DataFrame(
+            [bv.Tagging(error, released=RELEASED).fit(run).estimates for run in runs]
+        )
         for rate, paper in (("Z", "0.1001 (0.0022)"), ("F", "0.0200 (0.0004)")):
             ours = f"{estimates[rate].mean():.4f} ({estimates[rate].std():.4f})"
-            rows.append({"error": error, "rate": rate, "printed mean (SD)": paper, "our 100 runs": ours})
+            rows.append(
+                {"error": error, "rate": rate, "printed mean (SD)": paper, "our 100 runs": ours}
+            )
     study.extras["simulation"] = pd.DataFrame(rows)
 
 

@@ -14,7 +14,7 @@ UNEXPLAINED = "NOT ON THE LIST OF KNOWN DISCREPANCIES"
 
 
 def agrees(quantity: str, text: str, value: float) -> bool:
-    """Within one unit of the last printed digit, or 0.5% (2% for a spread; none for a likelihood)."""
+    """Within one unit of the last printed digit, or 0.5% (2% for a spread, 0 for an AIC)."""
     number = Decimal(text)
     unit = 10.0 ** int(number.as_tuple().exponent)
     share = 0.02 if quantity.startswith(("se(", "var(", "cv(")) else 0.005
@@ -32,7 +32,9 @@ def _judge(cell: dict[str, str], value: float, at_paper: float) -> tuple[str, st
     if corrected and (agrees(quantity, corrected, value) or agrees(quantity, corrected, at_paper)):
         return "misprint", f"Misprint of {corrected}."
     # Where the paper's own inputs are the known cause, they must give its number.
-    return "differs", (math.isnan(at_paper) and math.isfinite(value) and known_cause(cell)) or UNEXPLAINED
+    return "differs", (
+        math.isnan(at_paper) and math.isfinite(value) and known_cause(cell)
+    ) or UNEXPLAINED
 
 
 def ledger(studies: Iterable[Study]) -> pd.DataFrame:
@@ -43,7 +45,9 @@ def ledger(studies: Iterable[Study]) -> pd.DataFrame:
     rows = []
     for cell in printed():
         key = cell["paper"], cell["table"], cell["data"], cell["model"]
-        ours, theirs = (found.get(key, {}).get(cell["quantity"], math.nan) for found in (computed, at_paper))
+        ours, theirs = (
+            found.get(key, {}).get(cell["quantity"], math.nan) for found in (computed, at_paper)
+        )
         verdict, note = _judge(cell, ours, theirs)
         rows.append(cell | {"computed": ours, "verdict": verdict, "note": note})
     return pd.DataFrame(rows)

@@ -96,12 +96,21 @@ class Study:
         (self.out / "figures").mkdir(parents=True, exist_ok=True)
         figure.savefig(self.out / "figures" / f"{name}.png", dpi=130, metadata={"Software": None})
 
-    def diagnose(self, family: str, comparison: bv.Comparison) -> None:
-        """The diagnostics of the model with the lowest AIC."""
+    def diagnose(self, family: str, comparison: bv.Comparison, title: str, x: str, y: str) -> None:
+        """The diagnostics of the model with the lowest AIC. `x` and `y` name its axes."""
         table = comparison.table
         best = table["model"].iloc[0]
         if len(table) > 1:
             self.save(f"{family}_comparison", comparison.plot())
-        self.save(f"{family}_fit", self.result(comparison, best).plot())
+        figure = self.result(comparison, best).plot()
+        figure.suptitle(f"{title}: {best}", fontsize=10)
+        for ax in figure.axes:
+            ax.set_xlabel(x)
+        if len(figure.axes) > 1:
+            figure.supylabel(y, fontsize=9)
+        else:
+            figure.axes[0].set_ylabel(y)
+            figure.axes[0].set_title("")
+        self.save(f"{family}_fit", figure)
         for kind in () if self.mle_only else ("trace", "pairs", "predictive", "pareto_k"):
             self.save(f"{family}_{kind}", comparison.posterior(best).plot(kind))

@@ -10,7 +10,8 @@ from analyses.study import Study
 
 _MARKS = {"agrees": "", "agrees_at_paper_inputs": " ‡", "misprint": " §", "differs": " **≠**"}
 KEY = (
-    "Each cell is printed → computed. ‡ agrees at the paper's own inputs, § is a misprint, ≠ differs. "
+    "Each cell is printed → computed. ‡ agrees at the paper's own inputs, § is a misprint, ≠ "
+    "differs. "
     "The posterior is given as its median and 95% interval. WAIC and LOO keep every constant."
 )
 _AT_TIME = re.compile(r"(?!se\(|var\(|cv\(|loglik)(\w+)\((\w+)\)")
@@ -29,17 +30,28 @@ def _posterior(ends: tuple[float, float, float] | None) -> str:
     return "{:.3g} [{:.3g}, {:.3g}]".format(*ends) if ends else ""
 
 
-def _model_rows(model: str, cells: pd.DataFrame, posterior: dict[str, Any]) -> Iterator[dict[str, str]]:
-    """Estimates on one line and their spreads under them, as the papers have it; times run across."""
+def _model_rows(
+    model: str, cells: pd.DataFrame, posterior: dict[str, Any]
+) -> Iterator[dict[str, str]]:
+    """Estimates on one line and spreads under them, as in the papers. Times run across."""
     lines: dict[str, dict[str, str]] = {}
     for cell in cells.itertuples():
-        spread, at_time = re.fullmatch(r"(se|var|cv)\((.*)\)", cell.quantity), _AT_TIME.fullmatch(cell.quantity)
-        line, column = (spread or at_time).groups() if spread or at_time else ("estimate", cell.quantity)
+        spread, at_time = (
+            re.fullmatch(r"(se|var|cv)\((.*)\)", cell.quantity),
+            _AT_TIME.fullmatch(cell.quantity),
+        )
+        line, column = (
+            (spread or at_time).groups() if spread or at_time else ("estimate", cell.quantity)
+        )
         digits = ".2f" if column.startswith(("aic", "loglik")) else ".4g"
-        lines.setdefault(line, {})[column] = f"{cell.printed} → {cell.computed:{digits}}{_MARKS[cell.verdict]}"
+        lines.setdefault(line, {})[column] = (
+            f"{cell.printed} → {cell.computed:{digits}}{_MARKS[cell.verdict]}"
+        )
     if posterior and "estimate" in lines:
         lines["estimate"] |= {name: f"{posterior[name]:.2f}" for name in ("WAIC", "LOO")}
-        summaries = {name: posterior.get(name) for name in lines["estimate"] if name not in ("WAIC", "LOO")}
+        summaries = {
+            name: posterior.get(name) for name in lines["estimate"] if name not in ("WAIC", "LOO")
+        }
         if any(summaries.values()):
             lines["posterior"] = {name: _posterior(ends) for name, ends in summaries.items()}
     for position, (line, values) in enumerate(lines.items()):

@@ -27,7 +27,9 @@ def run(study: Study) -> None:
     row = ("1", "kF=0.026 M=0.021", "seaweed tags")
     study.computed[row], study.at_paper_inputs[row] = table_1(0.021), table_1(0.020)
     limit = bv.Seaweed.solution([FOREVER], **RATES)["n_ratio"].iloc[0]
-    study.computed["text", "kF=0.026 M=0.021 D=0.113 H+L=0.022", "seaweed tags"] = {"drifting_ratio(inf)": limit}
+    study.computed["text", "kF=0.026 M=0.021 D=0.113 H+L=0.022", "seaweed tags"] = {
+        "drifting_ratio(inf)": limit
+    }
 
     solution = bv.Seaweed.solution(np.linspace(0.01, 60, 200), **RATES)
     title = "Seaweed tags: the error of the approximation, at the paper's rates"
@@ -38,4 +40,11 @@ def run(study: Study) -> None:
 
     simulated = bv.datasets.load("seaweed_simulated")
     models = bv.Seaweed.candidates(released=simulated.attrs["released"])
-    study.diagnose("seaweed_simulated", study.compare("simulated seaweed tags", models, simulated))
+    comparison = study.compare("simulated seaweed tags", models, simulated)
+    study.diagnose(
+        "seaweed_simulated",
+        comparison,
+        "Simulated tags",
+        "days after release",
+        "tags recovered per day",
+    )

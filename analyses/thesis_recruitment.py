@@ -5,12 +5,8 @@ from analyses.drawing import INK, band, panels, with_legend
 from analyses.study import Study
 
 PAPER = "hiramatsu_thesis"
+STOCK, RECRUITS = "parent stock (millions)", "recruits (millions)"
 FIGURES = {
-    "thesis_fig_1a": (
-        "pink_salmon",
-        "Pink salmon: Beverton-Holt under four errors, with 95% bands",
-        [f"beverton_holt/{error}" for error in ("inverse", "ratio", "normal", "lognormal")],
-    ),
     "thesis_fig_1b": (
         "pink_salmon",
         "Pink salmon: Ricker with 95% bands; dotted, the 95% range of the data",
@@ -27,8 +23,8 @@ FIGURES = {
 def draw(study: Study, comparison: bv.Comparison, name: str) -> None:
     stock, title, models = FIGURES[name]
     data = bv.datasets.load(stock)
-    figure, (ax,) = panels(1, title, "parent stock (millions)", "recruits (millions)")
-    for model, style in zip(models, ("-", "--", "-.", (0, (5, 1))), strict=False):
+    figure, (ax,) = panels(1, title, STOCK, RECRUITS)
+    for model, style in zip(models, ("-", "--"), strict=True):
         predicted = dict(list(study.result(comparison, model).predict().groupby("quantity")))
         curve = predicted["median_recruits"]
         band(ax, curve["stock"], curve, model, ls=style)
@@ -40,6 +36,23 @@ def draw(study: Study, comparison: bv.Comparison, name: str) -> None:
     study.save(name, with_legend(figure, 2))
 
 
+def four_errors(study: Study, comparison: bv.Comparison) -> None:
+    """The two regressions' lines can cross zero, so their bands leave the page."""
+    data = bv.datasets.load("pink_salmon")
+    figure, axes = panels(4, "Pink salmon: Beverton-Holt under four errors", STOCK, RECRUITS)
+    for ax, error in zip(axes, ("inverse", "ratio", "normal", "lognormal"), strict=True):
+        name, median = f"beverton_holt/{error}", "quantity == 'median_recruits'"
+        best = comparison.fit(name).predict().query(median)
+        ends = study.result(comparison, name).predict().query(median)
+        ax.plot(best["stock"], best["estimate"], label="maximum likelihood")
+        ax.fill_between(
+            ends["stock"], ends["lower"], ends["upper"], alpha=0.2, lw=0, label="95% band"
+        )
+        ax.scatter(data["stock"], data["recruits"], 10, INK, zorder=3, label="data")
+        ax.set(xlim=0, ylim=(0, 80), title=error)
+    study.save("thesis_fig_1a", with_legend(figure))
+
+
 def run(study: Study) -> None:
     for stock in ("pink_salmon", "chum_salmon"):
         models = bv.Recruitment.candidates()
@@ -49,4 +62,5 @@ def run(study: Study) -> None:
         for name in (name for name in FIGURES if FIGURES[name][0] == stock):
             draw(study, comparison, name)
         if stock == "pink_salmon":
-            study.diagnose("recruitment", comparison)
+            four_errors(study, comparison)
+            study.diagnose("recruitment", comparison, "Pink salmon", STOCK, RECRUITS)

@@ -1,5 +1,7 @@
 """Hiramatsu's thesis, chapter IV: mesh selection of sole, mesh by mesh and by a master curve."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import gammaln
@@ -18,17 +20,21 @@ def omitted(data: pd.DataFrame) -> float:
     return 2 * (gammaln(counts.sum(axis=1) + 1).sum() - gammaln(counts + 1).sum().sum())
 
 
-def points(ax: object, x: pd.Series, data: pd.DataFrame, **style: object) -> None:
+def points(ax: Any, x: pd.Series, data: pd.DataFrame, **style: Any) -> None:
     fish = data["codend"] + data["cover"]
     for few, fill in ((True, "none"), (False, INK)):
         rows = (fish > 0) & ((fish < 50) == few)
         label = "under 50 fish" if few else "50 fish or more"
         share = (data["codend"] / fish)[rows]
-        ax.scatter(x[rows], share, 16, facecolors=fill, edgecolors=INK, lw=0.7, label=label, **style)
+        ax.scatter(
+            x[rows], share, 16, facecolors=fill, edgecolors=INK, lw=0.7, label=label, **style
+        )
 
 
 def mesh_by_mesh(study: Study, sole: pd.DataFrame) -> None:
-    figure, axes = panels(3, "Sole: selection curves with 95% bands", "length (cm)", "share retained")
+    figure, axes = panels(
+        3, "Sole: selection curves with 95% bands", "length (cm)", "share retained"
+    )
     for ax, (mesh, data) in zip(axes, sole.groupby("mesh"), strict=True):
         label = f"sole {mesh:g}"
         comparison = study.compare(label, [bv.Selectivity(curve) for curve in CURVES], data)
@@ -50,7 +56,7 @@ def master_curve(study: Study, sole: pd.DataFrame) -> None:
         aic = comparison.fit(model.name).aic + omitted(sole)
         for table in ("5", "6"):
             study.record((table, "sole", model.name), comparison, model.name, aic=aic)
-    study.diagnose("selectivity", comparison)
+    study.diagnose("selectivity", comparison, "Sole, meshes in cm", "length (cm)", "share retained")
 
     best = "power_logistic/tokai_kitahara"
     L0, m0 = comparison.fit(best).estimates[["L0", "m0"]]

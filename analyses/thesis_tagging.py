@@ -28,4 +28,6 @@ def run(study: Study) -> None:
         for model in models:
             study.record(("8", name, model.name), comparison, model.name)
         if name == "prawn":
-            study.diagnose("tagging", comparison)
+            study.diagnose(
+                "tagging", comparison, "Prawn", "time since release (10 days)", "tags recovered"
+            )

@@ -264,7 +264,8 @@ def require_positive(table: Table, values: Array, what: str, law: str) -> None:
     if (values <= 0).any():
         rows = table.rows[values <= 0]
         raise Unsuited(
-            f"The {law} error cannot take a zero {what} (row{'s' * (len(rows) > 1)} "
+            f"The {law} error cannot take a {'negative' if values.min() < 0 else 'zero'} "
+            f"{what} (row{'s' * (len(rows) > 1)} "
             f"{listing(rows)}). Use another error law."
         )
 

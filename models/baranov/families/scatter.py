@@ -5,6 +5,8 @@ import math
 from baranov.inference.parameters import SpecialParameter
 from baranov.inference.priors import Prior
 
+QUASI = "the estimates of the plain law, with its variances multiplied by Pearson's c-hat"
+
 
 def variance(typical: float, meaning: str, labels: tuple[str, ...] = ()) -> SpecialParameter:
     prior = Prior("LogNormal", mu=math.log(typical), sigma=3)

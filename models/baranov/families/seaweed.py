@@ -7,6 +7,7 @@ The exact model lets the fishery take N_T only. The approximate one applies fish
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from baranov.distributions.catch import mean_survival
 from baranov.distributions.multinomial import given_the_rest, multinomial
 from baranov.errors import Uninformative, require_choice
 from baranov.families.base import Model, Picture, grid_values, number_option, observation_frame
+from baranov.families.scatter import QUASI
 from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Graph, Problem, Symbols
@@ -37,6 +39,7 @@ CURVES = {
     "exact": f"dN/dt = -D N - kF N_T, {_RETAINED}",
     "approximate": f"dN/dt = -(D + kF) N, {_RETAINED}",
 }
+_ERRORS = {"multinomial": "every tag is independent", "quasi": QUASI}
 _WAYS = ("fishery", "ashore_retained", "ashore_shed")
 _STATES = ("N", "N_T", "n", "n_T")
 _MEANINGS = {
@@ -99,6 +102,7 @@ class Seaweed(Model):
     """
 
     curve: str = "exact"
+    error: str = "multinomial"
     _: KW_ONLY
     released: float | None = None
     release_date: Any = None
@@ -110,13 +114,14 @@ class Seaweed(Model):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("curve", self.curve, CURVES)
+        require_choice("error", self.error, _ERRORS)
         self._set("release_date", as_date(self.release_date))
         if self.released is not None:
             self._set("released", number_option("released", self.released, 1, whole=True))
 
     @property
     def name(self) -> str:
-        return self.curve
+        return self.curve + ("" if self.error == "multinomial" else f"/{self.error}")
 
     @staticmethod
     def solution(days: Any, *, kF: float, M: float, D: float, H: float, L: float) -> pd.DataFrame:
@@ -147,13 +152,13 @@ class Seaweed(Model):
     def _candidates(
         cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
     ) -> Iterable[dict[str, Any]]:
-        for error in errors:
-            require_choice("error", error, ["multinomial"])
-        return [{"curve": curve, **options} for curve in curves or CURVES]
+        pairs = product(curves or CURVES, errors or ["multinomial"])
+        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
 
     @classmethod
     def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
-        return [("curve", name, equation) for name, equation in CURVES.items()]
+        yield from (("curve", name, equation) for name, equation in CURVES.items())
+        yield from (("error", name, text) for name, text in _ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
         counts = {way: sheet.counts(way) for way in _WAYS}
@@ -221,6 +226,7 @@ class Seaweed(Model):
             observations=observed.size,
             headline=["kF", "M"],
             tries=6,
+            estimator="quasi" if self.error == "quasi" else "likelihood",
             counts=True,
         )
 
@@ -243,11 +249,10 @@ class Seaweed(Model):
         series = [way.replace("_", ", ") for way in _WAYS] * len(table)
         return Picture(
             observation_frame(np.repeat((start + end) / 2, 3), np.repeat(labels, 3), series),
-            "time since release (middle of the period)",
+            "time since release",
             "tags recovered per unit of time",
             divisor=np.repeat(end - start, 3),
             units=labels,
-            curve_xlabel="time since release",
             curves={
                 "N": "N: in the area",
                 "N_T": "N_T: in the area, on weed",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from baranov.distributions.multinomial import multinomial
 from baranov.errors import InputError, Uninformative, Unsuited, require_choice
 from baranov.families.base import Model, Picture, grid_values, number_option, observation_frame
+from baranov.families.scatter import QUASI
 from baranov.inference.parameters import Quantity, SpecialParameter
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Graph, Problem, Symbols
@@ -29,6 +31,7 @@ CURVES = {
     "markov": f"{_CHAIN}, with one daily mortality",
     "markov_by_place": f"{_CHAIN}, with a daily mortality for each place",
 }
+_ERRORS = {"multinomial": "every animal is seen independently", "quasi": QUASI}
 _MEANINGS = {
     "r1": "daily chance that a live animal hides",
     "r2": "daily chance that a live animal comes out",
@@ -83,6 +86,7 @@ class Sighting(Model):
     """
 
     curve: str = "markov"
+    error: str = "multinomial"
     _: KW_ONLY
     released: float | None = None
     initial_state: Sequence[float] = (1.0, 0.0, 0.0, 0.0)
@@ -97,6 +101,7 @@ class Sighting(Model):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("curve", self.curve, CURVES)
+        require_choice("error", self.error, _ERRORS)
         self._set("release_date", as_date(self.release_date))
         for name in ("released", "change_day"):
             if (value := getattr(self, name)) is not None:
@@ -113,19 +118,20 @@ class Sighting(Model):
 
     @property
     def name(self) -> str:
-        return self.curve + (f"/day {self.change_day}" if self.change_day else "")
+        error = "" if self.error == "multinomial" else f"/{self.error}"
+        return self.curve + error + (f"/day {self.change_day}" if self.change_day else "")
 
     @classmethod
     def _candidates(
         cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
     ) -> Iterable[dict[str, Any]]:
-        for error in errors:
-            require_choice("error", error, ["multinomial"])
-        return [{"curve": curve, **options} for curve in curves or ["markov"]]
+        pairs = product(curves or ["markov"], errors or ["multinomial"])
+        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
 
     @classmethod
     def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
-        return [("curve", name, equation) for name, equation in CURVES.items()]
+        yield from (("curve", name, equation) for name, equation in CURVES.items())
+        yield from (("error", name, text) for name, text in _ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
         role = time_role(sheet) or "day"
@@ -231,6 +237,7 @@ class Sighting(Model):
             observations=observed.size,
             headline=["r5", "monthly_mortality"],
             tries=24 if self.curve == "markov" and not self.change_day else 96,
+            estimator="quasi" if self.error == "quasi" else "likelihood",
             counts=True,
         )
 

@@ -1,6 +1,6 @@
 """Finds the maximum of the likelihood, and the other maxima, from starts that the data suggest."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Optimum:
     peaks: list[Peak]  # distinct, highest first
     option: int = 0
     option_values: Array | None = None  # the highest log-likelihood for each value of the choice
-    rounded: Peak | None = field(default=None)  # the best point with whole parameters whole
+    rounded: Peak | None = None  # the best point with whole parameters whole
 
     @property
     def best(self) -> Peak:
@@ -112,9 +112,9 @@ def _rounded(engine: Engine, density: Density, peak: Peak) -> Peak | None:
             lower[:, axis] = upper[:, axis] = starts[:, axis]
             # The smaller number wins a tie, as in Carle and Strub's rule.
             peaks = climb(density, starts, lower, upper)
-            return min(
-                (p for p in peaks if peaks[0].value - p.value < 1e-11), key=lambda p: p.point[axis]
-            )
+            tied = (p for p in peaks if peaks[0].value - p.value < 1e-11)
+            best = min(tied, key=lambda p: p.point[axis])
+            return peak._replace(point=best.point, value=best.value)  # with the smooth curvature
     return None
 
 

@@ -23,7 +23,11 @@ def _estimates(entry: Entry, interval: str) -> str:
         f"{name} = {figure(value)} ({'95% interval ' * (i == 0)}{span(lower, upper)})"
         for i, (name, value, lower, upper) in enumerate(rows)
     ]
-    return f"It gives {listing(parts)}." if parts else ""
+    return f"Under {entry.name}, {listing(parts)}." if parts else ""
+
+
+def _by_qaic(group: Group) -> list[Entry]:
+    return [e for e in group.sets[0] if e.passed and math.isfinite(group.criteria[e]["qaic"])]
 
 
 def _clarity(group: Group, best: Entry) -> Iterator[str]:
@@ -31,8 +35,16 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
     rivals = [entry for entry in peers if entry.passed and entry is not best]
     if len(group.entries) == 1:
         yield f"{best.name} is the only model fitted, and it passed its checks."
+    elif math.isnan(best.fit.aic) and len(others := _by_qaic(group)) > 1:
+        gap = criteria[others[1]]["qaic"] - criteria[best]["qaic"]
+        yield (
+            f"{best.name} is preferred by QAIC, which is {figure(gap, 2)} below that of "
+            f"{others[1].name}."
+        )
+    elif sum(entry.passed for entry in group.entries) == 1:
+        yield f"{best.name} is preferred, as the only model that passed its checks."
     elif not rivals or math.isnan(best.fit.aic):
-        yield f"{best.name} is preferred, as no other model both passed its checks and has an AIC."
+        yield f"{best.name} is shown, but the models that passed have no AIC to be ranked by."
     else:
         gap = rivals[0].fit.aic - best.fit.aic
         close = [entry.name for entry in rivals if entry.fit.aic - best.fit.aic < 2]

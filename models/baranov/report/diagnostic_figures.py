@@ -84,7 +84,11 @@ def region(fit: "Fit", first: str, second: str) -> Figure:
 
 def _free_draws(posterior: "Posterior") -> dict[str, Any]:
     names = posterior._engine.problem.parameter_names[:_MOST_PARAMETERS]
-    return {label(name, 22): posterior._chains.draws[..., i] for i, name in enumerate(names)}
+    found = {}
+    for name, draws in zip(names, posterior._chains.draws.transpose(2, 0, 1), strict=False):
+        skewed = draws.min() > 0 and draws.max() > 8 * np.median(draws)
+        found["log10 " * bool(skewed) + label(name, 22)] = np.log10(draws) if skewed else draws
+    return found
 
 
 def trace(posterior: "Posterior") -> Figure:

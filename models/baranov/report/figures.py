@@ -82,7 +82,7 @@ def _fit(fit: "Fit", predict: Predict, line: str, band: str) -> Figure:
         # A band that runs far off the data must not flatten them.
         low, high = ax.get_ylim()
         top = float(own["y"].max()) or 1.0
-        ax.set_ylim(max(low, -0.05 * top), min(high, max(1.6 * top, 1.05 * ("size" in own))))
+        ax.set_ylim(max(low, -0.05 * top), min(high, max(2 * top, 1.05 * ("size" in own))))
         if (own["x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         ax.set_title(label(name or fit.name), fontsize=9 if name else 10)

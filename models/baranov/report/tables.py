@@ -31,6 +31,7 @@ def _verdict(entry: Entry) -> str:
 def criteria_grid(group: Group) -> Grid:
     sampled = any(entry.posterior for entry in group.entries)
     several = sum(bool(peers[0].fit._estimate.names) for peers in group.sets) > 1
+    quasi = any(entry.fit._estimate.estimator == "quasi" for entry in group.entries)
     rows = []
     for entry, c in group.criteria.items():
         row = [
@@ -39,6 +40,7 @@ def criteria_grid(group: Group) -> Grid:
             decimals(c["n_parameters"], 0),
         ]
         row += [decimals(c["aic"]), decimals(c["delta_aic"]), decimals(c["aic_weight"])]
+        row += [decimals(c["qaic"])] * quasi
         if sampled:
             refits = decimals(c["loo_refits"], 0) + "!" * (c["high_pareto_k"] > 0)
             row += [
@@ -46,7 +48,7 @@ def criteria_grid(group: Group) -> Grid:
             ]
             row += [decimals(c["stacking_weight"]), refits]
         rows.append(row + [decimals(c["data_set"], 0)] * several)
-    headers = ["model", "status", "k", "AIC", "dAIC", "weight"]
+    headers = ["model", "status", "k", "AIC", "dAIC", "weight"] + ["QAIC"] * quasi
     headers += ["WAIC", "LOO", "dLOO", "SE", "stack", "refits"] * sampled + ["rows"] * several
     caption = ["* preferred."] * bool(group.best)
     if sampled:

@@ -47,7 +47,9 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
             f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, "
             f"p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
             f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. Widen them by "
-            "that, or use a law with a dispersion parameter or a curve that fits better.",
+            "that, or use a curve that fits better or an error that allows for it (a "
+            "dispersed law, "
+            "or quasi).",
             serious=p_value < 0.01 and min(goodness.pearson, goodness.deviance) > 2 * goodness.df,
         )
     if problem.dispersions and problem.residual_df < 3:

@@ -20,6 +20,8 @@ from baranov.inference.search import CONVERGED, Optimum, Peak, search
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
+_RUINOUS_SPIKE = 5.0
+
 
 @dataclass
 class Estimate:
@@ -117,6 +119,29 @@ def solve(model: Model, table: Table, at: Mapping[str, Any] | None = None) -> So
     return Solution(problem, optimum, laplace(engine, peak))
 
 
+def _spike(solution: Solution) -> float:
+    """The log-density that zeros draw from a normal law whose variance has collapsed on them.
+
+    A probability is at most 1, so anything above 0 is an advantage that no count could give.
+    """
+    observed = solution.problem.inputs["observed"]
+    if observed.all():
+        return 0.0
+    step = 1e-3 * np.abs(observed).mean() if (observed % 1).any() else 1.0
+    terms = solution.engine["pointwise"](solution.point)[0]
+    return float(np.maximum(terms + math.log(step), 0).sum())
+
+
+def _spike_notices(spike: float) -> Iterator[Notice]:
+    if spike > 1:
+        yield Notice(
+            "This law's variance collapses on the zero counts, which makes its likelihood too high "
+            "and its intervals too narrow. Use a law for counts, such as multinomial.",
+            serious=True,
+            status="failed" if spike > _RUINOUS_SPIKE else None,
+        )
+
+
 def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> Iterator[Notice]:
     """What the peak's shape shows. A family may have `explained` it already."""
     problem, shape = solution.problem, solution.laplace
@@ -140,14 +165,14 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
             serious=True,
             status="unidentified",
         )
-    elif solution.optimum.peaks[0].shortfall > CONVERGED and not shape.flat:
+    elif solution.optimum.peaks[0].shortfall > CONVERGED and not (shape.flat or explained):
         yield Notice(
             "The search stopped short of a maximum, so these numbers are not estimates. Check the "
             "data for a misplaced value, or use another model.",
             serious=True,
             status="failed",
         )
-    for parameter in problem.parameters if findings.on_bound else ():
+    for parameter in problem.parameters if findings.on_bound and not explained else ():
         if held := [name for name in parameter.names if name in findings.on_bound]:
             places = listing(f"{name} = {findings.values[name]:g}" for name in held)
             advice = trait(parameter, "at_bound") or "Use its interval, since it has no SE."
@@ -172,8 +197,11 @@ def describe(model: Model, table: Table, solution: Solution, searched: bool) -> 
         ],
     )
     notices = [Notice("These are the given parameter values, not estimates.")]
+    void = False  # whether the likelihood's height means nothing
     if searched:
-        notices = list(model._review(table, findings))
+        spike = 0.0 if shape.unbounded else _spike(solution)
+        void = shape.unbounded or spike > _RUINOUS_SPIKE
+        notices = [*_spike_notices(spike), *model._review(table, findings)]
         notices += _shape_notices(solution, findings, any(notice.status for notice in notices))
         values = np.where(shape.undetermined, np.nan, values)
     if optimum.rounded:
@@ -192,9 +220,9 @@ def describe(model: Model, table: Table, solution: Solution, searched: bool) -> 
         names=names,
         meanings=[quantity.meaning for quantity in elements],
         values=values,
-        covariance=covariance * np.nan if shape.unbounded and searched else covariance,
+        covariance=covariance * np.nan if void else covariance,
         ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
-        height=math.nan if shape.unbounded and searched else optimum.best.value,
+        height=math.nan if void else optimum.best.value,
         estimator=problem.estimator,
         parameters=problem.size,
         observations=problem.observations,

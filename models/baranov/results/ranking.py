@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -56,6 +55,23 @@ class Entry:
         return not any(notice.serious for notice in self.notices)
 
 
+def _common_c_hat(peers: list[Entry]) -> float:
+    """QAIC is comparable only under one c-hat: that of the model with the most parameters."""
+    tested = [entry.fit for entry in peers if entry.fit._goodness.c_hat > 0]
+    return max(tested, key=lambda fit: fit.n_parameters)._goodness.c_hat if tested else math.nan
+
+
+def _ranked(peers: list[Entry]) -> list[Entry]:
+    """By AIC; then by QAIC, for fits that have no AIC. Rounding keeps ties in their given order."""
+    c_hat = _common_c_hat(peers)
+
+    def order(entry: Entry) -> list[float]:
+        values = entry.fit.aic, entry.fit._qaic(c_hat)
+        return [round(value, 6) if math.isfinite(value) else math.inf for value in values]
+
+    return sorted(peers, key=order)
+
+
 def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
     """Differences and weights among fits to the same numbers, which come best first."""
     found: dict[Entry, dict[str, float]] = {entry: {} for entry in peers}
@@ -70,11 +86,9 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
 
     if aic := {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}:
         compare("aic", aic, "aic_weight", akaike_weights(np.array(list(aic.values()))))
-    # QAIC is comparable only under one c-hat: that of the model with the most parameters.
-    if tested := [entry.fit for entry in peers if entry.fit._goodness.c_hat > 0]:
-        c_hat = max(tested, key=lambda fit: fit.n_parameters)._goodness.c_hat
-        for entry in peers:
-            found[entry]["qaic"] = entry.fit._qaic(c_hat)
+    c_hat = _common_c_hat(peers)
+    for entry in peers:
+        found[entry]["qaic"] = entry.fit._qaic(c_hat)
     sampled = {e: e.posterior for e in peers if e.posterior and math.isfinite(e.posterior.looic)}
     if len({len(posterior._criteria.loo) for posterior in sampled.values()}) == 1:
         waic = {entry: posterior.waic for entry, posterior in sampled.items()}
@@ -108,18 +122,10 @@ class Group:
     @cached_property
     def sets(self) -> list[list[Entry]]:
         """Fits to the same numbers, each list by AIC. The largest data set comes first."""
-        digests = [entry.fit._estimate.data_digest for entry in self.entries]
-
-        def order(entry: Entry) -> tuple[float, ...]:
-            fit = entry.fit
-            first = digests.index(fit._estimate.data_digest)
-            size = self.entries[first].fit.n_observations
-            return -size, first, round(fit.aic, 6) if math.isfinite(fit.aic) else math.inf
-
-        ranked = sorted(self.entries, key=order)
-        return [
-            list(peers) for _, peers in groupby(ranked, key=lambda e: e.fit._estimate.data_digest)
-        ]
+        found: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            found.setdefault(entry.fit._estimate.data_digest, []).append(entry)
+        return sorted(map(_ranked, found.values()), key=lambda peers: -peers[0].fit.n_observations)
 
     @cached_property
     def criteria(self) -> dict[Entry, dict[str, float]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from baranov.distributions import continuous, counts
 from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import Likelihood, beside, safe_log
+from baranov.families.scatter import QUASI
 from baranov.inference.problem import Symbols
 from baranov.lazy import Tensor, pt
 
@@ -158,6 +159,7 @@ LAWS = {
         "log",
         mortality=False,
     ),
+    "quasi": Law(_multinomial, f"{_MULTINOMIAL}; {QUASI}", counts=True, sequential=True),
     "moran": Law(_multinomial, _MULTINOMIAL, counts=True, sequential=True),
     "zippin": Law(_multinomial, f"N is whole; {_MULTINOMIAL}", counts=True, sequential=True),
     "schnute": Law(

@@ -39,10 +39,15 @@ def _fished(table: Table) -> Table:
     return table if table["effort"].all() else table.take(table["effort"] > 0)
 
 
-def _rough_depletion(catch: Array, effort: Array) -> float:
-    """q times the total effort, from how early in the series the catch is centred."""
+def _lead(catch: Array, effort: Array) -> float:
+    """How far the catch's centre lies before the effort's. It is positive if the rate declines."""
     middles = (effort.cumsum() - effort / 2) / effort.sum()
-    lead = 0.5 - float(catch @ middles / catch.sum())
+    return 0.5 - float(catch @ middles / catch.sum())
+
+
+def _rough_depletion(catch: Array, effort: Array) -> float:
+    """About q times the total effort."""
+    lead = _lead(catch, effort)
     return min(max(12 * lead / (1 - 3 * lead * lead), 0.2), 20.0)
 
 
@@ -206,7 +211,7 @@ class Depletion(Model):
             observations=len(catch),
             headline=["N"],
             tries=3 if rate == "free" or self.error == "schnute" else 1,
-            estimator="other" if unlikely else "likelihood",
+            estimator="other" if unlikely else "quasi" if self.error == "quasi" else "likelihood",
             counts=law.counts and not law.scatter and not unlikely,
             sequential=law.sequential,
             ordered=True,
@@ -243,7 +248,7 @@ class Depletion(Model):
                 f"{catch[0]:g}, and the catchability has a lower limit only.",
                 status="boundary" if "N" in findings.on_bound else "unidentified",
             )
-        elif "N" in findings.undetermined:
+        elif "N" in findings.undetermined or _lead(catch, _fished(table)["effort"]) < 1e-9:
             cause = (
                 "The catches cannot tell natural mortality from fishing. Give M a fixed value"
                 if self.natural_mortality == "free"
@@ -254,6 +259,17 @@ class Depletion(Model):
                 "of N.",
                 serious=True,
                 status="unidentified",
+            )
+        elif (removed := catch.sum() / values["N"]) < 1 / 3 and not self.natural_mortality:
+            yield Notice(
+                f"Only {removed:.0%} of the estimated population was removed, so N is a long "
+                "extrapolation that a small change in catchability would upset."
+            )
+        elif LAWS[self.error].counts and 1e-6 < values["N"] - catch.sum() < 0.5:
+            yield Notice(
+                "The estimate of N is all but the total catch, its lower bound, so use its "
+                "interval "
+                "rather than its SE."
             )
         if values.get("M", 0.0) < 0:
             yield Notice(

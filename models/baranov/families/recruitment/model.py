@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.distributions import continuous
-from baranov.errors import InputError, Uninformative, Unsuited, require_choice
+from baranov.errors import InputError, Uninformative, Unsuited, listing, require_choice
 from baranov.families.base import (
     Findings,
     Model,
@@ -39,6 +39,24 @@ ERRORS = {
 }
 _REGRESSIONS = ("inverse", "ratio")
 _Z95 = 1.959963984540054
+
+
+def _recruits(sheet: Sheet) -> Array:
+    """An index can dip below zero through its own error. A count, a slip or a code cannot pass."""
+    recruits = sheet.numbers("recruits", -math.inf)
+    if not (below := recruits < 0).any():
+        return recruits
+    if (
+        len(np.unique(recruits[below])) < 2
+        or not (recruits[below] % 1).all()
+        or np.nansum(recruits) <= 0
+    ):
+        return sheet.numbers("recruits")
+    sheet.warnings.append(
+        f"Recruitment is negative in rows {listing(sheet.rows[below])}. It is taken as an index "
+        "with sampling error, which only the normal error can fit."
+    )
+    return recruits
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,7 +115,7 @@ class Recruitment(Model):
         yield from (("error", name, equation) for name, equation in ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
-        columns = {"stock": sheet.numbers("stock"), "recruits": sheet.numbers("recruits")}
+        columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
         years = np.arange(float(len(sheet.rows)))
         if sheet.has("year"):
             header = sheet.header("year", first=True)

@@ -77,6 +77,7 @@ class Gillnet:
             observations=int((self.effort > 0).sum()) - len(self.length),
             headline=parameters[:1],
             tries=3 if len(parameters) < 3 else 30,
+            estimator="quasi" if self.model.error == "quasi" else "likelihood",
             counts=True,
             persist=isinstance(self.model.curve, str),
         )

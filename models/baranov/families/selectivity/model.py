@@ -10,6 +10,7 @@ import pandas as pd
 from baranov.errors import InputError, require_choice
 from baranov.families.base import Findings, Model, Picture, number_option
 from baranov.families.curve import Curve, arguments_of, resolve
+from baranov.families.scatter import QUASI
 from baranov.families.selectivity.curves import GILLNET, TOWED
 from baranov.families.selectivity.gillnet import Gillnet
 from baranov.families.selectivity.table import ROLES, check_gillnet, check_towed, is_gillnet
@@ -22,6 +23,7 @@ from baranov.tables.table import Table
 ERRORS = {
     "binomial": "fish are caught independently (over several gillnets, a multinomial)",
     "beta_binomial": "the chance of retention also varies between rows, as between hauls",
+    "quasi": QUASI,
 }
 MESHES = {
     "per_mesh": "one curve for each mesh",
@@ -74,9 +76,10 @@ class Selectivity(Model):
             self._set("split", number_option("split", self.split, 0.001, 0.999))
         if len(set(self.mesh_sizes)) < len(self.mesh_sizes):
             raise InputError("mesh_sizes must all differ. Add up the columns of equal meshes.")
-        if self._is_gillnet and (self.meshes or self.split or self.error != "binomial"):
+        if self._is_gillnet and (self.meshes or self.split or self.error == "beta_binomial"):
             raise InputError(
-                f"{self._curve.name} is a gillnet curve: it takes no meshes, split or error."
+                f"{self._curve.name} is a gillnet curve: it takes no meshes, split or "
+                "beta_binomial."
             )
         if not self._is_gillnet and (self.fishing_power != "equal" or self.mesh_sizes):
             raise InputError("fishing_power and mesh_sizes go with the gillnet curves only.")

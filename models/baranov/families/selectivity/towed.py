@@ -30,6 +30,7 @@ _LANDMARKS = [
     Quantity("L25", lower=-math.inf, meaning="length at 25% retention"),
     Quantity("L75", lower=-math.inf, meaning="length at 75% retention"),
 ]
+_LAWS = {"binomial": "binomial", "beta_binomial": "beta-binomial", "quasi": "quasi-binomial"}
 _FACTOR = Quantity(
     "SF", lower=-math.inf, meaning="selection factor, L50 / mesh, in the table's units"
 )
@@ -147,20 +148,21 @@ class Towed:
         if (self.ratio == 1).all():
             share = share.replace("q ", "") if self.paired else "r"
         return Problem(
-            structure=("towed", identity(model.curve), model.error, self.paired),
+            structure=("towed", identity(model.curve), self.paired),
             inputs=inputs,
             quantities=quantities,
             graph=self._graph,
             predict=self._predict,
             predicted=[Quantity(n, upper=1.0) for n in ("retention", "share")[: 1 + self.paired]],
             equation=f"{equation}; the {self.sides[0]} count is "
-            f"{model.error.replace('_', '-')}, with chance {share}",
+            f"{_LAWS[model.error]}, with chance {share}",
             response=self.sides[0],
             unit="length class",
             observations=len(self.table),
             headline=["L50", "SR"],
             tries=1 if len(self.free) == 2 and not (self.paired or self.master) else 4,
-            counts=model.error == "binomial",
+            estimator="quasi" if model.error == "quasi" else "likelihood",
+            counts=model.error != "beta_binomial",
             persist=isinstance(model.curve, str),
         )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from baranov.distributions import continuous, counts, multinomial
 from baranov.distributions.likelihood import Likelihood
-from baranov.families.scatter import count_scatter, dispersion
+from baranov.families.scatter import QUASI, count_scatter, dispersion
 from baranov.inference.parameters import Quantity
 from baranov.inference.problem import Symbols
 from baranov.lazy import Tensor
@@ -43,7 +43,7 @@ LAWS = {
         lambda s, p: multinomial.multinomial(s["observed"], s["released"], p, factored=True),
         "the multinomial as L1 x L2: the timing given the total, times the binomial total",
     ),
-    "quasi": Law(_multinomial, "the multinomial's estimates, with variances times Pearson's c-hat"),
+    "quasi": Law(_multinomial, QUASI),
     "dirichlet_multinomial": Law(
         lambda s, p: multinomial.dirichlet_multinomial(
             s["observed"], s["released"], p, s["dispersion"]

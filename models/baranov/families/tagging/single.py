@@ -267,7 +267,7 @@ class SingleRelease:
         even = np.allclose(end - start, end[0] - start[0])
         return Picture(
             observation_frame(np.tile((start + end) / 2, count), labels * count, series),
-            "time since release (middle of the period)",
+            "time since release",
             "tags recovered" if even else "tags recovered per unit of time",
             divisor=1.0 if even else np.tile(end - start, count),
             units=labels,
