@@ -11,6 +11,8 @@ from baranov.inference.sampling import SamplingFailed, Settings, sample
 from baranov.lazy import Array
 
 HIGH_K = 0.7
+# The estimate of k has an error of about 0.1, so refitting starts that much under the limit.
+_REFIT_K = 0.6
 MOST_REFITS = 30
 _COLUMNS_AT_ONCE = 500
 
@@ -68,7 +70,7 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
             parts.append([*_smoothed_loo(block), _log_mean_exp(block) - block.var(axis=1, ddof=1)])
     loo, pareto_k, waic = np.concatenate(parts, axis=1)
     refitted = np.zeros(len(loo), dtype=bool)
-    high = [unit for unit in np.argsort(-pareto_k) if pareto_k[unit] > HIGH_K]
+    high = [unit for unit in np.argsort(-pareto_k) if pareto_k[unit] > _REFIT_K]
     starts = np.median(draws, axis=(0, 1))[None]
     for unit in high[:MOST_REFITS]:
         extra = -(np.arange(len(loo)) == unit).astype(float)

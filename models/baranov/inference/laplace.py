@@ -77,12 +77,13 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
         errors = np.sqrt(covariance.diagonal())
         undetermined = np.zeros(len(errors), dtype=bool)
         if flat.any() or far.any():
-            drift = np.abs(np.hstack([along[:, flat], jacobian[:, far]])).max(axis=1)
+            # A coordinate at the edge is loose too, unless a flat ridge already accounts for it.
+            loose = far.copy()
+            loose[free] &= (axes[:, flat] ** 2).sum(axis=1) < 0.01
+            drift = np.abs(np.hstack([along[:, flat], jacobian[:, loose]])).max(axis=1)
             undetermined = drift > 0.01 * (np.abs(values[0]) + errors)
             # A quantity held at the edge has a spurious error of its own size or more.
-            undetermined |= (np.abs(jacobian[:, far]) > 0.5 * np.abs(values[0])[:, None]).any(
-                axis=1
-            )
+            undetermined |= (np.abs(jacobian[:, loose].T) > 0.5 * np.abs(values[0])).any(axis=0)
     unknown = undetermined | ~(errors > 0)
     if unknown.any():
         covariance[unknown] = covariance[:, unknown] = np.nan

@@ -84,6 +84,16 @@ def _cells(engine: Engine, starts: Array) -> tuple[Array, Array, Array]:
     return starts, chart.lower + np.zeros_like(starts), chart.upper + np.zeros_like(starts)
 
 
+def _same(higher: Peak, lower: Peak) -> bool:
+    """Of one height, and either close together or on one flat ridge."""
+    if higher.value - lower.value > 1e-3 or (higher.lower != lower.lower).any():
+        return False
+    apart = higher.point - lower.point
+    if abs(apart @ higher.hessian @ apart) < 1:
+        return True
+    return any(np.abs(np.linalg.eigvalsh(p.hessian)).min() < 0.01 for p in (higher, lower))
+
+
 def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[Peak]:
     """The distinct peaks that the starts lead to, highest first."""
     found = maximise(density, starts, lower, upper)
@@ -91,12 +101,10 @@ def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[P
     lower, upper = np.broadcast_to(lower, starts.shape), np.broadcast_to(upper, starts.shape)
     peaks: list[Peak] = []
     for row in sorted(range(len(heights)), key=lambda row: -heights[row]):
-        if peaks:
-            same_box = (lower[row] == peaks[-1].lower).all()
-            if shortfalls[row] > CONVERGED or (same_box and peaks[-1].value - heights[row] < 1e-3):
-                continue
         parts = found.gradients[row], found.hessians[row], shortfalls[row], lower[row], upper[row]
-        peaks.append(Peak(found.points[row], heights[row], *parts))
+        peak = Peak(found.points[row], heights[row], *parts)
+        if not peaks or (peak.shortfall < CONVERGED and not any(_same(p, peak) for p in peaks)):
+            peaks.append(peak)
     return peaks
 
 

@@ -14,6 +14,7 @@ from baranov.errors import InputError, Unsuited, require_choice
 from baranov.families.base import Model, number_option
 from baranov.inference.engine import Engine
 from baranov.inference.laplace import laplace
+from baranov.inference.parameters import trait
 from baranov.inference.problem import Problem
 from baranov.inference.search import search
 from baranov.inference.simulation import simulate
@@ -31,6 +32,18 @@ def _require_law(model: Model, problem: Problem) -> None:
         raise InputError(f"{model.name} has no likelihood to simulate from. Use a model that has.")
 
 
+def _require_possible(engine: Engine, point: Array) -> None:
+    """Bounds that come from the table's own counts, as N's does, do not bind a simulation."""
+    for parameter in engine.problem.parameters:
+        values = point[engine.chart.slices[parameter.name]]
+        lower, upper = (
+            min(parameter.lower, 0),
+            np.inf if trait(parameter, "knots") else parameter.upper,
+        )
+        if not ((values >= lower) & (values <= upper)).all():
+            raise InputError(f"{parameter.name} must lie between {lower:g} and {upper:g}.")
+
+
 def simulated_frame(
     model: Model, table: Table, source: Solution | Mapping[str, Any], seed: int | None
 ) -> pd.DataFrame:
@@ -41,13 +54,14 @@ def simulated_frame(
         # The table gives the design alone, so its own counts, even all zeros, must not matter.
         engine = fixed_engine(model._pose(model._placeholder(table)))
         point = engine.problem.point(source)
+        _require_possible(engine, point)
     _require_law(model, engine.problem)
     try:
         observed = simulate(engine, point, np.random.default_rng(chosen_seed(seed)))
     except ValueError:
         observed = np.array([np.nan])
-    if not np.isfinite(observed).all() or not np.isfinite(engine["quantities"](point)).any():
-        raise InputError("These parameter values are outside the model's range. Check their signs.")
+    if not np.isfinite(observed).all():
+        raise InputError("These parameter values give no valid data. Check their sizes.")
     observed = observed.round() if model._counted or engine.problem.counts else observed
     frame = model._with_observed(table, np.maximum(observed, 0)).frame()
     frame.attrs["source"] = "simulated data"

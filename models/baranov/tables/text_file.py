@@ -102,7 +102,7 @@ def _numbers_read(sample: str, separator: str) -> int:
 
 def text_rows(text: str, source: str, separator: str | None) -> tuple[list[Row], str]:
     """The rows with their line numbers, and the separator."""
-    require_within(source, max(text.count("\n"), text.count("\r")), MOST_ROWS + 1, "rows")
+    require_within(source, max(text.count("\n"), text.count("\r")) - 1, MOST_ROWS, "rows")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         separator, text = separator or declared[1], text[declared.end() :]
     separator = {"tab": "\t", "\\t": "\t", " ": SPACE}.get(separator or "", separator)
@@ -115,15 +115,17 @@ def text_rows(text: str, source: str, separator: str | None) -> tuple[list[Row],
     require_within(
         source, text.count(separator if len(separator) == 1 else " "), MOST_CELLS, "cells"
     )
+    open_quote = "a quotation mark is never closed. Remove it, or close it."
     try:
         rows = list(_rows(text, separator))
     except csv.Error:
-        rows = [(0, ["\n" * 99])]
-    for number, cells in rows if '"' in text or not rows[:1] or not rows[0][0] else ():
-        # An open quote swallows the rows after it.
-        if any(cell.count("\n") > 1 and (separator in cell or not number) for cell in cells):
-            place = f"{source}, row {number}" if number else source
-            raise InputError(
-                f"{place}: a quotation mark is never closed, or a cell is huge. Correct it."
-            )
+        raise InputError(f"{source}: a cell is far too long, or {open_quote}") from None
+    for number, cells in rows if '"' in text else ():
+        # An open quote swallows the rows after it; a real cell of several lines holds no table.
+        lines = (line for cell in cells for line in cell.split("\n")[1:])
+        if any(
+            len(parts := line.split(separator)) >= len(cells) > 1 and any(map(is_number, parts))
+            for line in lines
+        ):
+            raise InputError(f"{source}, row {number}: {open_quote}")
     return rows, separator

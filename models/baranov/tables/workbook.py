@@ -63,7 +63,7 @@ def _numbered(rows: Iterable[Iterable[Any]], source: str) -> Iterator[Row]:
             "" if cell is None else cell.strip() if isinstance(cell, str) else cell for cell in row
         ]
         count += len(cells)
-        require_within(source, number, MOST_ROWS + 1, "rows")
+        require_within(source, number - 1, MOST_ROWS, "rows")
         require_within(source, count, MOST_CELLS, "cells")
         if any(cell != "" for cell in cells):
             yield number, cells

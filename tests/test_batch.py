@@ -1,0 +1,69 @@
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import baranov as bv
+from baranov.batch import map_batch
+
+SITES = pd.DataFrame(
+    np.random.default_rng(0).poisson([60, 30, 15], (8, 3)), columns=["first", "second", "third"]
+)
+
+
+def results(workers):
+    return bv.compare(
+        bv.Depletion("multinomial"), SITES, seed=1, draws=200, workers=workers
+    ).to_dict()
+
+
+def test_results_do_not_depend_on_the_workers():
+    alone = results(1)
+    assert results(2) == alone
+    with ThreadPoolExecutor(3) as threads:
+        assert results(threads) == alone
+
+
+def test_bootstraps_do_not_depend_on_the_workers(crab):
+    fit = bv.Depletion().fit(crab)
+    one, two = (fit.bootstrap(replicates=20, seed=1, workers=count).draws for count in (1, 2))
+    assert one.equals(two)
+
+
+def test_a_dask_cluster_from_the_command_line(cli, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    SITES.to_csv(tmp_path / "sites.csv", index=False)
+    arguments = ("depletion", "sites.csv", "--mle-only")
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 2,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with distributed.LocalCluster(**options) as cluster:
+        remote = cli(*arguments, "--scheduler", cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks > 0
+    assert remote.stdout == cli(*arguments).stdout
+
+
+def square_or_die(item):
+    number, parent, folder = item
+    (folder / f"{number}-{os.getpid()}").touch()
+    if number == 30 and os.getpid() != parent:
+        os._exit(1)
+    return number * number
+
+
+@pytest.mark.parametrize("own_pool", [True, False])
+def test_a_worker_that_dies_loses_no_finished_result(tmp_path, own_pool):
+    items = [(number, os.getpid(), tmp_path) for number in range(40)]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert map_batch(square_or_die, items, 2 if own_pool else pool) == [
+            n * n for n in range(40)
+        ]
+    repeated = [number for number in range(40) if len(list(tmp_path.glob(f"{number}-*"))) > 1]
+    assert 30 in repeated
+    assert len(repeated) < 20

@@ -1,0 +1,162 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+import warnings
+
+import arviz as az
+import numpy as np
+import pandas as pd
+import pytest
+
+import baranov as bv
+from baranov.report import folder as report_folder
+from baranov.report.style import png
+
+NAMES = ["琵琶湖 北", "<script>alert(1)</script>", "=1+1", "../../up", "$\\frac$ _x"]
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    crab = bv.datasets.load("blue_crab")
+    return bv.compare([bv.Depletion(), bv.Depletion("multinomial")], crab, seed=1)
+
+
+@pytest.fixture(scope="module")
+def written(comparison, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "out"
+    comparison.report(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def grouped(tmp_path_factory):
+    crab = bv.datasets.load("blue_crab").rename(columns={"catch": "漁獲尾数 ($^$)"})
+    data = pd.concat(crab.assign(site=name) for name in NAMES)
+    folder = tmp_path_factory.mktemp("groups") / "a" / "b" / "out"
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")
+        bv.compare(bv.Depletion(), data, by="site", mle_only=True).report(folder)
+    return folder
+
+
+@pytest.mark.quick
+def test_the_folder_holds_tables_figures_and_draws(written, comparison):
+    assert json.loads((written / "results.json").read_text()) == comparison.to_dict()
+    pd.testing.assert_frame_equal(pd.read_csv(written / "estimates.csv"), comparison.summary())
+    idata = az.from_netcdf(written / "draws" / "1-leslie.nc")
+    assert np.array_equal(
+        idata["posterior"]["N"].to_numpy().ravel(), comparison.posterior().draws["N"]
+    )
+    assert az.loo(idata).se > 0
+    assert bv.load(written).conclusion() == comparison.conclusion()
+    page = (written / "report.html").read_text("utf-8")
+    assert (
+        page.index("is preferred")
+        < page.index("<table")
+        < page.index("Priors:")
+        < page.index("SHA-256")
+    )
+
+
+@pytest.mark.parametrize("which", ["written", "grouped"])
+def test_a_browser_shows_the_report_offline(which, request, tmp_path):
+    browser = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not browser:
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    problems, requests = [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page(
+            viewport={"width": 390, "height": 800}
+        )
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("dialog", lambda dialog: problems.append(dialog.message))
+        page.on("request", lambda sent: requests.append(sent.url))
+        address = (request.getfixturevalue(which) / "report.html").as_uri()
+        page.goto(address)
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) >= 6
+        assert min(widths) > 500
+        assert "7621" in page.locator("table").nth(1).inner_text()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        if which == "grouped":
+            assert page.locator("section h2").all_inner_texts() == NAMES
+    assert problems == []
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_users_text_stays_text(grouped):
+    assert "<script>" not in (grouped / "report.html").read_text("utf-8")
+    assert pd.read_csv(grouped / "comparison.csv")["group"].tolist() == [
+        *NAMES[:2],
+        "'=1+1",
+        *NAMES[3:],
+    ]
+    files = [path for path in grouped.parents[2].rglob("*") if path.is_file()]
+    assert all(path.is_relative_to(grouped) for path in files)
+    assert (grouped / "figures" / "001-琵琶湖-北-fit.png").exists()
+
+
+def test_results_are_replaced_only_with_force_and_nothing_else_is_touched(written, crab, tmp_path):
+    folder = shutil.copytree(written, tmp_path / "out")
+    (folder / "figures" / "mine.png").write_text("mine")
+    other = bv.compare(bv.Depletion("normal"), crab, mle_only=True)
+    with pytest.raises(bv.InputError, match="--force"):
+        other.report(folder)
+    other.report(folder, force=True)
+    assert sorted(path.name for path in folder.glob("*/*")) == [
+        "fit.png",
+        "mine.png",
+        "residuals.png",
+    ]
+    assert bv.load(folder).fit().name == "normal"
+
+
+def test_an_interrupted_write_leaves_the_old_results_whole(
+    written, comparison, tmp_path, monkeypatch
+):
+    def contents():
+        return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    folder = shutil.copytree(written, tmp_path / "out")
+    before = contents()
+    monkeypatch.setattr(report_folder, "_write_draws", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        comparison.report(folder, force=True)
+    assert contents() == before
+
+
+def test_notebooks_get_tables(comparison):
+    for result in (comparison, comparison.fit(), comparison.posterior()):
+        assert '<td class="words">N</td><td>7621</td>' in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "kinds"),
+    [
+        (bv.Recruitment("beverton_holt", "ratio"), "chum_salmon", [("profile", "sigma2")]),
+        (bv.Depletion(), "blue_crab", [("profile", "N"), ("region", "N", "q")]),
+        (bv.Selectivity(), "sole", []),
+        (bv.Tagging(groups="A", released=20_000), "seabream_two_hatcheries", []),
+        (bv.Seaweed(released=3000), "seaweed_simulated", [("curves",)]),
+    ],
+    ids=lambda value: getattr(value, "family", ""),
+)
+def test_every_plot_draws_labelled_data(model, name, kinds):
+    fit = model.fit(bv.datasets.load(name))
+    for kind in [("fit",), ("residuals",), *kinds]:
+        figure = fit.plot(*kind)
+        assert figure.axes[-1].get_xlabel()
+        assert all(ax.has_data() for ax in figure.axes)
+        assert png(figure, 30).startswith(b"\x89PNG")
+    drawn = sum(len(ax.collections[0].get_offsets()) for ax in fit.plot().axes)
+    assert drawn == fit.n_observations
