@@ -11,7 +11,7 @@ CHUM, PINK = bv.datasets.load("chum_salmon"), bv.datasets.load("pink_salmon")
 
 
 def student_loo(x, y):
-    """Each point's predictive density from the regression on the others, under the reference prior."""
+    """Each point's predictive density from the others' regression, under the reference prior."""
     design, terms = np.column_stack([np.ones(len(x)), x]), []
     for i in range(len(x)):
         rest, left = np.delete(design, i, axis=0), np.delete(y, i)

@@ -122,7 +122,7 @@ def test_workbooks_and_their_sheets():
         north=table,
         south=[["date", "catch"], [datetime(2024, 4, 3), 7], [datetime(2024, 4, 5), "4"]],
     )
-    with pytest.raises(bv.InputError, match="'north' and 'south'. Choose one with --sheet"):
+    with pytest.raises(bv.InputError, match=r"'north' and 'south'. Choose one with --sheet"):
         read(both)
     assert checked(read(both, sheet="South")) == [[1, 7, 1], [3, 4, 1]]
 

@@ -1,8 +1,5 @@
 import json
-import os
-import re
 import shutil
-import subprocess
 import warnings
 
 import arviz as az

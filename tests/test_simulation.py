@@ -132,6 +132,15 @@ def test_a_seed_repeats_a_simulation(crab):
     assert not first.equals(other)
 
 
+def test_replicates_are_fitted_as_groups():
+    model = bv.Tagging(released=20_000)
+    tables = model.simulate(DAYS, TAGS, seed=1, replicates=60)
+    F = bv.compare(model, tables, by="replicate", mle_only=True).summary().query("parameter == 'F'")
+    assert len(F) == 60
+    assert F["estimate"].mean() == pytest.approx(0.03, rel=0.01)
+    assert F["estimate"].std() == pytest.approx(F["se"].mean(), rel=0.3)
+
+
 def test_removals_are_simulated_in_sequence():
     model = bv.Depletion("multinomial")
     totals = [

@@ -9,10 +9,12 @@ from pathlib import Path
 from baranov.errors import InputError
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` once it is whole."""
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
     try:
-        partial.write_bytes(content)
+        yield partial
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
@@ -33,8 +35,3 @@ def writing_to(path: Path) -> Iterator[None]:
     except OSError as error:
         reason = (error.strerror or str(error)).lower()
         raise InputError(f"Cannot write to {path}: {reason}. Choose another place.") from None
-
-
-def write_output(path: Path, content: bytes) -> None:
-    with writing_to(path):
-        write_atomically(path, content)

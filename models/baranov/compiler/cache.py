@@ -19,7 +19,7 @@ from platformdirs import user_cache_path
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import InterpretedKernel, Kernel, NativeKernel
 from baranov.compiler.runtime import Layout, assemble
-from baranov.files import write_atomically
+from baranov.files import atomically
 from baranov.lazy import Tensor
 
 Source = tuple[Tensor, dict[str, Tensor], list[Tensor]]  # the point, the data, the outputs
@@ -78,7 +78,8 @@ def _compile(source: Source, path: Path | None) -> Kernel:
         body = json.dumps(asdict(layout)).encode() + b"\n" + object_code
         with suppress(OSError):
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_atomically(path, _checksum(path, body) + body)
+            with atomically(path) as partial:
+                partial.write_bytes(_checksum(path, body) + body)
     return NativeKernel(object_code, layout)
 
 

@@ -148,14 +148,18 @@ class Model:
         parameters: Mapping[str, Any] | None = None,
         *,
         seed: int | None = None,
+        replicates: int | None = None,
         columns: Columns | None = None,
     ) -> pd.DataFrame:
-        """A simulated table with the design of `data`, at `parameters` or else at the MLE."""
+        """A simulated table with the design of `data`, at `parameters` or else at the MLE.
+
+        With `replicates`, that many are stacked, ready for `compare(..., by="replicate")`.
+        """
         if parameters is None:
-            return self.fit(data, columns=columns).simulate(seed=seed)
+            return self.fit(data, columns=columns).simulate(seed=seed, replicates=replicates)
         from baranov.results.resampling import simulated_frame
 
-        return simulated_frame(self, self._read(data, columns), parameters, seed)
+        return simulated_frame(self, self._read(data, columns), parameters, seed, replicates)
 
     def to_pymc(self, data: Data, *, flat: bool = False, columns: Columns | None = None) -> Any:
         """A plain `pm.Model`. With `flat` priors, its MAP is the maximum-likelihood estimate."""

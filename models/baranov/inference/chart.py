@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, ndtr, ndtri
 
 from baranov.errors import InputError
 from baranov.inference.parameters import Parameter, typical_change
@@ -24,6 +24,7 @@ _LINKS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "expm1": (np.expm1, np.log1p),
     "sinh": (np.sinh, np.arcsinh),
     "sigmoid": (expit, logit),
+    "probit": (ndtr, ndtri),
     "identity": (np.positive, np.positive),
 }
 Axis = tuple[str, Any, Any, float, float]  # link, offset, scale, and the range of u
@@ -58,7 +59,8 @@ def allowed_range(parameter: Parameter, prior: Prior) -> tuple[float, float]:
 def _sampling_axis(parameter: Parameter, prior: Prior) -> Axis:
     (lower, upper), scale = allowed_range(parameter, prior), typical_change(parameter)
     if math.isfinite(lower) and math.isfinite(upper):
-        return "sigmoid", lower, upper - lower, -math.inf, math.inf
+        # A uniform prior is then normal, where the logit would give it long tails to diverge in.
+        return "probit", lower, upper - lower, -math.inf, math.inf
     if math.isfinite(lower):
         return "exp", lower, scale, -math.inf, math.inf
     if math.isfinite(upper):

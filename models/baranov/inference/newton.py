@@ -4,6 +4,7 @@ One call to a kernel serves every problem, so a search from 40 starts, or all th
 of a fit, cost little more Python than a single climb. SciPy's optimisers take one problem a call.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol
@@ -108,14 +109,14 @@ def maximise(
         for remaining in range(iterations, -1, -1):
             value, gradient, hessian = objective.expand(here, rows, lower, upper)
             broken = None
-            if not np.isfinite(hessian.sum() + gradient.sum() + value.sum()):
+            if not math.isfinite(hessian.sum() + gradient.sum() + value.sum()):
                 broken = ~np.isfinite(value + gradient.sum(axis=1))
                 value = np.where(np.isfinite(value), value, -np.inf)
                 gradient = np.where(broken[:, None], 0.0, gradient)
                 hessian = np.where(np.isfinite(hessian), hessian, 0.0)
             low, high = here <= lower, here >= upper
             free = None
-            if (low | high).any():
+            if np.count_nonzero(low | high):
                 free = ~(low & (gradient <= 0) | high & (gradient >= 0))
             step, shortfall = _step(gradient, hessian, free)
             if free is not None:
@@ -124,9 +125,9 @@ def maximise(
                 if blocked.any():
                     step, shortfall = _step(gradient, hessian, free & ~blocked)
             going = shortfall > tolerance
-            if remaining and going.any():
+            if remaining and np.count_nonzero(going):
                 trials = here[:, None] + _LENGTHS[:, None] * step[:, None]
-                if ((trials[:, 0] < lower) | (trials[:, 0] > upper)).any():
+                if np.count_nonzero((trials[:, 0] < lower) | (trials[:, 0] > upper)):
                     lengths = _lengths(here, step, lower, upper)
                     trials = here[:, None] + lengths[..., None] * step[:, None]
                 np.minimum(
@@ -134,13 +135,13 @@ def maximise(
                 )
                 heights = objective.values(trials, rows)
                 heights[~(heights < np.inf)] = -np.inf
-                best = heights.argmax(axis=1)
-                going &= heights.max(axis=1) > value
-                following = trials[np.arange(len(rows)), best]
+                best = np.arange(len(rows)), heights.argmax(axis=1)
+                going &= heights[best] > value
+                following = trials[best]
             else:
                 going[:] = False
                 following = here
-            if not going.all():
+            if np.count_nonzero(going) < len(rows):
                 done, stopped = rows[~going], ~going
                 if broken is not None:
                     shortfall[broken] = np.inf

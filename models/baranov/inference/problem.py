@@ -48,8 +48,8 @@ class Problem:
     headline: Sequence[str]  # the quantities that users came for
     predict: Callable[[Symbols], Sequence[Tensor]] | None = None  # also sees "at_<column>"
     predicted: Sequence[Quantity] = ()  # what `predict` returns
-    starts: Sequence[Mapping[str, Any]] = ()  # changes to the parameters' own starts
     tries: int = 2  # how many further starts are climbed from, the best of a random scatter
+    one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
     choice: Choice | None = None
     estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
     counts: bool = False  # the law has `cells`, so goodness of fit can be tested

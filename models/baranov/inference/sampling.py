@@ -42,8 +42,9 @@ def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Pea
     size = engine.problem.size
     kernel = engine.bind("posterior", centre=np.zeros(size), whitening=np.eye(size), **changes)
     # A maximum of the likelihood may lie on a bound, which is at infinity here.
-    points = np.nan_to_num(engine.chart.coordinates(np.vstack([starts, engine.chart.start])))
-    points = np.vstack([np.clip(points, -6, 6), np.zeros(size)])
+    points = engine.chart.coordinates(np.vstack([starts, engine.chart.start]))
+    reach = np.where(np.abs(points) > 6, 2.5, 6)
+    points = np.vstack([np.nan_to_num(np.clip(points, -reach, reach)), np.zeros(size)])
     peaks = climb(Density(kernel), points, np.full(size, -np.inf), np.full(size, np.inf))
     if not np.isfinite(peaks[0].value):
         raise SamplingFailed("the posterior density is zero at every start")
@@ -113,7 +114,7 @@ def sample(
             centre, whitening = flat.mean(axis=0), _root(variances, axes)
     kept: dict[str, Any] = {
         "diverging": diverging,
-        "energy": statistics["energy"][:, thin - 1 :: thin].copy(),
+        "energy": statistics["energy"][:, thin - 1 :: thin].astype(np.float32),
         "n_steps": statistics["n_steps"][:, thin - 1 :: thin].astype(np.int16),
     }
     return Chains(engine.chart.natural(points), kept, distinct)

@@ -48,14 +48,7 @@ def _scatter(count: int, size: int) -> Array:
 
 def _starts(engine: Engine, density: Density) -> Array:
     problem, chart = engine.problem, engine.chart
-    values = np.tile(chart.start, (1 + len(problem.starts), 1))
-    for row, changes in zip(values[1:], problem.starts, strict=True):
-        for name, value in changes.items():
-            row[chart.slices[name]] = value
-    given = chart.coordinates(values)
-    given = np.where(np.isnan(given), given[0], given)
-    if not problem.tries:
-        return given
+    given = chart.coordinates(chart.start[None])
     scatter = _scatter(8 * problem.tries, problem.size)
     boxed = chart.upper < FAR
     # Squared, because small probabilities are the common ones.
@@ -68,7 +61,8 @@ def _cells(engine: Engine, starts: Array) -> tuple[Array, Array, Array]:
     """Starts and boxes. Between two kinks the likelihood is smooth, so each gap is searched."""
     chart = engine.chart
     for parameter in engine.problem.parameters:
-        if len(knots := np.unique(trait(parameter, "knots") or [])) > 1:
+        if trait(parameter, "knots"):
+            knots = np.unique(trait(parameter, "knots"))
             axis = chart.slices[parameter.name].start
             picks = np.linspace(0, len(knots) - 1, min(len(knots), _MOST_CELLS + 1)).round()
             values = np.tile(chart.start, (len(picks), 1))
@@ -98,7 +92,7 @@ def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[P
     """The distinct peaks that the starts lead to, highest first."""
     found = maximise(density, starts, lower, upper)
     heights, shortfalls = found.values.tolist(), found.shortfalls.tolist()
-    lower, upper = np.broadcast_to(lower, starts.shape), np.broadcast_to(upper, starts.shape)
+    lower, upper = lower + 0 * starts, upper + 0 * starts
     peaks: list[Peak] = []
     for row in sorted(range(len(heights)), key=lambda row: -heights[row]):
         parts = found.gradients[row], found.hessians[row], shortfalls[row], lower[row], upper[row]
@@ -126,9 +120,19 @@ def _rounded(engine: Engine, density: Density, peak: Peak) -> Peak | None:
     return None
 
 
+def _is_plain(peak: Peak) -> bool:
+    """Converged, inside its box, and sharply curved in every direction."""
+    inside = ((peak.lower < peak.point) & (peak.point < peak.upper)).all()
+    return bool(peak.shortfall < 1e-8 and inside and np.linalg.eigvalsh(peak.hessian)[-1] < -4)
+
+
 def search_option(engine: Engine, density: Density | None = None) -> Optimum:
     density = density or Density(engine["likelihood"])
-    peaks = climb(density, *_cells(engine, _starts(engine, density)))
+    chart, peaks = engine.chart, []
+    if engine.problem.one_peak:
+        peaks = climb(density, chart.coordinates(chart.start[None]), chart.lower, chart.upper)
+    if not (peaks and _is_plain(peaks[0])):
+        peaks = climb(density, *_cells(engine, _starts(engine, density)))
     return Optimum(engine, peaks, rounded=_rounded(engine, density, peaks[0]))
 
 

@@ -1,5 +1,6 @@
 """Cuts each kernel's graph out of the PyMC model: a function of one point, with data as inputs."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,12 +30,14 @@ def _split(problem: Problem, chart: Chart, vector: Tensor) -> list[Tensor]:
 
 
 def _linked(link: str, u: Tensor) -> Tensor:
+    if link == "probit":
+        return pt.erfc(-u / math.sqrt(2)) / 2
     return u if link == "identity" else getattr(pt, link)(u)
 
 
 def _log_slope(link: str, u: Tensor) -> Tensor:
-    if link == "sigmoid":
-        return -(pt.softplus(u) + pt.softplus(-u)).sum()
+    if link == "probit":
+        return -pt.sqr(u).sum() / 2
     return u.sum() if link == "exp" else 0.0
 
 

@@ -18,7 +18,7 @@ from baranov.report.tables import warnings_of
 from baranov.report.wording import csv_text, file_name
 from baranov.results.comparison import Comparison
 from baranov.results.ranking import Group
-from baranov.results.storage import as_bytes
+from baranov.results.storage import write_archive
 
 _MANIFEST = ".baranov-files"  # what a run wrote, so that --force removes those files and no others
 _NAMES = (
@@ -114,7 +114,6 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
     files = {
         "report.html": report_page(comparison, images, overview).encode("utf-8", "replace"),
         "results.json": as_json(comparison).encode(),
-        "result.baranov": as_bytes(comparison),
         "comparison.csv": _csv(comparison.table),
         "estimates.csv": _csv(comparison.summary()),
         "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),
@@ -126,6 +125,7 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
+    write_archive(comparison, folder / "result.baranov")
     _write_draws(comparison, folder / "draws")
 
 

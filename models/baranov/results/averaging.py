@@ -86,7 +86,7 @@ def _shared(entries: list[Entry], interval: str) -> tuple[list[Row], Array, list
             np.column_stack([estimate.values, errors, entry.fit._intervals(interval)])[rows]
         )
         if entry.posterior:
-            draws.append(entry.posterior._values.reshape(-1, len(errors))[:, rows])
+            draws.append(entry.posterior._unkept_values().reshape(-1, len(errors))[:, rows])
     return [{"quantity": name} for name in names], np.array(tables), draws
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,6 +25,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from baranov.results.posterior import Posterior
+
+
+@lru_cache(maxsize=256)
+def _index_of(names: tuple[str, ...]) -> pd.Index:
+    """Building an index of text takes a tenth as long as a whole fit."""
+    return pd.Index(names, name="parameter")
 
 
 class Fit(Result):
@@ -101,15 +107,17 @@ class Fit(Result):
         return self.aic + 2 * k * (k + 1) / spare if spare > 0 else math.nan
 
     @property
+    def _index(self) -> pd.Index:
+        return _index_of(tuple(self._estimate.names)).view()
+
+    @property
     def estimates(self) -> pd.Series:
         """Parameters and derived quantities; NaN for those that the data do not determine."""
-        return pd.Series(self._estimate.values, self._estimate.names, name="estimate", copy=True)
+        return pd.Series(self._estimate.values, self._index, name="estimate", copy=True)
 
     @property
     def standard_errors(self) -> pd.Series:
-        return pd.Series(
-            np.sqrt(self._estimate.covariance.diagonal()), self._estimate.names, name="se"
-        )
+        return pd.Series(np.sqrt(self._estimate.covariance.diagonal()), self._index, name="se")
 
     @cached_property
     def _goodness(self) -> Goodness:
@@ -178,7 +186,7 @@ class Fit(Result):
         columns = {"estimate": estimate.values, "se": np.sqrt(covariance.diagonal())}
         return pd.DataFrame(
             columns | {"lower": ends[:, 0], "upper": ends[:, 1], "meaning": estimate.meanings},
-            index=pd.Index(estimate.names, name="parameter"),
+            index=self._index,
         )
 
     def goodness_of_fit(self) -> pd.Series:
@@ -212,9 +220,9 @@ class Fit(Result):
         """Each observation with its fitted value and standardised residual."""
         return prediction.residuals(self)
 
-    def simulate(self, *, seed: int | None = None) -> pd.DataFrame:
+    def simulate(self, *, seed: int | None = None, replicates: int | None = None) -> pd.DataFrame:
         """A table simulated at the estimates, with the design of the data."""
-        return resampling.simulated_frame(self.model, self._table, self._solution, seed)
+        return resampling.simulated_frame(self.model, self._table, self._solution, seed, replicates)
 
     def bootstrap(
         self,

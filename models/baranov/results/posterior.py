@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -80,6 +81,14 @@ class Posterior(Result):
             )
         return values.reshape(*draws.shape[:2], -1)
 
+    def _unkept_values(self) -> Array:
+        """The same without holding on to them, for a pass over thousands of posteriors."""
+        if "_values" in self.__dict__:
+            return self._values
+        twin = copy(self)
+        twin.fit = copy(self.fit)
+        return twin._values
+
     @property
     def draws(self) -> pd.DataFrame:
         """A row for each draw, and a column for each parameter and derived quantity."""
@@ -106,8 +115,7 @@ class Posterior(Result):
 
     def summary(self) -> pd.DataFrame:
         """Means, SDs, medians, equal-tailed 95% intervals, bulk ESS and R-hat."""
-        index = pd.Index(self.fit._estimate.names, name="parameter")
-        return pd.DataFrame(self._table, index, list(COLUMNS), copy=True)
+        return pd.DataFrame(self._table, self.fit._index, list(COLUMNS), copy=True)
 
     @cached_property
     def _criteria(self) -> Criteria:
@@ -166,8 +174,7 @@ class Posterior(Result):
 
         About 0 is not at all, and about 1 is entirely. A `prior` value over 0.3 gives a warning.
         """
-        index = pd.Index(self.fit._estimate.names, name="parameter")
-        return pd.DataFrame(self._sensitivity, index, ["prior", "likelihood"], copy=True)
+        return pd.DataFrame(self._sensitivity, self.fit._index, ["prior", "likelihood"], copy=True)
 
     def _thinned(self, most: int = 1000) -> Array:
         draws = self._chains.draws.reshape(-1, self._chains.draws.shape[-1])

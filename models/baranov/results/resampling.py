@@ -44,10 +44,27 @@ def _require_possible(engine: Engine, point: Array) -> None:
             raise InputError(f"{parameter.name} must lie between {lower:g} and {upper:g}.")
 
 
-def simulated_frame(
-    model: Model, table: Table, source: Solution | Mapping[str, Any], seed: int | None
+def _simulated(
+    model: Model, table: Table, engine: Engine, point: Array, rng: np.random.Generator
 ) -> pd.DataFrame:
     """A normal law's draws are floored at zero, and rounded if counts, so they can be refitted."""
+    try:
+        observed = simulate(engine, point, rng)
+    except ValueError:
+        observed = np.array([np.nan])
+    if not np.isfinite(observed).all():
+        raise InputError("These parameter values give no valid data. Check their sizes.")
+    observed = observed.round() if model._counted or engine.problem.counts else observed
+    return model._with_observed(table, np.maximum(observed, 0)).frame()
+
+
+def simulated_frame(
+    model: Model,
+    table: Table,
+    source: Solution | Mapping[str, Any],
+    seed: int | None,
+    replicates: int | None,
+) -> pd.DataFrame:
     if isinstance(source, Solution):
         engine, point = source.engine, source.point
     else:
@@ -56,14 +73,14 @@ def simulated_frame(
         point = engine.problem.point(source)
         _require_possible(engine, point)
     _require_law(model, engine.problem)
-    try:
-        observed = simulate(engine, point, np.random.default_rng(chosen_seed(seed)))
-    except ValueError:
-        observed = np.array([np.nan])
-    if not np.isfinite(observed).all():
-        raise InputError("These parameter values give no valid data. Check their sizes.")
-    observed = observed.round() if model._counted or engine.problem.counts else observed
-    frame = model._with_observed(table, np.maximum(observed, 0)).frame()
+    draw = partial(
+        _simulated, model, table, engine, point, np.random.default_rng(chosen_seed(seed))
+    )
+    if replicates is None:
+        frame = draw()
+    else:
+        numbers = range(1, int(number_option("replicates", replicates, 1, whole=True)) + 1)
+        frame = pd.concat([draw().assign(replicate=n) for n in numbers], ignore_index=True)
     frame.attrs["source"] = "simulated data"
     return frame
 

@@ -15,7 +15,7 @@ import baranov
 from baranov.errors import InputError
 from baranov.families.base import Model
 from baranov.families.curve import Curve
-from baranov.files import require_free, write_output
+from baranov.files import atomically, require_free, writing_to
 from baranov.inference.checks import Goodness
 from baranov.inference.criteria import Criteria
 from baranov.inference.priors import Prior
@@ -78,7 +78,7 @@ def _posterior_record(posterior: Posterior) -> Record:
         "priors": _priors_record(posterior.priors),
         "settings": asdict(posterior._settings),
         "chains": {"draws": chains.draws, "statistics": chains.statistics, "modes": chains.modes},
-        "quantities": posterior._values,
+        "quantities": posterior._unkept_values(),
         "summary": posterior._table,
         "criteria": asdict(posterior._criteria),
         "sensitivity": posterior._sensitivity,
@@ -105,7 +105,7 @@ def _record(result: Any) -> Record:
     groups = [
         {
             "label": g.label,
-            "entries": list(map(_entry_record, g.entries)),
+            "entries": g.entries,
             "tests": list(map(asdict, g.tests)),
         }
         for g in result._groups
@@ -119,11 +119,12 @@ def _record(result: Any) -> Record:
     }
 
 
-def as_bytes(result: Any) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
+def write_archive(result: Any, path: Path) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
 
         def encode(value: Any) -> Any:
+            if isinstance(value, Entry):  # one at a time, since their draws add up
+                return _entry_record(value)
             if not isinstance(value, np.ndarray):
                 return value.item()  # a NumPy scalar
             if value.size < 500:
@@ -143,12 +144,12 @@ def as_bytes(result: Any) -> bytes:
             **_record(result),
         }
         archive.writestr(_INDEX, json.dumps(record, default=encode), zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
 
 
 def save(result: Any, path: str | PathLike[str], force: bool) -> None:
     require_free([Path(path)], force)
-    write_output(Path(path), as_bytes(result))
+    with writing_to(Path(path)), atomically(Path(path)) as partial:
+        write_archive(result, partial)
 
 
 def _absent_curve(record: Record) -> Curve:

@@ -47,12 +47,14 @@ class Sheet:
     def __init__(self, data: Any, roles: Sequence[str], columns: Columns | None = None) -> None:
         self.frame = as_frame(data)
         self.source = str(self.frame.attrs.get("source", ""))
-        self.headers = [str(label) for label in self.frame.columns.tolist()]
+        self._labels = self.frame.columns.tolist()
+        self.headers = [str(label) for label in self._labels]
         self.rows = self.frame.index.to_numpy()
         self.notes: list[str] = list(self.frame.attrs.get("notes", ()))
         self.warnings: list[str] = list(self.frame.attrs.get("warnings", ()))
         self.roles: dict[str, str] = {}
         self._used: set[str] = set()
+        self._series: dict[str, pd.Series] = {}
         self._given: dict[str, str | Sequence[str]] = dict(columns or {})
         for role in self._given:
             require_choice("column role", role, roles)
@@ -122,10 +124,18 @@ class Sheet:
             self.refuse(f"two columns are headed '{header}'. Rename one.")
         if mismatch := self.frame.attrs.get("faults", {}).get(header):
             self.refuse(mismatch, header=header)
-        return self.frame[self.frame.columns[self.headers.index(header)]]
+        return self._cells(header)
+
+    def _cells(self, header: str) -> pd.Series:
+        if header not in self._series:
+            position = self.headers.index(header)
+            single = self.headers.count(header) == 1  # by label is three times as quick
+            found = self.frame[self._labels[position]] if single else self.frame.iloc[:, position]
+            self._series[header] = found
+        return self._series[header]
 
     def is_numeric(self, header: str) -> bool:
-        return bool(self.frame.dtypes.iloc[self.headers.index(header)].kind in "iuf")
+        return bool(self._cells(header).dtype.kind in "iuf")
 
     def values(self, header: str, least: float = 0.0, above: bool = False) -> Array:
         """A column's numbers, NaN where missing: at least `least`, or `above` it."""
@@ -214,7 +224,7 @@ class Sheet:
 
     def _warn_of_groups(self) -> None:
         for header in self.unused():
-            column = self.frame.iloc[:, self.headers.index(header)]
+            column = self._cells(header)
             if column.dtype.kind == "O" and 1 < column.astype(str).nunique() <= len(column) / 3:
                 self.warnings.append(
                     f"All rows were fitted together, though '{header}' divides them into groups. "

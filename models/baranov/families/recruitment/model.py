@@ -201,7 +201,7 @@ class Recruitment(Model):
             unit="year",
             observations=len(table),
             headline=["Smsy", "R_mean_stock"] if self.reference_points else ["R_mean_stock"],
-            tries=2 if sum(isinstance(q, Parameter) for q in own) < 3 else 10,
+            tries=10 if self.curve == "shepherd" or isinstance(self.curve, Curve) else 2,
             sequential=self.error == "lognormal_ar1",
             ordered="year" in table.roles or self.error == "lognormal_ar1",
             persist=isinstance(self.curve, str),

@@ -160,7 +160,11 @@ class Towed:
             unit="length class",
             observations=len(self.table),
             headline=["L50", "SR"],
-            tries=1 if len(self.free) == 2 and not (self.paired or self.master) else 4,
+            tries=4,
+            # These log-likelihoods are concave in a and b.
+            one_peak=model.curve in ("logistic", "probit", "cloglog")
+            and model.error != "beta_binomial"
+            and not (self.paired or self.master),
             estimator="quasi" if model.error == "quasi" else "likelihood",
             counts=model.error != "beta_binomial",
             persist=isinstance(model.curve, str),

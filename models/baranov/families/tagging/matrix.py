@@ -140,8 +140,6 @@ class ReturnMatrix:
                 for q in sorted(quantities[:2], key=lambda q: len(q.labels))
                 if isinstance(q, Parameter)
             ],
-            tries=0,
-            starts=[{"S": 0.3}] if self.brownie else [{"F": quantities[0].start / 3}],  # type: ignore[attr-defined]
             estimator="quasi" if model.error == "quasi" else "likelihood",
             counts=not LAWS[model.error].scatter,
             fixed={}
