@@ -1,0 +1,1 @@
+"""Speed against the peers, scaling, and calibration. None of it runs in CI."""

@@ -1,0 +1,75 @@
+"""python -m benchmarks.scaling [--publish]: time and memory at ten times the size."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.page import machine, show
+
+
+def sites(count: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    passes = rng.multinomial(rng.integers(20, 400, count), [0.5, 0.25, 0.125, 0.125])[:, :3]
+    return pd.DataFrame(passes, columns=["pass1", "pass2", "pass3"])
+
+
+def series(count: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    stock = rng.uniform(1, 60, count)
+    recruits = 3 * stock * np.exp(-0.03 * stock) * rng.lognormal(0, 0.5, count)
+    return pd.DataFrame({"year": range(count), "stock": stock, "recruits": recruits}).round(4)
+
+
+RICKER = "-m baranov recruitment {} --curve ricker --error lognormal"
+JOBS = {
+    "Removal sites, MLE and profiles": (sites, 1000, "-m baranov depletion {} --mle-only --json"),
+    "Removal sites, with NUTS and LOO": (sites, 100, "-m baranov depletion {} --json"),
+    "Rows of one series, with NUTS and LOO": (series, 1000, RICKER),
+    "Rows read from a CSV": (series, 100_000, "-c __import__('baranov').read_table('{}')"),
+}
+
+
+def measure(folder: Path, command: str) -> tuple[float, float]:
+    """Seconds for the whole process, and the peak megabytes of the largest process."""
+    began, arguments = time.perf_counter(), [sys.executable, *command.format("data.csv").split()]
+    process = subprocess.Popen(
+        arguments, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(arguments)} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+
+
+def main() -> None:
+    rows = []
+    for job, (make, size, command) in JOBS.items():
+        print(job, file=sys.stderr, flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            runs = []
+            for count in (30, size, 10 * size):  # the first only fills the cache
+                make(count).to_csv(Path(scratch, "data.csv"), index=False)
+                runs.append(measure(Path(scratch), command))
+        (seconds, memory), (more_seconds, more_memory) = runs[1:]
+        rows.append(
+            {
+                "job (simulated data)": job,
+                "sizes": f"{size:,} and {10 * size:,}",
+                "seconds": f"{seconds:.1f} and {more_seconds:.1f}",
+                "time ratio": f"{more_seconds / seconds:.1f}",
+                "peak MB": f"{memory:.0f} and {more_memory:.0f}",
+            }
+        )
+    show("performance.md", "scaling", rows, machine())
+
+
+if __name__ == "__main__":
+    main()
