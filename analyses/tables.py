@@ -11,8 +11,8 @@ from analyses.study import Study
 _MARKS = {"agrees": "", "agrees_at_paper_inputs": " ‡", "misprint": " §", "differs": " **≠**"}
 KEY = (
     "Each cell is printed → computed. ‡ agrees at the paper's own inputs, § is a misprint, ≠ "
-    "differs. "
-    "The posterior is given as its median and 95% interval. WAIC and LOO keep every constant."
+    "differs. The posterior is given as its median and 95% interval. WAIC and LOO keep every "
+    "constant."
 )
 _AT_TIME = re.compile(r"(?!se\(|var\(|cv\(|loglik)(\w+)\((\w+)\)")
 

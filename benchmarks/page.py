@@ -18,8 +18,8 @@ def machine() -> str:
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
         f"Measured on {os.cpu_count()} cores of {named[1] if named else platform.machine()}, "
-        f"{platform.system()}, Python {platform.python_version()}, PyMC {version('pymc')}, "
-        f"nutpie {version('nutpie')}."
+        f"{platform.system()}, Python {platform.python_version()}, PyMC {version('pymc')}, nutpie "
+        f"{version('nutpie')}."
     )
 
 

@@ -70,13 +70,14 @@ def test_beverton_holt_with_no_finite_optimum_reaches_the_constant():
     assert 0 < alpha["lower"] < alpha["upper"] == np.inf
 
 
-def test_complete_separation():
+@pytest.mark.parametrize("error", ["binomial", "quasi"])
+def test_complete_separation(error):
     data = {
         "length": [10, 11, 12, 13, 14, 15],
         "codend": [0, 0, 0, 7, 9, 5],
         "cover": [6, 8, 9, 0, 0, 0],
     }
-    fit = bv.Selectivity().fit(data)
+    fit = bv.Selectivity(error=error).fit(data)
     assert fit.status == "unidentified"
     assert "completely separated" in fit.warnings[0]
     assert fit.summary().loc["L50", ["lower", "upper"]].tolist() == pytest.approx(

@@ -75,6 +75,7 @@ def test_a_resaved_file_gives_the_clean_values(name):
         (CLEAN.replace("811", '"811'), "row 4: a quotation mark"),
         (CLEAN.replace("effort", "caught"), "'catch' and 'caught' could each hold"),
         (CLEAN.replace("effort", "catch"), "could each hold"),
+        ("period,catch\n1,\n2,\n", "column 'catch': every cell is empty"),
         (CLEAN + CLEAN, "row 6: the header comes again"),
         ("period catch effort\n1 946 15\n2 17\n3 811 15\n4 619 14\n", "row 3: 2 cells.*Write NA"),
         ("1,946,15\n2,1036,17\n", "no header"),
@@ -83,7 +84,7 @@ def test_a_resaved_file_gives_the_clean_values(name):
         (b"PK\x03\x04broken", "not a workbook"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not (a )?text"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_doubt_and_damage_get_a_message(content, message):
     with pytest.raises(bv.InputError, match=message):
@@ -97,6 +98,14 @@ def test_the_options_settle_the_doubt():
     dated = "date,catch\n03/04/2024,5\n05/04/2024,3\n"
     assert read(dated, dates="dmy")["date"].dt.month.tolist() == [4, 4]
     assert read(dated, dates="mdy")["date"].dt.month.tolist() == [3, 5]
+
+
+@pytest.mark.parametrize(
+    "form", ["8 Mar 2024", '"March 8, 2024"', "8-Mar-24", "2024年3月8日", "8.3.2024", "20240308"]
+)
+def test_date_spellings(form):
+    frame = read(f"date,recoveries\n{form},120\n{form.replace('8', '9')},61\n")
+    assert frame["date"].tolist() == [datetime(2024, 3, 8), datetime(2024, 3, 9)]
 
 
 def test_subtotals_of_groups_are_checked_and_dropped():

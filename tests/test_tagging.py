@@ -230,6 +230,14 @@ def test_brownie_estimates_only_what_the_releases_determine():
     assert fit.loglik == pytest.approx(matrix_loglik(survival, recovery / [1, 1, 0.5, 1, 0.6]))
 
 
+def test_encounter_histories_are_a_matrix():
+    histories = {"ch": ["1100", "1001", "1000", "0011", "0010"], "freq": [9, 4, 87, 12, 108]}
+    fit = bv.Tagging(curve="brownie_constant").fit(histories)
+    assert fit.data.to_numpy().tolist() == [[1, 100, 1, 9], [1, 100, 2, 4], [2, 120, 2, 12]]
+    with pytest.raises(bv.InputError, match="Row 1, column 'ch'"):
+        fit.model.fit({"ch": ["1100", "1101"]})
+
+
 @pytest.mark.parametrize(
     "times",
     [

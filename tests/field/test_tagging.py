@@ -46,6 +46,14 @@ def test_return_matrices():
     assert not faults
 
 
+def test_encounter_histories_give_the_matrix():
+    model = bv.Tagging(curve="brownie")
+    histories = model.fit(table("tagging/brownie.csv").query("ReleaseAge == 'Adult'"))
+    assert histories.loglik == pytest.approx(
+        model.fit(table("tagging/brownie_adult_matrix.csv")).loglik
+    )
+
+
 def test_single_releases():
     faults = []
     for case in cases("tagging", "single release"):

@@ -32,8 +32,8 @@ _FAMILIES = {
     ),
     "tagging": (
         "Fishing and natural mortality from tag recoveries.",
-        "recoveries, with day or start and end, and optionally effort; or one row a tag; or "
-        "one row a release and one column a year",
+        "recoveries, with day or start and end, and optionally effort; or one row a tag; or one "
+        "row a release and one column a year",
         "prawn --released 6481",
     ),
     "sighting": (

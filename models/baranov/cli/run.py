@@ -147,6 +147,8 @@ def _workers(count: int | None, scheduler: str | None) -> Iterator[Any]:
 
 def _show(comparison: Comparison, arguments: dict[str, Any]) -> None:
     comparison._provenance["command"] = shlex.join(["baranov", *sys.argv[1:]])
+    if arguments["sha256"]:  # the file's own checksum, which a reader can verify
+        comparison._provenance["sha256"] = arguments["sha256"]
     warnings = [
         ("warning", text if group.label is None else f"[{group.label}] {text}")
         for group in comparison._groups
@@ -187,6 +189,7 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         require_writable(arguments["out"], arguments["force"])
     try:
         data = _data(arguments)
+        arguments["sha256"] = data.attrs.get("sha256")
         choice = {name: arguments[name] for name in ("curves", "errors", "columns")}
         models = getattr(baranov, family.capitalize()).candidates(
             data, priors=_priors(arguments["priors"]), **choice, **options

@@ -72,20 +72,20 @@ _ENTRIES = {
     "blue_crab": _Entry(
         "depletion",
         "Blue crab, catch and effort by day",
-        "Ishioka and Inoko 1982, Bull. Nansei Reg. Fish. Res. Lab. 14: 33-54; as in table 9 "
-        f"of {_THESIS}",
+        "Ishioka and Inoko 1982, Bull. Nansei Reg. Fish. Res. Lab. 14: 33-54; as in table 9 of "
+        f"{_THESIS}",
     ),
     "abalone": _Entry(
         "sighting",
         "Tagged black abalone seen by divers, in two size groups",
-        "Tanaka, Yamakawa, Yamada, Nonaka and Hasegawa 1991, Nippon Suisan Gakkaishi 57: 189-194, "
-        "table 2",
+        "Tanaka, Yamakawa, Yamada, Nonaka and Hasegawa 1991, Nippon Suisan Gakkaishi 57: "
+        "189-194, table 2",
         {"small": 471, "large": 475},
     ),
     "seaweed_simulated": _Entry(
         "seaweed",
-        "Simulated, not observed: seaweed tags at kF = 0.026, M = 0.021, D = 0.113, "
-        "H = 0.008 and L = 0.014 a day",
+        "Simulated, not observed: seaweed tags at kF = 0.026, M = 0.021, D = 0.113, H = 0.008 "
+        "and L = 0.014 a day",
         "Simulated with Seaweed.simulate (seed 1972). kF, M, D and H + L are from Tanaka 1972, "
         "Nippon Suisan Gakkaishi 38: 25-28, which prints no counts",
         3000,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import product
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
 
@@ -77,6 +78,10 @@ class Model:
     _roles: ClassVar[Sequence[str]]
     _responses: ClassVar[Sequence[str]] = ()  # the roles that simulation replaces freely
     _counted: ClassVar[bool] = False  # whether they must be whole numbers under every law
+    # For a family whose curves and errors pair freely: their equations, the usual error first.
+    _curves: ClassVar[Mapping[str, str]]
+    _errors: ClassVar[Mapping[str, str]]
+    _usual_curves: ClassVar[Sequence[str]]
 
     def __post_init__(self) -> None:
         given = {name: as_prior(name, prior) for name, prior in (self.priors or {}).items()}
@@ -181,18 +186,20 @@ class Model:
             )
         return {p.name: self.priors.get(p.name) or default_prior(p) for p in problem.parameters}
 
-    # The hooks. The first six are required.
+    # The hooks that a family fills in.
 
     @classmethod
     def _candidates(
         cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
     ) -> Iterable[dict[str, Any]]:
-        raise NotImplementedError
+        pairs = product(curves or cls._usual_curves, errors or list(cls._errors)[:1])
+        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
 
     @classmethod
     def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
         """The option, the name and the equation of everything that can be asked for."""
-        raise NotImplementedError
+        yield from (("curve", name, equation) for name, equation in cls._curves.items())
+        yield from (("error", name, text) for name, text in cls._errors.items())
 
     def _check(self, sheet: Sheet) -> Table:
         raise NotImplementedError
@@ -268,9 +275,8 @@ def require_positive(table: Table, values: Array, what: str, law: str) -> None:
     if (values <= 0).any():
         rows = table.rows[values <= 0]
         raise Unsuited(
-            f"The {law} error cannot take a {'negative' if values.min() < 0 else 'zero'} "
-            f"{what} (row{'s' * (len(rows) > 1)} "
-            f"{listing(rows)}). Use another error law."
+            f"The {law} error cannot take a {'negative' if values.min() < 0 else 'zero'} {what} "
+            f"(row{'s' * (len(rows) > 1)} {listing(rows)}). Use another error law."
         )
 
 

@@ -5,9 +5,8 @@ The exact model lets the fishery take N_T only. The approximate one applies fish
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -110,6 +109,7 @@ class Seaweed(Model):
     family = "seaweed"
     _roles = (*TIME_ROLES, *_WAYS, "released")
     _responses = _WAYS
+    _curves, _errors, _usual_curves = CURVES, _ERRORS, tuple(CURVES)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -147,18 +147,6 @@ class Seaweed(Model):
             )
         )
         return frame.assign(**{f"{n}_ratio": frame[f"{n}_approximate"] / frame[n] for n in "Nn"})
-
-    @classmethod
-    def _candidates(
-        cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
-    ) -> Iterable[dict[str, Any]]:
-        pairs = product(curves or CURVES, errors or ["multinomial"])
-        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
-
-    @classmethod
-    def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
-        yield from (("curve", name, equation) for name, equation in CURVES.items())
-        yield from (("error", name, text) for name, text in _ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
         counts = {way: sheet.counts(way) for way in _WAYS}
@@ -219,8 +207,7 @@ class Seaweed(Model):
             predict=lambda s: _states(s, s["at_day"], self.curve == "exact"),
             predicted=[Quantity(name, upper=1.0) for name in _STATES],
             equation=f"{CURVES[self.curve]}; recoveries are multinomial, at the rates kF "
-            "N_T by the "
-            "fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
+            "N_T by the fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
             response="recoveries",
             unit="period",
             observations=observed.size,

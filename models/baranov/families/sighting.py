@@ -1,8 +1,7 @@
 """Divers' sightings of tagged animals, by a four-state Markov chain (Tanaka et al. 1991)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -97,6 +96,7 @@ class Sighting(Model):
     family = "sighting"
     _roles = ("day", "date", "release_date", "alive", "dead", "released")
     _responses = ("alive", "dead")
+    _curves, _errors, _usual_curves = CURVES, _ERRORS, ("markov",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -120,18 +120,6 @@ class Sighting(Model):
     def name(self) -> str:
         error = "" if self.error == "multinomial" else f"/{self.error}"
         return self.curve + error + (f"/day {self.change_day}" if self.change_day else "")
-
-    @classmethod
-    def _candidates(
-        cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
-    ) -> Iterable[dict[str, Any]]:
-        pairs = product(curves or ["markov"], errors or ["multinomial"])
-        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
-
-    @classmethod
-    def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
-        yield from (("curve", name, equation) for name, equation in CURVES.items())
-        yield from (("error", name, text) for name, text in _ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
         role = time_role(sheet) or "day"

@@ -13,7 +13,8 @@ from baranov.lazy import Array
 HIGH_K = 0.7
 # The estimate of k has an error of about 0.1, so refitting starts that much under the limit.
 _REFIT_K = 0.6
-MOST_REFITS = 30
+# A refit costs as much as the posterior, which for a long table is too much to pay often.
+_MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
 
 
@@ -67,12 +68,14 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     with np.errstate(all="ignore"):
         for first in range(0, terms.shape[1], _COLUMNS_AT_ONCE):
             block = np.ascontiguousarray(terms[:, first : first + _COLUMNS_AT_ONCE].T)
-            parts.append([*_smoothed_loo(block), _log_mean_exp(block) - block.var(axis=1, ddof=1)])
-    loo, pareto_k, waic = np.concatenate(parts, axis=1)
+            parts.append([*_smoothed_loo(block), _log_mean_exp(block), block.var(axis=1, ddof=1)])
+    loo, pareto_k, fitted, penalty = np.concatenate(parts, axis=1)
     refitted = np.zeros(len(loo), dtype=bool)
-    high = [unit for unit in np.argsort(-pareto_k) if pareto_k[unit] > _REFIT_K]
+    high = [unit for unit in np.argsort(loo - fitted) if pareto_k[unit] > _REFIT_K]
     starts = np.median(draws, axis=(0, 1))[None]
-    for unit in high[:MOST_REFITS]:
+    for unit in high[
+        : _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS
+    ]:  # the most influential first
         extra = -(np.arange(len(loo)) == unit).astype(float)
         without = replace(settings, seed=settings.seed + 1 + int(unit))
         try:
@@ -85,7 +88,7 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
         # of draws has a finite variance, which a mean over either set alone need not have.
         loo[unit] = _log_mean_exp(held_out / 2) - _log_mean_exp(-terms[:, unit] / 2)
         refitted[unit] = True
-    return Criteria(loo, waic, pareto_k, refitted)
+    return Criteria(loo, fitted - penalty, pareto_k, refitted)
 
 
 def akaike_weights(criterion: Array) -> Array:

@@ -118,7 +118,7 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
         "estimates.csv": _csv(comparison.summary()),
         "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),
     }
-    if len(averages := comparison.average()):
+    if len(groups[0].entries) > 1 and len(averages := comparison.average()):
         files["averages.csv"] = _csv(averages)
     for image in filter(None, [overview, *(image for own in images.values() for image in own)]):
         files[f"figures/{image.name}"] = image.content

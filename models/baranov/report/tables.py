@@ -124,10 +124,9 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
         blocks.append(
             (
                 "note",
-                f"NUTS: {settings.chains} chains of {settings.draws} draws, seed "
-                f"{settings.seed}; R-hat at most "
-                f"{max(r_hat[r_hat > 0]):.3f}, bulk ESS at least {min(size[size > 0]):.0f}, "
-                f"{posterior.divergences} divergences.",
+                f"NUTS: {settings.chains} chains of {settings.draws} draws, seed {settings.seed}; "
+                f"R-hat at most {max(r_hat[r_hat > 0]):.3f}, bulk ESS at least "
+                f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
             )
         )
         if likely := sorted(posterior._choice.items(), key=lambda item: -item[1])[:5]:

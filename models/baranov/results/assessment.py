@@ -44,19 +44,17 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
     p_value = max(goodness.pearson_p, goodness.deviance_p)
     if p_value < 0.05 and problem.estimator != "quasi":
         yield Notice(
-            f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, "
-            f"p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
+            f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, p "
+            f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
             f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. Widen them by "
-            "that, or use a curve that fits better or an error that allows for it (a "
-            "dispersed law, "
-            "or quasi).",
+            "that, or use a curve that fits better or an error that allows for it (a dispersed "
+            "law, or quasi).",
             serious=p_value < 0.01 and min(goodness.pearson, goodness.deviance) > 2 * goodness.df,
         )
     if problem.dispersions and problem.residual_df < 3:
         yield Notice(
-            f"Only {problem.residual_df} degree{'s' * (problem.residual_df > 1)} of freedom "
-            "remain to estimate the scatter, so the SEs and AIC of this model are unreliable. "
-            "Add data, or use a law with no dispersion parameter.",
+            f"The scatter is estimated from only {problem.residual_df} df, so the SEs and AIC of "
+            "this model are unreliable. Add data, or use a law with no dispersion parameter.",
             serious=problem.residual_df < 2,
         )
 
@@ -71,16 +69,16 @@ def checks(
         if correlation > 2.33 / math.sqrt(problem.observations):
             yield Notice(
                 f"Neighbouring residuals are correlated ({correlation:.2f}), so the intervals are "
-                "too narrow. Look at the residuals for a trend, or use a model that allows for it."
+                "too narrow. Look at the residuals for a trend, or use a model that allows for "
+                "it."
             )
     smooth = [peak for peak in peaks if (peak.lower == solution.engine.chart.lower).all()]
     if rivals := [p.value for p in smooth[1:] if 2 * (peaks[0].value - p.value) < cutoff(solution)]:
         yield Notice(
             f"The likelihood has {len(rivals) + 1} maxima that fit about as well, with "
-            "log-likelihoods "
-            f"of {listing(f'{value:.2f}' for value in [peaks[0].value, *rivals])}. The "
-            "intervals span "
-            "them all; the SEs describe the highest only."
+            "log-likelihoods of "
+            f"{listing(f'{value:.2f}' for value in [peaks[0].value, *rivals])}. The intervals "
+            "span them all; the SEs describe the highest only."
         )
     unlimited = np.isinf(ends).any(axis=1) & np.isfinite(estimate.values)
     if names := [name for name, is_open in zip(estimate.names, unlimited, strict=True) if is_open]:

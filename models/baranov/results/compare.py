@@ -90,12 +90,11 @@ def _require_known_priors(
 
 
 def _provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
-    checksum = frame.attrs.get("sha256") if frame.attrs.get("shape") == frame.shape else None
+    text = frame.to_csv(index=False, lineterminator="\n")
     versions = {"baranov": __version__, "python": platform.python_version()}
     return {
         "source": frame.attrs.get("source"),
-        "sha256": checksum
-        or hashlib.sha256(frame.to_csv(index=False, lineterminator="\n").encode()).hexdigest(),
+        "sha256": hashlib.sha256(text.encode("utf-8", "replace")).hexdigest(),
         "seed": seed,
         "versions": versions | {library: version(library) for library in _LIBRARIES},
     }

@@ -64,8 +64,8 @@ def posed(model: Model, table: Table) -> Problem:
     problem = model._pose(table)
     if problem.residual_df < (1 if problem.dispersions or problem.estimator == "quasi" else 0):
         raise Unsuited(
-            f"{problem.observations} observations are too few for the {problem.size} parameters of "
-            "this model. Add data, or use a simpler model."
+            f"{problem.observations} observations are too few for the {problem.size} parameters "
+            "of this model. Add data, or use a simpler model."
         )
     return problem
 
@@ -111,7 +111,8 @@ def solve(model: Model, table: Table, at: Mapping[str, Any] | None = None) -> So
         raise ArithmeticError("the likelihood is zero or undefined at every start")
     if problem.estimator == "quasi":
         c_hat = goodness_of_fit(engine, engine.chart.natural(peak.point)).c_hat
-        information = expected_information(engine, peak) / max(c_hat, 1e-12)
+        c_hat = c_hat if c_hat > 1e-3 else 1.0  # a perfect fit says nothing about the scatter
+        information = expected_information(engine, peak) / c_hat
         return Solution(problem, optimum, laplace(engine, peak, information), c_hat)
     if at is not None:
         information = expected_information(engine, peak) if problem.counts else 0 * peak.hessian
@@ -135,8 +136,8 @@ def _spike(solution: Solution) -> float:
 def _spike_notices(spike: float) -> Iterator[Notice]:
     if spike > 1:
         yield Notice(
-            "This law's variance collapses on the zero counts, which makes its likelihood too high "
-            "and its intervals too narrow. Use a law for counts, such as multinomial.",
+            "This law's variance collapses on the zero counts, which makes its likelihood too "
+            "high and its intervals too narrow. Use a law for counts, such as multinomial.",
             serious=True,
             status="failed" if spike > _RUINOUS_SPIKE else None,
         )
@@ -147,8 +148,8 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
     problem, shape = solution.problem, solution.laplace
     if shape.unbounded:
         yield Notice(
-            "The model can pass exactly through the data, so its likelihood has no maximum and its "
-            "errors cannot be estimated. Add data, or use a law with no variance parameter.",
+            "The model can pass exactly through the data, so its likelihood has no maximum and "
+            "its errors cannot be estimated. Add data, or use a law with no variance parameter.",
             serious=True,
             status="unidentified",
         )
@@ -157,9 +158,8 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
             n for n, v in zip(problem.names, shape.covariance.diagonal(), strict=True) if v > 0
         ]
         yield Notice(
-            "These data do not determine "
-            f"{listing(findings.undetermined) or 'every parameter'}: the "
-            "likelihood is flat, or keeps rising, along that direction. "
+            f"These data do not determine {listing(findings.undetermined) or 'every parameter'}: "
+            "the likelihood is flat, or keeps rising, along that direction. "
             + (f"They do determine {listing(known)}. " if known else "")
             + "Use the intervals alone, or a simpler model.",
             serious=True,
@@ -167,8 +167,8 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
         )
     elif solution.optimum.peaks[0].shortfall > CONVERGED and not (shape.flat or explained):
         yield Notice(
-            "The search stopped short of a maximum, so these numbers are not estimates. Check the "
-            "data for a misplaced value, or use another model.",
+            "The search stopped short of a maximum, so these numbers are not estimates. Check "
+            "the data for a misplaced value, or use another model.",
             serious=True,
             status="failed",
         )

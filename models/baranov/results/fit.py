@@ -148,9 +148,10 @@ class Fit(Result):
         if method == "wald":
             return assessment.wald_ends(self._estimate, self._estimate.covariance)
         if method not in self._ends:
-            self._ends[method] = np.full((len(self._estimate.names), 2), np.nan)
             if self._at is None and math.isfinite(self._estimate.height):
                 self._ends[method] = assessment.likelihood_ends(self._solution, method)
+            else:
+                self._ends[method] = np.full((len(self._estimate.names), 2), np.nan)
         return self._ends[method]
 
     def covariance(self, information: str = "observed") -> pd.DataFrame:

@@ -216,19 +216,16 @@ class Posterior(Result):
         if self.divergences:
             share = self.divergences / self._chains.statistics["diverging"].size
             yield Notice(
-                f"{self.divergences} draws diverged even at the smallest step size, so NUTS "
-                "may miss "
-                f"a narrow part of the posterior. {advice}.",
+                f"{self.divergences} draws diverged even at the smallest step size, so NUTS may "
+                f"miss a narrow part of the posterior. {advice}.",
                 serious=share > 0.01,
             )
         if (r_hat > R_HAT_LIMIT).any() or (size < LEAST_ESS).any():
             poor = names[(r_hat > R_HAT_LIMIT) | (size < LEAST_ESS)]
             yield Notice(
                 f"The chains mix poorly for {listing(poor, 4)} (R-hat up to "
-                f"{np.nanmax(r_hat):.3f}, "
-                f"ESS down to {np.nanmin(size):.0f}), so the posterior is imprecise. More "
-                "draws may "
-                f"do; otherwise: {advice.lower()}.",
+                f"{np.nanmax(r_hat):.3f}, ESS down to {np.nanmin(size):.0f}), so the posterior is "
+                f"imprecise. More draws may do; otherwise: {advice.lower()}.",
                 serious=np.nanmax(r_hat) > 1.05,
             )
         if self._chains.modes > 1:
@@ -244,8 +241,8 @@ class Posterior(Result):
             notices.append(
                 Notice(
                     f"{self._unreliable} units have a Pareto k over {HIGH_K} and were not "
-                    "refitted, so LOO "
-                    "is too optimistic. So many usually mean that the model fits badly."
+                    "refitted, so LOO may be too optimistic. The most influential ones were "
+                    "refitted."
                 )
             )
         pull = dict(zip(estimate.names, self._sensitivity[:, 0], strict=True))
@@ -254,8 +251,8 @@ class Posterior(Result):
             notices.append(
                 Notice(
                     f"The prior, and not the data alone, {degree} the posterior of "
-                    f"{listing(swayed, 5)}. "
-                    "Give a prior that you can defend, or report the profile interval."
+                    f"{listing(swayed, 5)}. Give a prior that you can defend, or report the "
+                    "profile interval."
                 )
             )
         return notices

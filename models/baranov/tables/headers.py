@@ -44,6 +44,8 @@ _SYNONYMS = {
     "released": "n releases numberreleased tagged marked 放流尾数 放流数",
     "release_year": "relyr relyear yearreleased 放流年",
     "recovery_year": "recyr yearrecovered 再捕年",
+    "history": "ch encounterhistory capturehistory",
+    "frequency": "freq",
     "alive": "live living 生存 生貝 生存数",
     "dead": "deaths shells 死亡 死貝 死亡数",
     "fishery": "fished byfishery 漁獲",

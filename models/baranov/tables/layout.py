@@ -20,7 +20,7 @@ _NOTE = re.compile(r"[*†‡※]|#(?!n/a|\d)|//|(notes?|sources?|remarks?|data 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_:+]*|%|[cmk]?[mg]|t|n|no\.?|numbers?|counts?|fish|days?|d|h|hours?|years?|尾|日|個"
 )
-_TIME_LIKE = re.compile(r"\d+\s*[-/.~〜–年]\s*\d.*|\d\d?[- ][a-z]{3}.*")
+_TIME_LIKE = re.compile(r"\d+\s*[-/.~〜–年]\s*\d.*|\d\d?[- ][a-z]{3}.*|[a-z]{3,9}\.? \d\d?, \d{4}")
 
 
 def _is_value(cell: Any) -> bool:
@@ -47,11 +47,9 @@ def find_header(rows: list[Row]) -> int | None:
             if not _is_value(cell)
         )
         opens = position == 0 or not numeric[position - 1]
-        plausible = (
-            not count
-            or known > 1
-            or (count < len(row) and count > 1 and opens and (known or best is None))
-        )
+        # A row with numbers is data, unless its words say otherwise or nothing above could head it.
+        unheaded = best is None or (known and len(cells[best[1]]) != len(row))
+        plausible = not count or known > 1 or (1 < count < len(row) and opens and unheaded)
         if plausible and len(row) >= 0.6 * width and any(numeric[position + 1 : position + 4]):
             units = all(_UNIT.fullmatch(fold(cell)) for cell in row) and best is not None
             score = (-units, known, -abs(len(row) - width), not count)

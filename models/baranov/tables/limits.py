@@ -10,6 +10,6 @@ MOST_CELLS = 20_000_000
 def require_within(source: str, amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(
-            f"{source} has more than the limit of {limit:,} {what}. Keep only the rows and columns "
-            "to be fitted, or split it by group."
+            f"{source} has more than the limit of {limit:,} {what}. Keep only the rows and "
+            "columns to be fitted, or split it by group."
         )

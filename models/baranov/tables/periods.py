@@ -69,8 +69,8 @@ def times(sheet: Sheet, role: str, release_date: str | None) -> Array:
     if not holds_dates(sheet, header):
         if role == "date" and sheet.is_numeric(header):
             problem = (
-                "these are numbers, not dates. Format them as dates or, if they are days "
-                "since release, add --column day=HEADER."
+                "these are numbers, not dates. Format them as dates or, if they are days since "
+                "release, add --column day=HEADER."
             )
             sheet.refuse(problem, header=header)
         return sheet.numbers(role)

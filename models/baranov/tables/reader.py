@@ -86,9 +86,8 @@ class _Column:
         if dated and (dates := self._dates(order)) is not None:
             return dates
         # Codes such as 007 keep their zeros.
-        coded = not is_known(self.header) and any(
-            re.fullmatch(r"0\d+", t) for t in self.texts.values()
-        )
+        counted = is_known(self.header) and normalise(self.header) not in spellings("history")
+        coded = not counted and any(re.fullmatch(r"0\d+", t) for t in self.texts.values())
         if coded or not self.numeric:
             return np.array([None if cell == "" else cell for cell in self.cells], dtype=object)
         parsed = {cell: self.number(cell) for cell in set(self.cells)}
@@ -120,8 +119,8 @@ def _total_fault(layout: Layout, column: _Column, position: int) -> str | None:
         ):
             return (
                 f"the total in row {row} is {stated:.10g}, but the rows add up to "
-                f"{sums[len(layout.totals) == 1 or not sums[0]]:.10g}. Correct the rows or "
-                "the total."
+                f"{sums[len(layout.totals) == 1 or not sums[0]]:.10g}. Correct the rows or the "
+                "total."
             )
         previous = above
     return None
@@ -176,9 +175,9 @@ def _frame(
                 if column.texts.get(cell) == doubt
             )
             faults[column.header] = (
-                f"in '{doubt}' (row {row}) the mark could be a decimal or separate thousands. "
-                "Say which "
-                "is the decimal mark, with --decimal . or --decimal , (in Python, decimal=',')."
+                f"in '{doubt}' (row {row}) the mark could be a decimal or separate thousands. Say "
+                "which is the decimal mark, with --decimal . or --decimal , (in Python, "
+                "decimal=',')."
             )
             if is_known(column.header):
                 raise InputError(f"{name}, column '{column.header}': {faults[column.header]}")
@@ -239,5 +238,5 @@ def read_table(
     layout = arrange(rows, name, separator in (SPACE, WIDE_SPACE))
     layout.notes[:0] = notes
     frame = _frame(layout, name, separator, decimal, dates)
-    frame.attrs |= {"sha256": hashlib.sha256(content).hexdigest(), "shape": frame.shape}
+    frame.attrs["sha256"] = hashlib.sha256(content).hexdigest()
     return frame

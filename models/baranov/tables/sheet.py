@@ -1,5 +1,6 @@
 """Finds the column for each role in a DataFrame, and checks its values."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
@@ -38,8 +39,8 @@ def find_header(headers: Sequence[str], asked: str, source: str = "") -> str:
         if len(matches) == 1:
             return matches[0]
     raise InputError(
-        f"{source + ': t' if source else 'T'}here is {'more than one' if matches else 'no'} column "
-        f"'{asked}'. The columns are {listing((repr(h) for h in headers), 20)}."
+        f"{source + ': t' if source else 'T'}here is {'more than one' if matches else 'no'} "
+        f"column '{asked}'. The columns are {listing((repr(h) for h in headers), 20)}."
     )
 
 
@@ -65,7 +66,8 @@ class Sheet:
     def refuse(self, problem: str, position: int | None = None, header: str = "") -> NoReturn:
         row = "" if position is None else f"row {self.rows[position]}"
         place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
-        raise InputError(f"{place}: {problem}" if place else problem[0].upper() + problem[1:])
+        text = f"{place}: {problem}" if place else problem
+        raise InputError(text if self.source else text[0].upper() + text[1:])
 
     def _named(self, role: str) -> tuple[list[str], bool]:
         """The headers that the user gave for a role, and whether they are to be added up."""
@@ -163,8 +165,8 @@ class Sheet:
             return np.nan
         if (number := plain_number(cell)) is None:
             self.refuse(
-                f"'{str(cell)[:40]}' is not a number. Correct it, or leave the cell empty if it is "
-                "unknown.",
+                f"'{str(cell)[:40]}' is not a number. Correct it, or leave the cell empty if it "
+                "is unknown.",
                 position,
                 header,
             )
@@ -174,7 +176,13 @@ class Sheet:
         if role in self._given and (named := self._named(role))[1]:
             self.assign(role, named[0], " + ")
             return np.sum([self.values(header, least, above) for header in named[0]], axis=0)
-        return self.values(self.header(role), least, above)
+        numbers = self.values(header := self.header(role), least, above)
+        if math.isnan(numbers[0]) and np.isnan(numbers).all():
+            self.refuse(
+                f"every cell is empty. Fill it in, or name another with --column {role}=HEADER.",
+                header=header,
+            )
+        return numbers
 
     def counts(self, role: str, header: str = "", advice: str = "") -> Array:
         numbers = self.values(header) if header else self.numbers(role)

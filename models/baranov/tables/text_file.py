@@ -9,6 +9,7 @@ from itertools import islice
 
 from baranov.errors import InputError
 from baranov.tables.cells import is_number
+from baranov.tables.headers import is_known
 from baranov.tables.layout import Row, find_header
 from baranov.tables.limits import MOST_CELLS, MOST_ROWS, require_within
 
@@ -20,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 WIDE_SPACE, SPACE, _NONE = "two spaces", "space", "\x1f"
-# In order of preference, should two read equally many numbers.
+# In order of preference, should two have equal merit.
 _SEPARATORS = ("\t", ";", "|", ",", "，", WIDE_SPACE, SPACE, _NONE)
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 _COMMON_JAPANESE = re.compile(r"(?<![A-Za-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e](?![A-Za-z])")
@@ -58,9 +59,8 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str]
         raise InputError(f"Unknown encoding '{encoding}'. Try utf-8, cp932 or cp1252.") from None
     except UnicodeError:
         raise InputError(
-            f"{source} is not text in "
-            f"{encoding or 'UTF-8, UTF-16, Shift-JIS or Windows-1252'}. Save "
-            "it as CSV UTF-8 or xlsx, or name its encoding with --encoding."
+            f"{source} is not text in {encoding or 'UTF-8, UTF-16, Shift-JIS or Windows-1252'}. "
+            "Save it as CSV UTF-8 or xlsx, or name its encoding with --encoding."
         ) from None
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
@@ -84,16 +84,16 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             first = reader.line_num + 1
 
 
-def _numbers_read(sample: str, separator: str) -> int:
-    """How many numbers fall under a header, in rows that fit it."""
+def _merit(sample: str, separator: str) -> tuple[int, int]:
+    """How many headers are recognised, and how many numbers fall under them in rows that fit."""
     try:
         rows = [row for row in islice(_rows(sample, separator), 150) if any(row[1])]
     except csv.Error:
-        return -1
+        return -1, 0
     if (position := find_header(rows)) is None:
-        return -1
+        return -1, 0
     width = len(rows[position][1])
-    return sum(
+    return sum(map(is_known, rows[position][1])), sum(
         sum(map(is_number, cells))
         for _, cells in rows[position + 1 :]
         if not any(cells[width:]) and (len(cells) == width or separator not in (SPACE, WIDE_SPACE))
@@ -107,7 +107,7 @@ def text_rows(text: str, source: str, separator: str | None) -> tuple[list[Row],
         separator, text = separator or declared[1], text[declared.end() :]
     separator = {"tab": "\t", "\\t": "\t", " ": SPACE}.get(separator or "", separator)
     if separator is None:
-        separator = max(_SEPARATORS, key=lambda candidate: _numbers_read(text[:100_000], candidate))
+        separator = max(_SEPARATORS, key=lambda candidate: _merit(text[:100_000], candidate))
     elif separator != SPACE and (len(separator) != 1 or separator in '"\r\n'):
         raise InputError(
             f"The separator must be one character, 'tab' or 'space', not {separator!r}."

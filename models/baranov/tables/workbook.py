@@ -80,8 +80,8 @@ def _choose(sheets: Sheets, source: str, asked: str | int | None) -> str:
         if len(tables) < 2:
             return (tables or names)[0]
         raise InputError(
-            f"{source} has tables on the sheets {listing(map(repr, tables), 20)}. Choose one "
-            "with --sheet."
+            f"{source} has tables on the sheets {listing(map(repr, tables), 20)}. Choose one with "
+            "--sheet."
         )
     if named := [name for name in names if fold(name) == fold(asked)]:
         return named[0]
@@ -107,6 +107,5 @@ def workbook_rows(content: bytes, source: str, sheet: str | int | None) -> tuple
     except Exception:  # a damaged file can fail anywhere in the zip, XML and workbook layers
         raise InputError(
             f"{source} is not a workbook that can be read: it may be damaged, locked by a "
-            "password, "
-            "or another kind of archive. Save it again as xlsx or CSV."
+            "password, or another kind of archive. Save it again as xlsx or CSV."
         ) from None

@@ -124,8 +124,8 @@ class Depletion(Model):
         catch, law = table["catch"], LAWS[self.error]
         if not catch.any():
             raise Uninformative(
-                "Nothing was caught, so the data cannot tell an empty site from poor gear. Report "
-                "a catch of zero, not an estimate of N."
+                "Nothing was caught, so the data cannot tell an empty site from poor gear. "
+                "Report a catch of zero, not an estimate of N."
             )
         if law.counts and (self.in_weight or (catch % 1).any()):
             raise Unsuited(
@@ -245,7 +245,7 @@ class Depletion(Model):
         catch, values = _fished(table)["catch"], findings.values
         if not catch[1:].any() and findings.undetermined and self.error != "schnute":
             yield Notice(
-                f"Everything was caught in the first period, so the estimate of N is that catch, "
+                "Everything was caught in the first period, so the estimate of N is that catch, "
                 f"{catch[0]:g}, and the catchability has a lower limit only.",
                 status="boundary" if "N" in findings.on_bound else "unidentified",
             )
@@ -269,8 +269,7 @@ class Depletion(Model):
         elif LAWS[self.error].counts and 1e-6 < values["N"] - catch.sum() < 0.5:
             yield Notice(
                 "The estimate of N is all but the total catch, its lower bound, so use its "
-                "interval "
-                "rather than its SE."
+                "interval rather than its SE."
             )
         if values.get("M", 0.0) < 0:
             yield Notice(

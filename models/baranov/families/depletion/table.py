@@ -38,8 +38,8 @@ def sites(sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _refuse_hole(sheet: Sheet, role: str, position: int, header: str) -> None:
     sheet.refuse(
-        f"the {role} is missing in the middle of the series, and every later period depends on it. "
-        "Fill it in (0 if there was none), or end the table before it.",
+        f"the {role} is missing in the middle of the series, and every later period depends on "
+        "it. Fill it in (0 if there was none), or end the table before it.",
         position,
         header,
     )

@@ -305,6 +305,6 @@ class Recruitment(Model):
         if math.isnan(values.get("Smsy", 0.0)):
             yield Notice(
                 "This curve has no stock of greatest surplus, so Smsy, Umsy and Sgen are "
-                "undefined. "
-                "They need stock and recruits in one unit, and a slope that passes through 1."
+                "undefined. They need stock and recruits in one unit, and a slope that passes "
+                "through 1."
             )

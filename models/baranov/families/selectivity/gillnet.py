@@ -126,8 +126,7 @@ class Gillnet:
         mode = findings.values.get("mode", self.length.min())
         if mode > self.length.max() or mode * self.meshes[-1] / self.meshes[0] < self.length.min():
             yield Notice(
-                "No mesh has its mode within the lengths sampled, so the mode rests on the "
-                "shape of "
-                "the curve alone. Check the mesh sizes, or fish a wider range of them.",
+                "No mesh has its mode within the lengths sampled, so the mode rests on the shape "
+                "of the curve alone. Check the mesh sizes, or fish a wider range of them.",
                 serious=True,
             )

@@ -74,6 +74,12 @@ def check_towed(sheet: Sheet) -> Table:
     if sheet.has("compartment"):
         counts = _compartments(sheet)
     else:
+        if not any(sheet.has(side) for side in COVERED + PAIRED):
+            sheet.refuse(
+                "no columns hold the counts. Name them with --column codend=HEADER and --column "
+                "cover=HEADER, or test= and control=. For gillnets, head each column with its "
+                "mesh size, or give --mesh-sizes."
+            )
         paired = not sheet.has("cover") and (sheet.has("control") or sheet.has("test"))
         counts = {s: sheet.counts(s, advice=_RAISED) for s in (PAIRED if paired else COVERED)}
     if sheet.has("mesh"):
@@ -127,9 +133,8 @@ def check_gillnet(sheet: Sheet, mesh_sizes: tuple[float, ...] | None) -> Table:
         headers = _mesh_headers(sheet) or [h for h in sheet.unused() if sheet.is_numeric(h)]
         if len(headers) != len(mesh_sizes):
             sheet.refuse(
-                f"{len(mesh_sizes)} mesh sizes were given for {len(headers)} count columns. "
-                "Name the "
-                "columns with --column catch=FIRST,SECOND."
+                f"{len(mesh_sizes)} mesh sizes were given for {len(headers)} count columns. Name "
+                "the columns with --column catch=FIRST,SECOND."
             )
         columns, rows = _stacked(sheet, length, headers, list(mesh_sizes))
     elif not sheet.has("mesh"):
@@ -146,8 +151,8 @@ def check_gillnet(sheet: Sheet, mesh_sizes: tuple[float, ...] | None) -> Table:
             if spare := [h for h in sheet.unused() if sheet.is_numeric(h)]:
                 sheet.refuse(
                     f"no column holds the counts. If '{spare[0]}' does, name it with --column "
-                    "catch=HEADER or, for a cod-end, codend= and cover=. If each row is one fish, "
-                    "add a column 'catch' of ones."
+                    "catch=HEADER or, for a cod-end, codend= and cover=. If each row is one "
+                    "fish, add a column 'catch' of ones."
                 )
             sheet.notes.append("There is no catch column, so each row is one fish.")
         sheet.complete(catch, *design.values())

@@ -300,11 +300,9 @@ class Towed:
                 self.paired or self.master
             ):
                 yield Notice(
-                    f"The sizes are completely separated: no fish over {largest_lost:g} "
-                    "escaped and "
-                    f"none under {smallest_kept:g} was kept. {name} lies about there, and "
-                    "SR has an "
-                    "upper limit only. Measure more fish, or use finer length classes.",
+                    f"The sizes are completely separated: no fish over {largest_lost:g} escaped "
+                    f"and none under {smallest_kept:g} was kept. {name} lies about there, and SR "
+                    "has an upper limit only. Measure more fish, or use finer length classes.",
                     serious=True,
                     status="unidentified",
                 )

@@ -173,8 +173,8 @@ class SingleRelease:
         model, law = self.model, LAWS[self.model.error]
         if not self.observed.any(axis=1).all():
             raise Uninformative(
-                "No tag came back, so mortality cannot be estimated. At 95% confidence, the chance "
-                f"of recovery is under {1 - 0.05 ** (1 / self.released.min()):.2g}."
+                "No tag came back, so mortality cannot be estimated. At 95% confidence, the "
+                f"chance of recovery is under {1 - 0.05 ** (1 / self.released.min()):.2g}."
             )
         if law.scatter == "log":
             require_positive(self.table, self.observed[0], "count of recoveries", model.error)
@@ -282,8 +282,8 @@ class SingleRelease:
     def review(self, findings: Findings) -> Iterator[Notice]:
         if findings.undetermined and not self.observed[:, 1:].any():
             yield Notice(
-                "Every recovery came in the first period, so the data give F / Z and only a lower "
-                "limit for each rate. Split that period into shorter ones.",
+                "Every recovery came in the first period, so the data give F / Z and only a "
+                "lower limit for each rate. Split that period into shorter ones.",
                 serious=True,
                 status="unidentified",
             )

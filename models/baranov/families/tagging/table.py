@@ -1,5 +1,6 @@
 """Tag recoveries: by period, tag by tag, for two groups, or as a matrix of years."""
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
 
 ROLES = (
     "recoveries", "recoveries2", *TIME_ROLES, "effort", "released", "released2", "release_year",
-    "recovery_year",
+    "recovery_year", "history", "frequency",
 )  # fmt: skip
 _MOST_YEARS = 500
+_HISTORY = re.compile("(00)*(11|10((00)*01)?)(00)*")
 
 
 def _year_headers(sheet: Sheet) -> list[str]:
@@ -33,8 +35,10 @@ def _year_headers(sheet: Sheet) -> list[str]:
 
 
 def is_matrix(sheet: Sheet) -> bool:
-    return sheet.has("recovery_year") or (
-        len(_year_headers(sheet)) > 1 and not sheet.has("recoveries")
+    return (
+        sheet.has("recovery_year")
+        or sheet.has("history")
+        or (len(_year_headers(sheet)) > 1 and not (sheet.has("recoveries") or time_role(sheet)))
     )
 
 
@@ -76,8 +80,8 @@ def _lists_tags(sheet: Sheet, model: "Tagging") -> bool:
     if spare := [h for h in _spare_numbers(sheet) if not (sheet.column(h).dropna() % 1).any()]:
         sheet.refuse(
             f"no column holds 'recoveries'. If it is '{spare[0]}', add --column "
-            f"recoveries='{spare[0]}'. "
-            "If each row is one returned tag, say so by giving --period-length or --study-end."
+            f"recoveries='{spare[0]}'. If each row is one returned tag, say so by giving "
+            "--period-length or --study-end."
         )
     return True
 
@@ -161,8 +165,41 @@ def _stacked_years(sheet: Sheet) -> tuple[dict[str, Array], Array]:
     return columns | {"recoveries": cells[rows, which]}, rows
 
 
+def _from_histories(sheet: Sheet) -> tuple[dict[str, Array], Array]:
+    """Encounter histories with two digits a year: released alive, then recovered dead."""
+    header = sheet.header("history")
+    histories = [str(cell) for cell in sheet.column(header).tolist()]
+    count = (
+        np.nan_to_num(sheet.counts("frequency"))
+        if sheet.has("frequency")
+        else np.ones(len(histories))
+    )
+    years = len(histories[0]) // 2
+    released, recovered, rows = np.zeros(years), np.zeros((years, years)), np.zeros(years, int)
+    for row, history in enumerate(histories):
+        match = _HISTORY.fullmatch(history)
+        if not match or len(history) != 2 * years or years > _MOST_YEARS:
+            problem = (
+                "a history needs two digits for every year, with one release and at most one "
+                "recovery. Keep the column as text."
+            )
+            sheet.refuse(problem, row, header)
+        cohort, death = history[::2].find("1"), history[1::2].find("1")
+        released[cohort], rows[cohort] = released[cohort] + count[row], row
+        recovered[cohort, death] += count[row] * (death >= 0)
+    cohorts, later = np.triu_indices(years)
+    columns = {
+        "release_year": cohorts + 1.0,
+        "released": released[cohorts],
+        "recovery_year": later + 1.0,
+    }
+    return columns | {"recoveries": recovered[cohorts, later]}, rows[cohorts]
+
+
 def check_matrix(sheet: Sheet) -> Table:
-    if sheet.has("recovery_year"):
+    if sheet.has("history"):
+        columns, rows = _from_histories(sheet)
+    elif sheet.has("recovery_year"):
         roles = ("release_year", "released", "recovery_year", "recoveries")
         columns, rows = {role: sheet.counts(role) for role in roles}, np.arange(len(sheet.rows))
     else:
@@ -185,9 +222,8 @@ def check_matrix(sheet: Sheet) -> Table:
         )
     if (unknown := ~known & (released != 0)).any():
         sheet.warnings.append(
-            f"Empty cells after release, the first in row {sheet.rows[rows[unknown][0]]}, "
-            "are taken "
-            "as years not watched. If no tag came back, write 0."
+            f"Empty cells after release, the first in row {sheet.rows[rows[unknown][0]]}, are "
+            "taken as years not watched. If no tag came back, write 0."
         )
     table = sheet.table(columns, rows).take(known & (released > 0))
     sheet.require_rows(len(table), 3, "cells")

@@ -1,0 +1,65 @@
+"""The manual's examples run, and what it names exists."""
+
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import baranov as bv
+from baranov.cli.main import commands
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
+    )
+
+
+@pages_with("python")
+def test_python_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+@pages_with("console")
+def test_command_line_examples(page, cli):
+    for line in "".join(blocks(page, "console")).splitlines():
+        assert cli(*shlex.split(line.removeprefix("$ baranov"))).stdout
+
+
+def test_the_readme_shows_real_output(cli):
+    printed = " ".join(cli("depletion", "blue_crab").stdout.split())
+    table, conclusion = blocks(PAGES[0], "text")[0].split("\n\n")
+    assert " ".join(conclusion.split()) in printed
+    for row in table.splitlines()[2:]:
+        assert " ".join(row[:62].split()) in printed  # the columns that no sampler's version moves
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path
+        assert target.exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+
+
+def test_every_public_name_and_option_is_in_the_manual():
+    names = {*bv.__all__}
+    for public in (bv.Fit, bv.Posterior, bv.Comparison, bv.Tagging, bv.Seaweed):
+        names |= {name for name, _ in inspect.getmembers(public) if not name.startswith("_")}
+    names |= {flag for c in commands.commands.values() for p in c.params for flag in p.opts}
+    assert not [
+        name for name in names if name not in MANUAL and name.replace("_", "-") not in MANUAL
+    ]
