@@ -50,7 +50,7 @@ def test_an_outlier_is_refitted_exactly():
         "beta": bv.Prior("Normal", mu=0, sigma=99),
     }
     wide["sigma2"] = bv.Prior("LogNormal", mu=0, sigma=99)
-    loo = bv.Recruitment(priors=wide).sample(data, seed=1).loo()
+    loo = bv.Recruitment(priors=wide).sample(data, seed=1, draws=40_000).loo()
     expected = student_loo(
         data["stock"].to_numpy(), np.log(data["recruits"] / data["stock"]).to_numpy()
     )

@@ -11,8 +11,8 @@ from baranov.inference.sampling import SamplingFailed, Settings, sample
 from baranov.lazy import Array
 
 HIGH_K = 0.7
-# The estimate of k has an error of about 0.1, so refitting starts that much under the limit.
-_REFIT_K = 0.6
+# Past this the weights have no finite variance, and k itself is only estimated.
+_REFIT_K = 0.5
 # A refit costs as much as the posterior, which for a long table is too much to pay often.
 _MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
@@ -60,6 +60,22 @@ def _smoothed_loo(terms: Array) -> tuple[Array, Array]:
     return logsumexp(weights + terms, axis=1) - logsumexp(weights, axis=1), shape[:, 0]
 
 
+def _bridged(held_out: Array, included: Array) -> float:
+    """A unit's log predictive density, from its terms under the posteriors without and with it.
+
+    That density is the ratio of the two posteriors' normalisers. Meng and Wong's bridge averages
+    bounded terms over both sets of draws; a mean over one set may have an infinite variance.
+    """
+    ratio = float(_log_mean_exp(held_out / 2) - _log_mean_exp(-included / 2))
+    for _ in range(100):
+        top = _log_mean_exp(held_out - np.logaddexp(held_out, ratio))
+        change = float(top - _log_mean_exp(-np.logaddexp(included, ratio))) - ratio
+        ratio += change / 2  # a whole step can swing to and fro where the posteriors barely overlap
+        if abs(change) < 1e-3:
+            break
+    return ratio
+
+
 def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     """PSIS-LOO, with the units whose Pareto k is too high refitted without them."""
     pointwise = engine["pointwise"]
@@ -84,9 +100,7 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
             ]
         except SamplingFailed:
             continue
-        # The density is the ratio of the two posteriors' normalisers. Bridging between both sets
-        # of draws has a finite variance, which a mean over either set alone need not have.
-        loo[unit] = _log_mean_exp(held_out / 2) - _log_mean_exp(-terms[:, unit] / 2)
+        loo[unit] = _bridged(held_out, terms[:, unit])
         refitted[unit] = True
     return Criteria(loo, fitted - penalty, pareto_k, refitted)
 
