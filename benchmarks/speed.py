@@ -52,7 +52,11 @@ def run(folder: Path, script: str, job: str, cache: str = "cache") -> Answer:
 
 
 def warm(folder: Path, script: str, job: str) -> Answer:
-    return sorted((run(folder, script, job) for _ in range(3)), key=lambda a: a["process"])[1]
+    """The median of three runs, or one run if it is long enough for noise not to matter."""
+    runs = [run(folder, script, job)]
+    if runs[0]["process"] < 20:
+        runs += [run(folder, script, job) for _ in range(2)]
+    return sorted(runs, key=lambda answer: answer["process"])[len(runs) // 2]
 
 
 def require(agreement: bool, ours: Answer, theirs: Answer) -> None:

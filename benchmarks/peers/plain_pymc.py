@@ -7,7 +7,6 @@ from pathlib import Path
 import arviz as az
 import numpy as np
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
 
 
@@ -37,13 +36,8 @@ def abalone(data: dict, priors: dict) -> None:
         [r5, 0, 1 - r3, r4],
         [0, r5, r3, 1 - r4],
     ]
-    states = pytensor.scan(
-        lambda p, R: R @ p,
-        outputs_info=pt.as_tensor(np.eye(4)[0]),
-        non_sequences=pt.stacklists(rows),
-        n_steps=max(data["day"]),
-        return_updates=False,
-    )[np.array(data["day"]) - 1]
+    matrix = pt.stacklists(rows)
+    states = pt.stack([pt.linalg.matrix_power(matrix, day)[:, 0] for day in data["day"]])
     alive, dead = r6 * states[:, 0], r7 * states[:, 2]
     seen = np.array([data["alive"], data["dead"]]).T
     counts = np.column_stack([seen, data["released"] - seen.sum(axis=1)])
