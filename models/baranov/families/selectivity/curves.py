@@ -31,7 +31,7 @@ def _range(spread: float) -> Parameter:
     return Parameter("SR", spread, prior=prior, meaning="selection range, L75 - L25")
 
 
-def _shape(name: str, start: float, meaning: str) -> Parameter:
+def positive_parameter(name: str, start: float, meaning: str) -> Parameter:
     prior = Prior("LogNormal", mu=math.log(start), sigma=1)
     return Parameter(name, start, prior=prior, meaning=meaning)
 
@@ -105,7 +105,7 @@ TOWED = by_name(
                 meaning="SR of the logistic with the same slope at L50",
                 implied=lambda given: 2 * _LN3 * given["L50"] / (given["a"] * given["c"]),
             ),
-            _shape("c", 2.5, "power of length"),
+            positive_parameter("c", 2.5, "power of length"),
             Quantity("a", meaning=_A.meaning),
             _B,
         ],
@@ -117,7 +117,7 @@ TOWED = by_name(
         "r = (1 / (1 + exp(a - b L)))^(1/delta)",
         lambda z, delta: _logit_from_log(-pt.softplus(-z) / delta),
         lambda p, delta: _logit_from_log(delta * math.log(p)),
-        _shape("delta", 1.0, "asymmetry: 1 is the logistic"),
+        positive_parameter("delta", 1.0, "asymmetry: 1 is the logistic"),
     ),
     _linked(
         "probit",
@@ -136,18 +136,8 @@ TOWED = by_name(
 
 def _bell(length: float, spread: float) -> list[Parameter]:
     return [
-        Parameter(
-            "mode",
-            length,
-            meaning="length best caught by the smallest mesh",
-            prior=Prior("LogNormal", mu=math.log(length), sigma=1),
-        ),
-        Parameter(
-            "spread",
-            spread,
-            meaning="standard deviation for the smallest mesh",
-            prior=Prior("LogNormal", mu=math.log(spread), sigma=1),
-        ),
+        positive_parameter("mode", length, "length best caught by the smallest mesh"),
+        positive_parameter("spread", spread, "standard deviation for the smallest mesh"),
     ]
 
 
@@ -193,7 +183,7 @@ GILLNET = by_name(
         ),
         lambda length, spread: [
             _bell(length, spread)[0],
-            _shape("sigma", spread / length, "standard deviation of ln L"),
+            positive_parameter("sigma", spread / length, "standard deviation of ln L"),
             Quantity("mu", lower=-math.inf, meaning="ln(mode) + sigma^2"),
             _SPREAD,
         ],
@@ -236,12 +226,7 @@ GILLNET = by_name(
                 prior=Prior("LogNormal", mu=0.15, sigma=0.25),
                 implied=lambda given: given["mode2"] / given["mode"],
             ),
-            Parameter(
-                "spread2",
-                2 * spread,
-                meaning="standard deviation of the second component",
-                prior=Prior("LogNormal", mu=math.log(2 * spread), sigma=1),
-            ),
+            positive_parameter("spread2", 2 * spread, "standard deviation of the second component"),
             Parameter(
                 "weight",
                 0.7,

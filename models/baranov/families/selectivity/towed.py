@@ -13,6 +13,7 @@ from baranov.errors import InputError, Uninformative, Unsuited
 from baranov.families.base import Findings, Picture, grid_values, observation_frame
 from baranov.families.curve import call, identity
 from baranov.families.scatter import dispersion
+from baranov.families.selectivity.curves import positive_parameter
 from baranov.families.selectivity.table import PAIRED, sides
 from baranov.inference.parameters import Parameter, Quantity
 from baranov.inference.priors import Prior
@@ -94,18 +95,8 @@ class Towed:
             replace(
                 width, name=f"{width.name}_mean_mesh", meaning=f"{width.name} at the mean mesh"
             ),
-            Parameter(
-                "L50_per_mesh",
-                slope,
-                meaning="rise in L50 per unit of mesh",
-                prior=Prior("LogNormal", mu=math.log(slope), sigma=1),
-            ),
-            Parameter(
-                "mesh_offset",
-                least,
-                meaning="smallest mesh - m0",
-                prior=Prior("LogNormal", mu=math.log(least), sigma=1),
-            ),
+            positive_parameter("L50_per_mesh", slope, "rise in L50 per unit of mesh"),
+            positive_parameter("mesh_offset", least, "smallest mesh - m0"),
         ]
 
     def _require_suited(self) -> None:
