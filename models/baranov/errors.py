@@ -34,3 +34,9 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rows_named(rows: Iterable[object], most: int = 30) -> str:
+    """'row 4', or 'rows 4, 7 and 9'."""
+    numbers = list(rows)
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers, most)}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import product
 from numbers import Real
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,15 +17,25 @@ from baranov.inference.priors import Prior, as_prior
 from baranov.inference.problem import Notice, Problem
 from baranov.inference.pymc_model import build
 from baranov.lazy import Array
-from baranov.tables.sheet import Columns, Sheet
+from baranov.tables.frames import noted
+from baranov.tables.groups import Part, grouping, split
+from baranov.tables.sheet import Columns, Context, Sheet
 from baranov.tables.table import Table
 
 if TYPE_CHECKING:
     from baranov.results.fit import Fit
     from baranov.results.hypotheses import TestResult
+    from baranov.results.inspection import Inspection
     from baranov.results.posterior import Posterior
 
-Data: TypeAlias = pd.DataFrame | Mapping[str, Any]
+
+class ArrowData(Protocol):
+    """A polars DataFrame or an Arrow table."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Data: TypeAlias = pd.DataFrame | Mapping[str, Any] | ArrowData
 
 
 class Findings(NamedTuple):
@@ -121,6 +131,14 @@ class Model:
         found = cls._candidates(sheet, list(curves), list(errors), options)
         return list(dict.fromkeys(cls(**settings) for settings in found))
 
+    def inspect(
+        self, data: Data, *, by: str | Sequence[str] = (), columns: Columns | None = None
+    ) -> "Inspection":
+        """How the table is read, with no fit: each column's use, the warnings, the first rows."""
+        from baranov.results.inspection import inspect
+
+        return inspect(self, data, by, columns)
+
     def fit(self, data: Data, *, columns: Columns | None = None) -> "Fit":
         """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance."""
         from baranov.results.fit import Fit
@@ -174,8 +192,17 @@ class Model:
         priors = None if flat else self._priors(problem)
         return build(problem, Engine(problem, priors).inputs, priors, transformed=True).model
 
-    def _read(self, data: Data, columns: Columns | None) -> Table:
-        return self._check(Sheet(data, self._roles, columns))
+    def _read(self, data: Data, columns: Columns | None, context: Context | None = None) -> Table:
+        return self._check(Sheet(data, self._roles, columns, context))
+
+    def _parts(self, sheet: Sheet, by: str | Sequence[str]) -> list[Part]:
+        """The groups that are fitted one by one."""
+        headers = grouping(sheet, by)
+        if found := self._site_columns(sheet, headers):
+            text = f"Each {listing(map(repr, found))} is fitted on its own."
+            sheet = sheet.of(sheet.frame.copy(deep=False))
+            noted(sheet.frame, "notes", text)
+        return split(sheet, headers + found, lambda part: self._sites(sheet.of(part.frame)))
 
     def _priors(self, problem: Problem, strict: bool = True) -> dict[str, Prior]:
         names = [parameter.name for parameter in problem.parameters]
@@ -231,6 +258,10 @@ class Model:
         """A case-bootstrap sample, where that is more than drawing LOO's units again."""
         return None
 
+    def _site_columns(self, sheet: Sheet, by: list[str]) -> list[str]:
+        """For a layout that always holds many data sets: the further columns that name them."""
+        return []
+
     def _sites(self, sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]] | None:
         """For a layout in which every row is a data set of its own: each one's label and rows."""
         return None
@@ -247,7 +278,7 @@ def number_option(
     """An option's value, checked to lie above `least` (or at it, for zero-able options)."""
     good = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not (good and least <= value <= most) or (whole and value % 1):
-        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        span = f"from {least:g} to {most:.10g}" if most < math.inf else f"of at least {least:g}"
         raise InputError(f"{name} must be a {'whole ' * whole}number {span}, not {value!r}.")
     return float(value)
 

@@ -23,13 +23,15 @@ from baranov.inference.problem import Graph, Problem, Symbols
 from baranov.lazy import Array, Tensor, pt, pytensor
 from baranov.tables.periods import (
     TIME_ROLES,
-    as_date,
     number_released,
     read_periods,
     require_enough_released,
+    time_vacancies,
 )
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.times import as_date
 
 _RETAINED = (
     "dN_T/dt = -(D + kF + M) N_T, dn/dt = D N - (H + L) n, dn_T/dt = D N_T - (H + L + M) n_T"
@@ -149,14 +151,22 @@ class Seaweed(Model):
         return frame.assign(**{f"{n}_ratio": frame[f"{n}_approximate"] / frame[n] for n in "Nn"})
 
     def _check(self, sheet: Sheet) -> Table:
-        counts = {way: sheet.counts(way) for way in _WAYS}
+        written = np.column_stack([sheet.counts(way) for way in _WAYS])
+        filled = with_blanks_as_zeros(sheet, [sheet.roles[way] for way in _WAYS], written)
+        counts = dict(zip(_WAYS, filled.T, strict=True))
         released = number_released(sheet, self.released)
         start, end = read_periods(sheet, self.release_date)
         require_enough_released(sheet, np.nansum(list(counts.values())), released)
         rows = np.flatnonzero(sheet.complete(start, end, *counts.values()))
         sheet.require_rows(len(rows), 2, "periods")
         columns = {"start": start, "end": end, **counts, "released": np.full(len(end), released)}
-        return sheet.table(columns).take(rows[np.argsort(start[rows])])
+        rows = rows[np.argsort(start[rows])]
+        if (start[rows] > np.append(0, end[rows][:-1]) + 1e-9).any():
+            sheet.warn(
+                "The periods leave gaps, in which recoveries are taken as unrecorded. If no tag "
+                "came back, add rows of zeros."
+            )
+        return sheet.table(columns, None, time_vacancies(sheet)).take(rows)
 
     def _pose(self, table: Table) -> Problem:
         observed, released = np.column_stack([table[way] for way in _WAYS]), table["released"][0]

@@ -8,22 +8,18 @@ import numpy as np
 import pandas as pd
 
 from baranov.distributions.multinomial import multinomial
-from baranov.errors import InputError, Uninformative, Unsuited, require_choice
+from baranov.errors import InputError, Uninformative, Unsuited, require_choice, rows_named
 from baranov.families.base import Model, Picture, grid_values, number_option, observation_frame
 from baranov.families.scatter import QUASI
 from baranov.inference.parameters import Quantity, SpecialParameter
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Graph, Problem, Symbols
 from baranov.lazy import Array, Tensor, pt
-from baranov.tables.periods import (
-    as_date,
-    number_released,
-    require_enough_released,
-    time_role,
-    times,
-)
+from baranov.tables.periods import number_released, require_enough_released
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.times import as_date, time_role, times
 
 _CHAIN = "P(t) = R^t P(0) over the states alive or dead, exposed or hidden"
 CURVES = {
@@ -122,16 +118,18 @@ class Sighting(Model):
         return self.curve + error + (f"/day {self.change_day}" if self.change_day else "")
 
     def _check(self, sheet: Sheet) -> Table:
-        role = time_role(sheet) or "day"
+        role = time_role(sheet, self.release_date) or "day"
         day = times(sheet, role, self.release_date)
-        alive, dead = sheet.counts("alive"), sheet.counts("dead")
+        seen = np.column_stack([sheet.counts("alive"), sheet.counts("dead")])
+        filled = with_blanks_as_zeros(sheet, [sheet.roles["alive"], sheet.roles["dead"]], seen)
+        alive, dead = np.where(np.isnan(seen).all(axis=1), np.nan, filled.T)  # no dive, no counts
         released = number_released(sheet, self.released)
         if (odd := (day % 1 > 0) | (day > 65_535)).any():
             problem = "the chain moves in whole days since release, up to 65,535. Correct the day."
             sheet.refuse(problem, int(odd.argmax()), sheet.roles[role])
         usable = sheet.complete(day, alive, dead)
         if (at_release := (day == 0) & (alive == released)).any():
-            sheet.notes.append("The row for day 0 is the release itself, and is not fitted.")
+            sheet.warn(f"Left out as the release itself: {rows_named(sheet.rows[at_release])}.")
         rows = np.flatnonzero(usable & ~at_release)
         sheet.require_rows(len(rows), 4, "surveys")
         sheet.require_distinct(day[rows], role, rows)

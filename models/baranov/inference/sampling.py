@@ -15,6 +15,7 @@ from baranov.lazy import Array
 R_HAT_LIMIT, LEAST_ESS = 1.01, 400
 # Target acceptance and thinning, tried in turn until a run is clean.
 _ATTEMPTS = ((0.8, 1), (0.95, 1), (0.99, 3))
+MOST_DRAWS = 250_000  # in each of four chains
 _MINOR_MODE = np.log(0.01)
 
 

@@ -4,9 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from baranov.errors import listing
-from baranov.report.wording import figure, span
+from baranov.report.wording import figure, shortened, span
 from baranov.results.ranking import Entry, Group
+
+_MOST_DOUBTS = 6
 
 
 def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, float]]:
@@ -18,7 +22,7 @@ def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, f
 
 
 def _estimates(entry: Entry, interval: str) -> str:
-    rows = list(headline(entry, interval))[:4]
+    rows = [row for row in headline(entry, interval) if not np.isnan(row[1:]).all()][:4]
     parts = [
         f"{name} = {figure(value)} ({'95% interval ' * (i == 0)}{span(lower, upper)})"
         for i, (name, value, lower, upper) in enumerate(rows)
@@ -89,18 +93,58 @@ def _without_a_model(group: Group, interval: str) -> Iterator[str]:
             yield f"Its figure, {name} = {figure(value)}, should be read with that in mind."
 
 
+def _take_care(reading: list[str], others: list[str]) -> str:
+    """Doubts about the reading come first, and more of them: no check on a fit can catch those."""
+    cautions = reading[:_MOST_DOUBTS] + others[: max(2 - len(reading), 1)]
+    more = len(reading) + len(others) - len(cautions)
+    rest = f" See {more} more in the warnings." if more else ""
+    return f"Take care: {' '.join(cautions)}{rest}" if cautions else ""
+
+
+def _elsewhere(group: Group, best: Entry, interval: str) -> Iterator[str]:
+    """A main quantity that the preferred model lacks, from the best model that has it."""
+    for name, value, *_ in headline(best, interval):
+        for entry in group.sets[0] if not math.isfinite(value) and name == "Smsy" else ():
+            own = {row[0]: row[1:] for row in headline(entry, interval)}
+            if entry.passed and math.isfinite(own[name][0]):
+                estimate, *ends = own[name]
+                yield (
+                    f"That curve has no {name}. Under {entry.name}, whose AIC is "
+                    f"{figure(entry.fit.aic - best.fit.aic, 2)} higher, {name} = "
+                    f"{figure(estimate)} ({span(*ends)})."
+                )
+                break
+
+
 def conclude(group: Group, interval: str) -> str:
+    reading = group.shown.fit._table.warnings
     if (best := group.best) is None:
-        return " ".join(_without_a_model(group, interval))
-    cautions = [*best.fit._table.warnings, *(notice.text for notice in best.notices)]
-    sentences = [*_clarity(group, best), _estimates(best, interval)]
-    if cautions:
-        more = len(cautions) - 2
-        sentences.append(
-            f"Take care: {' '.join(cautions[:2])}"
-            + f" See {more} more in the warnings." * (more > 0)
-        )
+        sentences = [*_without_a_model(group, interval), _take_care(reading, [])]
+    else:
+        sentences = [
+            *_clarity(group, best),
+            _estimates(best, interval),
+            *_elsewhere(group, best, interval),
+            _take_care(reading, [notice.text for notice in best.notices]),
+        ]
     return " ".join(filter(None, sentences))
+
+
+def partial_notice(finished: int, planned: int | None) -> str:
+    of_all = f" of the {planned}" if planned else ""
+    return f"These results are partial: the run was interrupted after {finished}{of_all} groups."
+
+
+def _doubts_of_groups(groups: list[Group]) -> list[str]:
+    """Each once, the most widespread first."""
+    found: dict[str, list[str]] = {}
+    for group in groups:
+        for text in group.shown.fit._table.warnings:
+            found.setdefault(text, []).append(f"“{shortened(group.label)}”")
+    return [
+        text if len(labels) == len(groups) else f"In {listing(labels, 3)}: {text}"
+        for text, labels in sorted(found.items(), key=lambda item: -len(item[1]))
+    ]
 
 
 def overview(groups: list[Group]) -> str:
@@ -114,8 +158,6 @@ def overview(groups: list[Group]) -> str:
     if bounded := sum(group.best.fit.status == "boundary" for group in groups if group.best):
         text += f" In {bounded} the estimate lies on a bound, so quote the interval with it."
     if lost := [group.label for group in groups if not group.best]:
-        text += (
-            f" Nothing is recommended for {listing((f'“{label}”' for label in lost), 5)}; the "
-            "warnings say why."
-        )
-    return text
+        names = listing((f"“{shortened(label)}”" for label in lost), 5)
+        text += f" Nothing is recommended for {names}; the warnings say why."
+    return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()

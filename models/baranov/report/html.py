@@ -15,6 +15,7 @@ from baranov.report.tables import (
     result_blocks,
     warnings_of,
 )
+from baranov.report.wording import shortened
 from baranov.results.comparison import Comparison
 
 MOST_SECTIONS = 200
@@ -49,7 +50,7 @@ def report_page(
     groups, run = comparison._groups, comparison._provenance
     sections = [
         {
-            "label": group.label,
+            "label": group.label and shortened(group.label),
             "conclusion": conclude(group, comparison._interval),
             "blocks": group_blocks(comparison, group),
             "figures": images.get(position, []),
@@ -77,7 +78,8 @@ def report_page(
         .get_template("report.html")
         .render(
             title=f"{comparison.family.capitalize()} analysis"
-            + (f" of {source}" if source else ""),
+            + (f" of {source}" if source else "")
+            + (" (partial)" if run.get("interrupted") else ""),
             conclusion=comparison.conclusion(),
             overview=overview,
             overview_figure=overview_image,

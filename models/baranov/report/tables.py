@@ -1,27 +1,16 @@
 """The tables that the terminal, the report and notebooks all show, as text in cells."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from baranov.report.blocks import Block, Grid
 from baranov.report.conclusion import headline
-from baranov.report.wording import decimals, figure, span
+from baranov.report.reading import column_notes, inspection_blocks
+from baranov.report.wording import decimals, figure, shortened, span
 from baranov.results.comparison import Comparison
 from baranov.results.fit import Fit
+from baranov.results.inspection import Inspection
 from baranov.results.posterior import Posterior
 from baranov.results.ranking import Entry, Group
-
-Block = Any  # a `Grid`, or a (kind, text) pair: "heading", "text", "note" or "warning"
-
-
-@dataclass
-class Grid:
-    headers: list[str]
-    rows: list[list[str]]
-    wordy: tuple[str, ...] = ()  # the columns of words, besides the first; the others hold numbers
-    caption: str = ""
-
-    def is_wordy(self, column: int) -> bool:
-        return column == 0 or self.headers[column] in self.wordy
 
 
 def _verdict(entry: Entry) -> str:
@@ -88,8 +77,9 @@ def overview_grid(comparison: Comparison) -> Grid:
         entry = group.shown
         main = [[n, figure(v), span(a, b)] for n, v, a, b in headline(entry, comparison._interval)]
         rows.append(
-            [str(group.label), entry.name, _verdict(entry), *(main[0] if main else ["-"] * 3)]
+            [shortened(group.label), entry.name, _verdict(entry), *(main[0] if main else ["-"] * 3)]
         )
+        rows += [["", "", "", *row] for row in main[1:] if row[0] == "density"]
     return Grid(
         ["group", "model", "status", "quantity", "estimate", "95% interval"],
         rows,
@@ -143,8 +133,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
 
 def reading_blocks(group: Group) -> list[Block]:
     table = group.shown.fit._table
-    roles = ", ".join(f"{role} = '{header}'" for role, header in table.roles.items())
-    return [("note", text) for text in ([f"Columns: {roles}."] if roles else []) + table.notes]
+    return [("note", text) for text in column_notes(table.roles, table.unused) + table.notes]
 
 
 def group_blocks(comparison: Comparison, group: Group) -> list[Block]:
@@ -189,6 +178,8 @@ def warnings_of(group: Group) -> list[str]:
 
 def result_blocks(result: Any, warnings: bool = True) -> list[Block]:
     """What is shown of any result."""
+    if isinstance(result, Inspection):
+        return inspection_blocks(result)
     if isinstance(result, Fit | Posterior):
         entry = (
             Entry(result.name, result)
@@ -205,9 +196,9 @@ def result_blocks(result: Any, warnings: bool = True) -> list[Block]:
     if len(groups) > 1:
         blocks.append(overview_grid(result))
     for group in groups if len(groups) <= 3 else ():
-        blocks += [("heading", f"Group {group.label}")] * (group.label is not None) + group_blocks(
-            result, group
-        )
+        blocks += [("heading", f"Group {shortened(group.label)}")] * (
+            group.label is not None
+        ) + group_blocks(result, group)
         blocks += [("warning", text) for text in warnings_of(group) if warnings]
         blocks += [("text", result.conclusion(group=group.label))] * (len(groups) > 1)
     return [*blocks, ("heading", "Conclusion"), ("text", result.conclusion())]

@@ -5,7 +5,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from baranov.report.tables import Block, Grid, result_blocks
+from baranov.report.blocks import Block, Grid
+from baranov.report.tables import result_blocks
 from baranov.report.wording import printable
 
 

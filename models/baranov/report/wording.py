@@ -39,12 +39,19 @@ def printable(text: Any) -> str:
     return _CONTROL.sub(" ", str(text))
 
 
+def shortened(label: Any, most: int = 60) -> str:
+    """A name that cannot widen a whole table. Its end is kept, since names often differ there."""
+    text = printable(label)
+    return text if len(text) <= most else f"{text[: most - 16]}…{text[-15:]}"
+
+
 def csv_text(cell: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    risky = isinstance(cell, str) and unicodedata.normalize("NFKC", cell).lstrip()[:1] in tuple(
-        "=+-@"
-    )
-    return f"'{cell}" if risky or (isinstance(cell, str) and cell[:1] in ("\t", "\r")) else cell
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    risky = unicodedata.normalize("NFKC", text).lstrip().startswith(tuple("=+-@"))
+    return f"'{text}" if risky else text
 
 
 def file_name(text: str) -> str:

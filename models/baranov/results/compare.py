@@ -19,7 +19,7 @@ from baranov.batch import run_batch
 from baranov.errors import InputError, listing, require_choice
 from baranov.families.base import Data, Model, number_option
 from baranov.inference.problem import Notice
-from baranov.inference.sampling import SamplingFailed
+from baranov.inference.sampling import MOST_DRAWS, SamplingFailed
 from baranov.results.assessment import INTERVALS
 from baranov.results.base import chosen_seed
 from baranov.results.comparison import Comparison
@@ -27,7 +27,7 @@ from baranov.results.estimate import Estimate
 from baranov.results.fit import Fit
 from baranov.results.posterior import Posterior
 from baranov.results.ranking import Entry, Group
-from baranov.tables.groups import split
+from baranov.tables.groups import Part
 from baranov.tables.sheet import Columns, Sheet
 from baranov.tables.table import Table
 
@@ -43,11 +43,11 @@ class _Task:
     seed: int
     draws: int  # none for the MLE alone
 
-    def __call__(self, job: tuple[Model, pd.DataFrame]) -> tuple[Entry, str]:
+    def __call__(self, job: tuple[Model, Part]) -> tuple[Entry, str]:
         """The entry, and the reason if its table was refused."""
-        model, frame = job
+        model, part = job
         try:
-            entry = self._entry(model, model._read(frame, self.columns))
+            entry = self._entry(model, model._read(part.frame, self.columns, part.context))
         except InputError as error:
             refused = Estimate("failed", [Notice(str(error), serious=True)])
             return Entry(model.name, Fit._restored(model, Table({}, np.empty(0)), refused)), str(
@@ -74,14 +74,13 @@ class _Task:
         return Entry(model.name, fit, posterior)
 
 
-def _require_known_priors(
-    models: Sequence[Model], frame: pd.DataFrame, columns: Columns | None
-) -> None:
+def _require_known_priors(models: Sequence[Model], part: Part, columns: Columns | None) -> None:
     """A prior need not suit every model, but one that suits none is a slip."""
     named, free = {name for model in models for name in model.priors}, set()
     for model in models if named else ():
         with suppress(InputError):
-            free |= {p.name for p in model._pose(model._read(frame, columns)).parameters}
+            table = model._read(part.frame, columns, part.context)
+            free |= {p.name for p in model._pose(table).parameters}
     if free and named - free:
         raise InputError(
             f"No model has a free parameter {listing(sorted(named - free))}. Priors can be given "
@@ -136,18 +135,16 @@ def compare(
     ):
         raise InputError("Give one or more models of one family, such as Depletion.candidates().")
     require_choice("interval", interval, INTERVALS)
-    draws = 0 if mle_only else int(number_option("draws", draws, 100, whole=True))
+    draws = 0 if mle_only else int(number_option("draws", draws, 100, MOST_DRAWS, whole=True))
     task, sheet = (
         _Task(columns, interval, chosen_seed(seed), draws),
         Sheet(data, models[0]._roles, columns),
     )
-    parts = split(
-        sheet, by, lambda frame: models[0]._sites(Sheet(frame, models[0]._roles, columns))
-    )
-    _require_known_priors(models, parts[0][1], columns)
+    parts = models[0]._parts(sheet, by)
+    _require_known_priors(models, parts[0], columns)
 
     jobs, names = (
-        [(model, frame) for _, frame in parts for model in models],
+        [(model, part) for part in parts for model in models],
         _distinct_names(models),
     )
     entries: dict[int, Entry] = {}
@@ -155,11 +152,13 @@ def compare(
 
     def gathered() -> Comparison:
         groups = []
-        for number, (label, _) in enumerate(parts):
+        for number, part in enumerate(parts):
             own = [entries.get(number * len(models) + i) for i in range(len(models))]
             if None not in own:
                 done = [entry for entry in own if entry]
-                groups.append(Group(label, done, list(models[0]._tests([e.fit for e in done]))))
+                groups.append(
+                    Group(part.label, done, list(models[0]._tests([e.fit for e in done])))
+                )
         return Comparison(
             models[0].family,
             groups,
@@ -182,6 +181,7 @@ def compare(
                 progress(len(entries), len(jobs))
     except KeyboardInterrupt as interrupt:
         finished = gathered()
+        finished._provenance |= {"interrupted": True, "groups_planned": len(parts)}
         interrupt.finished = finished if finished._groups else None  # type: ignore[attr-defined]
         raise
     if len(refusals) == len(jobs):

@@ -147,11 +147,15 @@ class Comparison(Result):
 
     def conclusion(self, *, group: Any = None) -> str:
         """The preferred model and how clearly, the main estimate, and what to be careful of."""
-        from baranov.report.conclusion import conclude, overview
+        from baranov.report.conclusion import conclude, overview, partial_notice
 
-        if group is None and len(self._groups) > 1:
-            return overview(self._groups)
-        return conclude(self._group(group), self._interval)
+        if group is not None:
+            return conclude(self._group(group), self._interval)
+        groups = self._groups
+        text = overview(groups) if len(groups) > 1 else conclude(groups[0], self._interval)
+        if self._provenance.get("interrupted"):
+            return f"{partial_notice(len(groups), self._provenance.get('groups_planned'))} {text}"
+        return text
 
     def plot(self, kind: str = "criteria", *, group: Any = None) -> "Figure":
         """ "criteria" for one group's models, or "groups" for every group's main estimate."""
@@ -189,6 +193,7 @@ class Comparison(Result):
                     "preferred": group.best and group.best.name,
                     "conclusion": conclude(group, self._interval),
                     "columns": table.roles,
+                    "unused_columns": table.unused,
                     "notes": table.notes,
                     "averages": [_strict(row) for row in self._averaged(group)],
                     "tests": [asdict(test) for test in group.tests],

@@ -33,6 +33,8 @@ MISSING = frozenset(
     ]
 )
 
+_LIMIT = r"(\d+(?:\.\d+)?)"
+RANGE = re.compile(rf"{_LIMIT}\s*(?:[-~〜–—−ー]|to|\.\.)\s*<?{_LIMIT}\s*(?:日|days?|[cm]m)?")
 _EXPONENT = r"(?:e[+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+\.?\d*|\.\d+){_EXPONENT}", re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?", re.ASCII)
@@ -79,10 +81,13 @@ def is_number(cell: Any) -> bool:
 def decimal_evidence(texts: Iterable[str]) -> dict[str, str]:
     """A first example of text that can only have '.', only have ',', or could have 'either'."""
     examples: dict[str, str] = {}
-    for text in texts:
-        if "." in text or "," in text:
-            marks = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
-            if marks:
-                kind = marks[0] if len(marks) == 1 else f"either {'.' if '.' in text else ','}"
-                examples.setdefault(kind, text)
+    texts = [text for text in texts if "." in text or "," in text]
+    dots_only = "," not in "".join(texts)
+    for text in sorted(texts) if len(texts) < 10_000 else texts:
+        if dots_only and "." in examples:
+            break
+        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
+        if marks:
+            kind = marks[0] if len(marks) == 1 else f"either {'.' if '.' in text else ','}"
+            examples.setdefault(kind, text)
     return examples

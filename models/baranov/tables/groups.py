@@ -2,62 +2,86 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from baranov.tables.headers import fold
-from baranov.tables.sheet import Sheet, find_header
-
-Parts = list[tuple[str | None, pd.DataFrame]]
-Sites = Callable[[pd.DataFrame], Iterable[tuple[str, pd.DataFrame]] | None]
-
-
-def label_of(cell: Any) -> str:
-    """Whole numbers lose the '.0' that a blank elsewhere in their column gives them."""
-    if pd.isna(cell):
-        return ""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).strip().removesuffix(" 00:00:00")
+from baranov.tables.frames import noted, ranges
+from baranov.tables.headers import fold, has_word
+from baranov.tables.labels import label_of
+from baranov.tables.sheet import Context, Sheet
+from baranov.tables.vocabulary import KINDS_OF_FISH, PLACES
 
 
-def _by_columns(sheet: Sheet, by: Sequence[str]) -> Parts:
-    headers = [find_header(sheet.headers, str(name), sheet.source) for name in by]
+class Part(NamedTuple):
+    label: str | None
+    frame: pd.DataFrame
+    context: Context
+
+
+Sites = Callable[[Part], Iterable[tuple[str, pd.DataFrame]] | None]
+
+
+def names_the_fish(header: str) -> bool:
+    """Groups by species or life stage were fished together, unlike groups by site or date."""
+    return has_word(header, KINDS_OF_FISH) and not has_word(header, PLACES)
+
+
+def _by_columns(sheet: Sheet, context: Context) -> list[Part]:
+    headers = context.by
     cells = [[label_of(cell) for cell in sheet.column(header).tolist()] for header in headers]
     for header, labels in zip(headers, cells, strict=True):
         if "" in labels:
-            problem = "the group is missing. Fill it in on every row, including under merged cells."
-            sheet.refuse(problem, labels.index(""), header)
+            sheet.refuse("the group is missing. Fill it in on every row.", labels.index(""), header)
     rows: dict[tuple[str, ...], list[int]] = {}
     for position, key in enumerate(zip(*cells, strict=True)):
         rows.setdefault(key, []).append(position)
-    spellings = Counter(fold(key) for key in rows)
-    parts: Parts = []
+
+    places = [i for i, header in enumerate(headers) if not names_the_fish(header)]
+    samples: dict[tuple[str, ...], list[int]] = {}
+    for key, positions in rows.items() if len(places) < len(headers) else ():
+        samples.setdefault(tuple(key[i] for i in places), []).extend(positions)
+    together = {key: sheet.frame.take(np.sort(positions)) for key, positions in samples.items()}
+
+    spellings = Counter(fold("\n".join(key)) for key in rows)
+    parts = []
     for key, positions in rows.items():
-        frame = sheet.frame.take(np.array(positions))
-        if spellings[fold(key)] > 1:
-            warning = (
-                f"Another group differs from '{', '.join(key)}' in letter case or width alone."
-            )
-            frame.attrs["warnings"] = [*frame.attrs.get("warnings", ()), warning]
-        parts.append((", ".join(key), frame))
+        label, frame = ", ".join(key), sheet.frame.take(np.array(positions))
+        if spellings[fold("\n".join(key))] > 1:
+            text = f"Another group differs from '{label}' in letter case or width alone."
+            noted(frame, "warnings", text)
+        sample = together.get(tuple(key[i] for i in places))
+        parts.append(Part(label, frame, replace(context, together=sample)))
     return parts
 
 
-def split(sheet: Sheet, by: str | Sequence[str], sites: Sites) -> Parts:
+def grouping(sheet: Sheet, by: str | Sequence[str]) -> list[str]:
+    """The user's columns, after those that tell stacked tables apart unless they have a role."""
+    asked = [sheet.named(str(name)) for name in ([by] if isinstance(by, str) else by or ())]
+    stacked = [header for header in sheet.stacked_by if header not in asked]
+    return [header for header in stacked if header in sheet.unused()] + asked
+
+
+def split(sheet: Sheet, by: Sequence[str], sites: Sites) -> list[Part]:
     """By the `by` columns, in order of appearance; then by row, where each row is a site."""
-    by = [by] if isinstance(by, str) else list(by or ())
-    parts: Parts = []
-    for label, frame in _by_columns(sheet, by) if by else [(None, sheet.frame)]:
-        rows = sites(frame)
+    context = Context(tuple(by), ranges=ranges(sheet.frame))
+    parts: list[Part] = []
+    for part in _by_columns(sheet, context) if by else [Part(None, sheet.frame, context)]:
+        rows, label = sites(part), part.label
         if rows is None:
-            parts.append((label, frame))
+            parts.append(part)
         else:
+            alone = replace(part.context, together=None)
             parts += [
-                (site if label is None or label in site else f"{label}: {site}", row)
+                Part(site if label is None or label in site else f"{label}: {site}", row, alone)
                 for site, row in rows
             ]
-    taken = Counter(label for label, _ in parts)
-    return [(f"{label} (row {f.index[0]})" if taken[label] > 1 else label, f) for label, f in parts]
+    taken = Counter(part.label for part in parts)
+    return [
+        part._replace(label=f"{part.label} (row {part.frame.index[0]})")
+        if taken[part.label] > 1
+        else part
+        for part in parts
+    ]

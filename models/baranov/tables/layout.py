@@ -1,126 +1,37 @@
-"""Finds the table among a sheet's titles, units, comments, totals and footnotes."""
+"""Finds the table, or the tables side by side, among a sheet's cells; and stacks like tables."""
 
-import re
-from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
-from baranov.errors import InputError, listing
-from baranov.tables.cells import MISSING, is_number, tidy
-from baranov.tables.headers import fold, is_known, pass_number
-
-Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty one is ""
-
-_TOTAL = re.compile(
-    r"(.*\s)?(sub-?|grand\s)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt)\s*(\(.*\))?:?|.*[合総小]\s*計|計"
-)
-_STATISTIC = re.compile(r"(mean|average|median|平均値?):?")
-_NOTE = re.compile(r"[*†‡※]|#(?!n/a|\d)|//|(notes?|sources?|remarks?|data from)\b|注|出典|備考")
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-=_:+]*|%|[cmk]?[mg]|t|n|no\.?|numbers?|counts?|fish|days?|d|h|hours?|years?|尾|日|個"
-)
-_TIME_LIKE = re.compile(r"\d+\s*[-/.~〜–年]\s*\d.*|\d\d?[- ][a-z]{3}.*|[a-z]{3,9}\.? \d\d?, \d{4}")
-
-
-def _is_value(cell: Any) -> bool:
-    return is_number(cell) or isinstance(cell, date) or bool(_TIME_LIKE.fullmatch(fold(cell)))
-
-
-def _filled(cells: list[Any]) -> list[Any]:
-    return [cell for cell in cells if cell != ""]
-
-
-def find_header(rows: list[Row]) -> int | None:
-    """The row that best heads the numbers below it. Mesh sizes or years may be among its cells."""
-    cells = [_filled(row) for _, row in rows[:150]]
-    numeric = [sum(map(_is_value, row)) for row in cells]
-    widths = Counter(len(row) for row, count in zip(cells, numeric, strict=True) if count)
-    if not widths:
-        return None
-    width = max(widths, key=lambda w: (widths[w], w))
-    best: tuple[tuple[float, ...], int] | None = None
-    for position, (row, count) in enumerate(zip(cells, numeric, strict=True)):
-        known = sum(
-            is_known(str(cell)) or bool(pass_number(str(cell)))
-            for cell in row
-            if not _is_value(cell)
-        )
-        opens = position == 0 or not numeric[position - 1]
-        # A row with numbers is data, unless its words say otherwise or nothing above could head it.
-        unheaded = best is None or (known and len(cells[best[1]]) != len(row))
-        plausible = not count or known > 1 or (1 < count < len(row) and opens and unheaded)
-        if plausible and len(row) >= 0.6 * width and any(numeric[position + 1 : position + 4]):
-            units = all(_UNIT.fullmatch(fold(cell)) for cell in row) and best is not None
-            score = (-units, known, -abs(len(row) - width), not count)
-            # Of equals, the last before the numbers begin; a title comes first.
-            if (
-                best is None
-                or score > best[0]
-                or (score == best[0] and not any(numeric[best[1] : position + 1]))
-            ):
-                best = score, position
-    return None if best is None else best[1]
+from baranov.errors import InputError, listing, rows_named
+from baranov.tables.grid import Grid, Row, filled, is_value, padded
+from baranov.tables.header_rows import Header, find_header, header_at, looks_like_data
+from baranov.tables.headers import fold
+from baranov.tables.labels import label_of
+from baranov.tables.margins import sort_rows
 
 
 @dataclass
 class Layout:
-    headers: list[Any]
-    body: list[Row] = field(default_factory=list)
-    totals: list[tuple[int, Row]] = field(default_factory=list)  # each with the body rows above it
+    headers: list[str]
+    body: list[Row]
+    hidden: list[int] = field(default_factory=list)  # positions in the body
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    faults: dict[str, str] = field(default_factory=dict)  # by header, why it cannot be used
+    merged: dict[str, int] = field(default_factory=dict)  # by header, a row that was filled down
+    by: list[str] = field(default_factory=list)  # the columns that tell stacked tables apart
+    header_doubt: str = ""  # said in place of the headers, if they are missing or may be data
 
 
-def _labelled(cells: list[Any], pattern: re.Pattern[str]) -> bool:
-    return any(
-        isinstance(c, str) and c and not c[-1].isdigit() and pattern.fullmatch(fold(c))
-        for c in cells
-    )
-
-
-def _footnotes(rows: list[Row], width: int) -> int:
-    """Where the text under the table begins."""
-    end = len(rows)
-    for position in range(len(rows) - 1, max(len(rows) - 30, 0), -1):
-        number, cells = rows[position][0], _filled(rows[position][1])
-        if _labelled(cells, _TOTAL) or _is_value(cells[0]) or tidy(str(cells[0])) in MISSING:
-            break
-        apart, numbers = number > rows[position - 1][0] + 1, any(map(_is_value, cells))
-        if _NOTE.match(fold(cells[0])) and (apart or not numbers or len(cells) != width):
-            end = position
-        elif not numbers and (apart or len(cells) == 1 < width or end < len(rows)):
-            end = position if end == position + 1 else end
-        elif numbers and len(cells) == width:
-            break
-    return end
-
-
-def arrange(rows: list[Row], source: str, aligned: bool) -> Layout:
-    """`aligned` text has no mark for an empty cell, so its rows must be full."""
-    rows = [row for row in rows if _filled(row[1])]
-    if (position := find_header(rows)) is None:
-        raise InputError(
-            f"{source} {'has no header above rows of numbers' if rows else 'is empty'}. The table "
-            "needs a row of column names, such as 'catch,effort', with the data under it."
-        )
-    layout, below = Layout(rows[position][1]), rows[position + 1 :]
-    width, skipped = len(layout.headers), [number for number, _ in rows[:position]]
-    end = _footnotes(below, len(_filled(layout.headers)))
-    for index, (number, cells) in enumerate(below[:end]):
-        first = str(next(cell for cell in cells if cell != ""))
-        units = index < 2 and not layout.body and all(_UNIT.fullmatch(fold(c)) for c in cells)
-        if units or first.startswith("# ") or _labelled(cells[:2], _STATISTIC):
-            skipped.append(number)
-        elif _labelled(cells, _TOTAL):
-            layout.totals.append(
-                (len(layout.body), (number, cells if len(cells) == width or not aligned else []))
-            )
-        elif cells == layout.headers:
+def _require_even(rows: list[Row], header: list[Any], width: int, grid: Grid, source: str) -> None:
+    for number, cells in rows:
+        if cells == header:
             raise InputError(
                 f"{source}, row {number}: the header comes again. Keep one table a sheet, with a "
                 "column for the group, and fit each group with --by."
             )
-        elif _filled(cells[width:]) or (aligned and len(cells) < width):
+        if len(cells) != width and (filled(cells[width:]) or (grid.aligned and len(cells) < width)):
             remedy = (
                 "Write NA for an empty cell"
                 if len(cells) < width
@@ -129,13 +40,139 @@ def arrange(rows: list[Row], source: str, aligned: bool) -> Layout:
             raise InputError(
                 f"{source}, row {number}: {len(cells)} cells are under {width} headers. {remedy}."
             )
+
+
+def _one_table(grid: Grid, header: Header, source: str) -> Layout:
+    above, below = grid.rows[: header.top], grid.rows[header.body :]
+    width = len(header.cells) or max(len(cells) for _, cells in below[:20])
+    rows = sort_rows(below, width)
+    _require_even(rows.body, header.cells, width, grid, source)
+    headers = [
+        " ".join(label_of(cell).split()) or f"column {position + 1}"
+        for position, cell in enumerate(padded(header.cells, width))
+    ]
+    layout = Layout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
+    for number, cells in above:
+        if 2 * sum(map(is_value, cells)) > width > 1:
+            rows.leave_out(number, "above the header, which --header-row can move")
         else:
-            layout.body.append(
-                (number, cells if len(cells) == width else (cells + [""] * width)[:width])
-            )
-    if skipped := skipped + [number for number, _ in below[end:]]:
+            rows.wordy.append(number)
+    if rows.wordy:
         layout.notes.append(
-            f"Titles, units and notes were passed over: row{'s' * (len(skipped) > 1)} "
-            f"{listing(skipped)}."
+            f"Titles, units and notes were passed over: {rows_named(sorted(rows.wordy))}."
+        )
+    for reason, numbers in rows.left_out.items():
+        layout.warnings.append(f"Left out as {reason}: {rows_named(numbers)}.")
+    if rows.suspects:
+        layout.warnings.append(
+            f"Fitted, though labelled like a total or a mean: {rows_named(rows.suspects)}. The "
+            f'numbers are not that. To leave a row out, add --where "row != {rows.suspects[0]}".'
+        )
+    if not grid.aligned:  # there, a total's cells may not stand under their columns
+        layout.faults = {headers[column]: text for column, text in rows.faults.items()}
+    if grid.hidden:
+        layout.hidden = [i for i, (number, _) in enumerate(layout.body) if number in grid.hidden]
+    first = layout.body[0][0] if layout.body else 0
+    layout.merged = {headers[c]: row for c, row in grid.merged.items() if c < width and row > first}
+    if not header.cells:
+        layout.header_doubt = f"The file has no header, so its columns are numbered 1 to {width}."
+        layout.notes.append(layout.header_doubt)
+    elif looks_like_data(header.cells):
+        layout.header_doubt = (
+            f"Row {grid.rows[header.top][0]} was taken as the header, but looks like data: see "
+            "--header-row, where 0 is no header."
         )
     return layout
+
+
+def _blocks(cells: list[Any], below: list[Row]) -> list[range]:
+    """The columns of each table, where one header comes several times in a row."""
+    used = [c for c, cell in enumerate(cells) if cell != ""]
+    names = [fold(cells[c]) for c in used]
+    if len(names) < 4 or names.count(names[0]) < 2:
+        return []
+    size = names.index(names[0], 1)
+    unnamed = any(
+        cell != "" and c not in used for _, row in below[:3] for c, cell in enumerate(row)
+    )
+    if size < 2 or unnamed or names != names[:size] * (len(names) // size):
+        return []
+    return [range(used[i], used[i + size - 1] + 1) for i in range(0, len(used), size)]
+
+
+def _side_by_side(grid: Grid, position: int, blocks: list[range], source: str) -> Layout:
+    def part(cells: list[Any], block: range) -> list[Any]:
+        return padded(cells[block.start : block.stop], len(block))
+
+    layouts, titles = [], []
+    for block in blocks:
+        rows = [(number, part(cells, block)) for number, cells in grid.rows[position:]]
+        merged = {c - block.start: row for c, row in grid.merged.items() if c in block}
+        own = Grid([row for row in rows if filled(row[1])], grid.name, False, grid.hidden, merged)
+        layouts.append(_one_table(own, Header(rows[0][1], 0, 1), source))
+        above = filled(part(grid.rows[position - 1][1], block)) if position else []
+        titles.append(" ".join(map(label_of, above)))
+    if not all(titles) or len(set(titles)) < len(titles):
+        titles = [f"table {number}" for number in range(1, len(blocks) + 1)]
+        keys = [cells[0] for layout in layouts for _, cells in layout.body]
+        if len(set(keys)) == len(keys):
+            whole = stacked(dict(zip(titles, layouts, strict=True)), "")
+            whole.warnings.append(
+                f"The {len(blocks)} tables side by side have no titles, and no "
+                f"'{whole.headers[0]}' in common, so they are taken as one, continued. If they "
+                "are groups, put a title above each."
+            )
+            return whole
+    whole = stacked(dict(zip(titles, layouts, strict=True)), "table")
+    whole.notes.append(f"Tables side by side are taken as groups: {listing(titles)}.")
+    return whole
+
+
+def stacked(layouts: dict[str, Layout], name: str) -> Layout:
+    """One table, with the keys in a first column of that `name`, if one is given."""
+    spelled: dict[tuple[str, int], str] = {}
+    keys = {
+        label: [(fold(h), own.headers[:i].count(h)) for i, h in enumerate(own.headers)]
+        for label, own in layouts.items()
+    }
+    for label, own in layouts.items():
+        spelled = dict(zip(keys[label], own.headers, strict=True)) | spelled
+    order = list(dict.fromkeys(key for own in keys.values() for key in own))
+    while name and (name, 0) in spelled:
+        name += " name"
+    whole = Layout(
+        [name] * bool(name) + [spelled[key] for key in order], [], by=[name] * bool(name)
+    )
+    for label, own in layouts.items():
+        places = [keys[label].index(key) if key in keys[label] else None for key in order]
+        lead = [label] if name else []
+        whole.hidden += [len(whole.body) + position for position in own.hidden]
+        whole.body += [
+            (number, lead + ["" if place is None else cells[place] for place in places])
+            for number, cells in own.body
+        ]
+        whole.notes += [f"{label}: {text}" for text in own.notes]
+        whole.warnings += [f"{label}: {text}" for text in own.warnings]
+        whole.faults |= {header: f"in {label}, {text}" for header, text in own.faults.items()}
+        whole.merged |= own.merged
+        whole.by += [header for header in own.by if header not in whole.by]
+        whole.header_doubt = whole.header_doubt or own.header_doubt
+    return whole
+
+
+def arrange(grid: Grid, source: str, header_row: int | None) -> Layout:
+    rows = grid.rows
+    if not rows:
+        raise InputError(f"{source} is empty. It needs a row of column names, with data under it.")
+    if header_row and header_row not in (number for number, _ in rows):
+        raise InputError(f"{source} has nothing in row {header_row}. Give another --header-row.")
+    header = find_header(rows) if header_row is None else header_at(rows, header_row)
+    if header is None:
+        raise InputError(
+            f"{source} has no header above rows of numbers. The table needs a row of column "
+            "names, such as 'catch,effort', with the data under it."
+        )
+    last = header.body - 1
+    if header.cells and (blocks := _blocks(rows[last][1], rows[header.body :])):
+        return _side_by_side(grid, last, blocks, source)
+    return _one_table(grid, header, source)

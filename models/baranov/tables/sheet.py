@@ -1,73 +1,113 @@
-"""Finds the column for each role in a DataFrame, and checks its values."""
+"""A DataFrame with a column for each role, and the checks on their values."""
 
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from baranov.errors import InputError, listing, require_choice
+from baranov.errors import InputError, listing, require_choice, rows_named
 from baranov.lazy import Array
+from baranov.tables.account import UNEXPLAINED, Vacancy, account, option
 from baranov.tables.cells import MISSING, plain_number
-from baranov.tables.headers import fold, normalise, spellings
+from baranov.tables.contents import YES, Contents, flag_text
+from baranov.tables.frames import as_frame, is_turned, noted, turned
+from baranov.tables.headers import fold
+from baranov.tables.lookup import columns_named, excerpt, header_named
+from baranov.tables.matching import Matching
 from baranov.tables.table import Table
+from baranov.tables.vocabulary import Match, is_transformed
 
 Columns = Mapping[str, str | Sequence[str]]
 _LARGEST = 1e30  # beyond any real catch, and far short of overflow when squared
+_NINES = (999, 9999, 99999, 999999, 9999999, 99999999)
+_TALLIES = ("catch", "recoveries", "codend", "cover", "test", "control", "alive", "dead")
 
 
-def as_frame(data: Any) -> pd.DataFrame:
-    if isinstance(data, pd.DataFrame):
-        return data
-    if isinstance(data, Mapping):
-        try:
-            return pd.DataFrame(dict(data))
-        except ValueError as error:
-            raise InputError(f"The data do not form a table: {error}.") from None
-    raise InputError(
-        f"The data must be a DataFrame, not a {type(data).__name__}. Read a file with "
-        "baranov.read_table, or a bundled data set with baranov.datasets.load."
-    )
+@dataclass(frozen=True)
+class Context:
+    """What a group knows of the table that it is from."""
 
-
-def find_header(headers: Sequence[str], asked: str, source: str = "") -> str:
-    """The header that a user means, whatever the case, spacing or units."""
-    for form in (str, fold, normalise):
-        matches = [header for header in headers if form(header) == form(asked)]
-        if len(matches) == 1:
-            return matches[0]
-    raise InputError(
-        f"{source + ': t' if source else 'T'}here is {'more than one' if matches else 'no'} "
-        f"column '{asked}'. The columns are {listing((repr(h) for h in headers), 20)}."
-    )
+    by: tuple[str, ...] = ()
+    together: pd.DataFrame | None = None  # the rows of all the kinds of fish in the same sample
+    ranges: Mapping[str, Sequence[float]] = field(default_factory=dict)  # of the numeric columns
 
 
 class Sheet:
-    def __init__(self, data: Any, roles: Sequence[str], columns: Columns | None = None) -> None:
-        self.frame = as_frame(data)
-        self.source = str(self.frame.attrs.get("source", ""))
-        self._labels = self.frame.columns.tolist()
-        self.headers = [str(label) for label in self._labels]
-        self.rows = self.frame.index.to_numpy()
-        self.notes: list[str] = list(self.frame.attrs.get("notes", ()))
-        self.warnings: list[str] = list(self.frame.attrs.get("warnings", ()))
-        self.roles: dict[str, str] = {}
-        self._used: set[str] = set()
-        self._series: dict[str, pd.Series] = {}
+    def __init__(
+        self,
+        data: Any,
+        roles: Sequence[str],
+        columns: Columns | None = None,
+        context: Context | None = None,
+    ) -> None:
+        self.context, self._all_roles = context or Context(), roles
         self._given: dict[str, str | Sequence[str]] = dict(columns or {})
         for role in self._given:
-            require_choice("column role", role, roles)
+            require_choice("column role", role, [*roles, "include"])
+        frame = as_frame(data)
+        self._hold(turned(frame) if is_turned(frame, roles) else frame)
         self._claimed = {header for role in self._given for header in self._named(role)[0]}
+        if self._given.get("include"):
+            self._hold(self._included())
+        self.matching = Matching(self.headers, roles, self.contents, self._claimed, self.context.by)
         if not len(self.rows):
             self.refuse("there are no rows of data. Put the numbers under the header.")
+
+    def _hold(self, frame: pd.DataFrame) -> None:
+        self.frame, facts = frame, frame.attrs
+        self.source = str(facts.get("source", ""))
+        self._labels = frame.columns.tolist()
+        self.headers = [str(label) for label in self._labels]
+        self.rows = frame.index.to_numpy()
+        self.notes: list[str] = list(facts.get("notes", ()))
+        self.warnings: list[str] = list(facts.get("warnings", ()))
+        self.stacked_by: list[str] = list(facts.get("by", ()))
+        self.roles: dict[str, str] = {}
+        self.explained: dict[str, str] = {}  # by header, why a family has no use for a column
+        self._used: set[str] = set()
+        self._contents: dict[str, Contents] = {}
+
+    def _included(self) -> pd.DataFrame:
+        header = self._named("include")[0][0]
+        marks = [flag_text(cell) for cell in self.column(header).tolist()]
+        for position, mark in enumerate(marks):
+            if mark not in YES | {"0", "false", "no", "n", "f"}:
+                self.refuse("this must be 1 to fit the row, or 0. Correct it.", position, header)
+        kept = np.isin(marks, list(YES))
+        frame = self.frame[kept]
+        if not kept.all():
+            noted(frame, "notes", f"Left out as '{header}' says: {rows_named(self.rows[~kept])}.")
+        return frame
+
+    def of(self, frame: pd.DataFrame) -> "Sheet":
+        """Other rows of the same table, read the same way."""
+        return Sheet(frame, self._all_roles, self._given, self.context)
 
     def refuse(self, problem: str, position: int | None = None, header: str = "") -> NoReturn:
         row = "" if position is None else f"row {self.rows[position]}"
         place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
         text = f"{place}: {problem}" if place else problem
         raise InputError(text if self.source else text[0].upper() + text[1:])
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    # Which column takes which role.
+
+    def named(self, asked: str) -> str:
+        if (header := header_named(self.headers, asked)) is None:
+            twice = list(map(fold, self.headers)).count(fold(asked)) > 1
+            self.refuse(
+                f"there is more than one column '{asked}'. Rename one."
+                if twice
+                else f"there is no column '{asked}'. {columns_named(self.frame)}"
+            )
+        return header
 
     def _named(self, role: str) -> tuple[list[str], bool]:
         """The headers that the user gave for a role, and whether they are to be added up."""
@@ -78,7 +118,7 @@ class Sheet:
             summed = not whole and "+" in given
         else:
             names, summed = [str(name) for name in given], False
-        return [find_header(self.headers, name.strip(), self.source) for name in names], summed
+        return [self.named(name.strip()) for name in names], summed
 
     def is_given(self, role: str) -> bool:
         return role in self._given
@@ -86,8 +126,7 @@ class Sheet:
     def matches(self, role: str) -> list[str]:
         if role in self._given:
             return self._named(role)[0]
-        known = spellings(role)
-        return [h for h in self.headers if normalise(h) in known and h not in self._claimed]
+        return [header for header in self.matching.best(role) if header not in self.explained]
 
     def has(self, role: str) -> bool:
         return bool(self.matches(role))
@@ -98,46 +137,82 @@ class Sheet:
         return headers if len(headers) > 1 and not summed else []
 
     def unused(self) -> list[str]:
-        return [h for h in self.headers if h not in self._used and h not in self._claimed]
+        taken = self._used | self._claimed
+        return [h for h in self.headers if h not in taken and h not in self.explained]
+
+    def spare(self) -> list[Contents]:
+        """The unused columns that do not name the group."""
+        return [self.contents(h) for h in self.unused() if h not in self.context.by]
 
     def assign(self, role: str, headers: Sequence[str], joint: str = ", ") -> None:
         self.roles[role] = joint.join(headers)
         self._used.update(headers)
 
+    def refuse_rivals(self, role: str, headers: Sequence[str]) -> NoReturn:
+        self.refuse(
+            f"{listing(repr(h) for h in headers)} could each hold '{role}'. Choose one with "
+            f"--column {role}=HEADER."
+        )
+
+    def _loose_match(self, role: str) -> list[str]:
+        loose = [] if role in self._given else self.matching.candidates(role, Match.LOOSE)
+        loose = [header for header in loose if header in self.unused()]
+        if not loose:
+            self.refuse(
+                f"no column holds '{role}'. {columns_named(self.frame)} Rename one, or name it "
+                f"with --column {role}=HEADER (in Python, columns={{'{role}': 'HEADER'}})."
+            )
+        return loose
+
     def header(self, role: str, first: bool = False) -> str:
         """With `first`, several columns that could take the role are no cause to stop."""
-        matches = self.matches(role)
-        if not matches:
-            self.refuse(
-                f"no column holds '{role}'. The columns are "
-                f"{listing((repr(h) for h in self.headers), 20)}. Rename one, or name it with "
-                f"--column {role}=HEADER (in Python, columns={{'{role}': 'HEADER'}})."
-            )
-        if len(matches) > 1 and not first:
-            self.refuse(
-                f"{listing(repr(h) for h in matches)} could each hold '{role}'. Choose one with "
-                f"--column {role}=HEADER."
-            )
-        self.assign(role, matches[:1])
-        return matches[0]
+        sure = self.matches(role)
+        matches = sure or self._loose_match(role)
+        header = matches[0]
+        if not first and (len(matches) > 1 or self.headers.count(header) > 1):
+            self.refuse_rivals(role, matches if len(matches) > 1 else matches * 2)
+        if role not in self._given and role not in self.roles and not first:
+            confirm = f"If that is right, add {option(role, [header])}"
+            if not sure or is_transformed(header):
+                self.warn(f"'{header}' is taken for '{role}' by part of its header. {confirm}.")
+            elif others := [h for h in self.matching.doubters(role, header) if h in self.unused()]:
+                if self.matching.matches[role][header] < Match.EXACT:
+                    self.refuse_rivals(role, [header, *others])
+                self.warn(
+                    f"'{header}' is taken for '{role}', though '{others[0]}' could be too. "
+                    f"{confirm}; if not, {option(role, others[:1])}."
+                )
+                self.explained[others[0]] = UNEXPLAINED
+        self.assign(role, [header])
+        return header
+
+    # The columns' values.
+
+    def contents(self, header: str) -> Contents:
+        if header not in self._contents:
+            position = self.headers.index(header)
+            single = self.headers.count(header) == 1  # by label is three times as quick
+            found = self.frame[self._labels[position]] if single else self.frame.iloc[:, position]
+            self._contents[header] = Contents(header, found)
+        return self._contents[header]
 
     def column(self, header: str) -> pd.Series:
         if self.headers.count(header) > 1:
             self.refuse(f"two columns are headed '{header}'. Rename one.")
         if mismatch := self.frame.attrs.get("faults", {}).get(header):
             self.refuse(mismatch, header=header)
-        return self._cells(header)
-
-    def _cells(self, header: str) -> pd.Series:
-        if header not in self._series:
-            position = self.headers.index(header)
-            single = self.headers.count(header) == 1  # by label is three times as quick
-            found = self.frame[self._labels[position]] if single else self.frame.iloc[:, position]
-            self._series[header] = found
-        return self._series[header]
+        return self.contents(header).column
 
     def is_numeric(self, header: str) -> bool:
-        return bool(self._cells(header).dtype.kind in "iuf")
+        return bool(self.contents(header).column.dtype.kind in "iuf")
+
+    def whole_range(self, header: str) -> Sequence[float]:
+        """A column's least and greatest number, with those of other groups and unwanted rows."""
+        known = self.contents(header).known
+        own = (known.min(), known.max()) if known.size else (math.nan, math.nan)
+        return self.frame.attrs.get("ranges", {}).get(header) or self.context.ranges.get(
+            header, own
+        )
 
     def values(self, header: str, least: float = 0.0, above: bool = False) -> Array:
         """A column's numbers, NaN where missing: at least `least`, or `above` it."""
@@ -146,27 +221,36 @@ class Sheet:
             native = isinstance(column.dtype, np.dtype)
             numbers = np.array(column.values if native else column.astype(float), dtype=float)
         else:
-            numbers = np.array([self._number(c, i, header) for i, c in enumerate(column.tolist())])
+            numbers = np.array([self.number(c, i, header) for i, c in enumerate(column.tolist())])
+        return self.checked(numbers, header, least, above)
+
+    def checked(self, numbers: Array, header: str, least: float, above: bool) -> Array:
         bad = (numbers <= least if above else numbers < least) | (np.abs(numbers) > _LARGEST)
         if bad.any():
             value = numbers[position := int(bad.argmax())]
             rule = f"must be {'more than' if above else 'at least'} {least:g}"
             self.refuse(
-                f"{value:g} is not possible: the value "
-                f"{'is too large' if abs(value) > _LARGEST else rule}. Correct it, or leave the "
-                "cell empty if it is unknown.",
+                f"{value:.10g} is not possible: the value "
+                f"{'is too large' if abs(value) > _LARGEST else rule}. Correct it or, if it stands "
+                f"for a missing value, add --missing {value:.10g}.",
                 position,
                 header,
             )
+        top = np.fmax.reduce(numbers)
+        if top in _NINES and (numbers < top).any() and top > 5 * numbers[numbers < top].max():
+            self.warn(
+                f"'{header}' has {top:.0f} in {rows_named(self.rows[numbers == top])}, far above "
+                f"the rest. If it stands for a missing value, add --missing {top:.0f}."
+            )
         return numbers
 
-    def _number(self, cell: Any, position: int, header: str) -> float:
+    def number(self, cell: Any, position: int, header: str) -> float:
         if pd.isna(cell) or fold(cell) in MISSING:
             return np.nan
         if (number := plain_number(cell)) is None:
             self.refuse(
-                f"'{str(cell)[:40]}' is not a number. Correct it, or leave the cell empty if it "
-                "is unknown.",
+                f"{excerpt(cell)} is not a number. Correct it or, if it stands for a missing "
+                "value, name it with --missing.",
                 position,
                 header,
             )
@@ -182,9 +266,22 @@ class Sheet:
                 f"every cell is empty. Fill it in, or name another with --column {role}=HEADER.",
                 header=header,
             )
+        if role in _TALLIES:
+            self.require_unmerged(header)
         return numbers
 
+    def require_unmerged(self, header: str) -> None:
+        if (row := self.frame.attrs.get("merged", {}).get(header)) in self.rows.tolist():
+            self.refuse(
+                "this count is merged over several rows, so it could be each row's or their "
+                "total. Unmerge it, and give each row its own.",
+                self.rows.tolist().index(row),
+                header,
+            )
+
     def counts(self, role: str, header: str = "", advice: str = "") -> Array:
+        if header:
+            self.require_unmerged(header)
         numbers = self.values(header) if header else self.numbers(role)
         if (broken := numbers % 1 > 0).any():
             position = int(broken.argmax())
@@ -196,26 +293,26 @@ class Sheet:
 
     def codes(self, role: str) -> Array:
         """A number for each distinct label in a column."""
-        column = self.column(self.header(role))
+        column = self.column(header := self.header(role))
         if column.dtype.kind in "iuf":
             return column.to_numpy(dtype=float, na_value=np.nan)
-        codes = pd.factorize(column)[0] + 1.0
+        codes = self.contents(header).label_codes + 1.0
         return np.where(codes > 0, codes, np.nan)
 
-    def complete(self, *columns: Array) -> Any:
+    def complete(self, *columns: Array, advice: str = "") -> Any:
         """Which rows have every value. The others are listed in a warning."""
         present = ~np.isnan(sum(columns[1:], columns[0]))
         if not present.all():
-            rows = self.rows[~present]
-            self.warnings.append(
-                f"Left out for a missing value: row{'s' * (len(rows) > 1)} {listing(rows, 30)}."
-            )
+            rows = rows_named(self.rows[~present])
+            self.warn(f"Left out for a missing value: {rows}. {advice}".strip())
         return present
 
     def require_rows(self, count: int, least: int, what: str = "rows") -> None:
         if count < least:
+            lost = [text for text in self.warnings if text.startswith("Left out")]
             self.refuse(
-                f"too few usable {what}: {count}, where at least {least} are needed. Add data."
+                f"too few usable {what}: {count}, where at least {least} are needed. "
+                + (lost[-1] if lost else "Add data.")
             )
 
     def require_distinct(self, values: Array, role: str, positions: Any = None) -> None:
@@ -223,25 +320,36 @@ class Sheet:
         if (repeats := np.flatnonzero(np.diff(values[order]) == 0)).size:
             pair = order[repeats[0] : repeats[0] + 2]
             first, second = pair if positions is None else np.asarray(positions)[pair]
+            labels = [c.header for c in self.spare() if c.codes[first] != c.codes[second]]
+            wordy = [header for header in labels if not self.is_numeric(header)]
             self.refuse(
                 f"this {role} is also in row {self.rows[first]}. Merge the rows or, if the table "
-                "holds several groups, fit each with --by HEADER.",
+                f"holds several groups, fit each with --by {[*map(repr, wordy), 'HEADER'][0]}.",
                 second,
                 self.roles.get(role, ""),
             )
 
-    def _warn_of_groups(self) -> None:
-        for header in self.unused():
-            column = self._cells(header)
-            if column.dtype.kind == "O" and 1 < column.astype(str).nunique() <= len(column) / 3:
-                self.warnings.append(
-                    f"All rows were fitted together, though '{header}' divides them into groups. "
-                    f"To fit each group, add --by '{header}'."
-                )
-                return
+    def table(
+        self, columns: Mapping[str, Array], positions: Any = None, vacancies: Sequence[Vacancy] = ()
+    ) -> Table:
+        """`positions` gives the sheet's row for each entry of the columns, if not one to one.
 
-    def table(self, columns: Mapping[str, Array], positions: Any = None) -> Table:
-        """`positions` gives the sheet's row for each entry of the columns, if not one to one."""
-        self._warn_of_groups()
+        Every column that is still unused is accounted for here, against the roles left vacant.
+        """
+        reasons = dict.fromkeys(self._claimed - self._used, "named for a role that is not needed")
+        if self._given.get("include"):
+            self.assign("include", self._named("include")[0])
+        reasons |= self.explained | dict.fromkeys(self.context.by, "names the group")
+        if spare := self.spare():
+            found = account(
+                spare,
+                [self.contents(header) for header in self.headers if header in self._used],
+                [vacancy for vacancy in vacancies if vacancy.role not in self.roles],
+                [role for role, given in self._given.items() if not given],
+                self.stacked_by,
+            )
+            reasons |= found.reasons
+            self.warnings += found.warnings
+        unused = {h: reasons[h] for h in self.headers if h not in self._used}
         rows = self.rows if positions is None else self.rows[positions]
-        return Table(dict(columns), rows, self.roles, self.notes, self.warnings)
+        return Table(dict(columns), rows, self.roles, self.notes, self.warnings, unused)

@@ -16,6 +16,7 @@ class Table:
     roles: dict[str, str] = field(default_factory=dict)  # the header that took each role
     notes: list[str] = field(default_factory=list)  # how the data were read
     warnings: list[str] = field(default_factory=list)
+    unused: dict[str, str] = field(default_factory=dict)  # by header, why it takes no role
 
     def __getitem__(self, role: str) -> Array:
         return self.columns[role]
@@ -28,7 +29,7 @@ class Table:
 
     def take(self, positions: Any) -> "Table":
         columns = {role: values[positions] for role, values in self.columns.items()}
-        return Table(columns, self.rows[positions], self.roles, self.notes, self.warnings)
+        return replace(self, columns=columns, rows=self.rows[positions])
 
     def changed(self, columns: Mapping[str, Array]) -> "Table":
         return replace(self, columns={**self.columns, **columns})

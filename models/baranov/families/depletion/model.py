@@ -20,7 +20,8 @@ from baranov.families.base import (
     require_positive,
 )
 from baranov.families.depletion.laws import LAWS, equation
-from baranov.families.depletion.table import check, pass_headers, sites
+from baranov.families.depletion.passes import sites
+from baranov.families.depletion.table import ROLES, check, is_by_pass, site_columns
 from baranov.families.scatter import count_scatter, variance
 from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.priors import Prior
@@ -55,7 +56,8 @@ def _rough_depletion(catch: Array, effort: Array) -> float:
 class Depletion(Model):
     """The size N of a closed population, from the fall in catch per effort (Hiramatsu, ch. VI).
 
-    Columns: `catch`, and optionally `effort` and `period`; or one column a pass.
+    Columns: `catch`, and optionally `effort`, `period` and `area`; or one column a pass; or one
+    row a fish.
     `natural_mortality` is None, a rate, or "free". `ricker` applies Ricker's modification to the
     two regressions. `in_weight` says that catches are weights, so that N is a biomass. `weighting`
     holds the two beta parameters of Carle and Strub's estimator.
@@ -69,7 +71,7 @@ class Depletion(Model):
     weighting: tuple[float, float] = (1.0, 1.0)
 
     family = "depletion"
-    _roles = ("catch", "effort", "period")
+    _roles = ROLES
     _responses = ("catch",)
 
     def __post_init__(self) -> None:
@@ -106,7 +108,7 @@ class Depletion(Model):
             errors = [error for error in _USUAL if not LAWS[error].counts]
         elif not errors:
             # A few passes cannot support a variance parameter as well.
-            errors = ["multinomial"] if sheet and pass_headers(sheet) else _USUAL
+            errors = ["multinomial"] if sheet and is_by_pass(sheet) else _USUAL
         regressions = [error for error in errors if error.endswith("_regression")] or errors
         return [{"error": e, "ricker": ricker and e in regressions, **options} for e in errors]
 
@@ -115,10 +117,13 @@ class Depletion(Model):
         return [("error", name, equation(name, False)) for name in LAWS]
 
     def _check(self, sheet: Sheet) -> Table:
-        return check(sheet)
+        return check(sheet, bool(self.natural_mortality))
+
+    def _site_columns(self, sheet: Sheet, by: list[str]) -> list[str]:
+        return site_columns(sheet, by)
 
     def _sites(self, sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]] | None:
-        return sites(sheet) if len(sheet.rows) > 1 and pass_headers(sheet) else None
+        return sites(sheet)
 
     def _require_suited(self, table: Table) -> None:
         catch, law = table["catch"], LAWS[self.error]
@@ -199,17 +204,23 @@ class Depletion(Model):
             inputs["weighting"] = np.array(self.weighting)
         # With Ricker's modification a catch helps to predict itself, so least squares is no MLE.
         unlikely = self.error == "carle_strub" or (self.ricker and law.sequential)
+        quantities = self._quantities(catch, effort, span)
+        if "area" in table:
+            inputs["area"] = area = table["area"][0]
+            meaning = f"N per unit of '{table.roles.get('area', 'area')}'"
+            density = Quantity("density", lower=catch.sum() / area, closed=True, meaning=meaning)
+            quantities.insert(1, density)
         return Problem(
             structure=("depletion", self.error),
             inputs=inputs,
-            quantities=self._quantities(catch, effort, span),
+            quantities=quantities,
             graph=self._graph,
             equation=equation(self.error, bool(rate))
             + "; half of the current period counts as past" * self.ricker,
             response="catch",
             unit="period",
             observations=len(catch),
-            headline=["N"],
+            headline=["N", "density"],
             tries=3,
             one_peak=rate != "free" and self.error != "schnute",
             estimator="other" if unlikely else "quasi" if self.error == "quasi" else "likelihood",
@@ -223,6 +234,8 @@ class Depletion(Model):
         derived = {p: -pt.expm1(-s[q] * effort) for p, q in (("p", "q"), ("p1", "q1")) if q in s}
         if self.error == "carle_strub":
             derived["p"] = s["observed"].sum() / (s["N"] - sum_before(s["observed"])).sum()
+        if "area" in s:
+            derived["density"] = s["N"] / s["area"]
         return LAWS[self.error].build(s), derived
 
     def _picture(self, table: Table) -> Picture:

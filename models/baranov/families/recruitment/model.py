@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.distributions import continuous
-from baranov.errors import InputError, Uninformative, Unsuited, listing, require_choice
+from baranov.errors import InputError, Uninformative, Unsuited, require_choice
 from baranov.families.base import (
     Findings,
     Model,
@@ -22,6 +22,7 @@ from baranov.families.base import (
 from baranov.families.curve import Curve, call, identity, resolve
 from baranov.families.recruitment import reference_points
 from baranov.families.recruitment.curves import CURVES, LEVEL, LINEARISED, RMAX
+from baranov.families.recruitment.table import ROLES, check, pairs
 from baranov.families.scatter import variance
 from baranov.inference.parameters import Parameter, Quantity
 from baranov.inference.problem import Graph, Notice, Problem, Symbols
@@ -41,24 +42,6 @@ _REGRESSIONS = ("inverse", "ratio")
 _Z95 = 1.959963984540054
 
 
-def _recruits(sheet: Sheet) -> Array:
-    """An index can dip below zero through its own error. A count, a slip or a code cannot pass."""
-    recruits = sheet.numbers("recruits", -math.inf)
-    if not (below := recruits < 0).any():
-        return recruits
-    if (
-        len(np.unique(recruits[below])) < 2
-        or not (recruits[below] % 1).all()
-        or np.nansum(recruits) <= 0
-    ):
-        return sheet.numbers("recruits")
-    sheet.warnings.append(
-        f"Recruitment is negative in rows {listing(sheet.rows[below])}. It is taken as an index "
-        "with sampling error, which only the normal error can fit."
-    )
-    return recruits
-
-
 @dataclass(frozen=True, repr=False)
 class Recruitment(Model):
     """Recruits R as a curve of the parent stock S, with an error law (Hiramatsu, ch. III).
@@ -76,7 +59,7 @@ class Recruitment(Model):
     spawners_per_recruit: float | None = None
 
     family = "recruitment"
-    _roles = ("stock", "recruits", "year")
+    _roles = ROLES
     _responses = ("recruits",)
 
     def __post_init__(self) -> None:
@@ -115,40 +98,7 @@ class Recruitment(Model):
         yield from (("error", name, equation) for name, equation in ERRORS.items())
 
     def _check(self, sheet: Sheet) -> Table:
-        columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
-        years = np.arange(float(len(sheet.rows)))
-        if sheet.has("year"):
-            header = sheet.header("year", first=True)
-            if sheet.is_numeric(header) and not sheet.column(header).isna().any():
-                years = columns["year"] = sheet.values(header, -math.inf)
-            elif self.lag or self.error == "lognormal_ar1":
-                problem = "a lag or AR(1) error needs a number in every year. Fill them in."
-                sheet.refuse(problem, header=header)
-        if self.lag:
-            sheet.require_distinct(years, "year")
-        order = np.argsort(years, kind="stable")
-        if not self.lag:
-            order = order[sheet.complete(columns["stock"], columns["recruits"])[order]]
-        table = sheet.table(columns).take(order)
-        if "year" not in table:
-            table.columns["year"] = years[order] + 1
-        pairs = len(self._pairs(table)[0])
-        sheet.require_rows(pairs, 3, "pairs of stock and recruits")
-        if self.lag:
-            sheet.notes.append(f"With a lag of {self.lag}, {len(table)} rows make {pairs} pairs.")
-        elif (np.diff(table["year"]) == 0).any():
-            sheet.warnings.append("Some years occur twice. If there are several stocks, use --by.")
-        return table
-
-    def _pairs(self, table: Table) -> tuple[Table, Any]:
-        """The pairs that are fitted, by year of spawning, and the row of each one's recruits."""
-        if not self.lag:
-            return table, slice(None)
-        wanted = table["year"] + self.lag
-        later = np.minimum(np.searchsorted(table["year"], wanted), len(table) - 1)
-        paired = table.changed({"recruits": table["recruits"][later]})
-        usable = (table["year"][later] == wanted) & ~np.isnan(paired["stock"] + paired["recruits"])
-        return paired.take(usable), later[usable]
+        return check(sheet, self.lag, self.error == "lognormal_ar1")
 
     def _scatter(self, table: Table) -> list[Quantity]:
         stock, recruits = table["stock"], table["recruits"]
@@ -167,7 +117,7 @@ class Recruitment(Model):
         return [variance((response.var() + 0.01 * response.mean() ** 2) / 2, f"variance of {name}")]
 
     def _pose(self, table: Table) -> Problem:
-        table, curve = self._pairs(table)[0], self._curve
+        table, curve = pairs(table, self.lag)[0], self._curve
         stock, recruits = table["stock"], table["recruits"]
         if not recruits.any():
             raise Uninformative("Every recruitment is zero, so there is no curve to estimate.")
@@ -259,7 +209,7 @@ class Recruitment(Model):
         return pd.DataFrame({"stock": grid_values(at, ["stock"], "stock", usual)})
 
     def _picture(self, table: Table) -> Picture:
-        table = self._pairs(table)[0]
+        table = pairs(table, self.lag)[0]
         return Picture(
             observation_frame(table["year"], (f"{year:g}" for year in table["year"])),
             "year" if "year" in table.roles else "row",
@@ -271,7 +221,7 @@ class Recruitment(Model):
 
     def _with_observed(self, table: Table, observed: Array) -> Table:
         recruits = table["recruits"].copy()
-        recruits[self._pairs(table)[1]] = observed
+        recruits[pairs(table, self.lag)[1]] = observed
         return table.changed({"recruits": recruits})
 
     def _review(self, table: Table, findings: Findings) -> Iterator[Notice]:

@@ -13,8 +13,10 @@ from baranov.families.curve import Curve, arguments_of, resolve
 from baranov.families.scatter import QUASI
 from baranov.families.selectivity.curves import GILLNET, TOWED
 from baranov.families.selectivity.gillnet import Gillnet
-from baranov.families.selectivity.table import ROLES, check_gillnet, check_towed, is_gillnet
+from baranov.families.selectivity.gillnet_table import check_gillnet, is_gillnet
+from baranov.families.selectivity.table import MOST_MESHES, ROLES, read_meshes
 from baranov.families.selectivity.towed import Towed
+from baranov.families.selectivity.towed_table import check_towed
 from baranov.inference.problem import Notice, Problem
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
@@ -34,6 +36,8 @@ _CURVES = TOWED | GILLNET
 
 
 def _positive(name: str, values: Any) -> tuple[float, ...]:
+    if np.size(values) > MOST_MESHES:
+        raise InputError(f"{name} has more than the limit of {MOST_MESHES} numbers. Give fewer.")
     return tuple(number_option(name, value, 1e-30) for value in np.atleast_1d(values).tolist())
 
 
@@ -121,7 +125,7 @@ class Selectivity(Model):
             ways == [None]
             and towed
             and towed.has("mesh")
-            and len(np.unique(towed.numbers("mesh"))) > 1
+            and len(np.unique(read_meshes(towed))) > 1
         ):
             ways = ["per_mesh", "tokai_kitahara"]
         untried = options.pop("predict_meshes", ())

@@ -1,175 +1,148 @@
-"""Counts at length: from a covered cod-end, paired gear or gillnets; as counts or fish by fish."""
+"""What the tables of all gears share: lengths, rows of single fish, and groups left unexplained."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
+from baranov.errors import rows_named
 from baranov.lazy import Array
-from baranov.tables.headers import normalise, number_in, spellings
+from baranov.tables.account import Vacancy, option
+from baranov.tables.cells import RANGE
+from baranov.tables.contents import Contents
+from baranov.tables.headers import fold, has_word
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS
 
 COVERED, PAIRED = ("codend", "cover"), ("test", "control")
 ROLES = (
     "length", *COVERED, *PAIRED, "mesh", "haul", "compartment", "catch", "effort",
     *(f"{side}_{kind}" for side in COVERED + PAIRED for kind in ("fraction", "raising")),
 )  # fmt: skip
-_RAISED = "Give the fish measured, with their sampling fractions or raising factors as columns."
+MOST_MESHES = 500
+_OPEN_CLASS = re.compile(r"[<>≤≥]=?\s*[\d.]+|[\d.]+\s*(\+|-|~|以上|以下|未満|(and|or) \w+)")
 
 
 def sides(columns: Table) -> tuple[str, str]:
     return COVERED if "cover" in columns else PAIRED
 
 
-def _mesh_headers(sheet: Sheet) -> list[str]:
-    return sheet.several("catch") or [h for h in sheet.headers if number_in(h) is not None]
+def read_lengths(sheet: Sheet, above: bool = False) -> tuple[Array, Array]:
+    """A class such as 20-22 has its midpoint. Also gives the rows of open classes, such as 40+."""
+    header, is_open = "", np.zeros(len(sheet.rows), dtype=bool)
+    if len(sheet.matches("length")) < 2:
+        header = sheet.header("length")
+    if not header or sheet.is_numeric(header) or sheet.contents(header).is_empty:
+        return sheet.numbers("length", above=above), is_open
+    lengths, classes = np.full(len(sheet.rows), np.nan), False
+    for position, cell in enumerate(sheet.column(header).tolist()):
+        if match := RANGE.fullmatch(fold(cell)):
+            lengths[position], classes = (float(match[1]) + float(match[2])) / 2, True
+        elif _OPEN_CLASS.fullmatch(fold(cell)):
+            is_open[position] = True
+        else:
+            lengths[position] = sheet.number(cell, position, header)
+    if classes:
+        sheet.notes.append(f"Each class in '{header}' is taken at its midpoint.")
+    if is_open.any():
+        sheet.warn(
+            f"Left out as an open class, which has no midpoint: {rows_named(sheet.rows[is_open])}. "
+            "That does not bias the curve. To fit it, write its fish's mean length."
+        )
+    return sheet.checked(lengths, header, 0.0, above), is_open
 
 
-def is_gillnet(sheet: Sheet) -> bool:
-    if any(sheet.has(role) for role in (*COVERED, *PAIRED, "compartment")):
-        return False
-    return sheet.has("mesh") or len(_mesh_headers(sheet)) > 1
+def complete_rows(sheet: Sheet, is_open: Array, *columns: Array, advice: str = "") -> Array:
+    summed = np.where(is_open, 0.0, sum(columns[1:], columns[0]))
+    return np.asarray(sheet.complete(summed, advice=advice) & ~is_open)
 
 
-def _tally(columns: dict[str, Array], counts: dict[str, Array]) -> tuple[dict[str, Array], Array]:
-    """Adds up the counts of rows that agree in every other column; also gives each first row."""
-    frame = pd.DataFrame({**columns, **counts, "row": np.arange(len(columns["length"]))})
-    how = dict.fromkeys(counts, "sum") | {"row": "first"}
-    summed = frame.dropna().groupby(list(columns), as_index=False).agg(how)
-    return {name: summed[name].to_numpy(float) for name in (*columns, *counts)}, summed[
-        "row"
-    ].to_numpy()
+def read_meshes(sheet: Sheet) -> Array:
+    header = sheet.header("mesh") if len(sheet.matches("mesh")) == 1 else ""
+    if header and not sheet.is_numeric(header):  # '50 mm'
+        cells = [re.sub(r"\s*(mm|cm|in|\")$", "", fold(c)) for c in sheet.column(header).fillna("")]
+        sizes = np.array([sheet.number(cell, i, header) for i, cell in enumerate(cells)])
+        return sheet.checked(sizes, header, 0.0, True)
+    return sheet.numbers("mesh", above=True)
 
 
-def _compartments(sheet: Sheet) -> dict[str, Array]:
-    header = sheet.header("compartment")
-    cells = sheet.column(header).tolist()
-    known = {word: side for side in COVERED + PAIRED for word in spellings(side)}
-    found = [None if pd.isna(cell) else known.get(normalise(str(cell)), "") for cell in cells]
-    pair = PAIRED if "control" in found else COVERED
-    for position, side in enumerate(found):
-        if side is not None and side not in pair:
-            sheet.refuse(f"'{cells[position]}' must be {pair[0]} or {pair[1]}.", position, header)
-    each = sheet.counts("catch", advice=_RAISED) if sheet.has("catch") else np.ones(len(cells))
-    each = np.where([side is None for side in found], np.nan, each)
-    return {side: each * [own == side for own in found] for side in pair}
-
-
-def _fractions(sheet: Sheet, pair: tuple[str, ...]) -> dict[str, Array]:
-    found = {}
-    for side in pair:
-        if sheet.has(role := f"{side}_fraction"):
-            found[role] = sheet.numbers(role, above=True)
-            if (found[role] > 1).any():
-                problem = (
-                    f"a sampling fraction cannot exceed 1. Is it --column {side}_raising=HEADER?"
-                )
-                sheet.refuse(problem, int((found[role] > 1).argmax()), sheet.roles[role])
-        elif sheet.has(f"{side}_raising"):
-            found[role] = 1 / sheet.numbers(f"{side}_raising", 1.0)
-    return found
-
-
-def check_towed(sheet: Sheet) -> Table:
-    design = {"length": sheet.numbers("length")}
-    if sheet.has("compartment"):
-        counts = _compartments(sheet)
-    else:
-        if not any(sheet.has(side) for side in COVERED + PAIRED):
-            sheet.refuse(
-                "no columns hold the counts. Name them with --column codend=HEADER and --column "
-                "cover=HEADER, or test= and control=. For gillnets, head each column with its "
-                "mesh size, or give --mesh-sizes."
-            )
-        paired = not sheet.has("cover") and (sheet.has("control") or sheet.has("test"))
-        counts = {s: sheet.counts(s, advice=_RAISED) for s in (PAIRED if paired else COVERED)}
-    if sheet.has("mesh"):
-        design["mesh"] = sheet.numbers("mesh", above=True)
-    if sheet.has("haul"):
-        design["haul"] = sheet.codes("haul")
-    design |= _fractions(sheet, tuple(counts))
-    columns, rows = (
-        design | counts,
-        np.flatnonzero(sheet.complete(*design.values(), *counts.values())),
-    )
-    if sheet.has("compartment"):
-        columns, rows = _tally(design, counts)
-    else:
-        columns = {role: values[rows] for role, values in columns.items()}
-    table = sheet.table(columns, rows)
-    table = table.take(sum(table[side] for side in counts) > 0)  # an empty class says nothing
-    sheet.require_rows(len(np.unique(table["length"])), 3, "length classes with fish")
-    return table
-
-
-def _wide_gillnet(sheet: Sheet, length: Array) -> tuple[dict[str, Array], Array]:
-    headers = _mesh_headers(sheet)
-    meshes = [number_in(header) or 0.0 for header in headers]
-    if not all(meshes) or len(set(meshes)) < len(meshes):
+def require_few_meshes(sheet: Sheet, meshes: Array) -> None:
+    if (count := len(np.unique(meshes))) > MOST_MESHES:
         sheet.refuse(
-            "each count column must be headed by its own mesh size, like M102. Rename them, or "
-            "give the sizes in order with --mesh-sizes."
+            f"there are {count:,} mesh sizes, over the limit of {MOST_MESHES}. Round them to the "
+            "nominal sizes, or check which column holds the mesh."
         )
-    return _stacked(sheet, length, headers, meshes)
 
 
-def _stacked(
-    sheet: Sheet, length: Array, headers: list[str], meshes: list[float]
+def are_numbered(meshes: Array) -> bool:
+    """Whether the 'sizes' are 1, 2, 3 and so on, as the numbers of panels are."""
+    distinct = np.unique(meshes[~np.isnan(meshes)])
+    return len(distinct) > 1 and np.array_equal(distinct, np.arange(1, len(distinct) + 1))
+
+
+def tally(
+    columns: dict[str, Array], counts: dict[str, Array], usable: Array
 ) -> tuple[dict[str, Array], Array]:
-    """A row of a wide table is one comparison of meshes, even if its length comes again."""
-    sheet.assign("catch", headers)
-    catch = np.column_stack([sheet.counts("catch", header) for header in headers])
-    rows, which = np.nonzero(~np.isnan(catch) & sheet.complete(length)[:, None])
-    if np.isnan(catch).any():
-        sheet.warnings.append(
-            "An empty cell is taken as a mesh not fished. If it is no catch, write 0."
+    """Adds up the counts of rows that agree in every other column; also gives each first row."""
+    frame = pd.DataFrame({**columns, **counts, "row": np.arange(len(usable))})[usable]
+    how = dict.fromkeys(counts, "sum") | {"row": "first"}
+    summed = frame.groupby(list(columns), as_index=False).agg(how)
+    found = {name: summed[name].to_numpy(float) for name in (*columns, *counts)}
+    return found, summed["row"].to_numpy()
+
+
+def _repeats(*columns: Array) -> int:
+    return int(pd.DataFrame(dict(enumerate(columns))).duplicated().sum())
+
+
+def _could_be_counts(own: Contents) -> bool:
+    described = has_word(own.header, MEASUREMENTS | IDENTIFIERS)
+    return own.is_counts and own.distinct > 1 and not (described or own.is_years or own.is_counter)
+
+
+def fish_in_each_row(sheet: Sheet, design: list[Array], advice: str = "") -> Array:
+    """The counts or, with none, one. Rows of single fish repeat one another; counts do not."""
+    if sheet.has("catch"):
+        return sheet.counts("catch", advice=advice)
+    spare = [own.header for own in sheet.spare() if _could_be_counts(own)]
+    if spare and not sheet.is_given("catch") and not _repeats(*design):
+        sheet.refuse(
+            f"each row could be one fish, or '{spare[0]}' could hold its count. Say which with "
+            f"--column catch= or {option('catch', spare[:1])}. For a cod-end's two counts, give "
+            "--column codend=HEADER and --column cover=HEADER."
         )
-    columns = {"length": length[rows], "haul": rows + 1.0, "mesh": np.array(meshes)[which]}
-    return columns | {"catch": catch[rows, which]}, rows
+    sheet.notes.append("There is no catch column, so each row is one fish.")
+    return np.ones(len(sheet.rows))
 
 
-def check_gillnet(sheet: Sheet, mesh_sizes: tuple[float, ...] | None) -> Table:
-    length = sheet.numbers("length", above=True)
-    if mesh_sizes:
-        headers = _mesh_headers(sheet) or [h for h in sheet.unused() if sheet.is_numeric(h)]
-        if len(headers) != len(mesh_sizes):
-            sheet.refuse(
-                f"{len(mesh_sizes)} mesh sizes were given for {len(headers)} count columns. Name "
-                "the columns with --column catch=FIRST,SECOND."
-            )
-        columns, rows = _stacked(sheet, length, headers, list(mesh_sizes))
-    elif not sheet.has("mesh"):
-        if len(_mesh_headers(sheet)) < 2:
-            sheet.header("mesh")
-        columns, rows = _wide_gillnet(sheet, length)
-    else:
-        design = {"length": length, "mesh": sheet.numbers("mesh", above=True)}
-        design["haul"] = sheet.codes("haul") if sheet.has("haul") else np.ones(len(length))
-        if sheet.has("effort"):
-            design["effort"] = sheet.numbers("effort", above=True)
-        catch = sheet.counts("catch") if sheet.has("catch") else np.ones(len(length))
-        if not sheet.has("catch"):
-            if spare := [h for h in sheet.unused() if sheet.is_numeric(h)]:
-                sheet.refuse(
-                    f"no column holds the counts. If '{spare[0]}' does, name it with --column "
-                    "catch=HEADER or, for a cod-end, codend= and cover=. If each row is one "
-                    "fish, add a column 'catch' of ones."
-                )
-            sheet.notes.append("There is no catch column, so each row is one fish.")
-        sheet.complete(catch, *design.values())
-        columns, rows = _with_zeros(*_tally(design, {"catch": catch}))
-    table = sheet.table(columns, rows)
-    sheet.require_rows(len(np.unique(table["mesh"])), 2, "mesh sizes")
-    sheet.require_rows(
-        len(np.unique(table["length"][table["catch"] > 0])), 3, "length classes with fish"
-    )
-    return table
+def count_vacancy() -> Vacancy:
+    def is_mostly_ones(own: Contents) -> bool:
+        return _could_be_counts(own) and not own.is_flag and bool(np.mean(own.known <= 2) > 0.4)
+
+    return Vacancy("catch", "a count of fish", "each row is one fish", is_mostly_ones)
 
 
-def _with_zeros(columns: dict[str, Array], rows: Array) -> tuple[dict[str, Array], Array]:
-    """A mesh that is listed for a haul fished every length, listed or not."""
-    frame = pd.DataFrame(columns | {"row": rows})
-    nets = frame.drop(columns=["length", "catch"]).drop_duplicates(["haul", "mesh"])
-    full = frame[["haul", "length"]].drop_duplicates().merge(nets)
-    keys = ["haul", "length", "mesh"]
-    full = full.merge(frame.groupby(keys, as_index=False)["catch"].sum(), how="left").fillna(0)
-    return {role: full[role].to_numpy(float) for role in columns}, full["row"].to_numpy()
+def group_vacancies(design: list[Array], counted: bool) -> list[Vacancy]:
+    """If rows of counts repeat a length, a column that tells them apart is a mesh or a haul."""
+
+    def divides(own: Contents) -> bool:
+        few = counted and 1 < own.distinct <= len(own.column) / 3 and not own.is_fractions
+        return few and _repeats(*design, own.codes) < _repeats(*design)
+
+    def could_be_mesh(own: Contents) -> bool:
+        sizes = own.is_positive and not (own.is_years or are_numbered(own.known))
+        return (
+            sizes and own.distinct <= 12 and own.known.max() < 4 * own.known.min() and divides(own)
+        )
+
+    return [
+        Vacancy("mesh", "the mesh size", "one curve is fitted to all rows", could_be_mesh),
+        Vacancy(
+            "haul",
+            "the haul",
+            "all rows are taken as one haul",
+            lambda own: (own.numbers is not None or own.is_dates) and divides(own),
+            lambda own: own.distinct > 1,
+        ),
+    ]

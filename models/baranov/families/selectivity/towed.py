@@ -31,6 +31,7 @@ _LANDMARKS = [
     Quantity("L25", lower=-math.inf, meaning="length at 25% retention"),
     Quantity("L75", lower=-math.inf, meaning="length at 75% retention"),
 ]
+_MOST_CURVES = 50
 _LAWS = {"binomial": "binomial", "beta_binomial": "beta-binomial", "quasi": "quasi-binomial"}
 _FACTOR = Quantity(
     "SF", lower=-math.inf, meaning="selection factor, L50 / mesh, in the table's units"
@@ -108,6 +109,11 @@ class Towed:
             )
         if self.master and len(self.meshes) < 2:
             raise Unsuited("The master curve needs at least two mesh sizes, in a `mesh` column.")
+        if self.per_mesh and len(self.meshes) > _MOST_CURVES:
+            raise Unsuited(
+                f"{len(self.meshes)} meshes are over the limit of {_MOST_CURVES} for a curve each. "
+                "Use --meshes tokai_kitahara, or --by, or round them to the nominal sizes."
+            )
         if self.model.split is not None and not self.paired:
             raise Unsuited("A split belongs to paired gear, with test and control columns.")
 

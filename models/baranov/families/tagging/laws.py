@@ -33,6 +33,7 @@ def _weighted(s: Symbols, p: Tensor) -> Likelihood:
     return law
 
 
+SEVERAL_RELEASES = ("multinomial", "dirichlet_multinomial", "quasi")  # the laws that take them
 _COVARIANCE = "the recoveries are normal, with means N P_i and"
 
 LAWS = {

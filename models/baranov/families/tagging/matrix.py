@@ -30,7 +30,6 @@ CURVES = {
     "brownie_constant_survival": f"{_BROWNIE}, one S for all years",
     "brownie_constant": f"{_BROWNIE}, one S and one f for all years",
 }
-ERRORS = ("multinomial", "dirichlet_multinomial", "quasi")
 _NO_RETURNS = "No tags came back in that year, so only its upper limit is informative."
 
 

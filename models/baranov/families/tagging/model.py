@@ -1,29 +1,27 @@
 """The `Tagging` specification."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from baranov.errors import InputError, require_choice
 from baranov.families.base import Data, Findings, Model, Picture, mortality_option, number_option
 from baranov.families.tagging import matrix, single
-from baranov.families.tagging.laws import LAWS
-from baranov.families.tagging.table import (
-    ROLES,
-    check_matrix,
-    check_single,
-    has_two_groups,
-    is_matrix,
-)
+from baranov.families.tagging.batches import Batches
+from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES
+from baranov.families.tagging.matrix_table import check_matrix, is_matrix
+from baranov.families.tagging.table import ROLES, check_single, has_release_dates, has_two_groups
 from baranov.inference.problem import Notice, Problem
 from baranov.lazy import Array
 from baranov.results.hypotheses import TestResult, equal_proportions, likelihood_ratio
-from baranov.tables.periods import as_date
 from baranov.tables.sheet import Columns, Sheet
 from baranov.tables.table import Table
+from baranov.tables.times import as_date
 
 if TYPE_CHECKING:
     from baranov.results.fit import Fit
@@ -49,7 +47,8 @@ class Tagging(Model):
     tag; or a matrix of years. Under "model 2" to "model 4" the rates change after `change_day`,
     which is searched for if None. `groups`, "A" to "D", fits two groups released together.
     Without `reporting_rate` and `tag_survival`, F is the reported rate. `period_length` and
-    `study_end` say how rows of single tags are counted.
+    `study_end`, a time or a date, say how rows of single tags are counted. If those have several
+    dates of release, `released` has a number for each, unless every fish is listed.
     """
 
     error: str = ""  # multinomial, or generalized_dispersed for two groups
@@ -63,7 +62,7 @@ class Tagging(Model):
     tag_survival: float | None = None
     release_date: Any = None
     period_length: float | None = None
-    study_end: float | None = None
+    study_end: float | str | None = None
 
     family = "tagging"
     _roles = ROLES
@@ -75,18 +74,26 @@ class Tagging(Model):
         self._set("curve", _curve_name(self.curve))
         self._set("error", self.error or (_PAIRED if self.groups else "multinomial"))
         require_choice("curve", self.curve, [*single.CURVES, *matrix.CURVES])
-        require_choice("error", self.error, matrix.ERRORS if self._is_matrix else LAWS)
+        require_choice("error", self.error, SEVERAL_RELEASES if self._is_matrix else LAWS)
         self._set("natural_mortality", mortality_option(self.natural_mortality))
         self._set("release_date", as_date(self.release_date))
         limits = {"reporting_rate": 1.0, "tag_survival": 1.0}
-        for name in (*limits, "change_day", "period_length", "study_end"):
+        numbers = [*limits, "change_day", "period_length"]
+        if isinstance(self.study_end, str | date):
+            self._set("study_end", as_date(self.study_end, "study's end"))
+        else:
+            numbers.append("study_end")
+        for name in numbers:
             if (value := getattr(self, name)) is not None:
                 self._set(name, number_option(name, value, 1e-9, limits.get(name, np.inf)))
         if self.released is not None:
             given = np.atleast_1d(self.released).tolist()
             counts = tuple(number_option("released", count, 1, whole=True) for count in given)
-            if len(counts) not in (1, 2 if self.groups else 1):
-                raise InputError("released takes one number, or two with the groups models A to D.")
+            if not counts or (self.groups and len(counts) > 2):
+                raise InputError(
+                    "released takes one number, two with the groups models A to D, or one for each "
+                    "date of release."
+                )
             self._set("released", counts[0] if len(counts) == 1 else counts)
         self._require_coherent()
 
@@ -162,9 +169,9 @@ class Tagging(Model):
         curves = [curve for curve in curves if curve not in lettered] or ["model 4"] * bool(
             lettered
         )
-        if not groups and (
-            np.size(options.get("released", 0)) == 2 or (sheet and has_two_groups(sheet))
-        ):
+        two_numbers = np.size(options.get("released", 0)) == 2
+        two_batches = sheet and has_release_dates(sheet)
+        if not groups and ((two_numbers and not two_batches) or (sheet and has_two_groups(sheet))):
             groups = list(single.GROUPS)
         free, day = (
             options.get("natural_mortality", "free") == "free",
@@ -212,7 +219,12 @@ class Tagging(Model):
         return table
 
     def _design(self, table: Table) -> single.SingleRelease | matrix.ReturnMatrix:
-        return (matrix.ReturnMatrix if self._is_matrix else single.SingleRelease)(self, table)
+        if self._is_matrix:
+            return matrix.ReturnMatrix(self, table)
+        return (Batches if "batch" in table else single.SingleRelease)(self, table)
+
+    def _grid(self, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:
+        return Batches(self, table).grid(at)
 
     def _pose(self, table: Table) -> Problem:
         return self._design(table).pose()

@@ -108,7 +108,7 @@ class SingleRelease:
                 )
         return found
 
-    def _rates(self) -> list[Quantity]:
+    def rates(self) -> list[Quantity]:
         model, middles = self.model, (self.table["start"] + self.table["end"]) / 2
         total = float(self.observed.sum() / (self.observed @ middles).sum())
         share = self.observed.sum() / self.released.sum() / model._reported
@@ -169,13 +169,16 @@ class SingleRelease:
         quantity = Quantity("change_day", meaning="last day of the first phase")
         return Choice(quantity, days, self._phases(days[:, None]))
 
-    def pose(self) -> Problem:
-        model, law = self.model, LAWS[self.model.error]
+    def require_returns(self) -> None:
         if not self.observed.any(axis=1).all():
             raise Uninformative(
                 "No tag came back, so mortality cannot be estimated. At 95% confidence, the "
                 f"chance of recovery is under {1 - 0.05 ** (1 / self.released.min()):.2g}."
             )
+
+    def pose(self) -> Problem:
+        model, law = self.model, LAWS[self.model.error]
+        self.require_returns()
         if law.scatter == "log":
             require_positive(self.table, self.observed[0], "count of recoveries", model.error)
         pair = slice(None) if model.groups else 0
@@ -188,7 +191,7 @@ class SingleRelease:
             inputs["M"] = model.natural_mortality
         if "effort" in self.whole:
             inputs["mean_effort"] = self._mean_effort
-        quantities = self._rates()
+        quantities = self.rates()
         quantities += scatter_quantities(
             model.error, self.observed.mean(), self.released.max(), self.labels
         )

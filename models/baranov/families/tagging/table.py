@@ -1,61 +1,59 @@
-"""Tag recoveries: by period, tag by tag, for two groups, or as a matrix of years."""
+"""Recoveries from one release, two groups or several batches, counted by period."""
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from baranov.families.tagging.matrix_table import is_matrix
+from baranov.families.tagging.tag_rows import check_tags
 from baranov.lazy import Array
-from baranov.tables.headers import number_in
+from baranov.tables.account import Vacancy
+from baranov.tables.contents import Contents
+from baranov.tables.headers import has_word
 from baranov.tables.periods import (
     TIME_ROLES,
     number_released,
     read_periods,
     require_enough_released,
-    tally_returns,
-    time_role,
-    times,
+    time_vacancies,
 )
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.times import time_role
+from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word
 
 if TYPE_CHECKING:
     from baranov.families.tagging.model import Tagging
 
 ROLES = (
     "recoveries", "recoveries2", *TIME_ROLES, "effort", "released", "released2", "release_year",
-    "recovery_year", "history", "frequency",
+    "recovery_year", "history", "frequency", "batch",
 )  # fmt: skip
-_MOST_YEARS = 500
-_HISTORY = re.compile("(00)*(11|10((00)*01)?)(00)*")
-
-
-def _year_headers(sheet: Sheet) -> list[str]:
-    return [header for header in sheet.headers if number_in(header) is not None]
-
-
-def is_matrix(sheet: Sheet) -> bool:
-    return (
-        sheet.has("recovery_year")
-        or sheet.has("history")
-        or (len(_year_headers(sheet)) > 1 and not (sheet.has("recoveries") or time_role(sheet)))
-    )
 
 
 def has_two_groups(sheet: Sheet) -> bool:
     return bool(sheet.several("recoveries")) or sheet.has("recoveries2")
 
 
-def _spare_numbers(sheet: Sheet) -> list[str]:
-    taken = {header for role in ROLES if sheet.has(role) for header in sheet.matches(role)}
-    return [h for h in sheet.headers if h not in taken and sheet.is_numeric(h)]
+def _release_dates(sheet: Sheet) -> int:
+    return max((sheet.contents(h).distinct for h in sheet.matches("release_date")), default=0)
+
+
+def has_release_dates(sheet: Sheet) -> bool:
+    return _release_dates(sheet) > 1
+
+
+def _spare_counts(sheet: Sheet) -> list[Contents]:
+    taken = {header for role in ROLES for header in sheet.matches(role)}
+    return [own for own in sheet.spare() if own.header not in taken and own.is_counts]
 
 
 def _two_groups(sheet: Sheet, model: "Tagging") -> dict[str, Array]:
     if sheet.has("recoveries2"):
         headers = [sheet.header("recoveries"), sheet.header("recoveries2")]
-    else:
-        headers = sheet.matches("recoveries") or _spare_numbers(sheet)
+    elif len(headers := sheet.matches("recoveries")) != 2 and not sheet.is_given("recoveries"):
+        headers = [*headers, *(own.header for own in _spare_counts(sheet))]
     if len(headers) != 2:
         sheet.refuse(
             "two groups need two columns. Name them with --column recoveries=FIRST,SECOND."
@@ -71,43 +69,70 @@ def _two_groups(sheet: Sheet, model: "Tagging") -> dict[str, Array]:
     return columns
 
 
-def _lists_tags(sheet: Sheet, model: "Tagging") -> bool:
+def _settle_plain_counts(sheet: Sheet, role: str | None) -> None:
+    """Beside distinct times, a varying 'n' or 'freq' is the recoveries, whatever else it spells."""
+    if sheet.has("recoveries") or sheet.is_given("recoveries") or has_release_dates(sheet):
+        return
+    time = sheet.matches(role or "start")
+    if time and sheet.contents(time[0]).distinct < len(sheet.rows):
+        return
+    for other in ("released", "frequency"):
+        for header in sheet.matches(other) if not sheet.is_given(other) else ():
+            if (
+                is_count_word(header)
+                and sheet.contents(header).distinct > 1
+                and not sheet.has("release_year")
+            ):
+                sheet.matching.move(header, other, "recoveries")
+
+
+def _lists_tags(sheet: Sheet, model: "Tagging", role: str | None) -> bool:
     """With a time but no counts, rows are tags, unless a spare column could well be the counts."""
-    if sheet.has("recoveries") or not time_role(sheet) or sheet.has("start"):
+    if role is None or sheet.has("start"):
+        return False
+    time = sheet.contents(sheet.matches(role)[0])
+    if sheet.has("recoveries") and not sheet.is_given("recoveries"):
+        counts = sheet.contents(sheet.matches("recoveries")[0])
+        seen = time.codes >= 0
+        # 'Recaptured' may only flag the fish that have a date of return.
+        if (
+            counts.is_flag
+            and not seen.all()
+            and len(set(zip(counts.codes, seen, strict=True))) == 2
+        ):
+            sheet.explained[counts.header] = "flags the fish that came back"
+            return True
+    if sheet.has("recoveries"):
         return False
     if model.period_length or model.study_end or sheet.has("release_date"):
         return True
-    if spare := [h for h in _spare_numbers(sheet) if not (sheet.column(h).dropna() % 1).any()]:
+    described = MEASUREMENTS | IDENTIFIERS | {"length", "size"}
+    spare = [own.header for own in _spare_counts(sheet) if not has_word(own.header, described)]
+    if spare and time.distinct == len(sheet.rows) and not sheet.is_given("recoveries"):
+        if sheet.matching.candidates("recoveries", Match.LOOSE) == spare:
+            return False
         sheet.refuse(
             f"no column holds 'recoveries'. If it is '{spare[0]}', add --column "
-            f"recoveries='{spare[0]}'. If each row is one returned tag, say so by giving "
-            "--period-length or --study-end."
+            f"recoveries='{spare[0]}'. If each row is one returned tag, say so with --column "
+            "recoveries=, or by giving --period-length or --study-end."
         )
     return True
 
 
-def check_single(sheet: Sheet, model: "Tagging") -> Table:
-    if is_matrix(sheet):
-        sheet.refuse(
-            "this is a matrix of several releases. Use the instantaneous or brownie curves."
-        )
+def _could_be_effort(own: Contents) -> bool:
+    return own.is_positive and not (own.is_constant or own.is_years or own.is_dates)
+
+
+def _by_period(sheet: Sheet, model: "Tagging") -> Table:
     if model.groups:
         columns = _two_groups(sheet, model)
-    elif has_two_groups(sheet):
-        sheet.refuse("there are two groups. Choose one of the groups models A to D, or one column.")
-    elif _lists_tags(sheet, model):
-        at_large = times(sheet, str(time_role(sheet)), model.release_date)
-        columns = tally_returns(sheet, at_large, model.period_length, model.study_end)
-        columns["released"] = np.full(len(columns["end"]), number_released(sheet, model.released))
-        require_enough_released(sheet, columns["recoveries"].sum(), columns["released"][0])
-        sheet.require_rows(len(columns["end"]), 2, "periods")
-        table = sheet.table(columns)
-        table.rows = np.array([f"of period {i + 1}" for i in range(len(columns["end"]))])
-        return table
     else:
         columns = {"recoveries": sheet.counts("recoveries")}
         columns["released"] = np.full(len(sheet.rows), number_released(sheet, model.released))
-    counts = [values for role, values in columns.items() if role.startswith("recoveries")]
+    roles = [role for role in columns if role.startswith("recoveries")]
+    written = np.column_stack([columns[role] for role in roles])
+    counts = list(with_blanks_as_zeros(sheet, [sheet.roles[role] for role in roles], written).T)
+    columns |= dict(zip(roles, counts, strict=True))
     if sheet.has("effort"):
         effort = columns["effort"] = sheet.numbers("effort")
         if np.isnan(effort).any():
@@ -119,116 +144,82 @@ def check_single(sheet: Sheet, model: "Tagging") -> Table:
     start, end = read_periods(sheet, model.release_date)
     for suffix, values in zip(("", "2"), counts, strict=False):
         require_enough_released(sheet, np.nansum(values), columns[f"released{suffix}"][0])
-    usable = sheet.complete(start, end, *counts) & (columns.get("effort", 1.0) > 0)
+    advice = "If an empty count is no tag, write 0." if np.isnan(counts).any() else ""
+    usable = sheet.complete(start, end, *counts, advice=advice) & (columns.get("effort", 1.0) > 0)
     sheet.require_rows(int(usable.sum()), 2, "periods")
-    order = np.argsort(start, kind="stable")[: np.count_nonzero(~np.isnan(start + end))]
+    order = np.argsort(start, kind="stable")[: np.count_nonzero(~np.isnan(start))]
     order = order[~np.isnan(end[order])]
     if (start[order] > np.append(0, end[order][:-1]) + 1e-9).any():
-        sheet.warnings.append(
+        sheet.warn(
             "The periods leave gaps. "
             + (
                 "Nothing is taken to have been fished in them."
                 if "effort" in columns
-                else "Fishing is taken to go on in them, unrecorded; for a closed season, add an "
-                "effort column."
+                else "Fishing is taken to go on in them, unrecorded. If no tag came back, add "
+                "rows of zeros; for a closed season, add an effort column."
             )
         )
-    return sheet.table({"start": start, "end": end, **columns}).take(order)
-
-
-def _stacked_years(sheet: Sheet) -> tuple[dict[str, Array], Array]:
-    """A wide matrix, cell by cell. Before a release, a cell may hold nothing, 0 or -1."""
-    headers = _year_headers(sheet)
-    if len(headers) < 2:
-        sheet.refuse(
-            "this curve needs a matrix: a row for each release, with its year and the number "
-            "released, and a column headed by each year of recovery."
-        )
-    sheet.assign("recoveries", headers)
-    cohort, released = sheet.counts("release_year"), sheet.counts("released")
-    years = np.array([number_in(header) for header in headers], dtype=float)
-    cells = np.column_stack([sheet.values(header, -1.0) for header in headers])
-    early = years < cohort[:, None]
-    for wrong, problem in (
-        (early & (cells > 0), "tags cannot come back before their release. Correct the cell."),
-        (~early & ((cells < 0) | (cells % 1 > 0)), "this must be a count of tags. Correct it."),
-    ):
-        if wrong.any():
-            row, column = np.argwhere(wrong)[0]
-            sheet.refuse(problem, row, headers[column])
-    rows, which = np.nonzero(~early)
-    columns = {
-        "release_year": cohort[rows],
-        "released": released[rows],
-        "recovery_year": years[which],
-    }
-    return columns | {"recoveries": cells[rows, which]}, rows
-
-
-def _from_histories(sheet: Sheet) -> tuple[dict[str, Array], Array]:
-    """Encounter histories with two digits a year: released alive, then recovered dead."""
-    header = sheet.header("history")
-    histories = [str(cell) for cell in sheet.column(header).tolist()]
-    count = (
-        np.nan_to_num(sheet.counts("frequency"))
-        if sheet.has("frequency")
-        else np.ones(len(histories))
+    steady = Vacancy(
+        "effort", "the effort", "fishing is taken as steady", _could_be_effort, _could_be_effort
     )
-    years = len(histories[0]) // 2
-    released, recovered, rows = np.zeros(years), np.zeros((years, years)), np.zeros(years, int)
-    for row, history in enumerate(histories):
-        match = _HISTORY.fullmatch(history)
-        if not match or len(history) != 2 * years or years > _MOST_YEARS:
-            problem = (
-                "a history needs two digits for every year, with one release and at most one "
-                "recovery. Keep the column as text."
-            )
-            sheet.refuse(problem, row, header)
-        cohort, death = history[::2].find("1"), history[1::2].find("1")
-        released[cohort], rows[cohort] = released[cohort] + count[row], row
-        recovered[cohort, death] += count[row] * (death >= 0)
-    cohorts, later = np.triu_indices(years)
-    columns = {
-        "release_year": cohorts + 1.0,
-        "released": released[cohorts],
-        "recovery_year": later + 1.0,
-    }
-    return columns | {"recoveries": recovered[cohorts, later]}, rows[cohorts]
+    vacancies = [*time_vacancies(sheet), steady]
+    return sheet.table({"start": start, "end": end, **columns}, None, vacancies).take(order)
 
 
-def check_matrix(sheet: Sheet) -> Table:
-    if sheet.has("history"):
-        columns, rows = _from_histories(sheet)
-    elif sheet.has("recovery_year"):
-        roles = ("release_year", "released", "recovery_year", "recoveries")
-        columns, rows = {role: sheet.counts(role) for role in roles}, np.arange(len(sheet.rows))
-    else:
-        columns, rows = _stacked_years(sheet)
-    cohort, year, released = columns["release_year"], columns["recovery_year"], columns["released"]
-    known = ~np.isnan(sum(columns.values()))
-    if (early := year < cohort).any():
+def _batch_header(sheet: Sheet, model: "Tagging", role: str | None) -> str:
+    """The column that tells apart several releases counted by period; or none."""
+    if has_release_dates(sheet) and not model.release_date:
+        return sheet.matches("release_date")[0]
+    time = sheet.matches("start") or sheet.matches(role or "day")
+    repeated = time and sheet.contents(time[0]).distinct < len(sheet.rows)
+    varied = [header for header in sheet.matches("batch") if sheet.contents(header).distinct > 1]
+    return varied[0] if varied and repeated else ""
+
+
+def _by_batch_and_period(sheet: Sheet, model: "Tagging", header: str) -> Table:
+    codes = sheet.contents(header).label_codes
+    if (codes < 0).any():
+        sheet.refuse("the batch is missing. Fill it in.", int(codes.argmin()), header)
+    if model.groups or sheet.has("effort") or model.released is not None:
         sheet.refuse(
-            "tags cannot come back before their release. Correct the years.", rows[early.argmax()]
+            "several batches, counted by period, need each one's number in a column 'released', "
+            f"and take no effort or second group. Or fit each batch with --by '{header}'."
         )
-    sheet.require_distinct((cohort * 1e5 + year)[known], "release_year", rows[known])
-    for value in np.unique(cohort[known]):
-        own = np.flatnonzero(known & (cohort == value))
-        if np.ptp(released[own]):
+    parts = []
+    for code in range(codes.max() + 1):
+        batch = sheet.of(sheet.frame[codes == code])
+        batch.assign("batch", [header])
+        parts.append(_by_period(batch, model))
+    columns = {role: np.concatenate([part[role] for part in parts]) for role in parts[0].columns}
+    columns["batch"] = np.repeat(np.arange(1.0, len(parts) + 1), list(map(len, parts)))
+    table = Table(
+        columns,
+        np.concatenate([part.rows for part in parts]),
+        parts[0].roles,
+        list(dict.fromkeys(note for part in parts for note in part.notes))[:8],
+        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        parts[0].unused,
+    )
+    return table.take(~np.isnan(table["recoveries"]))
+
+
+def check_single(sheet: Sheet, model: "Tagging") -> Table:
+    if is_matrix(sheet):
+        sheet.refuse(
+            "this is a matrix of several releases. Use the instantaneous or brownie curves."
+        )
+    if not model.groups and has_two_groups(sheet):
+        sheet.refuse("there are two groups. Choose one of the groups models A to D, or one column.")
+    role = time_role(sheet, model.release_date)
+    if not model.groups:
+        _settle_plain_counts(sheet, role)
+        if role and _lists_tags(sheet, model, role):
+            return check_tags(sheet, model, role)
+        if isinstance(model.released, tuple):
             sheet.refuse(
-                "one release has two different numbers released. Correct one.", rows[own[0]]
+                "several numbers released go with two groups, or with one row a tag and several "
+                "dates of release. Give one, or name two columns with --column "
+                "recoveries=FIRST,SECOND."
             )
-        require_enough_released(
-            sheet, columns["recoveries"][own].sum(), released[own[0]], rows[own[0]]
-        )
-    if (unknown := ~known & (released != 0)).any():
-        sheet.warnings.append(
-            f"Empty cells after release, the first in row {sheet.rows[rows[unknown][0]]}, are "
-            "taken as years not watched. If no tag came back, write 0."
-        )
-    table = sheet.table(columns, rows).take(known & (released > 0))
-    sheet.require_rows(len(table), 3, "cells")
-    if table["recovery_year"].max() - table["release_year"].min() > _MOST_YEARS:
-        sheet.refuse(
-            "the years of release and of recovery are not on one scale. Number them alike."
-        )
-    return table
+    header = _batch_header(sheet, model, role)
+    return _by_batch_and_period(sheet, model, header) if header else _by_period(sheet, model)

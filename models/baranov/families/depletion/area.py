@@ -1,0 +1,46 @@
+"""The area of a site, which turns its population into a density."""
+
+import numpy as np
+
+from baranov.lazy import Array
+from baranov.tables.account import Vacancy
+from baranov.tables.headers import words
+from baranov.tables.sheet import Sheet
+
+_MOST_CODES = 30
+
+AREA = Vacancy(
+    "area",
+    "the area of the site",
+    "there is no density",
+    lambda contents: False,
+    lambda contents: contents.is_positive and contents.is_constant,
+)
+
+
+def _measures_the_site(sheet: Sheet, header: str) -> bool:
+    """An 'area' may also be a name, a number for a district, or the area swept in each period."""
+    contents = sheet.contents(header)
+    if header in sheet.context.by or not (contents.is_positive and contents.is_constant):
+        return False
+    least, greatest = sheet.whole_range(header)
+    numbered = contents.is_whole and least == 1 and greatest <= _MOST_CODES
+    return not numbered or len(words(header, brackets=True)) > 1
+
+
+def read_area(sheet: Sheet, rows: int) -> dict[str, Array]:
+    """The table's column, if there is an area."""
+    headers = sheet.matches("area")
+    if sheet.is_given("area") and headers:
+        area = sheet.values(sheet.header("area"), above=True)
+        if len(distinct := np.unique(area[~np.isnan(area)])) > 1:
+            problem = "a site has one area. For several sites use --by HEADER."
+            sheet.refuse(problem, int((area == distinct[1]).argmax()), headers[0])
+        if distinct.size:
+            return {"area": np.full(rows, distinct[0])}
+    elif len(sound := [h for h in headers if _measures_the_site(sheet, h)]) == 1:
+        sheet.assign("area", sound)
+        return {"area": np.full(rows, sheet.contents(sound[0]).known[0])}
+    if headers and sheet.contents(headers[0]).is_empty:
+        sheet.warn(f"'{headers[0]}' is empty, so there is no density.")
+    return {}

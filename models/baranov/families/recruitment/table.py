@@ -1,0 +1,225 @@
+"""Stock and recruits by year, and queries about whether they are paired as parents and young."""
+
+import math
+import re
+
+import numpy as np
+
+from baranov.errors import rows_named
+from baranov.lazy import Array
+from baranov.tables.account import Vacancy, option, where_option
+from baranov.tables.contents import Contents
+from baranov.tables.dates import parse_year
+from baranov.tables.headers import fold, has_word, word_set, words
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+from baranov.tables.times import day_numbers, holds_dates
+from baranov.tables.vocabulary import Match
+
+ROLES = ("stock", "recruits", "year")
+_BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
+_AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec) (\d)$")
+_LAST_YEARS_OF_ERAS = {30: 1, 31: 2, 63: 1, 64: 2}  # with the next era's number for the year after
+
+
+def _could_be_years(contents: Contents) -> bool:
+    stepping = contents.is_whole and contents.is_monotone
+    return contents.is_years or contents.is_dates or (stepping and _median_step(contents) == 1)
+
+
+def _median_step(contents: Contents) -> float:
+    return float(np.median(np.abs(np.diff(contents.known))))
+
+
+_NO_YEAR = Vacancy(
+    "year",
+    "the year",
+    "the rows are taken as consecutive years, oldest first",
+    lambda contents: _could_be_years(contents) and not contents.is_constant,
+    lambda contents: contents.distinct > 2 and (contents.is_whole or contents.is_years),
+)
+
+
+def pairs(table: Table, lag: int) -> tuple[Table, Array]:
+    """The pairs that are fitted, by year of spawning, and the row of each one's recruits."""
+    if not lag:
+        return table, np.arange(len(table))
+    wanted = table["year"] + lag
+    later = np.minimum(np.searchsorted(table["year"], wanted), len(table) - 1)
+    paired = table.changed({"recruits": table["recruits"][later]})
+    usable = (table["year"][later] == wanted) & ~np.isnan(paired["stock"] + paired["recruits"])
+    return paired.take(usable), later[usable]
+
+
+def _recruits(sheet: Sheet) -> Array:
+    """An index can dip below zero through its own error. A count, a slip or a code cannot pass."""
+    recruits = sheet.numbers("recruits", -math.inf)
+    if not (below := recruits < 0).any():
+        return recruits
+    if (
+        len(np.unique(recruits[below])) < 2
+        or not (recruits[below] % 1).all()
+        or np.nansum(recruits) <= 0
+    ):
+        return sheet.numbers("recruits")
+    sheet.warn(
+        f"Recruitment is negative in {rows_named(sheet.rows[below], 8)}. It is taken as an index "
+        "with sampling error, which only the normal error can fit."
+    )
+    return recruits
+
+
+def _straight_through(sheet: Sheet, header: str, years: Array) -> Array:
+    """Years of two digits start again with a century, and Japanese years with an era."""
+    distinct = np.unique(years)
+    if len(distinct) < 2 or distinct[0] < 0 or distinct[-1] > 99:
+        return years
+    widest = int(np.diff(distinct).argmax())
+    low, high = distinct[widest : widest + 2]
+    around = distinct[0] + 100 - distinct[-1]
+    steps = np.abs(np.diff(years))
+    neighbours = (steps == distinct[-1] - distinct[0]).any()
+    if around < high - low and (neighbours or around <= 2):
+        sheet.notes.append(f"In '{header}', {distinct[0]:g} is taken to follow {distinct[-1]:g}.")
+        return np.where(years <= low, years + 2000, years + 1900)
+    first = _LAST_YEARS_OF_ERAS.get(int(distinct[-1]))
+    if first == distinct[0] and high - low > 1 and neighbours:
+        sheet.warn(
+            f"'{header}' is taken as Japanese years, in which {first} follows {distinct[-1]:g}. If "
+            "that is wrong, write the years with four digits."
+        )
+        return np.where(years <= low, years + distinct[-1] + 1 - first, years)
+    return years
+
+
+def _year_header(sheet: Sheet) -> str:
+    """Of several, the year of spawning, or else the first."""
+    headers = sheet.matches("year")
+    if not sheet.is_given("year"):
+        varied = [h for h in sheet.matching.candidates("year") if not sheet.contents(h).is_constant]
+        headers = [h for h in headers if h in varied] or varied or headers
+        if not any(sheet.matching.matches["year"][h] == Match.EXACT for h in headers):
+            headers = [h for h in headers if has_word(h, _BROOD)] or headers
+        for other in set(varied) - {headers[0]}:
+            sheet.explained[other] = f"the year is taken from '{headers[0]}'"
+    sheet.assign("year", headers[:1])
+    return headers[0]
+
+
+def _years(sheet: Sheet, header: str) -> Array:
+    """NaN for a cell that is no year."""
+    if sheet.contents(header).numbers is not None and not holds_dates(sheet, header):
+        years = np.array(sheet.contents(header).numbers)
+        return years if np.isnan(years).any() else _straight_through(sheet, header, years)
+    if holds_dates(sheet, header):
+        days = day_numbers(sheet, header)
+        years = (np.nan_to_num(days) - 719163).astype("datetime64[D]").astype("datetime64[Y]")
+        return np.where(np.isnan(days), np.nan, years.astype(float) + 1970)
+    return np.array([parse_year(cell) for cell in sheet.column(header).tolist()], dtype=float)
+
+
+def _query_age(sheet: Sheet, lag: int) -> None:
+    header = sheet.roles["recruits"]
+    match = _AGE.search(" ".join(words(header, brackets=True)).replace("aged", "age"))
+    age = int(next(filter(None, match.groups()))) if match else 0
+    by_brood = any(has_word(h, _BROOD) for h in (header, sheet.roles.get("year", "")))
+    if not age or age == lag or (by_brood and not lag):
+        return
+    if lag:
+        sheet.warn(f"The lag is {lag}, though '{header}' speaks of age {age}. Check --lag.")
+    elif sheet.is_given("recruits"):
+        sheet.notes.append(f"'{header}' is paired with the stock in its own row; see --lag.")
+    else:
+        sheet.warn(
+            f"'{header}' is paired with the stock in its own row, though fish of age {age} were "
+            f"spawned {age} years before. If the rows are calendar years, add --lag {age}. If they "
+            f"are broods, say so with {option('recruits', [header])}."
+        )
+
+
+def _query_run_size(sheet: Sheet, stock: Array, recruits: Array) -> None:
+    """A year's return is its own spawners plus its catch, and not their offspring."""
+    header, surplus = sheet.roles["recruits"], recruits - stock
+    known = ~np.isnan(surplus)
+    if sheet.is_given("recruits") or known.sum() < 3 or (surplus < 0).mean() > 0.1:
+        return
+    spare = {c.header: c.numbers for c in sheet.spare() if c.numbers is not None}
+    fished = [h for h in spare if re.search("catch|harvest|land|漁獲", fold(h))]
+    for parts in [*([h] for h in spare), *([fished] if len(fished) > 1 else [])]:
+        catch = np.nansum([spare[h] for h in parts], axis=0)
+        same = np.abs(surplus - catch)[known] <= 0.005 * recruits[known]
+        if same.mean() < 0.9 or np.median(catch[known] / (recruits[known] + 1e-300)) < 0.02:
+            continue
+        problem = (
+            f"'{header}' is '{sheet.roles['stock']}' plus '{' + '.join(parts)}' in the same row, "
+            "so it may be that year's run, and not the recruits that its spawners produced"
+        )
+        keep = option("recruits", [header])
+        if others := sheet.matching.rivals("recruits", header, Match.LOOSE):
+            sheet.refuse(
+                f"{problem}, which '{others[0]}' could be. Choose one with "
+                f"{option('recruits', others[:1])} or {keep}."
+            )
+        sheet.warn(
+            f"{problem}. Give the recruits by brood year, or --lag for a single age at return. If "
+            f"they are by brood year, add {keep}."
+        )
+        return
+
+
+def _query_last_broods(sheet: Sheet, table: Table) -> None:
+    recruits = table["recruits"]
+    returned = int(np.flatnonzero(recruits > 0).max(initial=-1)) + 1
+    if 2 < returned < len(table) and recruits[:returned].all() and not recruits[returned:].any():
+        header = sheet.roles["recruits"]
+        sheet.warn(
+            f"'{header}' is 0 at the end of the series only, in {rows_named(table.rows[returned:])}"
+            ", and those zeros are fitted. If the broods are incomplete, having not yet returned, "
+            f"add {where_option(header, '> 0')}, and leave out any that have returned in part."
+        )
+
+
+def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
+    """The last stocks and the first recruits of any lagged series have no partner."""
+    paired = pairs(table, lag)[0]
+    sheet.notes.append(f"With a lag of {lag}, {len(table)} rows make {len(paired)} pairs.")
+    years = table["year"]
+    lost = ~np.isin(years, paired["year"]) & (years + lag <= years[-1])
+    if lost.any():
+        sheet.warn(
+            f"Left out for lack of a stock, or of recruits {lag} years later: the stock of "
+            f"{rows_named(table.rows[lost])}."
+        )
+
+
+def check(sheet: Sheet, lag: int, needs_years: bool) -> Table:
+    columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
+    years = np.arange(float(len(sheet.rows)))
+    if sheet.has("year"):
+        header = _year_header(sheet)
+        if not np.isnan(found := _years(sheet, header)).any():
+            years = columns["year"] = sheet.checked(found, header, -math.inf, False)
+        elif lag or needs_years:
+            problem = (
+                "a lag or AR(1) error needs a year in every row. Write it like 1998 or 1998/99."
+            )
+            sheet.refuse(problem, int(np.isnan(found).argmax()), header)
+        else:
+            sheet.notes.append(f"'{header}' is not all years, so the rows are taken in order.")
+    order = np.argsort(years, kind="stable")
+    if lag:
+        sheet.require_distinct(years, "year")
+    else:
+        _query_run_size(sheet, columns["stock"], columns["recruits"])
+        order = order[sheet.complete(columns["stock"], columns["recruits"])[order]]
+    _query_age(sheet, lag)
+    table = sheet.table(columns, vacancies=[_NO_YEAR]).take(order)
+    if "year" not in table:
+        table.columns["year"] = years[order] + 1
+    if lag:
+        _account_for_lag(sheet, table, lag)
+    elif (np.diff(table["year"]) == 0).any():
+        sheet.warn("Some years occur twice. If there are several stocks, use --by.")
+    sheet.require_rows(len(pairs(table, lag)[0]), 3, "pairs of stock and recruits")
+    _query_last_broods(sheet, table)
+    return table

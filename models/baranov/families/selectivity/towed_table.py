@@ -1,0 +1,229 @@
+"""Counts at length from a covered cod-end or paired gear, as counts or fish by fish."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import listing
+from baranov.families.selectivity.table import (
+    COVERED,
+    PAIRED,
+    are_numbered,
+    complete_rows,
+    count_vacancy,
+    fish_in_each_row,
+    group_vacancies,
+    read_lengths,
+    read_meshes,
+    require_few_meshes,
+    tally,
+)
+from baranov.lazy import Array
+from baranov.tables.account import Vacancy, option
+from baranov.tables.contents import Contents
+from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
+from baranov.tables.lookup import columns_named, excerpt
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.vocabulary import Match, spellings, strength
+
+_RAISED = "Give the fish measured, with their sampling fractions or raising factors as columns."
+_SAMPLING = word_set("q sf rf fraction frac sampling subsample subsampling raising factor scaling")
+_PERCENT = word_set("% pct percent")
+
+
+def _side_named(cell: object) -> str:
+    named = (side for side in COVERED + PAIRED if strength(str(cell), side)[0] >= Match.CLEAR)
+    return next(named, "")
+
+
+def _names_sides(own: Contents) -> bool:
+    if own.column.dtype.kind != "O" or not 0 < own.distinct < 10:
+        return False
+    return 2 * sum(bool(_side_named(cell)) for cell in own.sample) > own.distinct
+
+
+def compartment_header(sheet: Sheet) -> str:
+    """The column, under any header, that says in which net each fish was; or none."""
+    if sheet.is_given("compartment"):
+        return "".join(sheet.matches("compartment")[:1])
+    if any(sheet.has(first) and sheet.has(second) for first, second in (COVERED, PAIRED)):
+        return ""
+    return next((own.header for own in sheet.spare() if _names_sides(own)), "")
+
+
+def _compartments(sheet: Sheet, header: str, design: list[Array]) -> dict[str, Array]:
+    sheet.assign("compartment", [header])
+    codes, cells = pd.factorize(sheet.column(header))
+    named = [_side_named(cell) for cell in cells]
+    pair = PAIRED if "control" in named else COVERED
+    for code, side in enumerate(named):
+        if side not in pair:
+            problem = f"{excerpt(cells[code])} must be {pair[0]} or {pair[1]}. Correct it."
+            sheet.refuse(problem, int((codes == code).argmax()), header)
+    side_of_row = np.array([*named, ""])[codes]
+    each = np.where(codes < 0, np.nan, fish_in_each_row(sheet, [*design, codes], _RAISED))
+    return {side: each * (side_of_row == side) for side in pair}
+
+
+def _refuse_without_counts(sheet: Sheet) -> None:
+    counts = [own.header for own in sheet.spare() if own.is_counts and own.distinct > 2]
+    if sum(number_in(header) is not None for header in counts) > 1:
+        sheet.refuse(
+            "the counts are by mesh, as from gillnets, and this curve is for towed gear. Leave out "
+            "--curve, or choose one for gillnets, such as normal_scale."
+        )
+    design = ""
+    for first, second in pairwise(counts):
+        endings = words(first)[-1:] + words(second)[-1:]
+        if words(first)[:-1] == words(second)[:-1] and endings in (("a", "b"), ("1", "2")):
+            design = (
+                f" If '{first}' and '{second}' are two test gears, this is a catch comparison, a "
+                "design that Baranov does not fit."
+            )
+    sheet.refuse(
+        f"no columns hold the counts. {columns_named(sheet.frame)} Name them with --column "
+        "codend=HEADER and --column cover=HEADER, or test= and control=. For gillnets, head each "
+        f"column with its mesh size, or give --mesh-sizes.{design}"
+    )
+
+
+def _counts(sheet: Sheet) -> dict[str, Array]:
+    loose = [side for side in COVERED + PAIRED if sheet.matching.candidates(side, Match.LOOSE)]
+    if not (any(sheet.has(side) for side in COVERED + PAIRED) or len(loose) > 1):
+        _refuse_without_counts(sheet)
+    covered = sheet.has("cover") or not (
+        sheet.has("control") or sheet.has("test") or "control" in loose
+    )
+    counts = {}
+    for side in COVERED if covered else PAIRED:
+        if (
+            side == "codend"
+            and not sheet.has(side)
+            and not sheet.has("control")
+            and sheet.has("test")
+        ):
+            header = sheet.matches("test")[0]  # the cod-end under trial
+            sheet.assign(side, [header])
+            counts[side] = sheet.counts(side, header, _RAISED)
+        else:
+            counts[side] = sheet.counts(side, advice=_RAISED)
+    both = np.column_stack(list(counts.values()))
+    filled = with_blanks_as_zeros(sheet, [sheet.roles[side] for side in counts], both)
+    return dict(zip(counts, filled.T, strict=True))
+
+
+def _fraction(sheet: Sheet, side: str) -> Array:
+    """50%, 1/2 and 0.5 are one fraction, and so is 50 under a header that says %."""
+    role = f"{side}_fraction"
+    header = sheet.header(role)
+    if sheet.is_numeric(header) or sheet.contents(header).is_empty:
+        fraction = sheet.numbers(role, above=True)
+    else:
+        fraction = np.empty(len(sheet.rows))
+        for position, cell in enumerate(sheet.column(header).fillna("").tolist()):
+            text = re.sub(r"^([\d.,]+)\s*%$", r"\1/100", fold(cell)).replace(",", ".")
+            parts = re.fullmatch(r"([\d.]+)/([1-9]\d*)", text)
+            top, bottom = parts.groups() if parts else (cell, 1)
+            fraction[position] = sheet.number(top, position, header) / float(bottom)
+        sheet.checked(fraction, header, 0.0, True)
+    if has_word(header, _PERCENT) and (fraction > 1).any():
+        fraction = fraction / 100
+    if (fraction > 1).any():
+        problem = (
+            "a sampling fraction cannot exceed 1. If this is its reciprocal, add "
+            f"{option(f'{side}_raising', [header])}; if a percentage, put % in the header."
+        )
+        sheet.refuse(problem, int((fraction > 1).argmax()), header)
+    return fraction
+
+
+def _fractions(sheet: Sheet, pair: tuple[str, ...]) -> dict[str, Array]:
+    found = {}
+    for side in pair:
+        fraction, raising = f"{side}_fraction", f"{side}_raising"
+        for header in sheet.matches(fraction) if not sheet.is_given(fraction) else ():
+            vague = not (
+                normalise(header) in spellings(fraction) or has_word(header, _SAMPLING | _PERCENT)
+            )
+            if (
+                vague and (sheet.contents(header).known > 1).any()
+            ):  # 'Cover sampled' may be a weight
+                sheet.matching.reject(fraction, header)
+        if sheet.has(fraction) and not (sheet.is_given(raising) and sheet.has(raising)):
+            found[fraction] = _fraction(sheet, side)
+            for header in sheet.matches(raising):
+                sheet.explained[header] = f"the fraction is taken from '{sheet.roles[fraction]}'"
+        elif sheet.has(raising):
+            found[fraction] = 1 / sheet.numbers(raising, 1.0)
+    return found
+
+
+def _sampling_vacancies(
+    sheet: Sheet, pair: tuple[str, ...], found: dict[str, Array]
+) -> list[Vacancy]:
+    def is_raising(own: Contents) -> bool:
+        above_one = own.is_positive and own.known.min() >= 1 and own.known.max() > 1
+        return above_one and has_word(own.header, _SAMPLING)
+
+    def is_fraction(own: Contents) -> bool:
+        return own.is_fractions or any(str(cell).endswith("%") for cell in own.sample)
+
+    # The user may decline either side's role: it is the ratio of the two that matters.
+    lacking = [side for side in reversed(pair) if f"{side}_fraction" not in found]
+    vacancies = []
+    for kind, what, test in (
+        ("fraction", "a sampling fraction", is_fraction),
+        ("raising", "a raising factor", is_raising),
+    ):
+        roles = sorted((f"{side}_{kind}" for side in lacking), key=sheet.is_given, reverse=True)
+        choices = " or ".join(f"--column '{role}={{header}}'" for role in roles)
+        meanwhile = f"every fish in the {listing(lacking[::-1])} is taken to have been measured"
+        vacancies += [
+            Vacancy(role, what, meanwhile, test, test, f"add {choices}") for role in roles[:1]
+        ]
+    return vacancies
+
+
+def check_towed(sheet: Sheet) -> Table:
+    length, is_open = read_lengths(sheet)
+    design = {"length": length}
+    if sheet.has("mesh"):
+        design["mesh"] = read_meshes(sheet)
+        require_few_meshes(sheet, design["mesh"])
+        if are_numbered(design["mesh"]) and not sheet.is_given("mesh"):
+            sheet.warn(
+                f"'{sheet.roles['mesh']}' runs 1, 2 and so on, and is taken as mesh sizes. If it "
+                "only numbers the cod-ends, SF and the master curve mean nothing: write the sizes."
+            )
+    if sheet.has("haul"):
+        design["haul"] = sheet.codes("haul")
+    keys = list(design.values())
+    if compartment := compartment_header(sheet):
+        counts = _compartments(sheet, compartment, keys)
+        keys.append(sheet.contents(compartment).codes)
+    else:
+        counts = _counts(sheet)
+    fractions = _fractions(sheet, tuple(counts))
+    design |= fractions
+    blank = np.isnan(sum(counts.values())).any() and not compartment
+    advice = "If an empty count is no fish, write 0." if blank else ""
+    usable = complete_rows(sheet, is_open, *design.values(), *counts.values(), advice=advice)
+    if compartment:
+        columns, rows = tally(design, counts, usable)
+    else:
+        rows = np.flatnonzero(usable)
+        columns = {role: values[rows] for role, values in (design | counts).items()}
+    single = bool(compartment) and "catch" not in sheet.roles
+    vacancies = [
+        *_sampling_vacancies(sheet, tuple(counts), fractions),
+        *group_vacancies(keys, not single),
+        *([count_vacancy()] if single else []),
+    ]
+    table = sheet.table(columns, rows, vacancies)
+    table = table.take(sum(table[side] for side in counts) > 0)  # an empty class says nothing
+    sheet.require_rows(len(np.unique(table["length"])), 3, "length classes with fish")
+    return table

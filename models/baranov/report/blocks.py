@@ -1,0 +1,17 @@
+"""The pieces of a report, as text, for the terminal, the page and notebooks to lay out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+Block = Any  # a `Grid`, or a (kind, text) pair: "heading", "text", "note" or "warning"
+
+
+@dataclass
+class Grid:
+    headers: list[str]
+    rows: list[list[str]]
+    wordy: tuple[str, ...] = ()  # the columns of words, besides the first; the others hold numbers
+    caption: str = ""
+
+    def is_wordy(self, column: int) -> bool:
+        return column == 0 or self.headers[column] in self.wordy

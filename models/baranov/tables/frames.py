@@ -1,0 +1,113 @@
+"""What is done to a whole DataFrame, from whatever source: converting, turning, picking rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError, rows_named
+from baranov.lazy import Array
+from baranov.tables.columns import without_codes
+from baranov.tables.dates import parse_year
+from baranov.tables.grid import is_value
+from baranov.tables.labels import label_of
+from baranov.tables.vocabulary import Match, roles_of
+from baranov.tables.where import rows_where
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, Mapping):
+        try:
+            return pd.DataFrame(dict(data))
+        except ValueError as error:
+            raise InputError(f"The data do not form a table: {error}.") from None
+    if hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.Series):
+        import pyarrow
+
+        try:
+            return pyarrow.table(data).to_pandas(date_as_object=False)
+        except (pyarrow.ArrowException, TypeError, ValueError):
+            pass  # one column, and not a table
+    kind = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
+    raise InputError(
+        "The data must be a pandas or polars DataFrame, an Arrow table or a dict of columns, not "
+        f"a {kind.removeprefix('builtins.')}. Read a file with baranov.read_table, or a bundled "
+        "data set with baranov.datasets.load."
+    )
+
+
+def noted(frame: pd.DataFrame, kind: str, text: str) -> None:
+    """Adds to the frame's "notes" or "warnings", without touching those of the frame it is from."""
+    frame.attrs[kind] = [*frame.attrs.get(kind, ()), text]
+
+
+def is_turned(frame: pd.DataFrame, roles: Sequence[str]) -> bool:
+    """Whether the roles head the rows, as with years across the columns."""
+    if not (1 < len(frame) < frame.shape[1] - 1 and frame.dtypes.iloc[0].kind == "O"):
+        return False
+    if not all(map(is_value, frame.columns[1:])) and "header_doubt" not in frame.attrs:
+        return False
+    labels = tuple(label_of(cell) for cell in frame.iloc[:, 0])
+    named = roles_of(labels, tuple(roles)).values()
+    return len({label for own in named for label in own if own[label] >= Match.CLEAR}) > 1
+
+
+def turned(frame: pd.DataFrame) -> pd.DataFrame:
+    """The first column becomes the header, and the header the first column."""
+    corner, across = str(frame.columns[0]), [label_of(header) for header in frame.columns[1:]]
+    if corner in ("column 1", "row name") and all(map(parse_year, across)):
+        corner = "year"
+    cells = frame.iloc[:, 1:].to_numpy(dtype=object).T
+    result = pd.DataFrame(cells, columns=[label_of(cell) for cell in frame.iloc[:, 0]])
+    numbered = all(header.isdecimal() for header in across)
+    result.insert(0, corner, list(map(int, across)) if numbered else across, allow_duplicates=True)
+    result = result.infer_objects().set_axis(pd.RangeIndex(2, len(across) + 2, name="row"))
+    result.attrs = {name: fact for name, fact in frame.attrs.items() if name != "header_doubt"}
+    noted(result, "notes", "The table was transposed, so a row's number is that of its column.")
+    return result
+
+
+def with_missing(frame: pd.DataFrame, codes: Sequence[Any]) -> pd.DataFrame:
+    if not codes:
+        return frame
+    frame = frame.copy()
+    for position in range(frame.shape[1]):
+        column = frame.iloc[:, position]
+        cells = [str(cell) for cell in column.tolist()]
+        coded = np.array([cell is None for cell in without_codes(cells, codes, None)])
+        if coded.any():
+            frame.isetitem(position, column.mask(coded).array)
+    return frame
+
+
+def ranges(frame: pd.DataFrame) -> dict[str, list[float]]:
+    """Each numeric column's least and greatest value, which tell a part how far the rest goes."""
+    numeric = frame.select_dtypes("number").astype(float).dropna(axis=1, how="all")
+    return {str(header): [float(own.min()), float(own.max())] for header, own in numeric.items()}
+
+
+def selected(frame: pd.DataFrame, where: str | None, hidden: Array) -> pd.DataFrame:
+    """The rows that meet the condition. Hidden ones get a warning, unless it names them."""
+    result, kept = frame, np.ones(len(frame), dtype=bool)
+    blanks: dict[str, Array] = {}
+    if where is not None:
+        kept, blanks = rows_where(frame, where, hidden)
+        result = frame[kept]
+        # What the condition cuts off on purpose is not absent.
+        result.attrs["ranges"] = {h: ends for h, ends in ranges(frame).items() if h not in blanks}
+        noted(result, "notes", f"{kept.sum()} of the {len(frame)} rows meet the condition {where}.")
+    for header, blank in blanks.items():
+        if (lost := blank & ~kept).any():
+            rows = rows_named(frame.index[lost])
+            noted(result, "warnings", f"Left out by the condition with '{header}' empty: {rows}.")
+    if (hidden & kept).any() and "hidden" not in blanks:
+        noted(
+            result,
+            "warnings",
+            f"Fitted, though hidden in the sheet: {rows_named(frame.index[hidden & kept])}. To "
+            'fit the visible rows alone, add --where "not hidden".',
+        )
+    return result
