@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from baranov.compat import silence_notices
 from baranov.errors import InputError
 
 Item = TypeVar("Item")
@@ -16,6 +17,7 @@ Result = TypeVar("Result")
 # Starting workers costs a second or two, and more if each has to import PyMC.
 _WORTH_SPREADING = 5.0
 _CHUNK_SECONDS = 1.0
+_MOST_WORKERS = 512
 _in_worker = ContextVar("in_worker", default=False)
 
 
@@ -41,6 +43,7 @@ def _run_chunk(task: Callable[[Item], Result], items: list[Item]) -> list[Result
 def _quiet_worker() -> None:
     import signal
 
+    silence_notices()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
 
@@ -92,8 +95,8 @@ def run_batch(
     `workers`, the rest go to all cores if they promise to take long enough. Whatever a lost worker
     leaves undone is run here at the end.
     """
-    if isinstance(workers, int) and workers < 1:
-        raise InputError(f"The number of workers must be at least 1, not {workers}.")
+    if isinstance(workers, int) and not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"The number of workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
     count = workers if isinstance(workers, int) else threads_available()
     left = dict(enumerate(items))
     seconds: list[float] = []
@@ -112,7 +115,7 @@ def run_batch(
     size = max(1, min(int(_CHUNK_SECONDS / (typical + 1e-9)), math.ceil(len(left) / (4 * count))))
     pending = list(left.items())
     chunks = [pending[start : start + size] for start in range(0, len(pending), size)]
-    executor = workers if isinstance(workers, Executor) else _own_pool(count)
+    executor = workers if isinstance(workers, Executor) else _own_pool(min(count, len(chunks)))
     try:
         for position, result in _on_executor(
             executor, task, chunks, 1024 if executor is workers else 2 * count

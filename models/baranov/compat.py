@@ -5,6 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 
+def silence_notices() -> None:
+    """For our own processes. ArviZ 0.23 announces its successor when PyMC loads it."""
+    warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
+
+
 def inference_data(groups: Mapping[str, Any]) -> Any:
     """What the installed ArviZ takes, from xarray data sets by group name."""
     import xarray

@@ -21,6 +21,7 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 _RUINOUS_SPIKE = 5.0
+_MOST_PARAMETERS = 200
 
 
 @dataclass
@@ -62,6 +63,11 @@ class Solution:
 
 def posed(model: Model, table: Table) -> Problem:
     problem = model._pose(table)
+    if problem.size > _MOST_PARAMETERS:
+        raise Unsuited(
+            f"{problem.size} parameters are over the limit of {_MOST_PARAMETERS}. Use a model with "
+            "constant rates, or fit fewer years at a time."
+        )
     if problem.residual_df < (1 if problem.dispersions or problem.estimator == "quasi" else 0):
         raise Unsuited(
             f"{problem.observations} observations are too few for the {problem.size} parameters "

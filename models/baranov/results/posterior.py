@@ -17,7 +17,7 @@ from baranov.inference.diagnostics import convergence
 from baranov.inference.engine import Engine
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Notice
-from baranov.inference.sampling import LEAST_ESS, R_HAT_LIMIT, Chains, Settings, sample
+from baranov.inference.sampling import LEAST_ESS, MOST_DRAWS, R_HAT_LIMIT, Chains, Settings, sample
 from baranov.inference.simulation import choice_draws, predictive_draws
 from baranov.lazy import Array
 from baranov.results import prediction
@@ -29,7 +29,19 @@ if TYPE_CHECKING:
 
 COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
 _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
+_MOST_TERMS = 10**9
 _REBUILT = ("_engine", "_values", "idata")  # left out of a pickle, for their size or their kernels
+
+
+def _require_room(settings: Settings, observations: int) -> None:
+    """LOO holds a number for every draw and observation."""
+    most = min(4 * MOST_DRAWS, _MOST_TERMS // max(observations, 1))
+    if settings.draws * settings.chains > most:
+        raise InputError(
+            f"{settings.chains} chains of {settings.draws:,} draws are over the limit for "
+            f"{observations:,} observations, which is {most:,} draws in all. Give fewer --draws, "
+            "or --mle-only."
+        )
 
 
 class Posterior(Result):
@@ -43,9 +55,10 @@ class Posterior(Result):
         self.fit, self.priors = fit, priors
         self._settings = Settings(
             chosen_seed(seed),
-            draws=int(number_option("draws", draws, 100, whole=True)),
+            draws=int(number_option("draws", draws, 100, 4 * MOST_DRAWS, whole=True)),
             chains=int(number_option("chains", chains, 1, 64, whole=True)),
         )
+        _require_room(self._settings, fit.n_observations)
         solution = fit._solution
         starts = solution.engine.chart.natural(
             np.array([p.point for p in solution.optimum.peaks[:8]])

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from baranov.results.fit import Fit
 
 
+_MOST_REPLICATES = 1_000_000
+
+
 def _require_law(model: Model, problem: Problem) -> None:
     if problem.estimator != "likelihood":
         raise InputError(f"{model.name} has no likelihood to simulate from. Use a model that has.")
@@ -79,7 +82,9 @@ def simulated_frame(
     if replicates is None:
         frame = draw()
     else:
-        numbers = range(1, int(number_option("replicates", replicates, 1, whole=True)) + 1)
+        numbers = range(
+            1, int(number_option("replicates", replicates, 1, _MOST_REPLICATES, whole=True)) + 1
+        )
         frame = pd.concat([draw().assign(replicate=n) for n in numbers], ignore_index=True)
     frame.attrs["source"] = "simulated data"
     return frame
@@ -136,7 +141,8 @@ def bootstrap(
     fit: "Fit", kind: str, replicates: int, seed: int | None, workers: int | Executor | None
 ) -> Bootstrap:
     require_choice("bootstrap", kind, ("parametric", "case"))
-    count, seed = int(number_option("replicates", replicates, 2, whole=True)), chosen_seed(seed)
+    count = int(number_option("replicates", replicates, 2, _MOST_REPLICATES, whole=True))
+    seed = chosen_seed(seed)
     engine, rng = fit._solution.engine, np.random.default_rng(seed)
     if kind == "parametric":
         _require_law(fit.model, engine.problem)
