@@ -1,5 +1,6 @@
 """The commands."""
 
+import errno
 import io
 import os
 import sys
@@ -10,6 +11,8 @@ import click
 
 from baranov import __version__
 from baranov.cli import options
+from baranov.cli.output import Printer, cannot_print, discard_the_rest
+from baranov.compat import silence_notices
 from baranov.errors import InputError
 
 # What each family does, the columns that it reads, and an example.
@@ -27,7 +30,8 @@ _FAMILIES = {
     ),
     "depletion": (
         "Population size from falling catch rates or removal passes.",
-        "catch, and optionally effort and period; or one column a pass and one row a site",
+        "catch, and optionally effort, period and area; or one column a pass and one row a site; "
+        "or one row a fish",
         "blue_crab --natural-mortality 0.005",
     ),
     "tagging": (
@@ -91,16 +95,28 @@ def list_models(family: str | None) -> None:
     click.echo(catalogue(family))
 
 
+def _refuse(error: InputError) -> None:
+    from baranov.report.wording import printable
+
+    Printer().print(f"Error: {printable(error)}", err=True)
+    sys.exit(2)
+
+
 def main() -> None:
     # The arrays are tiny, so a pool of BLAS threads costs start-up time and gains nothing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    silence_notices()
     try:
         commands(prog_name="baranov")
     except InputError as error:
-        from baranov.report.wording import printable
-
-        click.echo(f"Error: {printable(error)}", err=True)
-        sys.exit(2)
+        _refuse(error)
+    except MemoryError:
+        _refuse(InputError("There is not enough memory. Use fewer --draws or rows, or --mle-only."))
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        discard_the_rest(err=False)
+        _refuse(cannot_print(error))

@@ -27,7 +27,7 @@ class Released(Numbers):
         if re.fullmatch(r"\d{1,3}(,\d{3})+", str(value)):
             self.fail(
                 f"'{value}' could be one number or two. Leave out thousands separators; for two "
-                "groups, repeat the option.",
+                "groups or for batches, repeat the option.",
                 param,
                 ctx,
             )
@@ -49,6 +49,13 @@ class WordOrNumbers(Numbers):
             return float(value) if self.single else tuple(map(float, str(value).split(",")))
         except ValueError:
             self.fail(f"'{value}' must be {self.name}.", param, ctx)
+
+
+def _time_or_date(value: str) -> float | str:
+    try:
+        return float(value)
+    except ValueError:
+        return value
 
 
 def _option(*names: str, **settings: Any) -> click.Option:
@@ -103,7 +110,7 @@ def common() -> list[click.Parameter]:
             default=1000,
             show_default=True,
             metavar="N",
-            help="Draws in each of the 4 chains.",
+            help="Draws in each of the 4 chains, up to 250,000.",
         ),
         _option(
             "--prior",
@@ -121,7 +128,31 @@ def common() -> list[click.Parameter]:
         _option("--json", "as_json", is_flag=True, help="Print JSON in place of tables."),
         _option("--out", metavar="DIR", help="Write a report, tables, figures and draws here."),
         _flag("--force", "Replace earlier results in --out."),
-        _option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
+        _flag("--inspect", "Show how the table is read, and fit nothing."),
+        _option(
+            "--where",
+            multiple=True,
+            metavar="CONDITION",
+            help="Keep only the rows that meet it, as in \"type == 'baseline'\".",
+        ),
+        _option(
+            "--missing",
+            multiple=True,
+            metavar="CODE",
+            help="A code for a missing value, such as -999; repeat for more.",
+        ),
+        _option(
+            "--header-row",
+            type=click.IntRange(min=0),
+            metavar="N",
+            help="The row that holds the header; 0 if there is none.",
+        ),
+        _flag("--transpose", "Read rows as columns."),
+        _option(
+            "--sheet",
+            metavar="NAME",
+            help="The workbook's sheet, by name or number; or 'all', for a group a sheet.",
+        ),
         _option("--encoding", metavar="NAME", help="The file's encoding, if it is misread."),
         _option(
             "--separator",
@@ -135,8 +166,8 @@ def common() -> list[click.Parameter]:
         ),
         _option(
             "--dates",
-            type=click.Choice(["dmy", "mdy"]),
-            help="Whether the day or the month comes first.",
+            type=click.Choice(["dmy", "mdy", "ymd"]),
+            help="The order of day, month and year.",
         ),
         _option(
             "--workers",
@@ -158,7 +189,7 @@ def _release() -> list[click.Parameter]:
             "--released",
             type=Released(),
             multiple=True,
-            help="The number released, unless a column gives it.",
+            help="The number released, unless a column gives it; repeat for groups or batches.",
         ),
         _option(
             "--release-date", metavar="DATE", help="The date of release, where the table has dates."
@@ -258,8 +289,8 @@ OWN: dict[str, list[click.Parameter]] = {
         ),
         _option(
             "--study-end",
-            type=float,
-            metavar="T",
+            type=_time_or_date,
+            metavar="T|DATE",
             help="For one row a tag: when returns stopped being recorded.",
         ),
     ],

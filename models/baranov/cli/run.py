@@ -1,28 +1,45 @@
 """Turns a command's arguments into calls on the library, and prints what comes back."""
 
+import os
 import re
 import shlex
 import shutil
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-import click
+import numpy as np
 import pandas as pd
 
 import baranov
 from baranov import datasets
 from baranov.cli.options import OWN
+from baranov.cli.output import Printer
 from baranov.errors import InputError, listing
+from baranov.families.base import Model
 from baranov.inference.priors import Prior
-from baranov.report.folder import as_json, require_writable
+from baranov.report.blocks import Block
+from baranov.report.folder import as_json, holds_results, require_writable
 from baranov.report.tables import result_blocks, warnings_of
 from baranov.report.text import render
+from baranov.report.wording import shortened
 from baranov.results.comparison import Comparison
+from baranov.tables.frames import selected, with_missing
 
-_READING = ("sheet", "encoding", "separator", "decimal", "dates")
+_READING = (
+    "sheet",
+    "encoding",
+    "separator",
+    "decimal",
+    "dates",
+    "missing",
+    "header_row",
+    "transpose",
+)
 _INTERRUPTED = 130
 _MOST_WARNINGS = 60
 
@@ -96,13 +113,18 @@ def _bundled(name: str, arguments: dict[str, Any]) -> pd.DataFrame:
 
 def _data(arguments: dict[str, Any]) -> pd.DataFrame:
     name, known = arguments["data"], list(datasets.catalogue().index)
+    conditions = arguments["where"]
+    where = " and ".join(f"({c})" if len(conditions) > 1 else c for c in conditions) or None
     if name in known and not Path(name).is_file():
-        return _bundled(name, arguments)
+        frame = with_missing(_bundled(name, arguments), arguments["missing"])
+        return selected(frame, where, np.zeros(len(frame), dtype=bool))
     if re.fullmatch(r"\w{1,99}", name) and not Path(name).exists():
         raise InputError(
             f"There is no file or data set '{name}'. The data sets are {listing(known, 20)}."
         )
-    return baranov.read_table(name, **{option: arguments[option] for option in _READING})
+    return baranov.read_table(
+        name, where=where, **{option: arguments[option] for option in _READING}
+    )
 
 
 @contextmanager
@@ -127,9 +149,9 @@ def _progress() -> Iterator[Callable[[int, int], object] | None]:
 
 
 @contextmanager
-def _workers(count: int | None, scheduler: str | None) -> Iterator[Any]:
+def _workers(processes: int | None, scheduler: str | None) -> Iterator[Any]:
     if scheduler is None:
-        yield count
+        yield processes
         return
     try:
         from distributed import Client
@@ -145,31 +167,65 @@ def _workers(count: int | None, scheduler: str | None) -> Iterator[Any]:
         yield client.get_executor(pure=False)
 
 
-def _show(comparison: Comparison, arguments: dict[str, Any]) -> None:
+def _warnings(comparison: Comparison) -> list[Block]:
+    """One that every group has is given once."""
+    groups = comparison._groups
+    each = [(group.label, text) for group in groups for text in warnings_of(group)]
+    shared = Counter(text for _, text in each)
+    texts = [
+        text if label is None or shared[text] == len(groups) > 1 else f"[{shortened(label)}] {text}"
+        for label, text in each
+    ]
+    blocks = [("warning", text) for text in dict.fromkeys(texts)]
+    if (more := len(blocks) - _MOST_WARNINGS) > 0:
+        blocks[_MOST_WARNINGS:] = [
+            ("note", f"{more} more warnings are in the output of --json and --out.")
+        ]
+    return blocks
+
+
+def _show(comparison: Comparison, arguments: dict[str, Any], printer: Printer) -> None:
     comparison._provenance["command"] = shlex.join(["baranov", *sys.argv[1:]])
     if arguments["sha256"]:  # the file's own checksum, which a reader can verify
         comparison._provenance["sha256"] = arguments["sha256"]
-    warnings = [
-        ("warning", text if group.label is None else f"[{group.label}] {text}")
-        for group in comparison._groups
-        for text in warnings_of(group)
-    ]
-    if (more := len(warnings) - _MOST_WARNINGS) > 0:
-        warnings[_MOST_WARNINGS:] = [
-            ("note", f"{more} more warnings are in the output of --json and --out.")
-        ]
-    if warnings:
-        click.echo(render(warnings, _width()) + "\n", err=True)
+    if warnings := _warnings(comparison):
+        printer.print(render(warnings, _width()) + "\n", err=True)
     if arguments["as_json"]:
-        click.echo(as_json(comparison), nl=False)
+        printer.print(as_json(comparison).rstrip())
     else:
-        click.echo(render(result_blocks(comparison, warnings=False), _width()))
+        printer.print(render(result_blocks(comparison, warnings=False), _width()))
     if arguments["out"]:
         comparison.report(arguments["out"], force=arguments["force"])
-        click.echo(
-            render([("note", f"Wrote {Path(arguments['out'], 'report.html')} and its files.")]),
-            err=True,
-        )
+        text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."
+        printer.print(render([("note", text)]), err=True)
+
+
+def _show_finished(finished: Comparison, arguments: dict[str, Any], printer: Printer) -> None:
+    """Part of a run never takes the place of a whole one."""
+    text = f"Interrupted. Keeping the {len(finished._groups)} groups that had finished."
+    if (out := arguments["out"]) and holds_results(out):
+        others = (Path(f"{os.path.abspath(out)}-partial-{number}") for number in count(1))
+        arguments = arguments | {"out": next(path for path in others if not path.exists())}
+        text += f" The earlier results in {out} are left as they were."
+    printer.print(render([("note", text)]), err=True)
+    _show(finished, arguments, printer)
+
+
+def _inspect(model: Model, data: pd.DataFrame, arguments: dict[str, Any], printer: Printer) -> None:
+    inspection = model.inspect(data, by=arguments["by"], columns=arguments["columns"])
+    if arguments["as_json"]:
+        printer.print(as_json(inspection).rstrip())
+    else:
+        printer.print(render(result_blocks(inspection), _width()))
+    if all(reading.refusal for reading in inspection.groups):
+        raise InputError(inspection.groups[0].refusal)
+
+
+def _compare(models: list[Model], data: pd.DataFrame, arguments: dict[str, Any]) -> Comparison:
+    names = ("by", "columns", "mle_only", "interval", "seed", "draws")
+    settings = {name: arguments[name] for name in names}
+    with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
+        return baranov.compare(models, data, workers=workers, progress=progress, **settings)
 
 
 def run(family: str, arguments: dict[str, Any]) -> None:
@@ -185,8 +241,9 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         options["released"] = (
             options["released"][0] if len(options["released"]) == 1 else options["released"]
         )
-    if arguments["out"]:
+    if arguments["out"] and not arguments["inspect"]:
         require_writable(arguments["out"], arguments["force"])
+    printer = Printer()
     try:
         data = _data(arguments)
         arguments["sha256"] = data.attrs.get("sha256")
@@ -194,26 +251,14 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         models = getattr(baranov, family.capitalize()).candidates(
             data, priors=_priors(arguments["priors"]), **choice, **options
         )
-        settings = {
-            name: arguments[name]
-            for name in ("by", "columns", "mle_only", "interval", "seed", "draws")
-        }
-        with (
-            _workers(arguments["workers"], arguments["scheduler"]) as workers,
-            _progress() as progress,
-        ):
-            comparison = baranov.compare(
-                models, data, workers=workers, progress=progress, **settings
-            )
-        _show(comparison, arguments)
+        if arguments["inspect"]:
+            _inspect(models[0], data, arguments, printer)
+        else:
+            _show(_compare(models, data, arguments), arguments, printer)
     except KeyboardInterrupt as interrupt:
         if finished := getattr(interrupt, "finished", None):
-            click.echo(
-                f"Interrupted. Keeping the {len(finished._groups)} groups that had finished.",
-                err=True,
-            )
-            finished._provenance["interrupted"] = True
-            _show(finished, arguments)
+            _show_finished(finished, arguments, printer)
         else:
-            click.echo("Interrupted.", err=True)
+            printer.print("Interrupted.", err=True)
         sys.exit(_INTERRUPTED)
+    printer.require_printed()

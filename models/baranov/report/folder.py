@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
 from os import PathLike
@@ -13,27 +12,31 @@ from typing import Any
 import pandas as pd
 
 from baranov.files import require_free, writing_to
+from baranov.report.conclusion import partial_notice
 from baranov.report.html import MOST_SECTIONS, Image, report_page
+from baranov.report.replacement import MANIFEST, recover, replacing
 from baranov.report.tables import warnings_of
 from baranov.report.wording import csv_text, file_name
 from baranov.results.comparison import Comparison
+from baranov.results.inspection import Inspection
 from baranov.results.ranking import Group
 from baranov.results.storage import write_archive
 
-_MANIFEST = ".baranov-files"  # what a run wrote, so that --force removes those files and no others
 _NAMES = (
     "report.html", "results.json", "result.baranov", "comparison.csv", "estimates.csv",
-    "averages.csv", "warnings.csv", "figures", "draws", _MANIFEST,
+    "averages.csv", "warnings.csv", "figures", "draws", MANIFEST,
 )  # fmt: skip
 _FULLY_ILLUSTRATED, _ILLUSTRATED = 4, 60
 
 
-def as_json(comparison: Comparison) -> str:
-    return json.dumps(comparison.to_dict(), indent=1, allow_nan=False) + "\n"
+def as_json(result: Comparison | Inspection) -> str:
+    return json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n"
 
 
 def require_writable(folder: str | PathLike[str], force: bool) -> None:
     """Run before the fits, so that no work is lost to a bad destination."""
+    with writing_to(Path(folder)):
+        recover(Path(folder))
     require_free([Path(folder, name) for name in _NAMES], force)
     existing = next(
         path for path in (Path(folder), *Path(folder).absolute().parents) if os.path.lexists(path)
@@ -111,6 +114,9 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
         else None
     )
     warnings = [(group.label, text) for group in groups for text in warnings_of(group)]
+    if comparison._provenance.get("interrupted"):
+        planned = comparison._provenance.get("groups_planned")
+        warnings.insert(0, (None, partial_notice(len(groups), planned)))
     files = {
         "report.html": report_page(comparison, images, overview).encode("utf-8", "replace"),
         "results.json": as_json(comparison).encode(),
@@ -129,32 +135,16 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
     _write_draws(comparison, folder / "draws")
 
 
-def _replace(staging: Path, folder: Path) -> None:
-    new = sorted(
-        path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()
-    )
-    manifest = folder / _MANIFEST
-    old = manifest.read_text("utf-8", "replace").splitlines() if manifest.is_file() else []
-    (staging / _MANIFEST).write_text("\n".join(new), "utf-8")
-    # The report goes last, so that its presence means that the rest is there.
-    for name in sorted([*new, _MANIFEST], key=lambda name: name == "report.html"):
-        (folder / name).parent.mkdir(exist_ok=True)
-        os.replace(staging / name, folder / name)
-    for name in set(old) - set(new):
-        parts = Path(name).parts
-        if parts and parts[0] in _NAMES and len(parts) <= 2 and (folder / name).is_file():
-            (folder / name).unlink()
+def holds_results(folder: str | PathLike[str]) -> bool:
+    return any(os.path.lexists(Path(folder, name)) for name in _NAMES)
 
 
 def write_folder(comparison: Comparison, folder: str | PathLike[str], force: bool) -> None:
     require_writable(folder, force)
     folder = Path(folder)
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-        try:
-            _write_all(comparison, staging)
-            require_free([folder / name for name in _NAMES], force)  # another run may have finished
-            _replace(staging, folder)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+
+    def still_free() -> None:
+        require_free([folder / name for name in _NAMES], force)  # another run may have finished
+
+    with writing_to(folder), replacing(folder, _NAMES, still_free) as staging:
+        _write_all(comparison, staging)

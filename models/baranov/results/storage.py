@@ -229,7 +229,13 @@ def load(path: str | PathLike[str], *, curves: Sequence[Curve] = ()) -> Any:
 
     A result of your own curve needs that curve in `curves` before it can plot or predict.
     """
-    file = Path(path) / "result.baranov" if Path(path).is_dir() else Path(path)
+    file = Path(path)
+    if file.is_dir():
+        # A run that was killed while it replaced another leaves the file in its staging folder.
+        file = next(
+            iter([*file.glob("result.baranov"), *file.glob(".writing-*/old/result.baranov")]),
+            file / "result.baranov",
+        )
     try:
         with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
