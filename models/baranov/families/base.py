@@ -44,6 +44,7 @@ class Findings(NamedTuple):
     values: dict[str, float]  # at the best point, even where undetermined
     undetermined: list[str]
     on_bound: list[str]
+    errors: dict[str, float]  # standard errors; NaN where there is none
 
 
 @dataclass

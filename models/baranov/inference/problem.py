@@ -48,6 +48,7 @@ class Problem:
     headline: Sequence[str]  # the quantities that users came for
     predict: Callable[[Symbols], Sequence[Tensor]] | None = None  # also sees "at_<column>"
     predicted: Sequence[Quantity] = ()  # what `predict` returns
+    predicts_logits: bool = False  # of those quantities, since a share near 1 loses its digits
     tries: int = 2  # how many further starts are climbed from, the best of a random scatter
     one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
     choice: Choice | None = None
@@ -56,6 +57,8 @@ class Problem:
     sequential: bool = False  # an observation's law depends on the observations before it
     ordered: bool = False  # the observations form one series in time
     fixed: Mapping[str, float] = field(default_factory=dict)  # held here, free in a larger model
+    aliases: Mapping[str, str] = field(default_factory=dict)  # for other models' headline names
+    clusters: Array | None = None  # each observation's haul, which the law takes no account of
     persist: bool = True  # False if the graph holds users' code, which no key can describe
 
     def __post_init__(self) -> None:

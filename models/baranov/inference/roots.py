@@ -1,4 +1,4 @@
-"""Solves an equation inside a graph, so that a quantity with no closed form can be reported."""
+"""Solves and maximises inside a graph, so that a quantity with no closed form can be reported."""
 
 from collections.abc import Callable
 
@@ -28,3 +28,21 @@ def crossing(function: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) ->
     before, after = (pt.switch(pt.eq(steps, last + i), values, 0.0).sum() for i in (0, 1))
     share = pt.switch(before > after, pt.clip(before / (before - after), 0.0, 1.0), 0.5)
     return pt.switch(found, pt.exp(start + width * share), np.nan)
+
+
+def summit(function: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) -> Tensor:
+    """Where `function` is highest from `low` to `high`, though it may have several peaks.
+
+    Each round keeps the two parts beside the best point of a grid, and a parabola through the last
+    three ends it. Finer grids would only compare rounding errors.
+    """
+    steps = np.arange(4 * _PARTS + 1.0)
+    start, width = low, high - low
+    for _ in range(3):
+        width = width / (4 * _PARTS)
+        values = function(start + width * steps)
+        best = pt.switch(values >= values.max(), steps, 0.0).max()
+        start, width = start + width * (best - 1), 2 * width
+    before, middle, after = (function(start + width * share) for share in (0.0, 0.5, 1.0))
+    bend = pt.maximum(2 * middle - before - after, 1e-300)
+    return start + width * (0.5 + pt.clip((after - before) / (4 * bend), -0.5, 0.5))

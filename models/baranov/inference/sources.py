@@ -90,11 +90,13 @@ def source(
         if name == "posterior":
             slopes = [pt.concatenate([pt.atleast_1d(s) for s in slopes]).dot(data["whitening"])]
         outputs = [density, *slopes]
-    elif name == "predict":
+    elif name in ("predict", "predict_logits"):
         assert problem.predict
         names = (p.name for p in problem.parameters)
         free = dict(zip(names, _split(problem, chart, point), strict=True))
         outputs = list(problem.predict(data | free))
+        if problem.predicts_logits and name == "predict":
+            outputs = [pt.sigmoid(logit) for logit in outputs]
     else:
         outputs = _at(built, name, _split(problem, chart, point), data)
     used = set(ancestors(outputs))

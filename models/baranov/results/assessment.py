@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import fdtri, ndtri
+from scipy.special import chdtrc, fdtri, ndtri
 
 from baranov.errors import listing
 from baranov.inference.checks import Goodness, lag_correlation
@@ -59,11 +59,29 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
         )
 
 
+def _cluster_notices(solution: Solution) -> Iterator[Notice]:
+    """If hauls were alike, each one's residuals would add up to about zero."""
+    clusters = solution.problem.clusters
+    if clusters is None:
+        return
+    residuals = solution.engine["residual"](solution.point)[0]
+    # Where nearly all fish go one way residuals are tiny, so each haul is scaled by its own.
+    squares = np.bincount(clusters, residuals**2)
+    statistic = float((np.bincount(clusters, residuals) ** 2 / np.maximum(squares, 1e-12)).sum())
+    if chdtrc(len(squares) - 1, statistic) < 0.01:
+        yield Notice(
+            f"The {len(squares)} hauls differ from one another, and this model takes them as "
+            "alike, so its intervals are too narrow. Fit each haul with --by, and report "
+            "their spread; or, in Python, use the interval of fit.bootstrap('case')."
+        )
+
+
 def checks(
     solution: Solution, estimate: Estimate, ends: Array, goodness: Goodness
 ) -> Iterator[Notice]:
     problem, peaks = solution.problem, solution.optimum.peaks
     yield from _dispersion_notices(solution, goodness)
+    yield from _cluster_notices(solution)
     if problem.ordered and problem.observations >= 10:
         correlation = float(lag_correlation(solution.engine["residual"](solution.point)[0]))
         if correlation > 2.33 / math.sqrt(problem.observations):

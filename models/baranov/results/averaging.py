@@ -72,15 +72,17 @@ def _by_stacking(draws: Sequence[Array], weights: Array) -> Row:
 
 
 def _shared(entries: list[Entry], interval: str) -> tuple[list[Row], Array, list[Array]]:
+    first = entries[0].fit._estimate
+    usual = {alias: name for name, alias in first.aliases.items()}
     names = [
-        n
-        for n in entries[0].fit._estimate.headline
-        if all(n in e.fit._estimate.names for e in entries)
+        name
+        for name in (usual.get(own, own) for own in first.headline)
+        if all(name in entry.fit._estimate.names for entry in entries)
     ]
     tables, draws = [], []
     for entry in entries:
         estimate = entry.fit._estimate
-        rows = [estimate.names.index(name) for name in names]
+        rows = [estimate.names.index(estimate.aliases.get(name, name)) for name in names]
         errors = np.sqrt(estimate.covariance.diagonal())
         tables.append(
             np.column_stack([estimate.values, errors, entry.fit._intervals(interval)])[rows]

@@ -2,8 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ class Estimate:
     unit: str = ""
     headline: list[str] = field(default_factory=list)
     data_digest: str = ""  # equal for fits to the same numbers, which alone may be ranked together
+    aliases: dict[str, str] = field(default_factory=dict)  # its names for other models' quantities
 
 
 @dataclass
@@ -98,8 +99,14 @@ def fixed_engine(problem: Problem) -> Engine:
     return Engine(problem)
 
 
-def solve(model: Model, table: Table, at: Mapping[str, Any] | None = None) -> Solution:
-    problem = posed(model, table)
+def as_reported(problem: Problem, names: Collection[str]) -> Problem:
+    """Without the derived quantities that were added after a result with these names was saved."""
+    reported = {name.partition("[")[0] for name in names}
+    kept = [quantity for quantity in problem.quantities if quantity.name in reported]
+    return problem if len(kept) == len(problem.quantities) else replace(problem, quantities=kept)
+
+
+def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
     if at is None:
         optimum = search(problem)
     else:
@@ -201,6 +208,7 @@ def describe(model: Model, table: Table, solution: Solution, searched: bool) -> 
             for name, held in zip(problem.parameter_names, shape.on_bound.tolist(), strict=True)
             if held
         ],
+        dict(zip(names, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
     )
     notices = [Notice("These are the given parameter values, not estimates.")]
     void = False  # whether the likelihood's height means nothing
@@ -236,4 +244,5 @@ def describe(model: Model, table: Table, solution: Solution, searched: bool) -> 
         unit=problem.unit,
         headline=[n for wanted in problem.headline for n in names if n.partition("[")[0] == wanted],
         data_digest=hashlib.sha256(model.family.encode() + observed.tobytes()).hexdigest()[:16],
+        aliases=dict(problem.aliases),
     )

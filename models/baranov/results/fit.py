@@ -18,7 +18,7 @@ from baranov.inference.problem import Notice
 from baranov.lazy import Array
 from baranov.results import assessment, prediction, resampling, surfaces
 from baranov.results.base import Result, json_number
-from baranov.results.estimate import Estimate, Solution, describe, solve
+from baranov.results.estimate import Estimate, Solution, as_reported, describe, posed, solve
 from baranov.tables.table import Table
 
 if TYPE_CHECKING:
@@ -62,9 +62,11 @@ class Fit(Result):
 
     @cached_property
     def _solution(self) -> Solution:
-        if "_estimate" in self.__dict__ and not self._estimate.names:
+        if "_estimate" not in self.__dict__:
+            return solve(posed(self.model, self._table), self._at)
+        if not self._estimate.names:
             raise InputError(f"{self.name} was not fitted. {self._estimate.notices[0].text}")
-        return solve(self.model, self._table, self._at)
+        return solve(as_reported(posed(self.model, self._table), self._estimate.names), self._at)
 
     @property
     def name(self) -> str:

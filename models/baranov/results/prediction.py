@@ -23,7 +23,9 @@ def _observations(fit: "Fit") -> pd.DataFrame:
     return fit.model._picture(fit._table).observations.assign(observed=observed)
 
 
-def targets(fit: "Fit", engine: Engine, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Bound]:
+def targets(
+    fit: "Fit", engine: Engine, at: Mapping[str, Any] | None, kernel: str = "predict"
+) -> tuple[pd.DataFrame, Bound]:
     """A row for each output of the kernel. With `at` None, those are the fitted values."""
     problem = engine.problem
     if at is None or not problem.predict:
@@ -39,7 +41,7 @@ def targets(fit: "Fit", engine: Engine, at: Mapping[str, Any] | None) -> tuple[p
     parts = [
         grid.assign(quantity=q.name, _lower=q.lower, _upper=q.upper) for q in problem.predicted
     ]
-    return pd.concat(parts, ignore_index=True), engine.bind("predict", **inputs)
+    return pd.concat(parts, ignore_index=True), engine.bind(kernel, **inputs)
 
 
 def _public(frame: pd.DataFrame) -> pd.DataFrame:
@@ -48,24 +50,35 @@ def _public(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[frame.iloc[:, 0].notna()]
 
 
+def _ends(frame: pd.DataFrame, value: Array, reach: Array) -> Array:
+    """On a log or logit scale where the range is limited. Next to 1, a slope is only rounding."""
+    share = (frame["_upper"] == 1) & (value > 0)
+    with np.errstate(all="ignore"):
+        ends = np.select(
+            [share & (value < 1 - 1e-9), (frame["_lower"] == 0) & (value > 0)],
+            [expit(logit(value) + reach / (value * (1 - value))), value * np.exp(reach / value)],
+            value + reach,
+        )
+    return np.minimum(ends, frame["_upper"].to_numpy())
+
+
 def from_fit(fit: "Fit", at: Mapping[str, Any] | None) -> pd.DataFrame:
-    """Intervals by the delta method, on a log or logit scale where the range is limited."""
+    """Intervals by the delta method."""
     solution = fit._solution
-    frame, kernel = targets(fit, solution.engine, at)
+    logits = solution.problem.predicts_logits and at is not None
+    frame, kernel = targets(fit, solution.engine, at, "predict_logits" if logits else "predict")
     value, error = delta_method(
         solution.engine, solution.optimum.best, solution.laplace.root, kernel
     )
     reach = np.sqrt(cutoff(solution) / solution.c_hat) * error * np.array([[-1], [1]])
-    with np.errstate(all="ignore"):
-        ends = np.select(
-            [
-                (frame["_upper"] == 1) & (value > 0) & (value < 1),
-                (frame["_lower"] == 0) & (value > 0),
-            ],
-            [expit(logit(value) + reach / (value * (1 - value))), value * np.exp(reach / value)],
-            value + reach,
+    if logits:
+        value, error, ends = (
+            expit(value),
+            error * expit(value) * expit(-value),
+            expit(value + reach),
         )
-    ends = np.minimum(ends, frame["_upper"].to_numpy())
+    else:
+        ends = _ends(frame, value, reach)
     return _public(frame.assign(estimate=value, se=error, lower=ends[0], upper=ends[1]))
 
 

@@ -20,7 +20,7 @@ from baranov.inference.search import search
 from baranov.inference.simulation import simulate
 from baranov.lazy import Array
 from baranov.results.base import chosen_seed
-from baranov.results.estimate import Solution, fixed_engine
+from baranov.results.estimate import Solution, as_reported, fixed_engine
 from baranov.tables.table import Table
 
 if TYPE_CHECKING:
@@ -109,9 +109,9 @@ class Bootstrap:
         return pd.DataFrame(columns).rename_axis("parameter")
 
 
-def _refit(model: Model, sample: tuple[Table, Array | None]) -> Array | None:
+def _refit(model: Model, names: list[str], sample: tuple[Table, Array | None]) -> Array | None:
     try:
-        problem = model._pose(sample[0])
+        problem = as_reported(model._pose(sample[0]), names)
         optimum = search(problem, sample[1])
     except Unsuited:
         return None
@@ -148,7 +148,9 @@ def bootstrap(
         _require_law(fit.model, engine.problem)
     samples = [_sample(fit, engine, kind, rng) for _ in range(count)]
     rows = [
-        row for row in map_batch(partial(_refit, fit.model), samples, workers) if row is not None
+        row
+        for row in map_batch(partial(_refit, fit.model, fit._estimate.names), samples, workers)
+        if row is not None
     ]
     if len(rows) < 2:
         raise InputError("The resampled data cannot be fitted. Use the profile intervals.")

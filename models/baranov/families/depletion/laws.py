@@ -48,6 +48,18 @@ def _removal(s: Symbols) -> Tensor:
     return _not_removed(s) * _survival(s) * _share_of_present(s)
 
 
+def _exact_removal(s: Symbols) -> Tensor:
+    """N_i p_i, where 6.14 has fish that were caught early go on dying of natural causes.
+
+    Here a fish that is not caught in a period lives through it with chance exp(-Z) / (1 - p).
+    """
+    if "M" not in s:
+        return _removal(s)
+    p = _share_of_present(s)
+    living = _survival(s) * pt.exp(-sum_before(_fishing(s) + safe_log(1 - p)))
+    return (s["N"] - sum_before(s["observed"] / living)) * living * p
+
+
 def _multinomial(s: Symbols) -> Likelihood:
     """Eq. 6.8, as each catch's law given the catches before it (6.9)."""
     if "M" in s:
@@ -59,8 +71,8 @@ def _multinomial(s: Symbols) -> Likelihood:
     return counts.binomial(s["observed"], s["N"] - sum_before(s["observed"]), safe_log(p), log_q)
 
 
-def _binomial_normal(s: Symbols) -> Likelihood:
-    mean, p, observed = _removal(s), _share_of_present(s), s["observed"]
+def _binomial_normal(s: Symbols, mean: Tensor) -> Likelihood:
+    p, observed = _share_of_present(s), s["observed"]
     law = continuous.normal(observed, mean, s.get("sigma2", 1.0) * mean * (1 - p))
     law.cells = beside(observed, mean / p - observed), beside(mean, mean / p - mean)
     return law
@@ -96,18 +108,19 @@ class Law:
 
 _COHORT = "P_i = p_i exp(-q sum_(j<i) E_j - M t_i)"
 _PRESENT = "N_i = (N - K_i) exp(-M t_i)"
+_SURVIVORS = "N_1 = N, N_(i+1) = (N_i - C_i) exp(-q E_i - M (t_(i+1) - t_i)) / (1 - p_i)"
 _MULTINOMIAL = f"the catches are multinomial, with N trials and chances {_COHORT}"
 
 LAWS = {
     "multinomial": Law(_multinomial, _MULTINOMIAL, counts=True, sequential=True),
     "binomial_normal": Law(
-        _binomial_normal,
+        lambda s: _binomial_normal(s, _removal(s)),
         f"C_i ~ Normal(N_i p_i, N_i p_i (1 - p_i)), {_PRESENT}",
         counts=True,
         sequential=True,
     ),
     "binomial_normal_dispersed": Law(
-        _binomial_normal,
+        lambda s: _binomial_normal(s, _removal(s)),
         f"C_i ~ Normal(N_i p_i, sigma2 N_i p_i (1 - p_i)), {_PRESENT}",
         "inflation",
         sequential=True,
@@ -137,6 +150,24 @@ LAWS = {
         lambda s: continuous.lognormal(s["observed"], _cohort(s), s["sigma2"]),
         f"ln C_i ~ Normal(ln(N P_i), sigma2), {_COHORT}",
         "log",
+    ),
+    "binomial_normal_exact": Law(
+        lambda s: _binomial_normal(s, _exact_removal(s)),
+        f"C_i ~ Normal(N_i p_i, N_i p_i (1 - p_i)), {_SURVIVORS}",
+        counts=True,
+        sequential=True,
+    ),
+    "binomial_normal_dispersed_exact": Law(
+        lambda s: _binomial_normal(s, _exact_removal(s)),
+        f"C_i ~ Normal(N_i p_i, sigma2 N_i p_i (1 - p_i)), {_SURVIVORS}",
+        "inflation",
+        sequential=True,
+    ),
+    "leslie_exact": Law(
+        lambda s: _per_effort(s, _exact_removal(s)),
+        f"C_i ~ Normal(N_i p_i, sigma2 E_i^2), {_SURVIVORS}",
+        "cpue",
+        sequential=True,
     ),
     "negative_binomial": Law(
         lambda s: counts.negative_binomial(s["observed"], _cohort(s), s["dispersion"]),
@@ -178,9 +209,14 @@ LAWS = {
 }
 
 
+# The laws that rest on eq. 6.14, which is exact only without M, and the forms that do not.
+EXACT_FORMS = {name.removesuffix("_exact"): name for name in LAWS if name.endswith("_exact")}
+
+
 def equation(error: str, mortality: bool) -> str:
     text = LAWS[error].equation
     if not mortality:
+        text = text.replace(_SURVIVORS, "N_i = N - K_i")
         text = text.replace(" - M t_i", "").replace("(N - K_i) exp(-M t_i)", "N - K_i")
     if "p_i" in text:
         share = "q E_i / (q E_i + M) (1 - exp(-q E_i - M))" if mortality else "1 - exp(-q E_i)"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,18 +19,21 @@ from baranov.families.base import (
     observation_frame,
     require_positive,
 )
-from baranov.families.depletion.laws import LAWS, equation
+from baranov.families.depletion.laws import EXACT_FORMS, LAWS, equation
 from baranov.families.depletion.passes import sites
 from baranov.families.depletion.table import ROLES, check, is_by_pass, site_columns
 from baranov.families.scatter import count_scatter, variance
+from baranov.inference.laplace import laplace
 from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Graph, Notice, Problem, Symbols
+from baranov.inference.search import search
 from baranov.lazy import Array, pt
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 
 _USUAL = list(LAWS)[:8]
+_SMALL_PART = 0.25  # of an SE: a bias of this size costs a 95% interval under 1% of its coverage
 _CAPTURE = Quantity("p", upper=1.0, meaning="chance of capture in a period of average effort")
 _FIRST_CAPTURE = Quantity("p1", upper=1.0, meaning="chance of capture in the first pass")
 
@@ -38,6 +41,10 @@ _FIRST_CAPTURE = Quantity("p1", upper=1.0, meaning="chance of capture in the fir
 def _fished(table: Table) -> Table:
     """A period with no effort holds no observation."""
     return table if table["effort"].all() else table.take(table["effort"] > 0)
+
+
+def _rounded(size: float) -> str:
+    return f"{size:.0f}" if size >= 1000 else f"{size:.4g}"
 
 
 def _lead(catch: Array, effort: Array) -> float:
@@ -102,13 +109,14 @@ class Depletion(Model):
         if curves:
             raise InputError("Depletion has one curve. Choose its methods with --error.")
         ricker = options.pop("ricker", False)
+        usual = _USUAL + list(EXACT_FORMS.values()) if options.get("natural_mortality") else _USUAL
         if not errors and ricker:
             errors = ["leslie_regression", "delury_regression"]
         elif not errors and options.get("in_weight"):
-            errors = [error for error in _USUAL if not LAWS[error].counts]
+            errors = [error for error in usual if not LAWS[error].counts]
         elif not errors:
             # A few passes cannot support a variance parameter as well.
-            errors = ["multinomial"] if sheet and is_by_pass(sheet) else _USUAL
+            errors = ["multinomial"] if sheet and is_by_pass(sheet) else usual
         regressions = [error for error in errors if error.endswith("_regression")] or errors
         return [{"error": e, "ricker": ricker and e in regressions, **options} for e in errors]
 
@@ -142,12 +150,16 @@ class Depletion(Model):
         if self.error == "carle_strub" and np.ptp(table["effort"]):
             raise Unsuited("Carle and Strub's estimator needs equal effort. Use multinomial.")
 
-    def _quantities(self, catch: Array, effort: Array, span: float) -> list[Quantity]:
+    def _quantities(self, catch: Array, effort: Array, time: Array, span: float) -> list[Quantity]:
         total, exposure, law = float(catch.sum()), float(effort.sum()), LAWS[self.error]
         depletion = _rough_depletion(catch, effort)
+        needed, rate = total, self.natural_mortality
+        if self.error in EXACT_FORMS.values() and isinstance(rate, float):
+            # Any fewer would have died out before the last catch.
+            needed = float(catch @ np.exp(np.minimum(rate * time, 30)))
         size = SpecialParameter(
             "N",
-            total / -math.expm1(-depletion),
+            needed / -math.expm1(-depletion),
             lower=total,
             closed=True,
             scale=total / 10,
@@ -204,7 +216,7 @@ class Depletion(Model):
             inputs["weighting"] = np.array(self.weighting)
         # With Ricker's modification a catch helps to predict itself, so least squares is no MLE.
         unlikely = self.error == "carle_strub" or (self.ricker and law.sequential)
-        quantities = self._quantities(catch, effort, span)
+        quantities = self._quantities(catch, effort, table["period"] - period[0], span)
         if "area" in table:
             inputs["area"] = area = table["area"][0]
             meaning = f"N per unit of '{table.roles.get('area', 'area')}'"
@@ -254,8 +266,37 @@ class Depletion(Model):
         catch[table["effort"] > 0] = observed
         return table.changed({"catch": catch})
 
+    def _approximation_notices(self, table: Table, findings: Findings) -> Iterator[Notice]:
+        exact = replace(self, error=EXACT_FORMS[self.error])
+        optimum = search(exact._pose(table))
+        shape = laplace(optimum.engine, optimum.best)  # N is the first quantity
+        own, other = findings.values["N"], shape.values[0]
+        exact_error = math.sqrt(shape.covariance[0, 0])
+        error = exact_error if math.isnan(findings.errors["N"]) else findings.errors["N"]
+        if shape.undetermined[0]:
+            effect = "gives an N where the exact form finds that these data do not determine it"
+        elif abs(own - other) > _SMALL_PART * np.nan_to_num(error) + 1e-6 * other:
+            in_errors = f", or {abs(own - other) / error:.2g} SEs" if error > 0 else ""
+            effect = (
+                f"makes N {abs(own / other - 1):.1%} too {'low' if own < other else 'high'}"
+                f"{in_errors}: {_rounded(own)}, where the exact form gives {_rounded(other)}"
+            )
+        elif exact_error > (1 + _SMALL_PART) * error:
+            effect = f"makes the SE of N {1 - error / exact_error:.0%} too small"
+        else:
+            return
+        yield Notice(
+            "With natural mortality this law is an approximation (Hiramatsu's eq. 6.14), which "
+            f"here {effect}. Use {exact.error}.",
+            serious=True,
+            status="failed",
+        )
+
     def _review(self, table: Table, findings: Findings) -> Iterator[Notice]:
         catch, values = _fished(table)["catch"], findings.values
+        approximate = self.natural_mortality and self.error in EXACT_FORMS
+        if approximate and "N" not in findings.undetermined:
+            yield from self._approximation_notices(table, findings)
         if not catch[1:].any() and findings.undetermined and self.error != "schnute":
             yield Notice(
                 "Everything was caught in the first period, so the estimate of N is that catch, "

@@ -252,7 +252,12 @@ class Recruitment(Model):
             yield Notice(f"{text} Prefer the ricker or the constant curve.", serious=True)
         if self.curve == "hockey_stick" and not findings.on_bound:
             yield Notice("The likelihood has kinks, so use the intervals rather than the SEs.")
-        if math.isnan(values.get("Smsy", 0.0)):
+        if "Smsy" in values and self.curve == "constant":
+            yield Notice(
+                "Recruits do not depend on the stock under this curve, so it has no Smsy, Umsy or "
+                "Sgen. For those, use a curve that bends, as with --curve ricker."
+            )
+        elif math.isnan(values.get("Smsy", 0.0)):
             yield Notice(
                 "This curve has no stock of greatest surplus, so Smsy, Umsy and Sgen are "
                 "undefined. They need stock and recruits in one unit, and a slope that passes "

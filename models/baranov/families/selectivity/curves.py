@@ -13,6 +13,7 @@ import numpy as np
 from baranov.families.curve import Curve, by_name
 from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.priors import Prior
+from baranov.inference.roots import summit
 from baranov.lazy import Tensor, pt
 
 _LN3 = math.log(3)
@@ -134,9 +135,12 @@ TOWED = by_name(
 )
 
 
+_BEST_CAUGHT = "length best caught by the smallest mesh"
+
+
 def _bell(length: float, spread: float) -> list[Parameter]:
     return [
-        positive_parameter("mode", length, "length best caught by the smallest mesh"),
+        positive_parameter("mode", length, _BEST_CAUGHT),
         positive_parameter("spread", spread, "standard deviation for the smallest mesh"),
     ]
 
@@ -159,6 +163,18 @@ def _binormal(
     return pt.switch(
         first > second, first + pt.softplus(second - first), second + pt.softplus(first - second)
     )
+
+
+def _binormal_derived(
+    mode: Tensor, spread: Tensor, mode_ratio: Tensor, spread2: Tensor, weight: Tensor
+) -> dict[str, Tensor]:
+    """The curve is highest at or between its components' modes, near either one."""
+    peak = summit(
+        lambda length: _binormal(length, 1.0, mode, spread, mode_ratio, spread2, weight),
+        mode,
+        mode * mode_ratio,
+    )
+    return {"mode2": mode * mode_ratio, "peak": peak}
 
 
 _SPREAD = Quantity("spread", meaning="standard deviation for the smallest mesh")
@@ -215,7 +231,8 @@ GILLNET = by_name(
         "binormal",
         _binormal,
         lambda length, spread: [
-            *_bell(length, spread),
+            positive_parameter("mode", length, "mode of the first component"),
+            positive_parameter("spread", spread, "standard deviation of the first component"),
             SpecialParameter(
                 "mode_ratio",
                 1.15,
@@ -235,8 +252,9 @@ GILLNET = by_name(
                 prior=Prior("Beta", alpha=2, beta=2),
             ),
             Quantity("mode2", meaning="mode of the second component"),
+            Quantity("peak", meaning=_BEST_CAUGHT),
         ],
         "r = weight normal_scale(mode, spread) + (1 - weight) normal_scale(mode2, spread2)",
-        lambda mode, mode_ratio: {"mode2": mode * mode_ratio},
+        _binormal_derived,
     ),
 )

@@ -57,6 +57,7 @@ class Gillnet:
         spread = float(np.sqrt((self.catch * (scaled - centre) ** 2).sum() / fish)) + 0.02 * centre
         quantities = list(self.curve.parameters(centre, spread))
         parameters = [q.name for q in quantities if isinstance(q, Parameter)]
+        two_peaks = self.model.curve == "binormal"
         return Problem(
             structure=("gillnet", identity(self.model.curve)),
             inputs={
@@ -75,7 +76,8 @@ class Gillnet:
             response="catch",
             unit="length class",
             observations=int((self.effort > 0).sum()) - len(self.length),
-            headline=parameters[:1],
+            headline=["peak"] if two_peaks else parameters[:1],
+            aliases={"mode": "peak"} if two_peaks else {},
             tries=3 if len(parameters) < 3 else 30,
             estimator="quasi" if self.model.error == "quasi" else "likelihood",
             counts=True,
@@ -123,7 +125,7 @@ class Gillnet:
         return None
 
     def review(self, findings: Findings) -> Iterator[Notice]:
-        mode = findings.values.get("mode", self.length.min())
+        mode = findings.values.get("peak", findings.values.get("mode", self.length.min()))
         if mode > self.length.max() or mode * self.meshes[-1] / self.meshes[0] < self.length.min():
             yield Notice(
                 "No mesh has its mode within the lengths sampled, so the mode rests on the shape "

@@ -150,6 +150,7 @@ class Towed:
             quantities=quantities,
             graph=self._graph,
             predict=self._predict,
+            predicts_logits=True,
             predicted=[Quantity(n, upper=1.0) for n in ("retention", "share")[: 1 + self.paired]],
             equation=f"{equation}; the {self.sides[0]} count is "
             f"{_LAWS[model.error]}, with chance {share}",
@@ -164,8 +165,17 @@ class Towed:
             and not (self.paired or self.master),
             estimator="quasi" if model.error == "quasi" else "likelihood",
             counts=model.error != "beta_binomial",
+            clusters=self._hauls(),
             persist=isinstance(model.curve, str),
         )
+
+    def _hauls(self) -> Array | None:
+        """A number for each haul of each mesh, where some mesh has several."""
+        if "haul" not in self.table:
+            return None
+        keys = np.column_stack([self.table["haul"], self.table.columns.get("mesh", 0 * self.kept)])
+        distinct, hauls = np.unique(keys, axis=0, return_inverse=True)
+        return hauls.ravel() if len(distinct) > max(len(self.meshes) * self.per_mesh, 1) else None
 
     def _master(self, s: Symbols) -> tuple[dict[str, Tensor], Tensor]:
         """The curve's parameters on the scale of (L - L0) / (mesh - m0), and m0."""
@@ -226,7 +236,7 @@ class Towed:
 
     def _predict(self, s: Symbols) -> list[Tensor]:
         logit = self._logit(s, "at_")
-        return [pt.sigmoid(z) for z in (logit, self._share_logit(s, logit))[: 1 + self.paired]]
+        return [logit, self._share_logit(s, logit)][: 1 + self.paired]
 
     def grid(self, at: Mapping[str, Any]) -> pd.DataFrame:
         allowed = ["length", "mesh"] if self.master or self.per_mesh else ["length"]
