@@ -1,28 +1,28 @@
 """Profile-likelihood intervals (Hiramatsu, II-1-3), for parameters and derived quantities alike.
 
 An end of an interval is the most extreme value that the quantity takes where the deviance is under
-the cutoff. That is found directly, with a logarithmic barrier at the cutoff that is weakened in
-stages. So the search never leaves the possible range, and an open end shows as a search that the
-cutoff fails to stop.
+the cutoff. Newton's method finds it (`barrier`). Where that stalls, on a kink, a ridge or the edge
+of where the quantity is defined, or where one quantity's search beats another's, the region is
+explored as a whole (`region`). An end is open only if the quantity is seen to run off.
 """
 
 import math
-from functools import cache
 
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from baranov.inference.chart import FAR
-from baranov.inference.engine import Engine
+from baranov.inference.barrier import Searches, push
 from baranov.inference.laplace import Laplace
-from baranov.inference.newton import Density, Rows, maximise
+from baranov.inference.newton import Density, maximise
 from baranov.inference.problem import Problem
+from baranov.inference.region import Region
 from baranov.inference.search import Optimum
 from baranov.lazy import Array
 
-_BARRIERS = (1.0, 0.05, 2e-3, 5e-5, 1e-6)  # the last is the relative error of an end
-_STEP = 1e-4
 _MOST_PEAKS = 60
+_MANY_PEAKS = 10  # a model that needs this many starts may have a region with several arms
+_ROUNDS = 4
+_RUNAWAY = 1e4  # times a quantity's usual size
 
 
 def deviance_cutoff(problem: Problem, dimensions: int = 1, small_sample: bool = True) -> float:
@@ -37,109 +37,93 @@ def deviance_cutoff(problem: Problem, dimensions: int = 1, small_sample: bool = 
     return problem.observations * math.log1p(dimensions * fdtri(dimensions, df, 0.95) / df)
 
 
-@cache
-def _second_order(size: int) -> tuple[Array, tuple[Array, ...]]:
-    unit, pairs = np.eye(size), np.triu_indices(size)
-    return np.vstack([np.zeros(size), unit, unit[pairs[0]] + unit[pairs[1]]]), pairs
+def _from_peaks(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Searches, Array]:
+    """Every maximum above the cutoff may hold an end. Also gives each search's curvature."""
+    peaks = [peak for peak in optimum.peaks if peak.value > floor + 1e-6][:_MOST_PEAKS]
+    defined = np.flatnonzero(np.isfinite(laplace.values))
+    seed, which, sign = (a.ravel() for a in np.meshgrid(range(len(peaks)), defined, (-1.0, 1.0)))
+    points, lower, upper = (
+        np.array([getattr(peak, part) for peak in peaks])[seed]
+        for part in ("point", "lower", "upper")
+    )
+    stiffness = np.abs(np.array([peak.hessian.diagonal() for peak in peaks]))[seed]
+    return Searches(which, sign, points, lower, upper), stiffness
 
 
-class _Quantities:
-    """One chosen quantity for each problem, on a scale where it is nearly linear in the chart."""
+def _push_on(region: Region, laplace: Laplace, goals: Array) -> Array:
+    """Newton's method from these goals' best points. Returns the goals that it left unsettled."""
+    goals = goals[np.isfinite(region.best[goals])]
+    if not len(goals):
+        return goals
+    points, before = region.best_points(goals), region.best[goals]
+    searches = Searches(region.which[goals], region.sign[goals], points, *region.boxes(goals))
+    ends, converged = push(region.engine, laplace, region.floor, searches, np.zeros_like(points))
+    region.offer(ends)
+    reached = region.heights(ends, goals)
+    return goals[~converged | ~(reached >= before - 1e-6 * np.abs(before))]
 
-    def __init__(self, engine: Engine, laplace: Laplace, which: Array) -> None:
-        self.engine, self.which = engine, which
-        elements = engine.problem.elements
-        logged = np.array([q.lower > 0 or (q.lower == 0 and not q.closed) for q in elements])
-        self.logged = (logged & (laplace.values > 0))[which]
-        # asinh acts as a logarithm for a quantity that has run off, yet can come back to zero.
-        ran_off = laplace.undetermined & (np.abs(laplace.values) > 0)
-        self.knee = np.where(ran_off, 1e-7 * np.abs(laplace.values), np.nan)[which]
 
-    def at(self, points: Array, rows: Rows) -> Array:
-        values = self.engine.quantities_at(points)[np.arange(len(points)), :, self.which[rows]]
-        knee = self.knee[rows, None]
-        plain = np.where(np.isnan(knee), values, np.arcsinh(values / knee))
-        return np.where(self.logged[rows, None], np.log(values), plain)
-
-    def natural(self, linked: Array) -> Array:
-        plain = np.where(np.isnan(self.knee), linked, np.sinh(linked) * self.knee)
-        return np.where(self.logged, np.exp(linked), plain)
-
-    def expand(self, points: Array, rows: Rows, upper: Array) -> tuple[Array, ...]:
-        """Second-order differences, taken towards the inside of the box."""
-        size = points.shape[1]
-        offsets, (first, second) = _second_order(size)
-        steps = np.where(points + 2 * _STEP > upper, -_STEP, _STEP)
-        values = self.at(points[:, None] + offsets * steps[:, None], rows)
-        centre, single = values[:, :1], values[:, 1 : size + 1]
-        mixed = values[:, size + 1 :] - single[:, first] - single[:, second] + centre
-        hessian = np.empty((len(points), size, size))
-        hessian[:, first, second] = hessian[:, second, first] = mixed / (
-            steps[:, first] * steps[:, second]
+def _settle(region: Region, laplace: Laplace, known: Array) -> Array:
+    """Searches on for the goals that are not `known`. Returns those that stay unsettled."""
+    region.wander()
+    unsettled = np.empty(0, dtype=int)
+    for _ in range(_ROUNDS):
+        goals = region.wanted(known)
+        if not len(goals):
+            break
+        unsettled = np.union1d(
+            np.setdiff1d(unsettled, goals), stuck := _push_on(region, laplace, goals)
         )
-        gradient = (single - centre) / steps - hessian.diagonal(0, 1, 2) * steps / 2
-        return centre[:, 0], gradient, hessian
+        region.evolve(stuck)
+        known[goals] = region.best[goals]
+    return unsettled
 
 
-class _Reach:
-    """log(distance gone) + barrier * log(log-likelihood to spare)."""
-
-    def __init__(
-        self, density: Density, chosen: _Quantities, sign: Array, origin: Array, floor: float
-    ):
-        self.density, self.chosen, self.sign, self.origin = density, chosen, sign, origin
-        self.floor, self.barrier = floor, 1.0
-
-    def values(self, points: Array, rows: Rows) -> Array:
-        gone = self.sign[rows, None] * (self.chosen.at(points, rows) - self.origin[rows, None])
-        return np.log(gone) + self.barrier * np.log(self.density.values(points) - self.floor)
-
-    def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
-        quantity, *change = self.chosen.expand(points, rows, upper)
-        loglik, *slope = self.density.expand(points, rows, lower, upper)
-        gone = _logarithm(self.sign[rows], quantity - self.origin[rows], *change)
-        spare = _logarithm(1.0, loglik - self.floor, *slope)
-        return tuple(a + self.barrier * b for a, b in zip(gone, spare, strict=True))
-
-
-def _logarithm(sign: Array | float, value: Array, gradient: Array, hessian: Array) -> list[Array]:
-    gradient = gradient / value[:, None]
-    curvature = hessian / value[:, None, None] - gradient[:, None] * gradient[..., None]
-    return [np.log(sign * value), gradient, curvature]
+def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
+    """For each quantity and side, whether it has no limit short of the edge of its range."""
+    engine = region.engine
+    inner, outer = region.best.reshape(2, -1, 2)  # each lower end has its sign changed
+    signed = np.array([[quantity.lower < 0] for quantity in engine.problem.elements])
+    sizes = np.abs([engine["quantities"](engine.chart.start)[0], laplace.values])
+    sizes[1, laplace.undetermined] = np.nan
+    sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
+    least, greatest = np.fmin(*sizes)[:, None], np.fmax(*sizes)[:, None]
+    with np.errstate(all="ignore"):
+        # It is still on the move as a parameter runs off, long after a finite limit is reached.
+        width = np.fmin(greatest, inner.sum(axis=1, keepdims=True))
+        enough = np.where(signed, 0.1 * np.maximum(abs(inner), width), [0.5, 0.25] * abs(inner))
+        moving = np.where(inner > -np.inf, outer - inner > enough, laplace.undetermined[:, None])
+        # Or it shoots off between finite parameters, as a ratio does at a zero.
+        stuck = np.isin(np.arange(2 * outer.size), unsettled)[outer.size :].reshape(-1, 2)
+        shot = (stuck | signed) & (outer > _RUNAWAY * greatest)
+        # Or it shrinks until it is undefined, as Smsy does when no surplus is left.
+        shrunk = region.undefined[:, None] & ~signed & (abs(outer) < least / _RUNAWAY)
+    return moving | shot | (shrunk & [True, False])
 
 
 def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
     """Lower and upper ends, a row for each quantity. An open end is the edge of its range."""
     engine, floor = optimum.engine, optimum.peaks[0].value - cutoff / 2
-    elements = engine.problem.elements
-    ranges = np.array([(quantity.lower, quantity.upper) for quantity in elements])
-    # Every maximum above the cutoff may hold an end.
-    peaks = [peak for peak in optimum.peaks if peak.value > floor + 1e-6][:_MOST_PEAKS]
-    defined = np.flatnonzero(np.isfinite(laplace.values))
-    seed, which, side = (a.ravel() for a in np.meshgrid(range(len(peaks)), defined, (0, 1)))
-    sign, rows = 2.0 * side - 1, np.arange(len(side))
-    points, lower, upper = (
-        np.array([getattr(peak, part) for peak in peaks])[seed]
-        for part in ("point", "lower", "upper")
-    )
-    density, chosen = Density(engine["likelihood"]), _Quantities(engine, laplace, which)
-    with np.errstate(all="ignore"):
-        start, slope, _ = chosen.expand(points, rows, upper)
-        stiffness = np.abs(np.array([peak.hessian.diagonal() for peak in peaks]))[seed]
-        head_start = 0.3 * np.sqrt((slope**2 / (1 + stiffness)).sum(axis=1)) + 1e-12 * abs(start)
-        reach = _Reach(density, chosen, sign, start - sign * (head_start + 1e-300), floor)
-        for reach.barrier in _BARRIERS:
-            found = maximise(reach, points, lower, upper, 1e-3 * reach.barrier, 100)
-            points = found.points
-        ends = chosen.natural(chosen.at(points[:, None], rows)[:, 0])
-    stopped = density.values(points) - floor < 1e-3 * cutoff
-    pushing = (np.abs(points) > FAR - 0.1) & (found.gradients * np.sign(points) > 2e-3)
-    is_open = pushing.any(axis=1) | (~stopped & (found.shortfalls > 1e-4))
-    ends = np.where(is_open & np.isfinite(start), ranges[which, side], ends)
-    result = np.full(ranges.shape, np.nan)
-    np.fmin.at(result[:, 0], which[side == 0], ends[side == 0])
-    np.fmax.at(result[:, 1], which[side == 1], ends[side == 1])
-    return np.clip(result, ranges[:, :1], ranges[:, 1:])
+    searches, stiffness = _from_peaks(optimum, laplace, floor)
+    points, converged = push(engine, laplace, floor, searches, stiffness)
+    region = Region(engine, floor)
+    region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
+
+    goals = region.goal(searches.which, searches.sign)
+    known = np.full(len(region.best), -np.inf)
+    np.fmax.at(known, goals, region.heights(points, goals))
+    known[goals[~converged]] = -np.inf
+    unsettled = np.empty(0, dtype=int)
+    if len(region.wanted(known)) or engine.problem.tries >= _MANY_PEAKS:
+        unsettled = _settle(region, laplace, known)
+
+    ranges = np.array([(quantity.lower, quantity.upper) for quantity in engine.problem.elements])
+    ends = region.best.reshape(2, -1, 2)[1] * [-1, 1]
+    ends = np.where(_open_ends(region, laplace, unsettled), ranges, ends)
+    ends[np.isnan(laplace.values) | (ends[:, 0] == np.inf)] = np.nan
+    ends = np.clip(ends, ranges[:, :1], ranges[:, 1:])
+    bounded = np.isfinite(ranges).all(axis=1, keepdims=True)
+    return np.where(bounded & np.isclose(ends, ranges, rtol=1e-7, atol=1e-7), ranges, ends)
 
 
 def profile_surface(optimum: Optimum, axes: list[int], values: Array) -> Array:

@@ -10,24 +10,28 @@ _PARTS, _ROUNDS = 16, 9
 
 
 def crossing(function: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) -> Tensor:
-    """Where `function` turns from positive to not, between two positive limits; else NaN.
+    """Where `function` first turns from positive to not, between two positive limits.
 
+    It is infinite if the function is still positive at `high`, and else NaN if it is not at `low`.
     Each round cuts the bracket into 16 on a log scale, and a secant step ends it. That needs no
     loop in the graph and no smoothness.
     """
     steps = np.arange(_PARTS + 1.0)
-    start, width, found = pt.log(low), pt.log(high / low), True
+    start, width = pt.log(low), pt.log(high / low)
     for number in range(_ROUNDS):
         width = width / _PARTS
         values = function(pt.exp(start + width * steps))
-        positives = pt.cast(values > 0, "float64").sum()
+        # An overflow is NaN, and comes only where the function has grown without limit.
+        turn = -pt.switch(values <= 0, -steps, -_PARTS - 1.0).max()
         if number == 0:
-            found = (positives > 0) & (positives <= _PARTS)
-        last = pt.clip(positives - 1, 0.0, _PARTS - 1.0)
+            beyond = pt.switch(values[-1] <= 0, 0.0, pt.switch(values > 0, 1.0, 0.0).max()) > 0
+            otherwise = pt.switch(beyond, np.inf, np.nan)
+            found = (turn > 0) & (turn <= _PARTS) & (values[0] > 0)
+        last = pt.clip(turn - 1, 0.0, _PARTS - 1.0)
         start = start + width * last
     before, after = (pt.switch(pt.eq(steps, last + i), values, 0.0).sum() for i in (0, 1))
     share = pt.switch(before > after, pt.clip(before / (before - after), 0.0, 1.0), 0.5)
-    return pt.switch(found, pt.exp(start + width * share), np.nan)
+    return pt.switch(found, pt.exp(start + width * share), otherwise)
 
 
 def summit(function: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) -> Tensor:

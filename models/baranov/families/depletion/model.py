@@ -294,9 +294,6 @@ class Depletion(Model):
 
     def _review(self, table: Table, findings: Findings) -> Iterator[Notice]:
         catch, values = _fished(table)["catch"], findings.values
-        approximate = self.natural_mortality and self.error in EXACT_FORMS
-        if approximate and "N" not in findings.undetermined:
-            yield from self._approximation_notices(table, findings)
         if not catch[1:].any() and findings.undetermined and self.error != "schnute":
             yield Notice(
                 "Everything was caught in the first period, so the estimate of N is that catch, "
@@ -331,3 +328,6 @@ class Depletion(Model):
                 "cannot estimate M. Fix M at a known value, or leave it out.",
                 serious=True,
             )
+        approximate = self.natural_mortality and self.error in EXACT_FORMS
+        if approximate and "N" not in findings.undetermined:
+            yield from self._approximation_notices(table, findings)

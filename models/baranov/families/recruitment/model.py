@@ -257,7 +257,7 @@ class Recruitment(Model):
                 "Recruits do not depend on the stock under this curve, so it has no Smsy, Umsy or "
                 "Sgen. For those, use a curve that bends, as with --curve ricker."
             )
-        elif math.isnan(values.get("Smsy", 0.0)):
+        elif not math.isfinite(values.get("Smsy", 0.0)):
             yield Notice(
                 "This curve has no stock of greatest surplus, so Smsy, Umsy and Sgen are "
                 "undefined. They need stock and recruits in one unit, and a slope that passes "

@@ -9,6 +9,7 @@ from baranov.inference.roots import crossing
 from baranov.lazy import Tensor, pt, pytensor
 
 Recruits = Callable[[Tensor], Tensor]
+_JUST_BEFORE = 1 - 1e-9  # a peak may be the top of a cliff
 _SPAN = 1e6  # solutions are sought within this factor of the mean stock
 
 YIELD = [
@@ -30,13 +31,16 @@ def yield_points(recruits: Recruits, typical: Tensor) -> dict[str, Tensor]:
     low, high = typical / _SPAN, typical * _SPAN
     smsy = crossing(lambda stock: _slope(recruits, stock) - 1, low, high)
     peak = crossing(lambda stock: _slope(recruits, stock), low, high)
-    levelled = recruits(high) < 1.001 * recruits(high / 10)
+    levelled = pt.abs(recruits(high) / recruits(high / 10) - 1) < 1e-3
+    recovering = crossing(lambda stock: smsy - recruits(stock), smsy / _SPAN**2, smsy)
     return {
         "Smsy": smsy,
         "Umsy": 1 - smsy / recruits(smsy),
-        "Sgen": crossing(lambda stock: smsy - recruits(stock), smsy / _SPAN**2, smsy),
+        "Sgen": pt.switch(recovering < np.inf, recovering, smsy),
         "Rmax": pt.switch(
-            pt.isnan(peak), pt.switch(levelled, recruits(high), np.inf), recruits(peak)
+            peak < np.inf,
+            recruits(peak * _JUST_BEFORE),
+            pt.switch(levelled, recruits(high), np.inf),
         ),
     }
 
