@@ -38,6 +38,7 @@ class Vacancy:
     # Whether they allow it, under a header that points to it.
     allows: Callable[[Contents], bool] = lambda contents: contents.is_positive
     advice: str = ""  # in place of --column, with {header} for the column
+    by_header: bool = False  # `fits` reads the header itself, so no other word there excuses it
 
 
 @dataclass
@@ -102,6 +103,8 @@ def _vacancy_for(contents: Contents, vacancies: Sequence[Vacancy]) -> Vacancy | 
     for vacancy in vacancies:
         if strength(contents.header, vacancy.role)[0] and vacancy.allows(contents):
             return vacancy
+    if insistent := [own for own in vacancies if own.by_header and own.fits(contents)]:
+        return insistent[0]
     if _plainly_harmless(contents) and not (contents.is_dates or contents.is_years):
         return None
     if contents.is_flag and has_word(contents.header, _FLAG_WORDS):

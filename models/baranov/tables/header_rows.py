@@ -54,7 +54,7 @@ def _heads_with_numbers(row: list[Any], below: list[Any], known: int) -> bool:
     consecutive = len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1
     if values == len(filled(row)):
         return bool(numbers) and differs
-    return values > 1 and (differs or consecutive or known > 0)
+    return (differs and known > 0) or (values > 1 and (differs or consecutive or known > 0))
 
 
 def _one_row(rows: list[Row]) -> int | None:

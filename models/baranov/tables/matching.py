@@ -6,7 +6,7 @@ import numpy as np
 
 from baranov.tables.contents import Contents
 from baranov.tables.headers import normalise
-from baranov.tables.vocabulary import Match, roles_of
+from baranov.tables.vocabulary import WHOLE_ROLES, Match, roles_of
 
 # These may hold anything. The roles that are not named here or in `_allows` hold numbers.
 _LABELS = ("haul", "batch", "compartment", "history", "period", "day", "start", "end")
@@ -17,6 +17,10 @@ def _allows(role: str, contents: Contents) -> bool:
         return contents.is_dates or contents.is_day_serials or contents.is_empty
     if role.endswith("year"):
         return contents.is_years or contents.is_whole
+    if role == "area":  # judged site by site, where a bad cell gets a warning
+        return True
+    if role in WHOLE_ROLES:
+        return contents.is_empty or (contents.known % 1 == 0).sum() > 0.8 * len(contents.known)
     return role in _LABELS or contents.is_measured
 
 

@@ -12,6 +12,7 @@ from baranov.tables.headers import fold, has_word, word_set
 from baranov.tables.lookup import excerpt
 from baranov.tables.sheet import Sheet
 from baranov.tables.times import holds_dates, time_role, times
+from baranov.tables.vocabulary import strength
 
 TIME_ROLES = ("day", "start", "end", "date", "release_date")
 _CALENDAR = word_set("month week")
@@ -102,6 +103,20 @@ def _from_points(sheet: Sheet, points: Array, role: str, starts: bool) -> tuple[
     return other, points
 
 
+def _calendar_years(sheet: Sheet) -> Array | None:
+    """The years since the first, from a column of them."""
+    for own in sheet.spare() if not sheet.is_given("day") else ():
+        if (
+            own.is_years
+            and own.distinct == len(own.known) == len(sheet.rows)
+            and strength(own.header, "year")[0]
+        ):
+            sheet.assign("start", [own.header])
+            sheet.notes.append(f"The release is taken to be at the start of {own.known.min():g}.")
+            return own.known - own.known.min()
+    return None
+
+
 def read_periods(sheet: Sheet, release_date: str | None) -> tuple[Array, Array]:
     """Each row's start and end."""
     role = time_role(sheet, release_date)
@@ -110,6 +125,8 @@ def read_periods(sheet: Sheet, release_date: str | None) -> tuple[Array, Array]:
         start, end = _from_limits(sheet, *limits)
     elif sheet.has("start") and not (role and sheet.is_given(role)):
         start, end = _from_points(sheet, times(sheet, "start", release_date), "start", True)
+    elif role is None and (years := _calendar_years(sheet)) is not None:
+        start, end = years, years + 1
     elif role is None:
         sheet.notes.append(f"No column gives the time, so {_NO_TIME}.")
         end = np.arange(1.0, len(sheet.rows) + 1)

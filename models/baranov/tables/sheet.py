@@ -156,7 +156,8 @@ class Sheet:
 
     def _loose_match(self, role: str) -> list[str]:
         loose = [] if role in self._given else self.matching.candidates(role, Match.LOOSE)
-        loose = [header for header in loose if header in self.unused()]
+        hinted = [] if role in self._given else self.matching.candidates(role, Match.HINT)
+        loose = [header for header in loose or hinted if header in self.unused()]
         if not loose:
             self.refuse(
                 f"no column holds '{role}'. {columns_named(self.frame)} Rename one, or name it "
@@ -218,8 +219,7 @@ class Sheet:
         """A column's numbers, NaN where missing: at least `least`, or `above` it."""
         column = self.column(header)
         if column.dtype.kind in "iuf":
-            native = isinstance(column.dtype, np.dtype)
-            numbers = np.array(column.values if native else column.astype(float), dtype=float)
+            numbers = np.array(self.contents(header).numbers)
         else:
             numbers = np.array([self.number(c, i, header) for i, c in enumerate(column.tolist())])
         return self.checked(numbers, header, least, above)
@@ -236,7 +236,7 @@ class Sheet:
                 position,
                 header,
             )
-        top = np.fmax.reduce(numbers)
+        top = float(np.fmax.reduce(numbers))
         if top in _NINES and (numbers < top).any() and top > 5 * numbers[numbers < top].max():
             self.warn(
                 f"'{header}' has {top:.0f} in {rows_named(self.rows[numbers == top])}, far above "

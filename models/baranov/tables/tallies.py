@@ -8,7 +8,7 @@ from baranov.errors import listing
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 
-_FEW = 5  # a zero does not come between two counts that are both above this
+_FEW = 10
 
 
 def writes_zeros(sheet: Sheet, headers: Sequence[str]) -> bool:
@@ -21,6 +21,14 @@ def left_blank(sheet: Sheet, headers: Sequence[str]) -> bool:
     return set(headers) <= set(sheet.frame.attrs.get("blanks_in", ()))
 
 
+def _tapers_to_its_blanks(column: Array) -> bool:
+    """Whether each run of blanks has a small count on one side at least, as zeros would."""
+    padded = np.concatenate([[np.inf], column, [np.inf]])
+    written = np.flatnonzero(~np.isnan(padded))
+    beside = np.minimum(padded[written[:-1]], padded[written[1:]])[np.diff(written) > 1]
+    return bool((beside[np.isfinite(beside)] <= _FEW).all())
+
+
 def with_blanks_as_zeros(sheet: Sheet, headers: Sequence[str], counts: Array) -> Array:
     """`counts` has a column for each header. It comes back unchanged unless it is a tally."""
     blank = np.isnan(counts)
@@ -29,12 +37,8 @@ def with_blanks_as_zeros(sheet: Sheet, headers: Sequence[str], counts: Array) ->
     gapped = [header for header, gaps in zip(headers, blank.T, strict=True) if gaps.any()]
     if writes_zeros(sheet, headers) or not left_blank(sheet, gapped):
         return counts
-    # Not known is the likelier reading of a blank between two large counts.
-    for column in counts.T:
-        written = np.flatnonzero(~np.isnan(column))
-        lone = np.diff(written) == 2
-        if (np.minimum(column[written[:-1]], column[written[1:]])[lone] > _FEW).any():
-            return counts
+    if not all(map(_tapers_to_its_blanks, counts.T)):
+        return counts
     sheet.warn(
         f"Empty cells under {listing(map(repr, gapped), 4)} are taken as 0, since no 0 is written "
         "there. If they are not known, or were not fished, write NA in them."

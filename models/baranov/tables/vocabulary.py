@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
+from itertools import takewhile
 
 from baranov.tables.headers import has_word, normalise, word_set, words
 
 
 class Match(IntEnum):
     NONE = 0
-    LOOSE = 1  # it has a word of the role, among others that may change the meaning
-    CLEAR = 2  # it is about that word: 'Total Return', 'Date of survey'
-    EXACT = 3  # the whole header is one of the role's spellings
+    HINT = 1  # it has a word that points to the role: 'smolts', 'Shock seconds'
+    LOOSE = 2  # it has a word of the role, among others that may change the meaning
+    CLEAR = 3  # it is about that word: 'Total Return', 'Date of survey'
+    EXACT = 4  # the whole header is one of the role's spellings
 
 
 _TIME = "day days time t dayssincerelease daysafterrelease daysatlarge daysatliberty"
@@ -120,6 +122,25 @@ _PHRASES = {
     "ashore_shed": ["ashore shed"],
 }
 
+# What a column that takes no role may be.
+NOTES = word_set(
+    "note notes comment comments remark remarks source observer observers crew operator recorder"
+    " initials description reference 備考"
+)
+IDENTIFIERS = word_set("id code name tag serial row record sample")
+PLACES = word_set(
+    "site station reach section stream river creek lake pond pool location locality plot transect"
+    " unit basin region stock population survey sample sheet table replicate 地点 河川 調査地"
+)
+KINDS_OF_FISH = word_set(
+    "species spp sp taxon taxa stage lifestage age sex size class origin 魚種 種 種名"
+)
+MEASUREMENTS = word_set(
+    "temp temperature sst depth length fl tl width weight wt mass lat latitude lon long longitude"
+    " salinity conductivity flow discharge voltage volts ph oxygen turbidity elevation wind girth"
+    " age body 体重 水温 水深"
+)
+
 # Words that point to a role without naming it.
 _HINTS = {
     "stock": word_set("females broodstock"),
@@ -130,20 +151,30 @@ _HINTS = {
 }
 _COUNTING = word_set("n no nr num number numbers count counts freq frequency qty quantity")
 _COUNTED_ROLES = ("catch", "recoveries")
-_NEUTRAL = _COUNTING | word_set(
-    "total all fish tags animals individuals ind observed obs measured seen sighted estimate est"
-    " index abundance biomass weight size class mid midpoint value sampled fished surveyed survey"
-    " factor mm cm m sq km ha kg g t tonnes tons mt lb lbs thousands millions k hour hours hrs h"
-    " soak s sec secs seconds min mins minutes days 000 1000 %"
+# These roles are whole numbers of animals, so no unit of weight or time goes with them.
+WHOLE_ROLES = word_set(
+    "codend cover test control recoveries released frequency alive dead fishery ashore_retained"
+    " ashore_shed"
+)
+_OF_A_COUNT = _COUNTING | word_set(
+    "total all fish tags animals individuals ind observed obs measured seen sighted net gear"
+    " returns recoveries"
+)
+_NEUTRAL = _OF_A_COUNT | word_set(
+    "estimate est index abundance biomass weight size class mid midpoint value sampled fished"
+    " surveyed survey factor mm cm m sq km ha kg g t tonnes tons mt lb lbs thousands millions k"
+    " hour hours hrs h soak s sec secs seconds min mins minutes days 000 1000 %"
 )
 _PREPOSITIONS = word_set("of at in by from on age")
 # A header with one of these is about something worked out from the role, or a name for it.
 _OTHER_THING = word_set(
     "log ln sd se cv var ci lci uci per cum cumul cumulative pred predicted fitted expected resid"
     " residual ratio rate cpue prop proportion pct percent id code name type goal target previous"
-    " prev last next lagged sum"
+    " prev last next lagged sum not never"
 )
-_DOUBTFUL = word_set("mean avg average median lower upper lo hi max maximum minimum raised")
+_DOUBTFUL = word_set(
+    "mean avg average median lower upper low high lo hi max maximum minimum raised"
+)
 _OTHER_THING_IN_JAPANESE = re.compile("累積|累計|対数|[あ当]たり")
 _ALLOWED = {"haul": word_set("id code name"), "period": word_set("id"), "area": word_set("2")}
 _SHARES = word_set("ratio rate prop proportion pct percent")
@@ -160,7 +191,12 @@ def is_count_word(header: str) -> bool:
     return bool(found & _COUNTING) and found <= _COUNTING | {"of", "fish", "tags", "total"}
 
 
-def _phrase_match(found: tuple[str, ...], phrase: str, allowed: frozenset[str]) -> Match:
+def _allowed(role: str) -> frozenset[str]:
+    """Words that would change another role's meaning, and are part of this one's."""
+    return _SHARES if role.endswith("_fraction") else _ALLOWED.get(role, frozenset())
+
+
+def _phrase_match(found: tuple[str, ...], phrase: str, role: str) -> Match:
     places: list[int] = []
     for alternatives in phrase.split():
         wanted = alternatives.split("|")
@@ -168,29 +204,34 @@ def _phrase_match(found: tuple[str, ...], phrase: str, allowed: frozenset[str]) 
         if place is None:
             return Match.NONE
         places.append(place)
-    others = {word for i, word in enumerate(found) if i not in places} - allowed
-    if others & _OTHER_THING:
+    own = _allowed(role).union(re.split("[ |]", phrase))
+    neutral = own | (_OF_A_COUNT if role in WHOLE_ROLES else _NEUTRAL)
+    before, after = found[: min(places)], found[max(places) + 1 :]
+    if not _OTHER_THING.isdisjoint(set(found) - own):
         return Match.NONE
-    own = set(re.split("[ |]", phrase)) | allowed
-    # Words before the role's word qualify it. After it, they may be what the header is about.
-    for word in found[max(places) + 1 :]:
-        if word in _PREPOSITIONS:
-            break
-        if word not in _NEUTRAL and word not in own:
-            return Match.LOOSE
-    return Match.LOOSE if others & _DOUBTFUL else Match.CLEAR
+    # 'Length at recapture' and 'Depth caught' are about a length and a depth.
+    subject = set(
+        before if _PREPOSITIONS.intersection(before) else MEASUREMENTS.intersection(before)
+    )
+    if subject - neutral - _PREPOSITIONS:
+        return Match.NONE
+    # Other words before the role's word qualify it. After it, they may be what the header is about.
+    if not neutral.issuperset(takewhile(lambda word: word not in _PREPOSITIONS, after)):
+        return Match.LOOSE
+    return Match.CLEAR if _DOUBTFUL.isdisjoint(found) else Match.LOOSE
 
 
 @lru_cache(maxsize=16384)
 def strength(header: str, role: str) -> tuple[Match, int]:
     """The kind of match, and how many words made it."""
     bare, found = normalise(header), words(header)
+    if role in WHOLE_ROLES and "%" in header:
+        return Match.NONE, 0
     if bare in spellings(role):
         return Match.EXACT, 0
-    allowed = _SHARES if role.endswith("_fraction") else _ALLOWED.get(role, frozenset())
     best = (Match.NONE, 0)
     for phrase in _PHRASES.get(role, ()):
-        if match := _phrase_match(found, phrase, allowed):
+        if match := _phrase_match(found, phrase, role):
             best = max(best, (match, len(phrase.split())))
     if not bare.isascii() and not _OTHER_THING_IN_JAPANESE.search(bare):
         endings = [s for s in spellings(role) if not s.isascii() and bare.endswith(s)]
@@ -200,7 +241,7 @@ def strength(header: str, role: str) -> tuple[Match, int]:
         return Match.CLEAR, 0
     hinted = role in _HINTS and has_word(header, _HINTS[role])
     if not best[0] and hinted and _OTHER_THING.isdisjoint(found):
-        return Match.LOOSE, 0
+        return Match.HINT, 0
     return best
 
 
@@ -232,23 +273,3 @@ def is_known(header: str) -> bool:
 
 def is_spelling(header: str) -> bool:
     return any(normalise(header) in spellings(role) for role in _SPELLINGS)
-
-
-# What a column that takes no role may be.
-NOTES = word_set(
-    "note notes comment comments remark remarks source observer observers crew operator recorder"
-    " initials description reference 備考"
-)
-IDENTIFIERS = word_set("id code name tag serial row record sample")
-PLACES = word_set(
-    "site station reach section stream river creek lake pond pool location locality plot transect"
-    " unit basin region stock population survey sample sheet table replicate 地点 河川 調査地"
-)
-KINDS_OF_FISH = word_set(
-    "species spp sp taxon taxa stage lifestage age sex size class origin 魚種 種 種名"
-)
-MEASUREMENTS = word_set(
-    "temp temperature sst depth width weight wt mass lat latitude lon long longitude salinity"
-    " conductivity flow discharge voltage volts ph oxygen turbidity elevation wind girth age body"
-    " 体重 水温 水深"
-)

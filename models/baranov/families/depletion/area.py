@@ -3,11 +3,12 @@
 import numpy as np
 
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
-from baranov.tables.headers import words
+from baranov.tables.account import UNEXPLAINED, Vacancy
+from baranov.tables.headers import word_set, words
 from baranov.tables.sheet import Sheet
 
 _MOST_CODES = 30
+_UNITS = word_set("2 m sqm ha km acres ft")
 
 AREA = Vacancy(
     "area",
@@ -41,6 +42,9 @@ def read_area(sheet: Sheet, rows: int) -> dict[str, Array]:
     elif len(sound := [h for h in headers if _measures_the_site(sheet, h)]) == 1:
         sheet.assign("area", sound)
         return {"area": np.full(rows, sheet.contents(sound[0]).known[0])}
-    if headers and sheet.contents(headers[0]).is_empty:
-        sheet.warn(f"'{headers[0]}' is empty, so there is no density.")
+    for header in headers:
+        own, has_unit = sheet.contents(header), words(header, brackets=True)[-1] in _UNITS
+        if own.is_empty or (has_unit and not own.is_positive and header not in sheet.context.by):
+            sheet.explained[header] = UNEXPLAINED
+            sheet.warn(f"'{header}' holds no positive number here, so there is no density.")
     return {}

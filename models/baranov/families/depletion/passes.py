@@ -90,7 +90,7 @@ def _labels(sheet: Sheet, passes: list[str]) -> list[str]:
         return [", ".join(row) for row in zip(*cells, strict=True)] or [""] * len(sheet.rows)
 
     def names_sites(own: Contents) -> bool:
-        measured = has_word(own.header, MEASUREMENTS | NOTES | {"length", "effort"})
+        measured = has_word(own.header, MEASUREMENTS | NOTES | {"effort"})
         if measured or own.header in passes or own.is_flag or strength(own.header, "area")[0]:
             return False
         return own.numbers is None or own.is_years or (own.is_whole and own in leading)

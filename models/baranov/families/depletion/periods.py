@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -37,18 +38,18 @@ class Times:
     def name(self) -> str:
         return ", ".join(self.headers)
 
-    @property
+    @cached_property
     def are_passes(self) -> bool:
-        whole = not (self.values % 1).any() and self.values.min() >= 1
-        return is_pass_header(self.name) and whole and not self.dated
+        named = is_pass_header(self.name) and not self.dated
+        return named and not (self.values % 1).any() and self.values.min() >= 1
 
-    @property
+    @cached_property
     def distinct(self) -> int:
-        return len(np.unique(self.values))
+        return len(self.values if self.rise else np.unique(self.values))
 
-    @property
+    @cached_property
     def rise(self) -> bool:
-        return bool((np.diff(self.values) > 0).all())
+        return bool((self.values[1:] > self.values[:-1]).all())
 
     @property
     def are_sorted(self) -> bool:
@@ -121,6 +122,8 @@ def _from_parts(sheet: Sheet, headers: list[str]) -> Times | None:
         for header in headers
         if normalise(header) in spellings.split()
     }
+    if len(named) < 2:
+        return None
     parts = {part: _read(sheet, header, False) for part, header in named.items()}
     found = {part: own.values.astype(int) for part, own in parts.items() if own and not own.dated}
     try:
@@ -149,8 +152,7 @@ def _from_parts(sheet: Sheet, headers: list[str]) -> Times | None:
 
 def _is_duration(sheet: Sheet, header: str) -> bool:
     """A time in seconds or minutes says how long a pass took, unless it counts up from zero."""
-    known = sheet.contents(header).known
-    return has_word(header, _SHORT_UNITS) and bool(known.size) and known[0] > 0
+    return has_word(header, _SHORT_UNITS) and sheet.contents(header).known[:1].sum() > 0
 
 
 def _readings(sheet: Sheet, timed: bool) -> tuple[list[Times], list[str]]:
@@ -195,9 +197,10 @@ def _choose(sheet: Sheet, readings: list[Times], timed: bool) -> Times:
 
 
 def _query_reversed_time(sheet: Sheet, times: Times) -> None:
+    if normalise(times.name) != "time" or times.dated or sheet.has("effort"):
+        return
     steps = np.diff(times.values)
-    plain = normalise(times.name) == "time" and not (times.dated or sheet.has("effort"))
-    if plain and (steps < 0).any() and (np.abs(steps) > 1).any():
+    if (steps < 0).any() and (np.abs(steps) > 1).any():
         sheet.refuse(
             f"'{times.name}' could be when each catch was made, which would reorder the rows, or "
             f"how long it took. Say which with {option('period', times.headers)} or "
@@ -241,7 +244,6 @@ def read_times(sheet: Sheet, timed: bool) -> Times | None:
     for other in readings:
         if other is not chosen and (other.dated or other.rise or other.distinct < chosen.distinct):
             sheet.explained |= dict.fromkeys(other.headers, f"the period is '{chosen.name}'")
-    february_ends = chosen.values.min() <= date(2001, 2, 28).toordinal() < chosen.values.max()
-    if timed and chosen.yearless and february_ends:
+    if timed and chosen.yearless:
         sheet.notes.append(f"'{chosen.name}' has no year, so February is given 28 days.")
     return chosen

@@ -57,7 +57,8 @@ def site_columns(sheet: Sheet, by: list[str]) -> list[str]:
         return int(groups([passes.header, *headers]).duplicated().sum())
 
     spare = [own for own in sheet.spare() if own.header not in by and own is not passes]
-    named = [own for own in spare if has_word(own.header, PLACES | _KINDS | _WHEN)]
+    kinds = _KINDS if tallied else _KINDS | {"age"}
+    named = [own for own in spare if has_word(own.header, PLACES | kinds | _WHEN)]
     others = [] if tallied else [own for own in spare if own.numbers is None and own not in named]
     for own in [*named, *(own for own in spare if own.is_dates and tallied), *others]:
         if (own.codes < 0).any() or not (own.numbers is None or own.is_whole):
@@ -76,7 +77,15 @@ def _vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
 
     def could_be_time(own: Contents) -> bool:
         rising = own.is_whole and own.is_monotone and own.known[0] < own.known[-1]
-        return own.distinct > 1 and (own.is_dates or (timed and rising))
+        numbering = (
+            own.is_whole
+            and own.distinct == len(own.column)
+            and np.ptp(own.known) < 2 * own.distinct
+        )
+        numbering = numbering and own.known.min() <= 2
+        return own.distinct > 1 and (
+            own.is_dates or own.is_years or numbering or (timed and rising)
+        )
 
     def could_be_effort(own: Contents) -> bool:
         if not own.is_positive or own.is_constant or own.is_years or own.is_dates:

@@ -71,9 +71,9 @@ def _recruits(sheet: Sheet) -> Array:
 
 def _straight_through(sheet: Sheet, header: str, years: Array) -> Array:
     """Years of two digits start again with a century, and Japanese years with an era."""
-    distinct = np.unique(years)
-    if len(distinct) < 2 or distinct[0] < 0 or distinct[-1] > 99:
+    if not 0 <= years.min() < years.max() <= 99:
         return years
+    distinct = np.unique(years)
     widest = int(np.diff(distinct).argmax())
     low, high = distinct[widest : widest + 2]
     around = distinct[0] + 100 - distinct[-1]
@@ -95,7 +95,7 @@ def _straight_through(sheet: Sheet, header: str, years: Array) -> Array:
 def _year_header(sheet: Sheet) -> str:
     """Of several, the year of spawning, or else the first."""
     headers = sheet.matches("year")
-    if not sheet.is_given("year"):
+    if not sheet.is_given("year") and len(sheet.matching.matches["year"]) > 1:
         varied = [h for h in sheet.matching.candidates("year") if not sheet.contents(h).is_constant]
         headers = [h for h in headers if h in varied] or varied or headers
         if not any(sheet.matching.matches["year"][h] == Match.EXACT for h in headers):
@@ -108,13 +108,12 @@ def _year_header(sheet: Sheet) -> str:
 
 def _years(sheet: Sheet, header: str) -> Array:
     """NaN for a cell that is no year."""
-    if sheet.contents(header).numbers is not None and not holds_dates(sheet, header):
-        years = np.array(sheet.contents(header).numbers)
-        return years if np.isnan(years).any() else _straight_through(sheet, header, years)
     if holds_dates(sheet, header):
         days = day_numbers(sheet, header)
         years = (np.nan_to_num(days) - 719163).astype("datetime64[D]").astype("datetime64[Y]")
         return np.where(np.isnan(days), np.nan, years.astype(float) + 1970)
+    if (years := sheet.contents(header).numbers) is not None:
+        return years if np.isnan(years).any() else _straight_through(sheet, header, years)
     return np.array([parse_year(cell) for cell in sheet.column(header).tolist()], dtype=float)
 
 
@@ -122,11 +121,15 @@ def _query_age(sheet: Sheet, lag: int) -> None:
     header = sheet.roles["recruits"]
     match = _AGE.search(" ".join(words(header, brackets=True)).replace("aged", "age"))
     age = int(next(filter(None, match.groups()))) if match else 0
+    source = header
+    for own in sheet.spare() if not age else ():  # as in 'RecruitmentAge'
+        if words(own.header)[-1:] == ("age",) and own.is_constant and own.is_counts:
+            age, source = int(own.known[0]), own.header
     by_brood = any(has_word(h, _BROOD) for h in (header, sheet.roles.get("year", "")))
     if not age or age == lag or (by_brood and not lag):
         return
     if lag:
-        sheet.warn(f"The lag is {lag}, though '{header}' speaks of age {age}. Check --lag.")
+        sheet.warn(f"The lag is {lag}, though '{source}' speaks of age {age}. Check --lag.")
     elif sheet.is_given("recruits"):
         sheet.notes.append(f"'{header}' is paired with the stock in its own row; see --lag.")
     else:
@@ -141,7 +144,12 @@ def _query_run_size(sheet: Sheet, stock: Array, recruits: Array) -> None:
     """A year's return is its own spawners plus its catch, and not their offspring."""
     header, surplus = sheet.roles["recruits"], recruits - stock
     known = ~np.isnan(surplus)
-    if sheet.is_given("recruits") or known.sum() < 3 or (surplus < 0).mean() > 0.1:
+    if (
+        not sheet.spare()
+        or sheet.is_given("recruits")
+        or known.sum() < 3
+        or (surplus < 0).mean() > 0.1
+    ):
         return
     spare = {c.header: c.numbers for c in sheet.spare() if c.numbers is not None}
     fished = [h for h in spare if re.search("catch|harvest|land|漁獲", fold(h))]
@@ -169,6 +177,8 @@ def _query_run_size(sheet: Sheet, stock: Array, recruits: Array) -> None:
 
 def _query_last_broods(sheet: Sheet, table: Table) -> None:
     recruits = table["recruits"]
+    if recruits[-1]:
+        return
     returned = int(np.flatnonzero(recruits > 0).max(initial=-1)) + 1
     if 2 < returned < len(table) and recruits[:returned].all() and not recruits[returned:].any():
         header = sheet.roles["recruits"]

@@ -22,7 +22,7 @@ from baranov.families.selectivity.table import (
 )
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy, option
-from baranov.tables.contents import Contents
+from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
 from baranov.tables.lookup import columns_named, excerpt
 from baranov.tables.sheet import Sheet
@@ -31,7 +31,10 @@ from baranov.tables.tallies import with_blanks_as_zeros
 from baranov.tables.vocabulary import Match, spellings, strength
 
 _RAISED = "Give the fish measured, with their sampling fractions or raising factors as columns."
-_SAMPLING = word_set("q sf rf fraction frac sampling subsample subsampling raising factor scaling")
+_SAMPLING = word_set(
+    "q sf rf fraction frac sampling subsample subsampling raising factor scaling ratio"
+)
+_SAMPLED = word_set("sample sampled subsample subsampled raised measured")
 _PERCENT = word_set("% pct percent")
 
 
@@ -52,13 +55,18 @@ def compartment_header(sheet: Sheet) -> str:
         return "".join(sheet.matches("compartment")[:1])
     if any(sheet.has(first) and sheet.has(second) for first, second in (COVERED, PAIRED)):
         return ""
-    return next((own.header for own in sheet.spare() if _names_sides(own)), "")
+    flags = [h for side in COVERED for h in sheet.matches(side) if sheet.contents(h).is_flag]
+    return next((own.header for own in sheet.spare() if _names_sides(own)), "".join(flags[:1]))
 
 
 def _compartments(sheet: Sheet, header: str, design: list[Array]) -> dict[str, Array]:
     sheet.assign("compartment", [header])
     codes, cells = pd.factorize(sheet.column(header))
     named = [_side_named(cell) for cell in cells]
+    if sheet.contents(header).is_flag:  # 'Retained': 1 or 0
+        marked, other = COVERED[::-1] if _side_named(header) == "cover" else COVERED
+        named = [marked if flag_text(cell) in YES else other for cell in cells]
+        sheet.notes.append(f"The fish that '{header}' marks are taken as those in the {marked}.")
     pair = PAIRED if "control" in named else COVERED
     for code, side in enumerate(named):
         if side not in pair:
@@ -162,6 +170,11 @@ def _fractions(sheet: Sheet, pair: tuple[str, ...]) -> dict[str, Array]:
     return found
 
 
+def _speaks_of_sampling(own: Contents) -> bool:
+    """As raised counts and the weights of samples do."""
+    return own.is_positive and has_word(own.header, _SAMPLED) and words(own.header) != ("sample",)
+
+
 def _sampling_vacancies(
     sheet: Sheet, pair: tuple[str, ...], found: dict[str, Array]
 ) -> list[Vacancy]:
@@ -174,6 +187,7 @@ def _sampling_vacancies(
 
     # The user may decline either side's role: it is the ratio of the two that matters.
     lacking = [side for side in reversed(pair) if f"{side}_fraction" not in found]
+    meanwhile = f"every fish in the {listing(lacking[::-1])} is taken to have been measured"
     vacancies = []
     for kind, what, test in (
         ("fraction", "a sampling fraction", is_fraction),
@@ -181,10 +195,26 @@ def _sampling_vacancies(
     ):
         roles = sorted((f"{side}_{kind}" for side in lacking), key=sheet.is_given, reverse=True)
         choices = " or ".join(f"--column '{role}={{header}}'" for role in roles)
-        meanwhile = f"every fish in the {listing(lacking[::-1])} is taken to have been measured"
         vacancies += [
             Vacancy(role, what, meanwhile, test, test, f"add {choices}") for role in roles[:1]
         ]
+    if lacking:
+        role = max((f"{side}_fraction" for side in lacking), key=sheet.is_given)
+        advice = (
+            "work out the fraction measured in each net, and give it in a column such as "
+            + repr(role)
+        )
+        vacancies.append(
+            Vacancy(
+                role,
+                "a sign of sub-sampling",
+                meanwhile,
+                _speaks_of_sampling,
+                _speaks_of_sampling,
+                advice,
+                by_header=True,
+            )
+        )
     return vacancies
 
 

@@ -51,14 +51,34 @@ def _years(sheet: Sheet, role: str, header: str = "") -> Array:
     return sheet.counts(role, header)
 
 
+def _years_of_cells(sheet: Sheet, cohort: Array, heads: Array, cells: Array) -> Array:
+    """Columns 1, 2, 3 beside calendar years count from the first release, or from each one's own.
+
+    The corner that is empty tells which. NaN marks a cell that is after the study.
+    """
+    first = np.nanmin(cohort)
+    if heads.min() > 1 or first < 1800:
+        return heads + np.zeros_like(cells)
+    of_study, of_tag = (start + heads - heads.min() for start in (first, cohort[:, None]))
+    if not (cells[of_study < cohort[:, None]] > 0).any():
+        sheet.notes.append(f"The first column of returns is taken as the year {first:g}.")
+        return of_study + np.zeros_like(cells)
+    sheet.notes.append("The columns are taken as years since each release, its own year first.")
+    last = np.nanmax(np.where(cells > 0, of_tag, first))
+    return np.where((of_tag > last) & np.isnan(cells), np.nan, of_tag)
+
+
 def _wide(sheet: Sheet) -> Cells:
     """Before a release, a cell may hold nothing, 0 or -1."""
     headers = _year_headers(sheet)
     if len(headers) < 2:
         sheet.refuse(
             "this curve needs a matrix: a row for each release, with its year and the number "
-            "released, and a column headed by each year of recovery."
+            "released, and a column headed by each year of recovery. For a row to each cell, name "
+            "the year with --column recovery_year=HEADER."
         )
+    if all(set(sheet.contents(h).known) <= {0, 1} for h in headers) and not sheet.has("released"):
+        refuse_live_recaptures(sheet, "columns of 0 and 1 for each occasion are", None, "")
     sheet.assign("recoveries", headers)
     plain = [h for h in sheet.unused() if strength(h, "year")[0] >= Match.CLEAR]
     unnamed = not sheet.has("release_year") and len(plain) == 1
@@ -66,7 +86,8 @@ def _wide(sheet: Sheet) -> Cells:
     released = sheet.counts("released")
     years = np.array([number_in(header) for header in headers], dtype=float)
     cells = np.column_stack([sheet.values(header, -1.0) for header in headers])
-    early = years < cohort[:, None]
+    years = _years_of_cells(sheet, cohort, years, cells)
+    early = (years < cohort[:, None]) | np.isnan(years)
     for wrong, problem in (
         (early & (cells > 0), "tags cannot come back before their release. Correct the cell."),
         (~early & ((cells < 0) | (cells % 1 > 0)), "this must be a count of tags. Correct it."),
@@ -84,7 +105,7 @@ def _wide(sheet: Sheet) -> Cells:
             sheet.explained[own.header] = "a total that adds up"
     rows, which = np.nonzero(~early & sheet.complete(cohort, released)[:, None])
     columns = {"release_year": cohort[rows], "released": released[rows]}
-    return columns | {"recovery_year": years[which], "recoveries": cells[rows, which]}, rows
+    return columns | {"recovery_year": years[rows, which], "recoveries": cells[rows, which]}, rows
 
 
 def _from_histories(sheet: Sheet) -> Cells:

@@ -106,7 +106,7 @@ def _lists_tags(sheet: Sheet, model: "Tagging", role: str | None) -> bool:
         return False
     if model.period_length or model.study_end or sheet.has("release_date"):
         return True
-    described = MEASUREMENTS | IDENTIFIERS | {"length", "size"}
+    described = MEASUREMENTS | IDENTIFIERS | {"size"}
     spare = [own.header for own in _spare_counts(sheet) if not has_word(own.header, described)]
     if spare and time.distinct == len(sheet.rows) and not sheet.is_given("recoveries"):
         if sheet.matching.candidates("recoveries", Match.LOOSE) == spare:

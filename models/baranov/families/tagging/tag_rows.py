@@ -36,7 +36,9 @@ class _Releases:
     unit: float = 1.0  # in days
 
 
-def refuse_live_recaptures(sheet: Sheet, evidence: str, position: int, header: str) -> NoReturn:
+def refuse_live_recaptures(
+    sheet: Sheet, evidence: str, position: int | None, header: str
+) -> NoReturn:
     sheet.refuse(
         f"{evidence} live recaptures, a design that Baranov does not fit: its models are for tags "
         "that come back once. Use MARK or RMark, or keep only the fish's final recoveries.",
@@ -200,13 +202,13 @@ def _tally(at_large: Array, fish: Array, length: float, last: float) -> dict[str
     return {"start": np.append(0.0, end[:-1]), "end": end, "recoveries": counts}
 
 
-def _vacancies(sheet: Sheet, role: str) -> list[Vacancy]:
+def _vacancies(sheet: Sheet) -> list[Vacancy]:
     def could_be_dates(own: Contents) -> bool:
         return own.is_dates and own.distinct > 1
 
     def could_be_counts(own: Contents) -> bool:
-        times_differ = sheet.contents(sheet.roles[role]).distinct == len(sheet.rows)
-        return times_differ and own.is_counts and own.distinct > 1
+        other_role = any(own.header in headers for headers in sheet.matching.matches.values())
+        return own.is_counts and own.distinct > 1 and not (other_role or own.is_years)
 
     together = "all are taken as released together"
     return [
@@ -263,6 +265,6 @@ def check_tags(sheet: Sheet, model: "Tagging", role: str) -> Table:
     roles = [role for role in parts[0] if role != "batch" or len(parts) > 1]
     columns = {role: np.concatenate([part[role] for part in parts]) for role in roles}
     sheet.require_rows(len(columns["end"]), 2, "periods")
-    table = sheet.table(columns, vacancies=_vacancies(sheet, role))
+    table = sheet.table(columns, vacancies=_vacancies(sheet))
     table.rows = np.array([f"of period {i + 1}" for i in range(len(columns["end"]))])
     return table
