@@ -6,13 +6,14 @@ from baranov.errors import listing
 from baranov.report.blocks import Block, Grid
 from baranov.report.wording import figure
 from baranov.results.inspection import FIRST_ROWS, Inspection, Reading
+from baranov.tables.account import GROUP, SITE
 
 _MOST_GROUPS = 3
 
 
 def column_notes(roles: Mapping[str, str], unused: Mapping[str, str]) -> list[str]:
     used = ", ".join(f"{role} = '{header}'" for role, header in roles.items())
-    others = [repr(header) for header, reason in unused.items() if reason != "names the group"]
+    others = [repr(header) for header, reason in unused.items() if reason not in (GROUP, SITE)]
     rest = f" Not used: {listing(others, 12)}." if others else ""
     return [f"Columns: {used}.{rest}"] if roles else []
 

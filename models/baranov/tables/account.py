@@ -21,6 +21,7 @@ from baranov.tables.vocabulary import (
     strength,
 )
 
+GROUP, SITE = "names the group", "describes the site"
 UNEXPLAINED = "unexplained: see the warning"
 _MOST_PAIRS = 8  # sums and ratios are sought among this many used columns
 _GROUPING = PLACES | KINDS_OF_FISH - {"size", "class", "age"} | word_set("group gear treatment")

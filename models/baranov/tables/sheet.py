@@ -11,7 +11,7 @@ import pandas as pd
 
 from baranov.errors import InputError, listing, require_choice, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, account, option
+from baranov.tables.account import GROUP, UNEXPLAINED, Vacancy, account, option
 from baranov.tables.cells import MISSING, plain_number
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned
@@ -339,7 +339,7 @@ class Sheet:
         reasons = dict.fromkeys(self._claimed - self._used, "named for a role that is not needed")
         if self._given.get("include"):
             self.assign("include", self._named("include")[0])
-        reasons |= self.explained | dict.fromkeys(self.context.by, "names the group")
+        reasons |= self.explained | dict.fromkeys(self.context.by, GROUP)
         if spare := self.spare():
             found = account(
                 spare,

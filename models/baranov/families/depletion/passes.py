@@ -8,7 +8,7 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.depletion.area import AREA, read_area
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, agree, option
+from baranov.tables.account import SITE, UNEXPLAINED, agree, option
 from baranov.tables.contents import Contents
 from baranov.tables.headers import (
     besides_the_pass,
@@ -215,5 +215,5 @@ def check_wide(sheet: Sheet, series: list[list[str]]) -> Table:
     # One value for the whole site cannot bear on its passes.
     for header in sheet.unused():
         if not strength(header, "area")[0]:
-            sheet.explained[header] = "describes the site"
+            sheet.explained[header] = SITE
     return sheet.table(columns, np.zeros(made, dtype=int), [AREA])

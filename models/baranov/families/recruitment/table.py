@@ -112,8 +112,8 @@ def _years(sheet: Sheet, header: str) -> Array:
         days = day_numbers(sheet, header)
         years = (np.nan_to_num(days) - 719163).astype("datetime64[D]").astype("datetime64[Y]")
         return np.where(np.isnan(days), np.nan, years.astype(float) + 1970)
-    if (years := sheet.contents(header).numbers) is not None:
-        return years if np.isnan(years).any() else _straight_through(sheet, header, years)
+    if (numbers := sheet.contents(header).numbers) is not None:
+        return numbers if np.isnan(numbers).any() else _straight_through(sheet, header, numbers)
     return np.array([parse_year(cell) for cell in sheet.column(header).tolist()], dtype=float)
 
 
