@@ -22,3 +22,8 @@ class _LazyModule:
 pm: Any = _LazyModule("pymc")
 pt: Any = _LazyModule("pytensor.tensor")
 pytensor: Any = _LazyModule("pytensor")
+
+
+def in_double_precision() -> Any:
+    """A context for building graphs, whatever floatX the user has set."""
+    return pytensor.config.change_flags(floatX="float64")

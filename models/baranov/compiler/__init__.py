@@ -2,5 +2,5 @@
 
 PyTensor's own backends take seconds a graph and need PyTensor to run the result. These models are
 small, so a direct translation to LLVM takes a tenth of a second, and its object code loads with
-llvmlite alone. A graph with an operation that is not translated runs on PyTensor instead.
+llvmlite alone. A graph that cannot be translated, compiled or loaded runs on PyTensor instead.
 """

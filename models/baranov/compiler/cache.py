@@ -4,8 +4,11 @@ import hashlib
 import json
 import os
 import platform
+import re
+import shutil
 import sys
 import threading
+import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import asdict
@@ -19,11 +22,13 @@ from platformdirs import user_cache_path
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import InterpretedKernel, Kernel, NativeKernel
 from baranov.compiler.runtime import Layout, assemble
+from baranov.errors import require_choice
 from baranov.files import atomically
-from baranov.lazy import Tensor
+from baranov.lazy import Tensor, in_double_precision
 
 Source = tuple[Tensor, dict[str, Tensor], list[Tensor]]  # the point, the data, the outputs
 
+_UNUSED_SECONDS = 30 * 86400
 _kernels: dict[Hashable, Kernel] = {}
 _compiling = threading.RLock()  # PyMC's model context is no place for two threads
 
@@ -46,9 +51,27 @@ def _fingerprint() -> str:
     return digest.hexdigest()[:16]
 
 
+def _prune(root: Path) -> None:
+    """Removes the folders of other versions that have gone unused."""
+    for folder in root.iterdir():
+        ours = re.fullmatch("[0-9a-f]{16}", folder.name) and not folder.is_symlink()
+        if ours and time.time() - folder.stat().st_mtime > _UNUSED_SECONDS:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@cache
+def _folder(root: Path) -> Path:
+    folder = root / _fingerprint()
+    with suppress(OSError):
+        os.utime(folder)
+    with suppress(OSError):
+        _prune(root)
+    return folder
+
+
 def _path(key: Hashable) -> Path:
     root = Path(os.environ.get("BARANOV_CACHE") or user_cache_path("baranov", appauthor=False))
-    return root / _fingerprint() / hashlib.sha256(repr(key).encode()).hexdigest()[:32]
+    return _folder(root) / hashlib.sha256(repr(key).encode()).hexdigest()[:32]
 
 
 def _checksum(path: Path, body: bytes) -> bytes:
@@ -69,25 +92,51 @@ def _read(path: Path) -> Kernel | None:
 def _compile(source: Source, path: Path | None) -> Kernel:
     from baranov.compiler.lowering import lower
 
-    try:
-        text, layout = lower(*source)
-    except Unsupported:
-        return InterpretedKernel(*source)
+    text, layout = lower(*source)
     object_code = assemble(text)
+    kernel = NativeKernel(object_code, layout)
     if path:
         body = json.dumps(asdict(layout)).encode() + b"\n" + object_code
         with suppress(OSError):
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with atomically(path) as partial:
                 partial.write_bytes(_checksum(path, body) + body)
-    return NativeKernel(object_code, layout)
+    return kernel
 
 
-def kernel_for(key: Hashable, source: Callable[[], Source], persist: bool = True) -> Kernel:
-    """The kernel that `key` names. Its repr must be the same in every process, if it persists."""
-    if key not in _kernels:
+def backend() -> str:
+    name = os.environ.get("BARANOV_BACKEND") or "native"
+    require_choice("BARANOV_BACKEND", name, ("native", "pytensor"))
+    return name
+
+
+def _new_kernel(path: Path | None, source: Callable[[], Source], busy: bool) -> Kernel:
+    native, cause = backend() == "native", ""
+    with suppress(Exception):  # if it cannot be loaded, compiling again will say why
+        if native and path and (kernel := _read(path)):
+            return kernel
+    with in_double_precision():
+        graph = source()
+        try:
+            if native:
+                return _compile(graph, path)
+        except Unsupported as error:
+            cause = f"the compiler does not translate {error}"
+        except Exception as error:  # LLVM, or the system, can refuse in many ways
+            cause = f"the compiler failed with {type(error).__name__}: {str(error)[:200]}"
+        return InterpretedKernel(*graph, busy, " ".join(cause.split()))
+
+
+def kernel_for(
+    key: Hashable, source: Callable[[], Source], persist: bool = True, busy: bool = False
+) -> Kernel:
+    """The kernel that `key` names. Its repr must be the same in every process, if it persists.
+
+    A `busy` kernel is one that will be called many thousands of times.
+    """
+    name = (key, backend())
+    if name not in _kernels:
         with _compiling:
-            if key not in _kernels:
-                path = _path(key) if persist else None
-                _kernels[key] = (_read(path) if path else None) or _compile(source(), path)
-    return _kernels[key]
+            if name not in _kernels:
+                _kernels[name] = _new_kernel(_path(key) if persist else None, source, busy)
+    return _kernels[name]

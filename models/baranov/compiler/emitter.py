@@ -92,13 +92,19 @@ class Emitter:
     def less(self, left: Index, right: Index) -> str:
         return self.value(f"icmp slt i64 {left}, {right}")
 
-    def require_equal(self, left: Index, right: Index) -> None:
+    def require(self, condition: str) -> None:
         """Leaves the function, marking the state as faulty, rather than read past an array."""
+        label = self._name()
+        self.line(f"br i1 {condition}, label %{label}, label %fault\n{label}:")
+
+    def require_equal(self, left: Index, right: Index) -> None:
         if left != right and (pair := frozenset((left, right))) not in self._compared:
             self._compared.add(pair)
-            label = self._name()
-            equal = self.value(f"icmp eq i64 {left}, {right}")
-            self.line(f"br i1 {equal}, label %{label}, label %fault\n{label}:")
+            self.require(self.value(f"icmp eq i64 {left}, {right}"))
+
+    def require_below(self, position: Index, extent: Index) -> None:
+        """Compared without sign, so that a negative position fails too."""
+        self.require(self.value(f"icmp ult i64 {position}, {extent}"))
 
     def size(self, shape: Sequence[Index]) -> Index:
         return reduce(self.multiply, [1, *shape])

@@ -3,13 +3,25 @@
 import math
 import threading
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from baranov.compiler.emitter import FAULTY, FUNCTION, HEADER_WORDS, KEPT_ARENA, READY
 from baranov.compiler.runtime import Layout, load, runtime
-from baranov.lazy import Array, Tensor
+from baranov.errors import InputError
+from baranov.lazy import Array, Tensor, pm, pytensor
+
+
+class Mismatch(InputError):
+    """The formulas do not fit the data, which only a user's own curve can cause."""
+
+    def __str__(self) -> str:
+        return (
+            f"The curve cannot be worked out for these numbers: {self.args[0]}. Its formula must "
+            "give one value for any stock or length."
+        )
 
 
 class Bound:
@@ -17,6 +29,7 @@ class Bound:
 
     shapes: list[tuple[int, ...]]
     state_address: int | None = None  # set where native code can be called without Python
+    fallback = ""  # why PyTensor runs it, if the compiler was meant to
 
     def __call__(self, points: Array) -> Array:
         raise NotImplementedError
@@ -55,7 +68,7 @@ class _NativeBound(Bound):
         self._state[HEADER_WORDS : HEADER_WORDS + len(words)] = words
         self._runtime.batch(zeros, None, self._address, 1, 0, 0)
         if self._state[READY] == FAULTY:
-            raise ValueError("arrays of different lengths meet in the model's formulas")
+            raise Mismatch("an index is out of range, or arrays of different lengths meet")
         self._state[READY] = 1
         extents = iter(self._state[layout.first_shape_word :].tolist())
         self.shapes = [tuple(next(extents) for _ in range(rank)) for rank in layout.output_ranks]
@@ -74,18 +87,28 @@ class _NativeBound(Bound):
 
 
 class InterpretedKernel:
-    """The fallback, on PyTensor's public Python linker: any graph, a hundred times slower."""
+    """Any graph, run by PyTensor with its stabilising rewrites.
 
-    def __init__(self, point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> None:
-        import pymc as pm
-        from pytensor.compile.mode import Mode
+    Its C or Numba backend takes seconds to compile, so that is kept for a `busy` kernel.
+    """
 
-        self.size, self.inputs = point.type.shape[0], list(data)
+    def __init__(
+        self,
+        point: Tensor,
+        data: dict[str, Tensor],
+        outputs: list[Tensor],
+        busy: bool = False,
+        fallback: str = "",
+    ) -> None:
+        self.size, self.inputs, self.fallback = point.type.shape[0], list(data), fallback
         self.lock = threading.Lock()  # the function's storage is shared between calls
-        mode = Mode(linker="py", optimizer="fast_compile")
-        self.function = pm.compile(
-            [point, *data.values()], outputs, mode=mode, on_unused_input="ignore"
-        )
+        build = partial(pm.compile, [point, *data.values()], outputs, on_unused_input="ignore")
+        # Fused operations may have more operands than the Python linker can take.
+        plain = pytensor.compile.Mode(linker="py", optimizer="stabilize")
+        try:
+            self.function = build(mode=None if busy and pytensor.config.cxx else plain)
+        except Exception:  # a C compiler that is present, but broken
+            self.function = build(mode=plain)
 
     def bind(self, data: Mapping[str, Any]) -> Bound:
         return _InterpretedBound(self, data)
@@ -93,13 +116,16 @@ class InterpretedKernel:
 
 class _InterpretedBound(Bound):
     def __init__(self, kernel: InterpretedKernel, data: Mapping[str, Any]) -> None:
-        self._kernel = kernel
+        self._kernel, self.fallback = kernel, kernel.fallback
         self._data = [np.array(data[name], dtype=float) for name in kernel.inputs]
         self.shapes = [np.shape(output) for output in self._evaluate(np.zeros(kernel.size))]
 
     def _evaluate(self, point: Array) -> list[Array]:
         with self._kernel.lock, np.errstate(all="ignore"):
-            return list(self._kernel.function(point, *self._data))
+            try:
+                return [np.array(output) for output in self._kernel.function(point, *self._data)]
+            except (AssertionError, IndexError, ValueError) as error:
+                raise Mismatch(str(error).partition("\n")[0].rstrip(".")) from None
 
     def __call__(self, points: Array) -> Array:
         rows = [

@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pytensor.compile.builders import OpFromGraph
+from pytensor.compile import SharedVariable
 from pytensor.graph.basic import Constant
 from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.rewriting.basic import MergeOptimizer
+from pytensor.graph.traversal import ancestors
 
 from baranov.compiler.emitter import Cells, Emitter, Index, Unsupported
-from baranov.compiler.operations import RULES
+from baranov.compiler.operations import RULES, structural_inputs
 from baranov.compiler.runtime import Layout
 from baranov.lazy import Tensor
 
@@ -23,11 +24,12 @@ def _value_inputs(node: Any) -> Sequence[Tensor]:
     return {"Shape": [], "Shape_i": [], "Second": node.inputs[1:]}.get(name, node.inputs)
 
 
-def _with_static_shape(cells: Cells, variable: Tensor) -> Cells:
-    static = getattr(variable.type, "shape", ())
-    shape = [
-        own if known is None else known for own, known in zip(cells.shape, static, strict=True)
-    ]
+def _with_static_shape(code: Emitter, cells: Cells, variable: Tensor) -> Cells:
+    shape = list(cells.shape)
+    for axis, known in enumerate(getattr(variable.type, "shape", ())):
+        if known is not None:
+            code.require_equal(shape[axis], known)
+            shape[axis] = known
     return replace(cells, shape=tuple(shape))
 
 
@@ -47,6 +49,10 @@ def _walk(
 
     for node in nodes:
         varies = any(variable in varying for variable in _value_inputs(node))
+        if varying.intersection(structural_inputs(node)):
+            raise Unsupported(
+                f"{node.op} with an index, shape or check that depends on a parameter"
+            )
         if varies:
             varying.update(node.outputs)
             code.keeping = True
@@ -54,19 +60,15 @@ def _walk(
                 if variable not in varying:
                     cells[variable] = code.settle(lookup(variable))
         code.keeping = not varies
-        results = _apply(code, node, [lookup(variable) for variable in node.inputs], varies)
+        results = _apply(code, node, [lookup(variable) for variable in node.inputs])
         for variable, result in zip(node.outputs, results, strict=True):
-            result = _with_static_shape(result, variable)
+            result = _with_static_shape(code, result, variable)
             single = varies and all(extent == 1 for extent in result.shape)
             cells[variable] = code.settle(result) if single or uses[variable] > 1 else result
     return [lookup(variable) for variable in graph.outputs]
 
 
-def _apply(code: Emitter, node: Any, inputs: list[Cells], varies: bool) -> list[Cells]:
-    if isinstance(node.op, OpFromGraph):
-        inner = FunctionGraph(node.op.inner_inputs, node.op.inner_outputs)
-        inputs = [code.settle(cells) for cells in inputs]
-        return _walk(code, inner, inputs, set(inner.inputs) if varies else set())
+def _apply(code: Emitter, node: Any, inputs: list[Cells]) -> list[Cells]:
     for kind in type(node.op).__mro__:
         if kind.__name__ in RULES:
             result = RULES[kind.__name__](code, node, inputs)
@@ -80,6 +82,8 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
     The state holds each input's address and shape. A first call, before the state is marked ready,
     computes what depends on the data alone and records the outputs' shapes.
     """
+    if any(isinstance(variable, SharedVariable) for variable in ancestors(outputs)):
+        raise Unsupported("a shared variable")
     graph = FunctionGraph([point, *data.values()], outputs)
     MergeOptimizer().rewrite(graph)
     code = Emitter()
@@ -87,7 +91,7 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
     for variable in data.values():
         base = code.value(f"load ptr, ptr {code.new_word()}")
         shape = [code.value(f"load i64, ptr {code.new_word()}") for _ in range(variable.ndim)]
-        inputs.append(_with_static_shape(code.stored(base, shape), variable))
+        inputs.append(_with_static_shape(code, code.stored(base, shape), variable))
     results = _walk(code, graph, inputs, {graph.inputs[0]})
 
     first_shape_word = code.state_words

@@ -11,16 +11,32 @@ from pytensor.tensor.exceptions import NotScalarConstantError
 from pytensor.tensor.subtensor import indices_from_subtensor
 
 from baranov.compiler.emitter import ZERO, Cells, Emitter, Index, Unsupported, literal
-from baranov.compiler.scalars import apply_scalar
+from baranov.compiler.scalars import apply_scalar, require_exact
 
 Rule = Callable[[Emitter, Any, list[Cells]], Cells | list[Cells]]
 Locate = Callable[[Sequence[Index]], list[Index]]
 
-_REDUCTION_STARTS = {"Add": 0.0, "Mul": 1.0, "AND": 1.0, "OR": 0.0, "Maximum": -math.inf}
+_REDUCTION_STARTS = {"Add": 0.0, "AND": 1.0, "OR": 0.0, "Maximum": -math.inf}
+_LARGEST_EXTENT = 2**40
 
 
 def _integer(code: Emitter, cells: Cells, *index: Index) -> Index:
-    return code.value(f"fptosi double {cells.load(index or [0] * len(cells.shape))} to i64")
+    number = cells.load(index or [0] * len(cells.shape))
+    code.globals["whole"] = "declare i64 @llvm.fptosi.sat.i64.f64(double)"
+    return code.value(f"call i64 @llvm.fptosi.sat.i64.f64(double {number})")
+
+
+def _extent(code: Emitter, cells: Cells, *index: Index) -> Index:
+    extent = _integer(code, cells, *index)
+    code.require_below(extent, _LARGEST_EXTENT)
+    return extent
+
+
+def _require_fits(code: Emitter, cells: Cells, shape: Sequence[Index]) -> None:
+    """That the cells can be broadcast to a shape."""
+    for own, extent in zip(cells.shape[::-1], shape[::-1], strict=False):
+        if own != 1:
+            code.require_equal(own, extent)
 
 
 def _known(variable: Any) -> int:
@@ -50,6 +66,7 @@ def _common_shape(code: Emitter, inputs: list[Cells]) -> tuple[Index, ...]:
 
 def _elemwise(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     op, shape = getattr(node.op, "scalar_op", node.op), _common_shape(code, inputs)
+    require_exact(op, [v.type.dtype for v in node.inputs], node.outputs[0].type.dtype)
     if type(op).__name__ == "Second":
         value = inputs[1] if inputs[1].shape == shape else code.settle(inputs[1])
         return Cells(shape, lambda index: _broadcast(value, index), value.cheap)
@@ -66,6 +83,8 @@ def _elemwise(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
 def _dimshuffle(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     order, source = list(node.op.new_order), inputs[0]
     axes = range(len(source.shape))
+    for dropped in set(axes) - set(order):
+        code.require_equal(source.shape[dropped], 1)
     return Cells(
         tuple(1 if axis == "x" else source.shape[axis] for axis in order),
         lambda index: source.load([index[order.index(a)] if a in order else 0 for a in axes]),
@@ -86,9 +105,12 @@ def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     name = type(op).__name__.removeprefix("Scalar")
     if name not in _REDUCTION_STARTS:
         raise Unsupported(f"reduction by {name}")
+    require_exact(op, [node.inputs[0].type.dtype], node.outputs[0].type.dtype)
     axes = range(len(source.shape))
     gone = [a for a in axes if node.op.axis is None or a in node.op.axis]
     kept = [a for a in axes if a not in gone]
+    for axis in gone if name == "Maximum" else ():
+        code.require_below(0, source.shape[axis])  # nothing has no maximum
 
     def load(outer: Sequence[Index]) -> str:
         def step(total: str, inner: Sequence[Index]) -> str:
@@ -156,6 +178,7 @@ def _slicing(
         if not isinstance(entry, slice):
             where = _known(entry) if isinstance(entry, Variable) else int(entry)
             axes.append((where if where >= 0 else code.add(extent, where), 0))
+            code.require_below(axes[-1][0], extent)
             continue
         start, stop, step = (
             _known(part) if isinstance(part, Variable) else part
@@ -168,7 +191,13 @@ def _slicing(
             first = _position(code, start or 0, extent)
             last = extent if stop is None else _position(code, stop, extent)
             axes.append((first, 1))
-            extents.append(code.add(code.multiply(first, -1), last))
+            length = code.add(code.multiply(first, -1), last)
+            if isinstance(length, int):
+                extents.append(max(length, 0))
+            else:
+                extents.append(
+                    code.select(code.less(length, 0), 0, length, "i64") if start else length
+                )
         else:
             raise Unsupported("a strided slice")
 
@@ -191,6 +220,9 @@ def _gathering(
         row = _integer(code, rows[0], *index[:depth])
         return [code.select(code.less(row, 0), code.add(row, shape[0]), row, "i64"), *index[depth:]]
 
+    # Row numbers come from the data alone, so the first call checks them for all the others.
+    with code.when(code.value(f"xor i1 {code.ready}, true")), code.loops(rows[0].shape) as index:
+        code.require_below(locate(index)[0], shape[0])
     return (*rows[0].shape, *shape[1:]), locate
 
 
@@ -213,7 +245,10 @@ def _subtensor(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
 
 def _increment(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     target, change = inputs[:2]
+    if getattr(node.op, "ignore_duplicates", False):
+        raise Unsupported("an increment that ignores duplicates")
     shape, locate = _selection(code, node, inputs, 2)
+    _require_fits(code, change, shape)
 
     def fill(base: str) -> None:
         code.write(target, base)
@@ -238,6 +273,8 @@ def _concatenate(code: Emitter, parts: list[Cells], axis: int) -> Cells:
     starts: list[Index] = [0]
     for part in parts:
         starts.append(code.add(starts[-1], part.shape[axis]))
+        for other in set(range(len(part.shape))) - {axis}:
+            code.require_equal(part.shape[other], parts[0].shape[other])
     shape = (*parts[0].shape[:axis], starts[-1], *parts[0].shape[axis + 1 :])
 
     def fill(base: str) -> None:
@@ -270,9 +307,10 @@ def _split(code: Emitter, node: Any, inputs: list[Cells]) -> list[Cells]:
     parts: list[Cells] = []
     start: Index = 0
     for position in range(len(node.outputs)):
-        size = _integer(code, inputs[-1], position)
+        size = _extent(code, inputs[-1], position)
         parts.append(part(start, size))
         start = code.add(start, size)
+    code.require_equal(start, source.shape[axis])
     return parts
 
 
@@ -299,7 +337,9 @@ def _shape_item(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
 
 def _alloc(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     value = code.settle(inputs[0])
-    return Cells(tuple(_integer(code, c) for c in inputs[1:]), lambda i: _broadcast(value, i))
+    shape = tuple(_extent(code, cells) for cells in inputs[1:])
+    _require_fits(code, value, shape)
+    return Cells(shape, lambda index: _broadcast(value, index))
 
 
 def _reshape(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
@@ -309,6 +349,7 @@ def _reshape(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     divisor = code.select(code.less(0, others), others, 1, "i64")
     rest = code.value(f"sdiv i64 {code.size(source.shape)}, {divisor}")
     shape = [code.select(code.less(extent, 0), rest, extent, "i64") for extent in asked]
+    code.require_equal(code.size(shape), code.size(source.shape))
     return code.array(shape, lambda base: code.write(source, base))
 
 
@@ -316,16 +357,41 @@ def _check(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     """PyMC's check on a distribution's parameters gives -inf rather than an exception."""
     value = inputs[0]
     if not getattr(node.op, "can_be_replaced_by_ninf", False):
+        for condition in inputs[1:]:
+            code.require(code.value(f"fcmp une double {condition.load([])}, {ZERO}"))
         return value
+    if len(inputs) > 2:
+        raise Unsupported("a check of several conditions")
     passed = code.value(f"fcmp une double {inputs[1].load([])}, {ZERO}")
     return Cells(value.shape, lambda i: code.select(passed, value.load(i), literal(-np.inf)), False)
+
+
+def _specified(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    for extent, variable, cells in zip(inputs[0].shape, node.inputs[1:], inputs[1:], strict=True):
+        if hasattr(variable.type, "dtype"):
+            code.require_equal(extent, _integer(code, cells))
+    return inputs[0]
+
+
+def structural_inputs(node: Any) -> Sequence[Any]:
+    """The indices, shapes and assertions, which are checked once and so must not vary."""
+    name = type(node.op).__name__
+    if "IncSubtensor" in name:
+        return node.inputs[2:]
+    asserts = hasattr(node.op, "exc_type") and not getattr(
+        node.op, "can_be_replaced_by_ninf", False
+    )
+    if asserts or "Subtensor" in name or name in ("Alloc", "Reshape", "Split", "SpecifyShape"):
+        return node.inputs[1:]
+    return ()
 
 
 def _same(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     return inputs[0]
 
 
-# Keyed by the name of the operation's class, or of a class that it inherits from.
+# Keyed by the name of the operation's class, or of a class that it inherits from. The list is
+# kept short, and each entry has a test against PyTensor.
 RULES: dict[str, Rule] = {
     "Elemwise": _elemwise,
     "ScalarOp": _elemwise,
@@ -347,7 +413,7 @@ RULES: dict[str, Rule] = {
     "Alloc": _alloc,
     "Reshape": _reshape,
     "CheckAndRaise": _check,
-    "SpecifyShape": _same,
+    "SpecifyShape": _specified,
     "TypeCastingOp": _same,
     "ViewOp": _same,
     "ScalarFromTensor": _same,

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
+import numpy as np
+
 from baranov.compiler.emitter import ONE, ZERO, Emitter, Unsupported, literal
 
 _ARITHMETIC = {"Add": "fadd", "Sub": "fsub", "Mul": "fmul", "TrueDiv": "fdiv", "AND": "fmul"}
@@ -52,6 +54,16 @@ def _softplus(code: Emitter, x: str) -> str:
     return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, ZERO)}")
 
 
+def _sign(code: Emitter, x: str) -> str:
+    sign = code.value(f"fsub double {_truth(code, 'ogt', x, ZERO)}, {_truth(code, 'olt', x, ZERO)}")
+    return code.select(code.value(f"fcmp uno double {x}, {x}"), x, sign)
+
+
+def _clip(code: Emitter, x: str, low: str, high: str) -> str:
+    capped = code.select(code.value(f"fcmp ogt double {x}, {high}"), high, x)
+    return code.select(code.value(f"fcmp olt double {x}, {low}"), low, capped)
+
+
 _FORMULAS: dict[str, Callable[..., str]] = {
     "Identity": lambda code, x: x,
     "Neg": lambda code, x: code.value(f"fneg double {x}"),
@@ -60,19 +72,28 @@ _FORMULAS: dict[str, Callable[..., str]] = {
     "Invert": lambda code, x: _truth(code, "oeq", x, ZERO),
     "IsNan": lambda code, x: _truth(code, "uno", x, x),
     "IsInf": lambda code, x: _truth(code, "oeq", code.call("llvm.fabs.f64", x), literal(math.inf)),
-    "Sign": lambda code, x: code.value(
-        f"fsub double {_truth(code, 'ogt', x, ZERO)}, {_truth(code, 'olt', x, ZERO)}"
-    ),
+    "Sign": _sign,
     "Maximum": lambda code, x, y: _extreme(code, "ogt", x, y),
     "Minimum": lambda code, x, y: _extreme(code, "olt", x, y),
     "OR": lambda code, x, y: _extreme(code, "ogt", x, y),
-    "Clip": lambda code, x, low, high: _extreme(code, "olt", _extreme(code, "ogt", x, low), high),
+    "Clip": _clip,
     "Switch": lambda code, test, yes, no: code.select(
         code.value(f"fcmp une double {test}, {ZERO}"), yes, no
     ),
     "Sigmoid": _sigmoid,
     "Softplus": _softplus,
 }
+
+
+def require_exact(op: Any, inputs: list[str], output: str) -> None:
+    """Refuses an operation whose types make it other than arithmetic on doubles."""
+    name = type(op).__name__.removeprefix("Scalar")
+    bitwise = name in ("AND", "OR", "Invert") and set(inputs) != {"bool"}
+    narrowed = name == "Cast" and output not in ("float64", "int64", "bool")
+    narrowed = narrowed and not np.can_cast(inputs[0], output)
+    wraps = name in ("Add", "Sub", "Mul", "Sqr", "Pow") and output in ("bool", "uint8")
+    if bitwise or narrowed or wraps or "complex" in output:
+        raise Unsupported(f"{name} of {inputs[0]} to {output}")
 
 
 def apply_scalar(code: Emitter, op: Any, arguments: list[str]) -> str:

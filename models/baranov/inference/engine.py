@@ -7,11 +7,12 @@ from baranov.compiler.cache import Source, kernel_for
 from baranov.compiler.kernel import Bound
 from baranov.inference.chart import Chart
 from baranov.inference.priors import Prior
-from baranov.inference.problem import Problem
+from baranov.inference.problem import Notice, Problem
 from baranov.inference.pymc_model import Built, build, prior_inputs
 from baranov.lazy import Array
 
 _built: dict[Hashable, Built] = {}
+_BUSY_KERNELS = ("posterior",)
 _PRIOR_KERNELS = ("posterior", "logprior")
 
 
@@ -34,6 +35,7 @@ class Engine:
             bool(priors and problem.choice),
         )
         self._prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
+        self._fallbacks: list[str] = []
         self._bound: dict[str, Bound] = {}
 
     @property
@@ -59,7 +61,16 @@ class Engine:
             self.chart.links if name in ("likelihood", "posterior") else (),
             "extra" in changes,
         )
-        return kernel_for(key, graph, self.problem.persist).bind(inputs)
+        bound = kernel_for(key, graph, self.problem.persist, name in _BUSY_KERNELS).bind(inputs)
+        if bound.fallback:
+            self._fallbacks.append(bound.fallback)
+        return bound
+
+    def fallback_notices(self) -> list[Notice]:
+        return [
+            Notice(f"This model runs on PyTensor, with the same results but slowly: {cause}.")
+            for cause in self._fallbacks[:1]
+        ]
 
     def __getitem__(self, name: str) -> Bound:
         if name not in self._bound:

@@ -104,3 +104,4 @@ def checks(
             f"The interval of {listing(names)} is open at one end: these data set no limit there, "
             "and the SE hides that. Report the limit that there is."
         )
+    yield from solution.engine.fallback_notices()

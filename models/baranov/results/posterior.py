@@ -268,7 +268,7 @@ class Posterior(Result):
                     "profile interval."
                 )
             )
-        return notices
+        return notices + [n for n in self._engine.fallback_notices() if n not in self.fit._notices]
 
     @property
     def warnings(self) -> list[str]:

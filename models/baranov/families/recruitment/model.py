@@ -19,7 +19,7 @@ from baranov.families.base import (
     observation_frame,
     require_positive,
 )
-from baranov.families.curve import Curve, call, identity, resolve
+from baranov.families.curve import Curve, call, pinned, resolve
 from baranov.families.recruitment import reference_points
 from baranov.families.recruitment.curves import CURVES, LEVEL, LINEARISED, RMAX
 from baranov.families.recruitment.table import ROLES, check, pairs
@@ -140,7 +140,7 @@ class Recruitment(Model):
             extra += reference_points.UNFISHED
         extra = [q for q in extra if q.name not in {other.name for other in own}]
         return Problem(
-            structure=("recruitment", identity(self.curve), self.error),
+            structure=("recruitment", pinned(self.curve, CURVES)[1], self.error),
             inputs=inputs,
             quantities=[*own, *scatter, *extra],
             graph=self._graph,

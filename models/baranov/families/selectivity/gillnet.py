@@ -9,7 +9,8 @@ import pandas as pd
 from baranov.distributions.multinomial import allocation
 from baranov.errors import InputError, Uninformative
 from baranov.families.base import Findings, Picture, grid_values, observation_frame
-from baranov.families.curve import call, identity
+from baranov.families.curve import call, pinned
+from baranov.families.selectivity.curves import GILLNET, TOWED
 from baranov.inference.parameters import Parameter, Quantity
 from baranov.inference.problem import Graph, Notice, Problem, Symbols
 from baranov.lazy import Array, Tensor, pt, pytensor
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 
 class Gillnet:
     def __init__(self, model: "Selectivity", table: Table) -> None:
-        self.model, self.table, self.curve = model, table, model._curve
+        self.model, self.table = model, table
+        self.curve, self.identity = pinned(model.curve, TOWED | GILLNET)
         self.meshes, column = np.unique(table["mesh"], return_inverse=True)
         keys, row = np.unique(
             np.column_stack([table["haul"], table["length"]]), axis=0, return_inverse=True
@@ -59,7 +61,7 @@ class Gillnet:
         parameters = [q.name for q in quantities if isinstance(q, Parameter)]
         two_peaks = self.model.curve == "binormal"
         return Problem(
-            structure=("gillnet", identity(self.model.curve)),
+            structure=("gillnet", self.identity),
             inputs={
                 "observed": self.catch,
                 "total": self.catch.sum(axis=1),

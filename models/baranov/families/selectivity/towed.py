@@ -11,9 +11,9 @@ import pandas as pd
 from baranov.distributions import counts
 from baranov.errors import InputError, Uninformative, Unsuited
 from baranov.families.base import Findings, Picture, grid_values, observation_frame
-from baranov.families.curve import call, identity
+from baranov.families.curve import call, pinned
 from baranov.families.scatter import dispersion
-from baranov.families.selectivity.curves import positive_parameter
+from baranov.families.selectivity.curves import GILLNET, TOWED, positive_parameter
 from baranov.families.selectivity.table import PAIRED, sides
 from baranov.inference.parameters import Parameter, Quantity
 from baranov.inference.priors import Prior
@@ -44,7 +44,8 @@ def _labels(meshes: Any) -> list[str]:
 
 class Towed:
     def __init__(self, model: "Selectivity", table: Table) -> None:
-        self.model, self.table, self.curve = model, table, model._curve
+        self.model, self.table = model, table
+        self.curve, self.identity = pinned(model.curve, TOWED | GILLNET)
         self.sides = sides(table)
         self.length, self.kept = table["length"], table[self.sides[0]]
         self.total = self.kept + table[self.sides[1]]
@@ -145,7 +146,7 @@ class Towed:
         if (self.ratio == 1).all():
             share = share.replace("q ", "") if self.paired else "r"
         return Problem(
-            structure=("towed", identity(model.curve), self.paired),
+            structure=("towed", self.identity, self.paired),
             inputs=inputs,
             quantities=quantities,
             graph=self._graph,
