@@ -11,6 +11,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("native") and os.environ.get("BARANOV_BACKEND") == "pytensor":
+        pytest.skip("the compiler is off")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory, worker_id):
     """One cache for the run and all its workers, and never the user's."""

@@ -5,22 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from baranov import datasets
+    from baranov.api.comparison import Comparison, compare
+    from baranov.api.families import Depletion, Recruitment, Seaweed, Selectivity, Sighting, Tagging
+    from baranov.api.fit import Fit, Posterior, likelihood_ratio
+    from baranov.api.loading import load
     from baranov.errors import InputError
     from baranov.families.curve import Curve
-    from baranov.families.depletion.model import Depletion
-    from baranov.families.recruitment.model import Recruitment
-    from baranov.families.seaweed import Seaweed
-    from baranov.families.selectivity.model import Selectivity
-    from baranov.families.sighting import Sighting
-    from baranov.families.tagging.model import Tagging
     from baranov.inference.parameters import Parameter
     from baranov.inference.priors import Prior
-    from baranov.results.compare import compare
-    from baranov.results.comparison import Comparison
-    from baranov.results.fit import Fit
-    from baranov.results.hypotheses import likelihood_ratio
-    from baranov.results.posterior import Posterior
-    from baranov.results.storage import load
     from baranov.tables.reader import read_table
 
 __version__ = "0.1.0"
@@ -32,22 +24,16 @@ __all__ = [
 
 # Imported on first use, so that `baranov --help` starts at once.
 _HOMES = {
-    "Comparison": "results.comparison",
+    "Comparison": "api.comparison",
     "Curve": "families.curve",
-    "Depletion": "families.depletion.model",
-    "Fit": "results.fit",
+    "Fit": "api.fit",
     "InputError": "errors",
     "Parameter": "inference.parameters",
-    "Posterior": "results.posterior",
+    "Posterior": "api.fit",
     "Prior": "inference.priors",
-    "Recruitment": "families.recruitment.model",
-    "Seaweed": "families.seaweed",
-    "Selectivity": "families.selectivity.model",
-    "Sighting": "families.sighting",
-    "Tagging": "families.tagging.model",
-    "compare": "results.compare",
-    "likelihood_ratio": "results.hypotheses",
-    "load": "results.storage",
+    "compare": "api.comparison",
+    "likelihood_ratio": "api.fit",
+    "load": "api.loading",
     "read_table": "tables.reader",
 }
 
@@ -55,9 +41,13 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "datasets":
         return import_module("baranov.datasets")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'baranov' has no attribute '{name}'")
-    return getattr(import_module(f"baranov.{_HOMES[name]}"), name)
+    declared = import_module("baranov.families").DECLARED  # which teaches the reader its roles
+    if name in _HOMES:
+        return getattr(import_module(f"baranov.{_HOMES[name]}"), name)
+    for declaration in declared.values():
+        if name == declaration.class_name:
+            return import_module("baranov.api.families").public_class(declaration.name)
+    raise AttributeError(f"module 'baranov' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

@@ -1,13 +1,20 @@
 """Where ArviZ 0.23 (with PyMC 5) and ArviZ 1 (with PyMC 6) differ."""
 
+import logging
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
 
 def silence_notices() -> None:
-    """For our own processes. ArviZ 0.23 announces its successor when PyMC loads it."""
+    """For our own processes, whose users can do nothing about these.
+
+    ArviZ 0.23 announces its successor, and PyTensor asks for a C compiler and a BLAS that our
+    kernels do not use.
+    """
     warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
+    warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS")
+    logging.getLogger("pytensor.configdefaults").setLevel(logging.ERROR)
 
 
 def inference_data(groups: Mapping[str, Any]) -> Any:

@@ -14,43 +14,7 @@ from baranov.cli import options
 from baranov.cli.output import Printer, cannot_print, discard_the_rest
 from baranov.compat import silence_notices
 from baranov.errors import InputError
-
-# What each family does, the columns that it reads, and an example.
-_FAMILIES = {
-    "recruitment": (
-        "Stock-recruitment curves.",
-        "stock, recruits, and optionally year",
-        "pink_salmon --curve ricker",
-    ),
-    "selectivity": (
-        "Size selection by cod-ends and gillnets.",
-        "length, with codend and cover, or test and control, or one column a gillnet mesh; "
-        "optionally mesh and haul",
-        "sole --mle-only",
-    ),
-    "depletion": (
-        "Population size from falling catch rates or removal passes.",
-        "catch, and optionally effort, period and area; or one column a pass and one row a site; "
-        "or one row a fish",
-        "blue_crab --natural-mortality 0.005",
-    ),
-    "tagging": (
-        "Fishing and natural mortality from tag recoveries.",
-        "recoveries, with day or start and end, and optionally effort; or one row a tag; or one "
-        "row a release and one column a year",
-        "prawn --released 6481",
-    ),
-    "sighting": (
-        "Mortality from divers' counts of tagged animals.",
-        "day, alive, dead",
-        "abalone --by group",
-    ),
-    "seaweed": (
-        "Fishing, drift and shedding from tags on drifting seaweed.",
-        "day or start and end, fishery, ashore_retained, ashore_shed",
-        "seaweed_simulated --released 3000",
-    ),
-}
+from baranov.families import DECLARED
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -71,23 +35,23 @@ def _fit(family: str, **arguments: Any) -> None:
     run(family, arguments)
 
 
-for _name, (_purpose, _columns, _example) in _FAMILIES.items():
+for _family in DECLARED.values():
     commands.add_command(
         click.Command(
-            _name,
-            callback=partial(_fit, _name),
-            params=[click.Argument(["data"]), *options.OWN[_name], *options.common()],
-            short_help=_purpose,
-            help=f"{_purpose}\n\nDATA is a file, - for standard input, or a bundled data set. Its "
-            "columns: "
-            f"{_columns}. With no --curve or --error, the usual models are fitted and compared."
-            f"\n\n\b\nExample:\n  baranov {_name} {_example}",
+            _family.name,
+            callback=partial(_fit, _family.name),
+            params=[click.Argument(["data"]), *options.own(_family), *options.common()],
+            short_help=_family.purpose,
+            help=f"{_family.purpose}\n\nDATA is a file, - for standard input, or a bundled data "
+            f"set. Its columns: {_family.columns}. With no --curve or --error, the usual models "
+            "are fitted and compared."
+            f"\n\n\b\nExample:\n  baranov {_family.name} {_family.example}",
         )
     )
 
 
 @commands.command("list", short_help="The bundled data sets, or a family's models.")
-@click.argument("family", required=False, type=click.Choice(list(_FAMILIES)))
+@click.argument("family", required=False, type=click.Choice(list(DECLARED)))
 def list_models(family: str | None) -> None:
     """Lists a family's curves and error laws with their equations, or else the data sets."""
     from baranov.cli.run import catalogue

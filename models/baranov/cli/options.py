@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from baranov.families.declaration import Declaration, Option
+
 
 class Numbers(click.ParamType):
     """One number, or several with commas between them."""
@@ -179,137 +181,30 @@ def common() -> list[click.Parameter]:
     ]
 
 
-def _mortality(text: str) -> click.Option:
-    return _option("--natural-mortality", type=WordOrNumbers("free", single=True), help=text)
+def _type(option: Option) -> Any:
+    return {
+        "whole": int,
+        "number": float,
+        "numbers": Numbers(),
+        "choice": click.Choice(option.words),
+        "date": str,
+        "time_or_date": _time_or_date,
+        "released": Released(),
+        "word_or_number": WordOrNumbers(*option.words, single=True),
+        "word_or_numbers": WordOrNumbers(*option.words),
+    }[option.kind]
 
 
-def _release() -> list[click.Parameter]:
+def own(declaration: Declaration) -> list[click.Parameter]:
     return [
-        _option(
-            "--released",
-            type=Released(),
-            multiple=True,
-            help="The number released, unless a column gives it; repeat for groups or batches.",
-        ),
-        _option(
-            "--release-date", metavar="DATE", help="The date of release, where the table has dates."
-        ),
+        _flag(f"--{option.name}", option.help)
+        if option.kind == "flag"
+        else _option(
+            f"--{option.name}",
+            type=_type(option),
+            metavar=option.metavar,
+            multiple=option.repeats,
+            help=option.help,
+        )
+        for option in declaration.options
     ]
-
-
-# Each option's name is that of the family's argument in Python.
-OWN: dict[str, list[click.Parameter]] = {
-    "recruitment": [
-        _option(
-            "--lag",
-            type=int,
-            metavar="YEARS",
-            help="Pair each stock with the recruits listed this much later.",
-        ),
-        _flag(
-            "--reference-points", "Add Smsy, Umsy and Sgen. Stock and recruits must share a unit."
-        ),
-        _option(
-            "--spawners-per-recruit",
-            type=float,
-            metavar="X",
-            help="Unfished stock per recruit; adds steepness and R0.",
-        ),
-    ],
-    "selectivity": [
-        _option(
-            "--meshes",
-            type=click.Choice(["per_mesh", "tokai_kitahara", "pooled"]),
-            help="How several cod-end meshes share a curve.",
-        ),
-        _option(
-            "--predict-meshes",
-            type=Numbers(),
-            help="Untried meshes for the master curve to predict.",
-        ),
-        _option(
-            "--split",
-            type=float,
-            metavar="P",
-            help="Fix the share of fish that enter the test gear.",
-        ),
-        _option(
-            "--fishing-power",
-            type=WordOrNumbers("equal", "mesh"),
-            help="The gillnets' relative fishing power.",
-        ),
-        _option(
-            "--mesh-sizes",
-            type=Numbers(),
-            help="The gillnets' meshes, in the order of the count columns.",
-        ),
-    ],
-    "depletion": [
-        _mortality("M for each unit of the period column. The default is none."),
-        _flag("--ricker", "Apply Ricker's modification to the two regressions."),
-        _flag("--in-weight", "The catches are weights, so N is a biomass."),
-        _option(
-            "--weighting",
-            type=Numbers(),
-            help="Carle and Strub's alpha and beta. The default is 1,1.",
-        ),
-    ],
-    "tagging": [
-        *_release(),
-        _mortality("M for each unit of the time column. The default is free."),
-        _option(
-            "--change-day",
-            type=float,
-            metavar="DAY",
-            help="When the rates change. Without it, models 2 to 4 search.",
-        ),
-        _option(
-            "--groups",
-            type=click.Choice(list("ABCD")),
-            multiple=True,
-            help="The models for two groups. The default is all.",
-        ),
-        _option(
-            "--reporting-rate",
-            type=float,
-            metavar="P",
-            help="The known share of caught tags that are reported.",
-        ),
-        _option(
-            "--tag-survival",
-            type=float,
-            metavar="P",
-            help="The known share that survive tagging and keep the tag.",
-        ),
-        _option(
-            "--period-length",
-            type=float,
-            metavar="T",
-            help="For one row a tag: the length of a period.",
-        ),
-        _option(
-            "--study-end",
-            type=_time_or_date,
-            metavar="T|DATE",
-            help="For one row a tag: when returns stopped being recorded.",
-        ),
-    ],
-    "sighting": [
-        *_release(),
-        _option(
-            "--initial-state",
-            type=Numbers(),
-            help="The four states' shares at release. The default is 1,0,0,0.",
-        ),
-        _option(
-            "--change-day", type=int, metavar="DAY", help="The last day of the first set of rates."
-        ),
-        _option(
-            "--changing",
-            type=click.Choice(["r1", "r2", "r3", "r4", "r5"]),
-            multiple=True,
-            help="The rates that change. The default is all five.",
-        ),
-    ],
-    "seaweed": _release(),
-}

@@ -15,20 +15,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import baranov
 from baranov import datasets
-from baranov.cli.options import OWN
+from baranov.analysis.comparing import compared, finished_groups
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.api.families import public_class
+from baranov.api.model import Model
 from baranov.cli.output import Printer
 from baranov.errors import InputError, listing
-from baranov.families.base import Model
+from baranov.families import DECLARED
+from baranov.families.family import family_named
 from baranov.inference.priors import Prior
 from baranov.report.blocks import Block
-from baranov.report.folder import as_json, holds_results, require_writable
+from baranov.report.folder import holds_results, require_writable, write_folder
+from baranov.report.json_output import comparison_json, json_text
 from baranov.report.tables import result_blocks, warnings_of
 from baranov.report.text import render
 from baranov.report.wording import shortened
-from baranov.results.comparison import Comparison
 from baranov.tables.frames import selected, with_missing
+from baranov.tables.reader import read_table
 
 _READING = (
     "sheet",
@@ -58,7 +62,7 @@ def catalogue(family: str | None) -> str:
             ],
             _width(),
         )
-    entries = getattr(baranov, family.capitalize())._catalogue()
+    entries = family_named(family).catalogue()
     return "\n".join(
         f"--{option} {shlex.quote(name)}\n    {text}" for option, name, text in entries
     )
@@ -122,9 +126,7 @@ def _data(arguments: dict[str, Any]) -> pd.DataFrame:
         raise InputError(
             f"There is no file or data set '{name}'. The data sets are {listing(known, 20)}."
         )
-    return baranov.read_table(
-        name, where=where, **{option: arguments[option] for option in _READING}
-    )
+    return read_table(name, where=where, **{option: arguments[option] for option in _READING})
 
 
 @contextmanager
@@ -167,9 +169,9 @@ def _workers(processes: int | None, scheduler: str | None) -> Iterator[Any]:
         yield client.get_executor(pure=False)
 
 
-def _warnings(comparison: Comparison) -> list[Block]:
+def _warnings(comparison: ComparisonRecord) -> list[Block]:
     """One that every group has is given once."""
-    groups = comparison._groups
+    groups = comparison.groups
     each = [(group.label, text) for group in groups for text in warnings_of(group)]
     shared = Counter(text for _, text in each)
     texts = [
@@ -184,25 +186,25 @@ def _warnings(comparison: Comparison) -> list[Block]:
     return blocks
 
 
-def _show(comparison: Comparison, arguments: dict[str, Any], printer: Printer) -> None:
-    comparison._provenance["command"] = shlex.join(["baranov", *sys.argv[1:]])
+def _show(comparison: ComparisonRecord, arguments: dict[str, Any], printer: Printer) -> None:
+    comparison.provenance["command"] = shlex.join(["baranov", *sys.argv[1:]])
     if arguments["sha256"]:  # the file's own checksum, which a reader can verify
-        comparison._provenance["sha256"] = arguments["sha256"]
+        comparison.provenance["sha256"] = arguments["sha256"]
     if warnings := _warnings(comparison):
         printer.print(render(warnings, _width()) + "\n", err=True)
     if arguments["as_json"]:
-        printer.print(as_json(comparison).rstrip())
+        printer.print(json_text(comparison_json(comparison)).rstrip())
     else:
         printer.print(render(result_blocks(comparison, warnings=False), _width()))
     if arguments["out"]:
-        comparison.report(arguments["out"], force=arguments["force"])
+        write_folder(comparison, arguments["out"], arguments["force"])
         text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."
         printer.print(render([("note", text)]), err=True)
 
 
-def _show_finished(finished: Comparison, arguments: dict[str, Any], printer: Printer) -> None:
+def _show_finished(finished: ComparisonRecord, arguments: dict[str, Any], printer: Printer) -> None:
     """Part of a run never takes the place of a whole one."""
-    text = f"Interrupted. Keeping the {len(finished._groups)} groups that had finished."
+    text = f"Interrupted. Keeping the {len(finished.groups)} groups that had finished."
     if (out := arguments["out"]) and holds_results(out):
         others = (Path(f"{os.path.abspath(out)}-partial-{number}") for number in count(1))
         arguments = arguments | {"out": next(path for path in others if not path.exists())}
@@ -214,23 +216,26 @@ def _show_finished(finished: Comparison, arguments: dict[str, Any], printer: Pri
 def _inspect(model: Model, data: pd.DataFrame, arguments: dict[str, Any], printer: Printer) -> None:
     inspection = model.inspect(data, by=arguments["by"], columns=arguments["columns"])
     if arguments["as_json"]:
-        printer.print(as_json(inspection).rstrip())
+        printer.print(json_text(inspection.to_dict()).rstrip())
     else:
         printer.print(render(result_blocks(inspection), _width()))
     if all(reading.refusal for reading in inspection.groups):
         raise InputError(inspection.groups[0].refusal)
 
 
-def _compare(models: list[Model], data: pd.DataFrame, arguments: dict[str, Any]) -> Comparison:
+def _compare(
+    models: list[Model], data: pd.DataFrame, arguments: dict[str, Any]
+) -> ComparisonRecord:
     names = ("by", "columns", "mle_only", "interval", "seed", "draws")
     settings = {name: arguments[name] for name in names}
     with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
-        return baranov.compare(models, data, workers=workers, progress=progress, **settings)
+        return compared(models, data, workers=workers, progress=progress, **settings)
 
 
 def run(family: str, arguments: dict[str, Any]) -> None:
     arguments["columns"] = _columns(arguments["columns"])
-    given = {str(option.name): arguments[str(option.name)] for option in OWN[family]}
+    names = [option.name.replace("-", "_") for option in DECLARED[family].options]
+    given = {name: arguments[name] for name in names}
     options = {
         name: value
         for name, value in given.items()
@@ -248,7 +253,7 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         data = _data(arguments)
         arguments["sha256"] = data.attrs.get("sha256")
         choice = {name: arguments[name] for name in ("curves", "errors", "columns")}
-        models = getattr(baranov, family.capitalize()).candidates(
+        models = public_class(family).candidates(
             data, priors=_priors(arguments["priors"]), **choice, **options
         )
         if arguments["inspect"]:
@@ -256,7 +261,7 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         else:
             _show(_compare(models, data, arguments), arguments, printer)
     except KeyboardInterrupt as interrupt:
-        if finished := getattr(interrupt, "finished", None):
+        if finished := finished_groups(interrupt):
             _show_finished(finished, arguments, printer)
         else:
             printer.print("Interrupted.", err=True)

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from baranov.distributions.likelihood import TINY, Likelihood, beside, custom, standardised
+from baranov.distributions.likelihood import Likelihood, beside, custom, deviation, standardised
 from baranov.lazy import Array, Tensor, pm, pt
 
 LOG_TWO_PI = math.log(2 * math.pi)
 
 
-def normal_logp(deviation: Tensor, variance: Tensor) -> Tensor:
-    return -(LOG_TWO_PI + pt.log(variance) + pt.sqr(deviation) / variance) / 2
+def normal_logp(error: Tensor, variance: Tensor) -> Tensor:
+    return -(LOG_TWO_PI + pt.log(variance) + pt.sqr(error) / variance) / 2
 
 
 def normal(observed: Tensor, mean: Tensor, variance: Tensor) -> Likelihood:
-    dist = pm.Normal.dist(mean, pt.sqrt(pt.maximum(variance, TINY)))
+    dist = pm.Normal.dist(mean, deviation(variance))
     return Likelihood(dist, mean, standardised(observed, mean, variance))
 
 
@@ -39,8 +39,8 @@ def lognormal_ar1(
     # A year left out is predicted from the years on both sides of it.
     pull = (error - expected_error) / variance
     precision = 1 / variance + beside((pt.sqr(carried) / variance)[1:], edge)
-    deviation = (pull - beside((carried * pull)[1:], edge)) / precision
-    law.pointwise = normal_logp(deviation, 1 / precision) - pt.log(observed)
+    left_out = (pull - beside((carried * pull)[1:], edge)) / precision
+    law.pointwise = normal_logp(left_out, 1 / precision) - pt.log(observed)
     law.fitted = median
     return law
 

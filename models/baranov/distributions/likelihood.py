@@ -36,8 +36,13 @@ def safe_log(value: Tensor) -> Tensor:
 
 
 def standardised(observed: Tensor, mean: Tensor, variance: Tensor) -> Tensor:
-    return (observed - mean) / pt.sqrt(pt.maximum(variance, TINY))
+    return (observed - mean) / deviation(variance)
 
 
 def beside(*parts: Tensor) -> Tensor:
     return pt.concatenate(parts, axis=-1)
+
+
+def deviation(variance: Tensor) -> Tensor:
+    """The standard deviation of a variance that may reach zero."""
+    return pt.sqrt(pt.maximum(variance, TINY))

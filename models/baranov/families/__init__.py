@@ -1,1 +1,20 @@
-"""The models. Each family checks a table and poses a `Problem` for the engine."""
+"""The families of models. A new one is a folder like these, and a line here."""
+
+from importlib import import_module
+
+from baranov.families.declaration import Declaration
+
+DECLARED: dict[str, Declaration] = {}
+
+
+def register(package: str) -> None:
+    declaration = import_module(f"{package}.declaration").DECLARATION
+    DECLARED[declaration.name] = declaration
+
+
+register("baranov.families.recruitment")
+register("baranov.families.selectivity")
+register("baranov.families.depletion")
+register("baranov.families.tagging")
+register("baranov.families.sighting")
+register("baranov.families.seaweed")

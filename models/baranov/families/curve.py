@@ -4,7 +4,7 @@ import hashlib
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import wraps
+from functools import lru_cache, wraps
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,12 @@ class Curve:
 
 def arguments_of(function: Callable[..., Any]) -> list[str]:
     return list(inspect.signature(function).parameters)
+
+
+@lru_cache(maxsize=256)
+def takes_mesh_ratio(curve: Curve) -> bool:
+    """Which is what makes it a curve for gillnets."""
+    return "mesh_ratio" in arguments_of(curve.formula)
 
 
 def call(function: Callable[..., Any], symbols: Mapping[str, Any], *first: Any) -> Any:
@@ -117,7 +123,12 @@ def _stabilised(formula: Callable[..., Tensor], /, *first: Tensor, **named: Tens
     }
     value = pytensor.graph.clone_replace(value, shared, rebuild_strict=False)
     value = pytensor.graph.rewrite_graph(value, include=("canonicalize", "stabilize"), clone=False)
-    return pytensor.graph.clone_replace(value, dict(zip(blanks, given, strict=True)))
+    # Not clone_replace, which would copy the model's own variables too.
+    swaps = dict(zip(blanks, given, strict=True))
+    copies = pytensor.graph.basic.clone_get_equiv(
+        blanks, [value], copy_inputs=False, copy_orphans=False, memo=swaps
+    )
+    return copies[value]
 
 
 def pinned(curve: str | Curve, known: Mapping[str, Curve]) -> tuple[Curve, str]:

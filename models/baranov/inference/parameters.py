@@ -53,8 +53,15 @@ class SpecialParameter(Parameter):
     implied: Callable[[Mapping[str, Any]], Any] | None = None
 
 
-def trait(quantity: Quantity, name: str) -> Any:
-    return getattr(quantity, name, None)
+_NO_TRAITS = SpecialParameter("", 1.0)
+
+
+def traits(quantity: Quantity) -> SpecialParameter:
+    return quantity if isinstance(quantity, SpecialParameter) else _NO_TRAITS
+
+
+def dims_of(quantity: Quantity) -> tuple[str, ...]:
+    return (f"{quantity.name}_label",) if quantity.labels else ()
 
 
 def typical_change(parameter: Parameter) -> float:

@@ -7,13 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from baranov.distributions.likelihood import Likelihood
 from baranov.errors import InputError, listing
-from baranov.inference.parameters import Parameter, Quantity, trait
+from baranov.inference.builder import Builder, Symbols
+from baranov.inference.parameters import Parameter, Quantity, traits
 from baranov.lazy import Array, Tensor
-
-Symbols = Mapping[str, Tensor]  # the inputs and the parameters, by name
-Graph = tuple[Likelihood, Mapping[str, Tensor]]  # the law, and the derived quantities
 
 
 class Notice(NamedTuple):
@@ -33,22 +30,31 @@ class Choice:
     inputs: dict[str, Array]  # the first axis runs over the values
 
 
+@dataclass(frozen=True)
+class Prediction:
+    """Curves at points that the user chooses. The formula sees each of their columns as at_NAME."""
+
+    formula: Callable[[Symbols], Sequence[Tensor]]
+    quantities: Sequence[Quantity]
+    logits: bool = False  # whether it gives their logits, since a share near 1 loses its digits
+
+
 @dataclass(kw_only=True)
 class Problem:
     # With the names and shapes below, this must identify the graph, since it keys the cache.
-    # So `graph` and `predict` may take no number from the data but through `inputs`.
+    # So `model` and `prediction` may take no number from the data but through `inputs`.
     structure: Hashable
     inputs: dict[str, Any]  # "observed" is the response
     quantities: list[Quantity]  # in the order of the report, parameters included
-    graph: Callable[[Symbols], Graph]
+    model: Callable[[Builder], None]
+    axes: Callable[[], dict[str, Any]]  # the observed variable's dims, with their coordinates
     equation: str
     response: str  # the name of the observed variable
     unit: str  # what LOO leaves out
     observations: int  # how many numbers were free to vary
     headline: Sequence[str]  # the quantities that users came for
-    predict: Callable[[Symbols], Sequence[Tensor]] | None = None  # also sees "at_<column>"
-    predicted: Sequence[Quantity] = ()  # what `predict` returns
-    predicts_logits: bool = False  # of those quantities, since a share near 1 loses its digits
+    prediction: Prediction | None = None
+    units: Array | None = None  # each observed number's unit, or -1; None if they are one to one
     tries: int = 2  # how many further starts are climbed from, the best of a random scatter
     one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
     choice: Choice | None = None
@@ -80,7 +86,7 @@ class Problem:
 
     @cached_property
     def dispersions(self) -> int:
-        return sum(len(p.names) for p in self.parameters if trait(p, "dispersion"))
+        return sum(len(p.names) for p in self.parameters if traits(p).dispersion)
 
     @property
     def residual_df(self) -> int:
@@ -93,10 +99,10 @@ class Problem:
             try:
                 if all(name in values for name in parameter.names):
                     part = [values[name] for name in parameter.names]
-                elif parameter.name in values or not trait(parameter, "implied"):
-                    part = values[parameter.name]
+                elif parameter.name not in values and (implied := traits(parameter).implied):
+                    part = implied(values)
                 else:
-                    part = trait(parameter, "implied")(values)
+                    part = values[parameter.name]
                 parts.append(np.broadcast_to(np.asarray(part, dtype=float), len(parameter.names)))
             except (KeyError, TypeError, ValueError, ZeroDivisionError):
                 raise InputError(

@@ -42,10 +42,9 @@ def _from_peaks(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Searc
     peaks = [peak for peak in optimum.peaks if peak.value > floor + 1e-6][:_MOST_PEAKS]
     defined = np.flatnonzero(np.isfinite(laplace.values))
     seed, which, sign = (a.ravel() for a in np.meshgrid(range(len(peaks)), defined, (-1.0, 1.0)))
-    points, lower, upper = (
-        np.array([getattr(peak, part) for peak in peaks])[seed]
-        for part in ("point", "lower", "upper")
-    )
+    points = np.array([peak.point for peak in peaks])[seed]
+    lower = np.array([peak.lower for peak in peaks])[seed]
+    upper = np.array([peak.upper for peak in peaks])[seed]
     stiffness = np.abs(np.array([peak.hessian.diagonal() for peak in peaks]))[seed]
     return Searches(which, sign, points, lower, upper), stiffness
 
@@ -91,7 +90,7 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
     with np.errstate(all="ignore"):
         # It is still on the move as a parameter runs off, long after a finite limit is reached.
         width = np.fmin(greatest, inner.sum(axis=1, keepdims=True))
-        enough = np.where(signed, 0.1 * np.maximum(abs(inner), width), [0.5, 0.25] * abs(inner))
+        enough = np.where(signed, 0.1 * np.maximum(abs(inner), width), abs(inner) * [0.5, 0.25])
         moving = np.where(inner > -np.inf, outer - inner > enough, laplace.undetermined[:, None])
         # Or it shoots off between finite parameters, as a ratio does at a zero.
         stuck = np.isin(np.arange(2 * outer.size), unsettled)[outer.size :].reshape(-1, 2)

@@ -7,17 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from baranov.distributions.likelihood import Likelihood
+from baranov.inference.builder import Builder
 from baranov.inference.chart import allowed_range
-from baranov.inference.parameters import Parameter, typical_change
-from baranov.inference.priors import Prior
+from baranov.inference.parameters import Parameter, dims_of, typical_change
+from baranov.inference.priors import Prior, support
 from baranov.inference.problem import Problem
-from baranov.lazy import Tensor, pm, pt, pytensor
+from baranov.lazy import Array, Tensor, in_double_precision, pm, pt, pytensor
 
 
 @dataclass
 class Built:
     model: Any
     data: dict[str, Tensor]
+    lengths: list[Tensor]  # PyMC's own variables for the shape of the observations
+    free: list[Tensor]  # in the order of the problem's parameters
     outputs: dict[str, list[Tensor]]  # what kernels can be made of, in terms of the free variables
     law: Any  # the operation that draws the observations
 
@@ -30,80 +34,133 @@ def prior_inputs(priors: Mapping[str, Prior]) -> dict[str, float]:
     }
 
 
-def _placement(parameter: Parameter, prior: Prior | None) -> dict[str, Any]:
-    """The transform and the start that PyMC's own samplers need."""
-    lower, upper = allowed_range(parameter, prior) if prior else (parameter.lower, parameter.upper)
-    ends = [float(end) if math.isfinite(end) else None for end in (lower, upper)]
-    transform = pm.distributions.transforms.Interval(*ends) if ends != [None, None] else None
-    step = min(upper - lower, typical_change(parameter)) / 10
-    start = np.asarray(parameter.start, dtype=float)
-    start = np.where(
-        (lower < start) & (start < upper), start, np.clip(start, lower + step, upper - step)
-    )
-    return {"default_transform": transform, "initval": np.broadcast_to(start, _shape(parameter))}
-
-
-def _shape(parameter: Parameter) -> tuple[int, ...]:
-    return (len(parameter.labels),) if parameter.labels else ()
-
-
-def _variable(
-    parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor], transformed: bool
-) -> Tensor:
-    options = _placement(parameter, prior) if transformed else {"default_transform": None}
-    if prior is None:
-        return pm.Flat(parameter.name, shape=_shape(parameter), **options)
-    options |= {name: data[f"{parameter.name}_prior_{name}"] for name, _ in prior.arguments}
-    return getattr(pm, prior.distribution)(parameter.name, shape=_shape(parameter), **options)
-
-
 def _log_mean_exp(values: Tensor) -> Tensor:
     top = pytensor.gradient.disconnected_grad(values.max(axis=0))
     return top + pt.log(pt.exp(values - top).sum(axis=0) / values.shape[0])
+
+
+def _arguments(parameter: Parameter, prior: Prior, data: Mapping[str, Tensor]) -> dict[str, Tensor]:
+    return {name: data[f"{parameter.name}_prior_{name}"] for name, _ in prior.arguments}
+
+
+def _for_kernels(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
+    """With no transform, since the engine has coordinates of its own."""
+    shape = (len(parameter.labels),) if parameter.labels else ()
+    options = {"shape": shape, "dims": dims_of(parameter) or None, "default_transform": None}
+    if prior is None:
+        return pm.Flat(parameter.name, **options)
+    law = getattr(pm, prior.distribution)
+    return law(parameter.name, **_arguments(parameter, prior, data), **options)
+
+
+def _inside_start(parameter: Parameter) -> Array:
+    lower, upper = parameter.lower, parameter.upper
+    step = min(upper - lower, typical_change(parameter)) / 10
+    start = np.asarray(parameter.start, dtype=float)
+    inside = (lower < start) & (start < upper)
+    return np.where(inside, start, np.clip(start, lower + step, upper - step))
+
+
+def _for_users(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
+    """With the transform and the start that PyMC's own samplers need.
+
+    The start is the law's support point, since `initval` would stop `pm.do` and its like.
+    """
+    limits = allowed_range(parameter, prior) if prior else (parameter.lower, parameter.upper)
+    lower, upper = (float(end) if math.isfinite(end) else None for end in limits)
+    bounded = lower is not None or upper is not None
+    options = {
+        "shape": (len(parameter.labels),) if parameter.labels else (),
+        "dims": dims_of(parameter) or None,
+        "default_transform": pm.distributions.transforms.Interval(lower, upper)
+        if bounded
+        else None,
+    }
+    if prior is None:
+        return pm.CustomDist(
+            parameter.name,
+            _inside_start(parameter),
+            logp=lambda value, start: pt.zeros_like(value),
+            support_point=lambda rv, size, start: pt.full(options["shape"], start),
+            **options,
+        )
+    law, arguments = getattr(pm, prior.distribution), _arguments(parameter, prior, data)
+    if limits == support(prior):
+        return law(parameter.name, **arguments, **options)
+    if "lower" in arguments:
+        return law(
+            parameter.name, **arguments | {"lower": limits[0], "upper": limits[1]}, **options
+        )
+    return pm.Truncated(parameter.name, law.dist(**arguments), lower=lower, upper=upper, **options)
+
+
+def _law_of(m: Builder, model: Any) -> Likelihood:
+    """The fitted values and residuals of an observed variable that PyMC itself made."""
+    if m.law:
+        return m.law
+    (variable,) = model.observed_RVs
+    mu, sigma = variable.owner.op.dist_params(variable.owner)
+    if isinstance(variable.owner.op, pm.LogNormal):
+        return Likelihood(variable, pt.exp(mu), (pt.log(m.observed) - mu) / sigma)
+    if not isinstance(variable.owner.op, pm.Normal):
+        raise TypeError("Give a law other than pm.Normal and pm.LogNormal to Builder.observe.")
+    return Likelihood(variable, mu, (m.observed - mu) / sigma, cells=m.cells)
+
+
+def _summed_out(
+    problem: Problem, law: Likelihood, terms: Tensor, pointwise: Tensor
+) -> dict[str, list[Tensor]]:
+    """The first axis of the terms runs over the values of the choice, all equally likely."""
+    each = terms.sum(axis=tuple(range(1, terms.ndim)))
+    total = pm.Potential(problem.response, _log_mean_exp(each))
+    weights = pt.exp(each - total) / each.shape[0]
+    return {
+        "loglik": [total],
+        "choice": [weights],
+        "fitted": [(law.fitted.T * weights).T.sum(axis=0)],
+        "pointwise": [total - _log_mean_exp(each[:, None] - pointwise)],
+    }
 
 
 def build(
     problem: Problem,
     inputs: Mapping[str, Any],
     priors: Mapping[str, Prior] | None,
-    transformed: bool = False,
+    for_users: bool = False,
 ) -> Built:
     """Without `priors` they are flat. With them, a discrete choice is summed out."""
-    with pm.Model(model=None) as model:
+    axes, summed = problem.axes(), bool(priors and problem.choice)
+    labels = {dim: quantity.labels for quantity in problem.quantities for dim in dims_of(quantity)}
+    make = _for_users if for_users else _for_kernels
+    with in_double_precision(), pm.Model(coords=axes | labels, model=None) as model:
         data = {
-            name: pm.Data(f"{name}_data", np.asarray(value, dtype=float))
+            name: pm.Data(
+                f"{name}_data",
+                np.asarray(value, dtype=float),
+                dims=tuple(axes) if name == "observed" else None,
+            )
             for name, value in inputs.items()
         }
-        free = {
-            p.name: _variable(p, priors[p.name] if priors else None, data, transformed)
-            for p in problem.parameters
-        }
-        law, derived = problem.graph(data | free)
-        reported = [
-            free[q.name] if q.name in free else pm.Deterministic(q.name, derived[q.name])
-            for q in problem.quantities
-        ]
-        terms = pm.logp(law.dist, data["observed"])
+
+        def variable(parameter: Parameter) -> Tensor:
+            return make(parameter, priors[parameter.name] if priors else None, data)
+
+        m = Builder(data, problem.quantities, variable, summed)
+        problem.model(m)
+        free, law = [m.parameter(p.name) for p in problem.parameters], _law_of(m, model)
+        terms = pm.logp(law.dist, m.observed)
         pointwise = terms if law.pointwise is None else law.pointwise
-        outputs = {
-            "quantities": reported,
-            "law": list(law.dist.owner.op.dist_params(law.dist.owner)),
-        }
-        if priors and problem.choice:
-            each = terms.sum(axis=tuple(range(1, terms.ndim)))
-            total = pm.Potential(problem.response, _log_mean_exp(each))
-            weights = pt.exp(each - total) / each.shape[0]
-            fitted = (law.fitted.T * weights).T.sum(axis=0)
-            left_out = total - _log_mean_exp(each[:, None] - pointwise)
-            outputs |= {"choice": [weights], "fitted": [fitted], "pointwise": [left_out]}
+        if summed:
+            outputs = _summed_out(problem, law, terms, pointwise)
         else:
-            model.register_rv(law.dist, problem.response, observed=data["observed"])
-            total = terms.sum()
-            outputs |= {
-                "fitted": [law.fitted],
-                "residual": [law.residual],
+            outputs = {
+                "loglik": [terms.sum()],
                 "pointwise": [pointwise],
+                "cells": list(law.cells or ()),
             }
-            if law.cells:
-                outputs["cells"] = list(law.cells)
-    return Built(model, data, outputs | {"loglik": [total]}, law.dist.owner.op)
+            outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
+    outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
+    outputs["law"] = list(law.dist.owner.op.dist_params(law.dist.owner))
+    return Built(
+        model, data, [model.dim_lengths[dim] for dim in axes], free, outputs, law.dist.owner.op
+    )

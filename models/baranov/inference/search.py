@@ -9,7 +9,7 @@ import numpy as np
 from baranov.inference.chart import FAR
 from baranov.inference.engine import Engine
 from baranov.inference.newton import Density, maximise
-from baranov.inference.parameters import trait
+from baranov.inference.parameters import traits
 from baranov.inference.problem import Problem
 from baranov.lazy import Array
 
@@ -61,8 +61,8 @@ def _cells(engine: Engine, starts: Array) -> tuple[Array, Array, Array]:
     """Starts and boxes. Between two kinks the likelihood is smooth, so each gap is searched."""
     chart = engine.chart
     for parameter in engine.problem.parameters:
-        if trait(parameter, "knots"):
-            knots = np.unique(trait(parameter, "knots"))
+        if traits(parameter).knots:
+            knots = np.unique(traits(parameter).knots)
             axis = chart.slices[parameter.name].start
             picks = np.linspace(0, len(knots) - 1, min(len(knots), _MOST_CELLS + 1)).round()
             values = np.tile(chart.start, (len(picks), 1))
@@ -105,7 +105,7 @@ def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[P
 def _rounded(engine: Engine, density: Density, peak: Peak) -> Peak | None:
     chart = engine.chart
     for parameter in engine.problem.parameters:
-        if trait(parameter, "whole"):
+        if traits(parameter).whole:
             axis = chart.slices[parameter.name].start
             values = np.tile(chart.natural(peak.point), (2, 1))
             values[:, axis] = np.floor(values[0, axis] + 1e-9) + np.array([0, 1])

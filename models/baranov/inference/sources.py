@@ -9,6 +9,7 @@ from pytensor.graph.basic import clone_get_equiv
 from pytensor.graph.traversal import ancestors
 
 from baranov.compiler.cache import Source
+from baranov.inference.builder import Symbols
 from baranov.inference.chart import Chart
 from baranov.inference.problem import Problem
 from baranov.inference.pymc_model import Built
@@ -46,7 +47,7 @@ def _at(built: Built, name: str, values: list[Tensor], data: Mapping[str, Tensor
 
     `model.logp` gives the same densities, but its rewriting takes longer than all the rest.
     """
-    free = built.model.free_RVs
+    free = built.free
     if name == "logprior":
         priors, free = free, [rv.type() for rv in free]
         outputs = [sum(pm.logp(rv, x).sum() for rv, x in zip(priors, free, strict=True))]
@@ -54,6 +55,7 @@ def _at(built: Built, name: str, values: list[Tensor], data: Mapping[str, Tensor
         outputs = built.outputs[name]
     swaps = dict(zip(free, values, strict=True))
     swaps |= {variable: data[label] for label, variable in built.data.items()}
+    swaps |= {length: data["observed"].shape[axis] for axis, length in enumerate(built.lengths)}
     swaps = {old: old.type.filter_variable(new) for old, new in swaps.items()}
     copies = clone_get_equiv(
         list(swaps), outputs, copy_inputs=False, copy_orphans=False, memo=swaps
@@ -91,11 +93,11 @@ def source(
             slopes = [pt.concatenate([pt.atleast_1d(s) for s in slopes]).dot(data["whitening"])]
         outputs = [density, *slopes]
     elif name in ("predict", "predict_logits"):
-        assert problem.predict
+        assert problem.prediction
         names = (p.name for p in problem.parameters)
         free = dict(zip(names, _split(problem, chart, point), strict=True))
-        outputs = list(problem.predict(data | free))
-        if problem.predicts_logits and name == "predict":
+        outputs = list(problem.prediction.formula(Symbols(data | free)))
+        if problem.prediction.logits and name == "predict":
             outputs = [pt.sigmoid(logit) for logit in outputs]
     else:
         outputs = _at(built, name, _split(problem, chart, point), data)

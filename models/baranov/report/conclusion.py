@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.ranking import Entry, Group
 from baranov.errors import listing
 from baranov.report.wording import figure, shortened, span
-from baranov.results.ranking import Entry, Group
 
 _MOST_DOUBTS = 6
 
 
 def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, float]]:
     """The name, estimate and interval of each main quantity."""
-    estimate, ends = entry.fit._estimate, entry.fit._intervals(interval)
+    estimate, ends = entry.fit.estimate, entry.fit.intervals(interval)
     for name in estimate.headline:
         row = estimate.names.index(name)
         yield name, estimate.values[row], ends[row, 0], ends[row, 1]
@@ -24,7 +25,7 @@ def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, f
 def _estimates(entry: Entry, interval: str) -> str:
     rows = [row for row in headline(entry, interval) if not np.isnan(row[1:]).all()][:4]
     parts = [
-        f"{name} = {figure(value)} ({'95% interval ' * (i == 0)}{span(lower, upper)})"
+        f"{name} = {figure(value)} ({'' if i else '95% interval '}{span(lower, upper)})"
         for i, (name, value, lower, upper) in enumerate(rows)
     ]
     return f"Under {entry.name}, {listing(parts)}." if parts else ""
@@ -83,7 +84,7 @@ def _without_a_model(group: Group, interval: str) -> Iterator[str]:
     serious = [notice.text for notice in entry.notices if notice.serious]
     yield (
         f"For {entry.name}: {serious[0]}"
-        if len(group.entries) > 1 and entry.fit._estimate.names
+        if len(group.entries) > 1 and entry.fit.estimate.names
         else serious[0]
     )
     for name, value, lower, upper in list(headline(entry, interval))[:1]:
@@ -117,7 +118,7 @@ def _elsewhere(group: Group, best: Entry, interval: str) -> Iterator[str]:
 
 
 def conclude(group: Group, interval: str) -> str:
-    reading = group.shown.fit._table.warnings
+    reading = group.shown.fit.table.warnings
     if (best := group.best) is None:
         sentences = [*_without_a_model(group, interval), _take_care(reading, [])]
     else:
@@ -139,7 +140,7 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
     """Each once, the most widespread first."""
     found: dict[str, list[str]] = {}
     for group in groups:
-        for text in group.shown.fit._table.warnings:
+        for text in group.shown.fit.table.warnings:
             found.setdefault(text, []).append(f"“{shortened(group.label)}”")
     return [
         text if len(labels) == len(groups) else f"In {listing(labels, 3)}: {text}"
@@ -147,7 +148,7 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
     ]
 
 
-def overview(groups: list[Group]) -> str:
+def _overview(groups: list[Group]) -> str:
     preferred = Counter(group.best.name for group in groups if group.best)
     text = f"{preferred.total()} of {len(groups)} groups have a model that passed its checks."
     if len(groups[0].entries) > 1 and preferred:
@@ -161,3 +162,11 @@ def overview(groups: list[Group]) -> str:
         names = listing((f"“{shortened(label)}”" for label in lost), 5)
         text += f" Nothing is recommended for {names}; the warnings say why."
     return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()
+
+
+def overall_conclusion(comparison: ComparisonRecord) -> str:
+    groups, run = comparison.groups, comparison.provenance
+    text = _overview(groups) if len(groups) > 1 else conclude(groups[0], comparison.interval)
+    if run.get("interrupted"):
+        return f"{partial_notice(len(groups), run.get('groups_planned'))} {text}"
+    return text

@@ -1,31 +1,30 @@
 """Figures that check a fit, a posterior or a comparison."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
+from baranov.analysis import prediction, summaries, surfaces
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.posterior import PosteriorRecord
+from baranov.analysis.ranking import Group
 from baranov.errors import InputError
 from baranov.inference.criteria import HIGH_K
 from baranov.report.conclusion import headline
 from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
-
-if TYPE_CHECKING:
-    from baranov.results.comparison import Comparison
-    from baranov.results.fit import Fit
-    from baranov.results.posterior import Posterior
-    from baranov.results.ranking import Group
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
 _DOTS: dict[str, Any] = {"s": 16, "lw": 0, "alpha": 0.85}
 _GUIDE: dict[str, Any] = {"color": GREY, "lw": 0.8, "zorder": 0}
 
 
-def residuals(fit: "Fit") -> Figure:
-    frame = fit.residuals()
+def residuals(fit: FitRecord) -> Figure:
+    frame = prediction.residuals(fit)
     figure, ((by_time, by_fit), (quantiles, lagged)) = canvas(2, 2, (7.2, 5.6))
     parts = frame.groupby("series", sort=False)
     for i, (name, part) in enumerate(parts):
@@ -38,7 +37,7 @@ def residuals(fit: "Fit") -> Figure:
     quantiles.axline((0, 0), slope=1, **_GUIDE)
     lagged.axvline(0, **_GUIDE)
     titles = (
-        label(fit.model._picture(fit._table).xlabel),
+        label(fit.picture().xlabel),
         "fitted value",
         "normal quantile",
         "residual before",
@@ -51,8 +50,8 @@ def residuals(fit: "Fit") -> Figure:
     return figure
 
 
-def profile(fit: "Fit", name: str) -> Figure:
-    frame = fit.profile(name)
+def profile(fit: FitRecord, name: str) -> Figure:
+    frame = surfaces.profile(fit, name, None)
     figure, ((ax,),) = canvas(size=(5.4, 3.6))
     ax.plot(frame[name], frame["deviance"], marker="o" if name == "change_day" else None, ms=4)
     ax.axhline(frame.attrs["cutoff"], color=COLOURS[1], ls="--", lw=1, label="95% cutoff")
@@ -65,14 +64,16 @@ def profile(fit: "Fit", name: str) -> Figure:
     return figure
 
 
-def region(fit: "Fit", first: str, second: str) -> Figure:
-    frame = fit.region(first, second, points=71)
+def region(fit: FitRecord, first: str, second: str) -> Figure:
+    frame = surfaces.region(fit, first, second, points=71)
     surface = frame.pivot_table("deviance", index=second, columns=first).clip(upper=1e6)
     figure, ((ax,),) = canvas(size=(5.4, 4.2))
     grid, levels = (surface.columns, surface.index, surface), [-1e-3, frame.attrs["cutoff"]]
     ax.contourf(*grid, levels, colors=COLOURS[:1], alpha=0.3)
     ax.contour(*grid, levels[1:], colors=COLOURS[:1])
-    ax.scatter(*fit.estimates[[first, second]], color=INK, marker="+", s=70, label="estimate")
+    ax.scatter(
+        *summaries.estimates(fit)[[first, second]], color=INK, marker="+", s=70, label="estimate"
+    )
     ax.set(
         xlabel=label(first),
         ylabel=label(second),
@@ -82,16 +83,19 @@ def region(fit: "Fit", first: str, second: str) -> Figure:
     return figure
 
 
-def _free_draws(posterior: "Posterior") -> dict[str, Any]:
-    names = posterior._engine.problem.parameter_names[:_MOST_PARAMETERS]
+def _free_draws(posterior: PosteriorRecord) -> dict[str, Any]:
+    names = posterior.engine.problem.parameter_names[:_MOST_PARAMETERS]
     found = {}
-    for name, draws in zip(names, posterior._chains.draws.transpose(2, 0, 1), strict=False):
+    for name, draws in zip(names, posterior.chains.draws.transpose(2, 0, 1), strict=False):
         skewed = draws.min() > 0 and draws.max() > 8 * np.median(draws)
-        found["log10 " * bool(skewed) + label(name, 22)] = np.log10(draws) if skewed else draws
+        if skewed:
+            found[f"log10 {label(name, 22)}"] = np.log10(draws)
+        else:
+            found[label(name, 22)] = draws
     return found
 
 
-def trace(posterior: "Posterior") -> Figure:
+def trace(posterior: PosteriorRecord) -> Figure:
     draws = _free_draws(posterior)
     figure, axes = canvas(
         len(draws), 2, (7.2, 1.2 + 1.15 * len(draws)), sharex="col", width_ratios=(2, 1)
@@ -116,9 +120,9 @@ def trace(posterior: "Posterior") -> Figure:
     return figure
 
 
-def pairs(posterior: "Posterior") -> Figure:
+def pairs(posterior: PosteriorRecord) -> Figure:
     draws = {name: chains.ravel() for name, chains in _free_draws(posterior).items()}
-    count, diverged = len(draws), posterior._chains.statistics["diverging"].ravel()
+    count, diverged = len(draws), posterior.chains.statistics["diverging"].ravel()
     figure, axes = canvas(count, count, (1.6 + 1.15 * max(count, 3),) * 2, sharex="col")
     for row, (y_name, y) in enumerate(draws.items()):
         for column, (x_name, x) in enumerate(draws.items()):
@@ -149,8 +153,8 @@ def pairs(posterior: "Posterior") -> Figure:
     return figure
 
 
-def predictive(posterior: "Posterior") -> Figure:
-    frame, _, replicates = posterior._replicates()
+def predictive(posterior: PosteriorRecord) -> Figure:
+    frame, _, replicates = posterior.replicates()
     order = np.argsort(frame.groupby("series", sort=False).ngroup().to_numpy(), kind="stable")
     ends = np.quantile(replicates[:, order], [0.025, 0.975, 0.25, 0.75], axis=0)
     observed, places = frame["observed"].to_numpy()[order], np.arange(1, len(order) + 1)
@@ -172,16 +176,18 @@ def predictive(posterior: "Posterior") -> Figure:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     p_values = ", ".join(f"{name} {p:.2f}" for name, p in posterior.check().items())
     ax.set(
-        xlabel="observation" + ", one series after another" * (frame["series"].nunique() > 1),
-        ylabel=posterior._engine.problem.response,
+        xlabel="observation, one series after another"
+        if frame["series"].nunique() > 1
+        else "observation",
+        ylabel=posterior.engine.problem.response,
         title=f"Posterior predictive check of {label(posterior.fit.name)}\np-values: {p_values}",
     )
     legend(figure, 4)
     return figure
 
 
-def pareto_k(posterior: "Posterior") -> Figure:
-    frame = posterior.loo()
+def pareto_k(posterior: PosteriorRecord) -> Figure:
+    frame = summaries.loo(posterior)
     places, values, refitted = (
         np.arange(1, len(frame) + 1),
         frame["pareto_k"].clip(upper=5),
@@ -208,7 +214,7 @@ def pareto_k(posterior: "Posterior") -> Figure:
     return figure
 
 
-def change_day(posterior: "Posterior") -> Figure:
+def change_day(posterior: PosteriorRecord) -> Figure:
     chances = posterior.change_probabilities()
     figure, ((ax,),) = canvas(size=(6.4, 3.4))
     ax.bar(chances.index, chances, 0.8 * min(np.diff(chances.index), default=1))
@@ -220,7 +226,7 @@ def change_day(posterior: "Posterior") -> Figure:
     return figure
 
 
-def criteria(group: "Group") -> Figure:
+def criteria(group: Group) -> Figure:
     entries = [entry for entry in group.sets[0] if math.isfinite(entry.fit.aic)]
     if not entries:
         raise InputError("No model has an AIC, so there is nothing to compare.")
@@ -247,7 +253,10 @@ def criteria(group: "Group") -> Figure:
                 label=name,
                 clip_on=False,
             )
-    ax.set_yticks(range(len(entries)), [label(e.name, 40) + " †" * (not e.passed) for e in entries])
+    ax.set_yticks(
+        range(len(entries)),
+        [label(e.name, 40) if e.passed else f"{label(e.name, 40)} †" for e in entries],
+    )
     ax.set_xscale("symlog", linthresh=10, linscale=1.5)
     reach = max(ax.get_xlim()[1], 10)
     ticks = [t for t in (0, 2, 5, *(10**power for power in range(1, 12))) if t <= reach]
@@ -257,18 +266,17 @@ def criteria(group: "Group") -> Figure:
         ylim=(len(entries) - 0.5, -0.5),
         xlabel="difference from the best (logarithmic beyond 10)",
     )
-    ax.set_title(
-        "Lower is better" + "; † failed a check" * (not all(entry.passed for entry in entries))
-    )
+    all_passed = all(entry.passed for entry in entries)
+    ax.set_title("Lower is better" if all_passed else "Lower is better; † failed a check")
     ax.grid(axis="x", color="#eeeeee")
     legend(figure)
     return figure
 
 
-def groups(comparison: "Comparison") -> Figure:
-    shown = comparison._groups[:_MOST_GROUPS]
+def groups(comparison: ComparisonRecord) -> Figure:
+    shown = comparison.groups[:_MOST_GROUPS]
     rows = [
-        next(headline(group.shown, comparison._interval), ("", *[math.nan] * 3)) for group in shown
+        next(headline(group.shown, comparison.interval), ("", *[math.nan] * 3)) for group in shown
     ]
     numbers = np.array([row[1:] for row in rows])
     finite = numbers[np.isfinite(numbers)]
@@ -294,9 +302,7 @@ def groups(comparison: "Comparison") -> Figure:
     ax.set_yticks(range(len(shown)), [label(group.label, 44) for group in shown], fontsize=8)
     names = " or ".join(list(dict.fromkeys(str(row[0]) for row in rows if row[0]))[:3])
     ax.set(ylim=(len(shown) - 0.5, -0.5), xlabel=f"{label(names)}, with its 95% interval")
-    ax.set_title(
-        "Main estimate by group"
-        + f", first {_MOST_GROUPS}" * (len(comparison._groups) > _MOST_GROUPS)
-    )
+    which = f", first {_MOST_GROUPS}" if len(comparison.groups) > _MOST_GROUPS else ""
+    ax.set_title(f"Main estimate by group{which}")
     legend(figure)
     return figure

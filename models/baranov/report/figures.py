@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from baranov.analysis import prediction
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.posterior import PosteriorRecord
 from baranov.errors import InputError, require_choice
-from baranov.families.base import Picture
+from baranov.families.picture import Picture
 from baranov.report import diagnostic_figures as diagnostics
 from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend, styled
-from baranov.results import prediction
 
-if TYPE_CHECKING:
-    from baranov.results.comparison import Comparison
-    from baranov.results.fit import Fit
-    from baranov.results.posterior import Posterior
-
+_POSTERIOR_DIAGNOSTICS = {
+    "trace": diagnostics.trace,
+    "pairs": diagnostics.pairs,
+    "predictive": diagnostics.predictive,
+    "pareto_k": diagnostics.pareto_k,
+    "change_day": diagnostics.change_day,
+}
 Predict = Callable[[dict[str, Any] | None], pd.DataFrame]  # None asks for the fitted values
 
 
@@ -52,8 +57,8 @@ def _data_and_fit(picture: Picture, predict: Predict) -> tuple[pd.DataFrame, pd.
     return frame.assign(y=frame["observed"]), frame.sort_values("x", kind="stable")
 
 
-def _fit(fit: "Fit", predict: Predict, line: str, band: str) -> Figure:
-    picture = fit.model._picture(fit._table)
+def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
+    picture = fit.picture()
     points, fitted = _data_and_fit(picture, predict)
     names = list(dict.fromkeys(points["series"]))
     columns = min(len(names), 3 if len(names) != 4 else 2)
@@ -82,7 +87,8 @@ def _fit(fit: "Fit", predict: Predict, line: str, band: str) -> Figure:
         # A band that runs far off the data must not flatten them.
         low, high = ax.get_ylim()
         top = float(own["y"].max()) or 1.0
-        ax.set_ylim(max(low, -0.05 * top), min(high, max(2 * top, 1.05 * ("size" in own))))
+        ceiling = max(2 * top, 1.05) if "size" in own else 2 * top
+        ax.set_ylim(max(low, -0.05 * top), min(high, ceiling))
         if (own["x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         ax.set_title(label(name or fit.name), fontsize=9 if name else 10)
@@ -105,8 +111,8 @@ def _fit(fit: "Fit", predict: Predict, line: str, band: str) -> Figure:
     return figure
 
 
-def _named_curves(fit: "Fit", predict: Predict) -> Figure:
-    picture = fit.model._picture(fit._table)
+def _named_curves(fit: FitRecord, predict: Predict) -> Figure:
+    picture = fit.picture()
     if not picture.curves:
         raise InputError(f"{fit.name} has no curves besides those of plot('fit').")
     figure, ((ax,),) = canvas()
@@ -128,7 +134,7 @@ def _named_curves(fit: "Fit", predict: Predict) -> Figure:
 
 
 @styled
-def plot_fit(fit: "Fit", kind: str, names: tuple[str, ...]) -> Figure:
+def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
     wanted = {"fit": 0, "curves": 0, "residuals": 0, "profile": 1, "region": 2}
     require_choice("kind of plot", kind, wanted)
     if len(names) != wanted[kind]:
@@ -139,36 +145,36 @@ def plot_fit(fit: "Fit", kind: str, names: tuple[str, ...]) -> Figure:
 
     if kind == "fit":
         return _fit(fit, predict, "maximum likelihood", "95% confidence band")
-    return (
-        _named_curves(fit, predict) if kind == "curves" else getattr(diagnostics, kind)(fit, *names)
-    )
+    if kind == "curves":
+        return _named_curves(fit, predict)
+    if kind == "residuals":
+        return diagnostics.residuals(fit)
+    if kind == "profile":
+        return diagnostics.profile(fit, *names)
+    return diagnostics.region(fit, *names)
 
 
 @styled
-def plot_posterior(posterior: "Posterior", kind: str) -> Figure:
-    require_choice(
-        "kind of plot",
-        kind,
-        ("fit", "curves", "trace", "pairs", "predictive", "pareto_k", "change_day"),
-    )
+def plot_posterior(posterior: PosteriorRecord, kind: str) -> Figure:
+    require_choice("kind of plot", kind, ("fit", "curves", *_POSTERIOR_DIAGNOSTICS))
 
     def predict(at: dict[str, Any] | None) -> pd.DataFrame:
-        return prediction.from_draws(*posterior._predicted(at))
+        return prediction.from_draws(*posterior.predicted(at))
 
     if kind == "fit":
         return _fit(posterior.fit, predict, "posterior median", "95% posterior band")
     return (
         _named_curves(posterior.fit, predict)
         if kind == "curves"
-        else getattr(diagnostics, kind)(posterior)
+        else _POSTERIOR_DIAGNOSTICS[kind](posterior)
     )
 
 
 @styled
-def plot_comparison(comparison: "Comparison", kind: str, group: Any) -> Figure:
+def plot_comparison(comparison: ComparisonRecord, kind: str, group: Any) -> Figure:
     require_choice("kind of plot", kind, ("criteria", "groups"))
     return (
         diagnostics.groups(comparison)
         if kind == "groups"
-        else diagnostics.criteria(comparison._group(group))
+        else diagnostics.criteria(comparison.group(group))
     )

@@ -1,9 +1,8 @@
 """Writes everything that `--out` gives. Nothing old is touched until all the new files exist."""
 
-import json
 import math
 import os
-import tempfile
+import secrets
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -11,26 +10,23 @@ from typing import Any
 
 import pandas as pd
 
+from baranov.analysis import summaries
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.ranking import Group
 from baranov.files import require_free, writing_to
 from baranov.report.conclusion import partial_notice
 from baranov.report.html import MOST_SECTIONS, Image, report_page
+from baranov.report.json_output import comparison_json, json_text
 from baranov.report.replacement import MANIFEST, recover, replacing
 from baranov.report.tables import warnings_of
 from baranov.report.wording import csv_text, file_name
-from baranov.results.comparison import Comparison
-from baranov.results.inspection import Inspection
-from baranov.results.ranking import Group
-from baranov.results.storage import write_archive
+from baranov.storage.archive import write_archive
 
 _NAMES = (
     "report.html", "results.json", "result.baranov", "comparison.csv", "estimates.csv",
     "averages.csv", "warnings.csv", "figures", "draws", MANIFEST,
 )  # fmt: skip
 _FULLY_ILLUSTRATED, _ILLUSTRATED = 4, 60
-
-
-def as_json(result: Comparison | Inspection) -> str:
-    return json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n"
 
 
 def require_writable(folder: str | PathLike[str], force: bool) -> None:
@@ -42,7 +38,10 @@ def require_writable(folder: str | PathLike[str], force: bool) -> None:
         path for path in (Path(folder), *Path(folder).absolute().parents) if os.path.lexists(path)
     )
     with writing_to(Path(folder)):
-        tempfile.TemporaryFile(dir=existing).close()
+        # Not tempfile, which on Windows tries name after name where it may not write.
+        probe = existing / f".{secrets.token_hex(8)}.partial"
+        probe.touch(exist_ok=False)
+        probe.unlink()
 
 
 def _csv(frame: pd.DataFrame) -> bytes:
@@ -52,27 +51,43 @@ def _csv(frame: pd.DataFrame) -> bytes:
     )
 
 
-def _plots(comparison: Comparison, group: Group, full: bool) -> Iterator[tuple[str, str, Any]]:
+def _plots(
+    comparison: ComparisonRecord, group: Group, full: bool
+) -> Iterator[tuple[str, str, Any]]:
+    from baranov.report.figures import plot_comparison, plot_fit, plot_posterior
+
     fit, posterior = group.shown.fit, group.shown.posterior
-    if not fit._estimate.names:
+    if not fit.estimate.names:
         return
-    yield "fit", "The data and the fitted model", (posterior or fit).plot()
+
+    def of_best(kind: str) -> Any:
+        return plot_posterior(posterior, kind) if posterior else plot_fit(fit, kind)
+
+    yield "fit", "The data and the fitted model", of_best("fit")
     if not full:
         return
-    if fit.model._picture(fit._table).curves:
-        yield "curves", "The curves behind the fit", (posterior or fit).plot("curves")
+    if fit.picture().curves:
+        yield "curves", "The curves behind the fit", of_best("curves")
     if sum(math.isfinite(entry.fit.aic) for entry in group.sets[0]) > 1:
-        yield "comparison", "The models compared", comparison.plot(group=group.label)
-    yield "residuals", "Residuals should show no pattern", fit.plot("residuals")
-    if "change_day" in fit._estimate.names:
-        yield "change-day-profile", "The fit for each change day", fit.plot("profile", "change_day")
+        yield (
+            "comparison",
+            "The models compared",
+            plot_comparison(comparison, "criteria", group.label),
+        )
+    yield "residuals", "Residuals should show no pattern", plot_fit(fit, "residuals")
+    if "change_day" in fit.estimate.names:
+        yield (
+            "change-day-profile",
+            "The fit for each change day",
+            plot_fit(fit, "profile", ("change_day",)),
+        )
     if posterior:
-        if posterior._choice:
-            yield "change-day", "The probability of each change day", posterior.plot("change_day")
-        yield "predictive", "Data that the model would produce", posterior.plot("predictive")
-        yield "pareto-k", "Observations that sway the fit", posterior.plot("pareto_k")
-        yield "trace", "Whether the chains agree", posterior.plot("trace")
-        yield "pairs", "How the parameters trade off", posterior.plot("pairs")
+        if posterior.change_chances:
+            yield "change-day", "The probability of each change day", of_best("change_day")
+        yield "predictive", "Data that the model would produce", of_best("predictive")
+        yield "pareto-k", "Observations that sway the fit", of_best("pareto_k")
+        yield "trace", "Whether the chains agree", of_best("trace")
+        yield "pairs", "How the parameters trade off", of_best("pairs")
 
 
 def _stem(position: int, group: Group) -> str:
@@ -80,15 +95,15 @@ def _stem(position: int, group: Group) -> str:
     return "" if group.label is None else f"{position + 1:03d}-{file_name(group.label)}-"
 
 
-def _write_draws(comparison: Comparison, folder: Path) -> None:
+def _write_draws(comparison: ComparisonRecord, folder: Path) -> None:
     """Every model of a few groups; with more groups, the model shown for each of the first."""
-    for position, group in enumerate(comparison._groups[:MOST_SECTIONS]):
-        entries = group.criteria if len(comparison._groups) <= _FULLY_ILLUSTRATED else [group.shown]
+    for position, group in enumerate(comparison.groups[:MOST_SECTIONS]):
+        entries = group.criteria if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
         for rank, entry in enumerate(entries, 1):
             if entry.posterior:
                 import xarray
 
-                from baranov.results.inference_data import arviz_groups
+                from baranov.analysis.inference_data import arviz_groups
 
                 folder.mkdir(exist_ok=True)
                 path = folder / f"{_stem(position, group)}{rank}-{file_name(entry.name)}.nc"
@@ -97,10 +112,11 @@ def _write_draws(comparison: Comparison, folder: Path) -> None:
                 )
 
 
-def _write_all(comparison: Comparison, folder: Path) -> None:
+def _write_all(comparison: ComparisonRecord, folder: Path) -> None:
+    from baranov.report.figures import plot_comparison
     from baranov.report.style import png
 
-    groups = comparison._groups
+    groups = comparison.groups
     images = {
         position: [
             Image(f"{_stem(position, group)}{name}.png", title, png(figure))
@@ -109,22 +125,26 @@ def _write_all(comparison: Comparison, folder: Path) -> None:
         for position, group in enumerate(groups[:_ILLUSTRATED])
     }
     overview = (
-        Image("groups.png", "The main estimate of each group", png(comparison.plot("groups")))
+        Image(
+            "groups.png",
+            "The main estimate of each group",
+            png(plot_comparison(comparison, "groups", None)),
+        )
         if len(groups) > 1
         else None
     )
     warnings = [(group.label, text) for group in groups for text in warnings_of(group)]
-    if comparison._provenance.get("interrupted"):
-        planned = comparison._provenance.get("groups_planned")
+    if comparison.provenance.get("interrupted"):
+        planned = comparison.provenance.get("groups_planned")
         warnings.insert(0, (None, partial_notice(len(groups), planned)))
     files = {
         "report.html": report_page(comparison, images, overview).encode("utf-8", "replace"),
-        "results.json": as_json(comparison).encode(),
-        "comparison.csv": _csv(comparison.table),
-        "estimates.csv": _csv(comparison.summary()),
+        "results.json": json_text(comparison_json(comparison)).encode(),
+        "comparison.csv": _csv(summaries.criteria_table(comparison)),
+        "estimates.csv": _csv(summaries.comparison_summary(comparison)),
         "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),
     }
-    if len(groups[0].entries) > 1 and len(averages := comparison.average()):
+    if len(groups[0].entries) > 1 and len(averages := summaries.averages_table(comparison, {})):
         files["averages.csv"] = _csv(averages)
     for image in filter(None, [overview, *(image for own in images.values() for image in own)]):
         files[f"figures/{image.name}"] = image.content
@@ -139,7 +159,7 @@ def holds_results(folder: str | PathLike[str]) -> bool:
     return any(os.path.lexists(Path(folder, name)) for name in _NAMES)
 
 
-def write_folder(comparison: Comparison, folder: str | PathLike[str], force: bool) -> None:
+def write_folder(comparison: ComparisonRecord, folder: str | PathLike[str], force: bool) -> None:
     require_writable(folder, force)
     folder = Path(folder)
 

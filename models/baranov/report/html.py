@@ -7,8 +7,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader
 
-from baranov.report.conclusion import conclude
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.report.conclusion import conclude, overall_conclusion
 from baranov.report.tables import (
+    Record,
     group_blocks,
     overview_grid,
     reading_blocks,
@@ -16,7 +18,6 @@ from baranov.report.tables import (
     warnings_of,
 )
 from baranov.report.wording import shortened
-from baranov.results.comparison import Comparison
 
 MOST_SECTIONS = 200
 
@@ -37,21 +38,21 @@ def _templates() -> Environment:
     return Environment(loader=PackageLoader("baranov.report", ""), autoescape=True)
 
 
-def notebook_view(result: Any) -> str:
+def notebook_view(result: Record) -> str:
     macros: Any = _templates().get_template("blocks.html").module
     body = macros.show(result_blocks(result), 4)
     return f'<style>{macros.styles()}</style><div class="baranov">{body}</div>'
 
 
 def report_page(
-    comparison: Comparison, images: dict[int, list[Image]], overview_image: Image | None
+    comparison: ComparisonRecord, images: dict[int, list[Image]], overview_image: Image | None
 ) -> str:
     """`images` holds the figures of the groups that have any, by position."""
-    groups, run = comparison._groups, comparison._provenance
+    groups, run = comparison.groups, comparison.provenance
     sections = [
         {
             "label": group.label and shortened(group.label),
-            "conclusion": conclude(group, comparison._interval),
+            "conclusion": conclude(group, comparison.interval),
             "blocks": group_blocks(comparison, group),
             "figures": images.get(position, []),
             "warnings": [("warning", text) for text in warnings_of(group)],
@@ -80,13 +81,11 @@ def report_page(
             title=f"{comparison.family.capitalize()} analysis"
             + (f" of {source}" if source else "")
             + (" (partial)" if run.get("interrupted") else ""),
-            conclusion=comparison.conclusion(),
+            conclusion=overall_conclusion(comparison),
             overview=overview,
             overview_figure=overview_image,
             sections=sections,
-            reading=reading_blocks(
-                next((g for g in groups if g.shown.fit._table.roles), groups[0])
-            ),
+            reading=reading_blocks(next((g for g in groups if g.shown.fit.table.roles), groups[0])),
             facts={name: value for name, value in facts.items() if value is not None},
         )
     )

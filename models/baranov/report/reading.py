@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from baranov.analysis.inspection import FIRST_ROWS, InspectionRecord, Reading
 from baranov.errors import listing
 from baranov.report.blocks import Block, Grid
 from baranov.report.wording import figure
-from baranov.results.inspection import FIRST_ROWS, Inspection, Reading
 from baranov.tables.account import GROUP, SITE
 
 _MOST_GROUPS = 3
@@ -33,7 +33,7 @@ def _reading_blocks(reading: Reading) -> list[Block]:
     return blocks + ([("text", f"Refused: {reading.refusal}")] if reading.refusal else [])
 
 
-def inspection_blocks(inspection: Inspection) -> list[Block]:
+def inspection_blocks(inspection: InspectionRecord) -> list[Block]:
     """The first groups in full; of the others, only what is wrong."""
     shown, others = inspection.groups[:_MOST_GROUPS], inspection.groups[_MOST_GROUPS:]
     blocks: list[Block] = []

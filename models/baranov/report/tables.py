@@ -1,59 +1,70 @@
 """The tables that the terminal, the report and notebooks all show, as text in cells."""
 
-from typing import Any
-
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.inspection import InspectionRecord
+from baranov.analysis.posterior import PosteriorRecord
+from baranov.analysis.ranking import Entry, Group
 from baranov.report.blocks import Block, Grid
-from baranov.report.conclusion import headline
+from baranov.report.conclusion import conclude, headline, overall_conclusion
 from baranov.report.reading import column_notes, inspection_blocks
 from baranov.report.wording import decimals, figure, shortened, span
-from baranov.results.comparison import Comparison
-from baranov.results.fit import Fit
-from baranov.results.inspection import Inspection
-from baranov.results.posterior import Posterior
-from baranov.results.ranking import Entry, Group
+
+Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
 
 
 def _verdict(entry: Entry) -> str:
     return "see warning" if entry.fit.status == "ok" and not entry.passed else entry.fit.status
 
 
+def _sampling_cells(criteria: dict[str, float]) -> list[str]:
+    cells = [
+        decimals(criteria[key], 1) for key in ("waic", "looic", "delta_looic", "delta_looic_se")
+    ]
+    refits = decimals(criteria["loo_refits"], 0)
+    if criteria["high_pareto_k"] > 0:
+        refits += "!"
+    return [*cells, decimals(criteria["stacking_weight"]), refits]
+
+
 def criteria_grid(group: Group) -> Grid:
-    sampled = any(entry.posterior for entry in group.entries)
-    several = sum(bool(peers[0].fit._estimate.names) for peers in group.sets) > 1
-    quasi = any(entry.fit._estimate.estimator == "quasi" for entry in group.entries)
-    rows = []
-    for entry, c in group.criteria.items():
-        row = [
-            entry.name + " *" * (entry is group.best),
+    ranked = group.criteria.values()
+    headers, captions = ["model", "status", "k", "AIC", "dAIC", "weight"], []
+    rows = [
+        [
+            f"{entry.name} *" if entry is group.best else entry.name,
             _verdict(entry),
-            decimals(c["n_parameters"], 0),
+            decimals(criteria["n_parameters"], 0),
+            *(decimals(criteria[key]) for key in ("aic", "delta_aic", "aic_weight")),
         ]
-        row += [decimals(c["aic"]), decimals(c["delta_aic"]), decimals(c["aic_weight"])]
-        row += [decimals(c["qaic"])] * quasi
-        if sampled:
-            refits = decimals(c["loo_refits"], 0) + "!" * (c["high_pareto_k"] > 0)
-            row += [
-                decimals(c[name], 1) for name in ("waic", "looic", "delta_looic", "delta_looic_se")
-            ]
-            row += [decimals(c["stacking_weight"]), refits]
-        rows.append(row + [decimals(c["data_set"], 0)] * several)
-    headers = ["model", "status", "k", "AIC", "dAIC", "weight"] + ["QAIC"] * quasi
-    headers += ["WAIC", "LOO", "dLOO", "SE", "stack", "refits"] * sampled + ["rows"] * several
-    caption = ["* preferred."] * bool(group.best)
-    if sampled:
-        caption.append(
-            f"LOO leaves out one {group.shown.fit._estimate.unit}; refits counts those with a "
+        for entry, criteria in group.criteria.items()
+    ]
+
+    def add(names: list[str], cells: list[list[str]]) -> None:
+        headers.extend(names)
+        for row, own in zip(rows, cells, strict=True):
+            row.extend(own)
+
+    if group.best:
+        captions.append("* preferred.")
+    if any(entry.fit.estimate.estimator == "quasi" for entry in group.entries):
+        add(["QAIC"], [[decimals(criteria["qaic"])] for criteria in ranked])
+    if any(entry.posterior for entry in group.entries):
+        add(["WAIC", "LOO", "dLOO", "SE", "stack", "refits"], list(map(_sampling_cells, ranked)))
+        captions.append(
+            f"LOO leaves out one {group.shown.fit.estimate.unit}; refits counts those with a "
             "high Pareto k."
         )
-    caption += ["! marks some left unrefitted."] * any(
-        "!" in cell for row in rows for cell in row[1:]
-    )
-    caption += ["Only models fitted to the same rows are ranked together."] * several
-    return Grid(headers, rows, ("status",), " ".join(caption))
+    if any(criteria["high_pareto_k"] > 0 for criteria in ranked):
+        captions.append("! marks some left unrefitted.")
+    if sum(bool(peers[0].fit.estimate.names) for peers in group.sets) > 1:
+        add(["rows"], [[decimals(criteria["data_set"], 0)] for criteria in ranked])
+        captions.append("Only models fitted to the same rows are ranked together.")
+    return Grid(headers, rows, ("status",), " ".join(captions))
 
 
 def estimates_grid(entry: Entry, interval: str) -> Grid:
-    estimate, ends, posterior = entry.fit._estimate, entry.fit._intervals(interval), entry.posterior
+    estimate, ends, posterior = entry.fit.estimate, entry.fit.intervals(interval), entry.posterior
     rows = []
     for i, name in enumerate(estimate.names):
         row = [
@@ -63,19 +74,20 @@ def estimates_grid(entry: Entry, interval: str) -> Grid:
             span(*ends[i]),
         ]
         if posterior:
-            row += [figure(posterior._table[i, 2]), span(*posterior._table[i, 3:5])]
+            row += [figure(posterior.summary[i, 2]), span(*posterior.summary[i, 3:5])]
         repeated = i and estimate.meanings[i] == estimate.meanings[i - 1]
         rows.append([*row, "" if repeated else estimate.meanings[i]])
     headers = ["parameter", "estimate", "SE", f"95% {'Wald' if interval == 'wald' else 'profile'}"]
-    headers += ["median", "95% posterior"] * bool(posterior) + ["meaning"]
-    return Grid(headers, rows, ("meaning",))
+    if posterior:
+        headers += ["median", "95% posterior"]
+    return Grid([*headers, "meaning"], rows, ("meaning",))
 
 
-def overview_grid(comparison: Comparison) -> Grid:
+def overview_grid(comparison: ComparisonRecord) -> Grid:
     rows = []
-    for group in comparison._groups:
+    for group in comparison.groups:
         entry = group.shown
-        main = [[n, figure(v), span(a, b)] for n, v, a, b in headline(entry, comparison._interval)]
+        main = [[n, figure(v), span(a, b)] for n, v, a, b in headline(entry, comparison.interval)]
         rows.append(
             [shortened(group.label), entry.name, _verdict(entry), *(main[0] if main else ["-"] * 3)]
         )
@@ -90,21 +102,20 @@ def overview_grid(comparison: Comparison) -> Grid:
 def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     fit, posterior = entry.fit, entry.posterior
     blocks: list[Block] = [("heading", f"{entry.name} ({_verdict(entry)})")]
-    if not fit._estimate.names:
+    if not fit.estimate.names:
         return blocks
-    blocks += [("text", fit.equation), estimates_grid(entry, interval)]
+    blocks += [("text", fit.estimate.equation), estimates_grid(entry, interval)]
     facts = [f"{fit.n_observations} observations"]
-    facts += [f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}"] * (
-        fit._estimate.estimator == "likelihood"
-    )
-    if (goodness := fit._goodness).c_hat > 0:
+    if fit.estimate.estimator == "likelihood":
+        facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
+    if (goodness := fit.goodness).c_hat > 0:
         facts.append(
             f"Pearson {figure(goodness.pearson)} and deviance {figure(goodness.deviance)} on "
             f"{goodness.df:.0f} df, c-hat {figure(goodness.c_hat, 3)}"
         )
     blocks.append(("note", "; ".join(facts) + "."))
     if posterior:
-        settings, (size, r_hat) = posterior._settings, posterior._table[:, -2:].T
+        settings, (size, r_hat) = posterior.settings, posterior.summary[:, -2:].T
         blocks.append(
             (
                 "note",
@@ -119,7 +130,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
                 f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
             )
         )
-        if likely := sorted(posterior._choice.items(), key=lambda item: -item[1])[:5]:
+        if likely := sorted(posterior.change_chances.items(), key=lambda item: -item[1])[:5]:
             blocks.append(
                 (
                     "note",
@@ -132,18 +143,18 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
 
 
 def reading_blocks(group: Group) -> list[Block]:
-    table = group.shown.fit._table
+    table = group.shown.fit.table
     return [("note", text) for text in column_notes(table.roles, table.unused) + table.notes]
 
 
-def group_blocks(comparison: Comparison, group: Group) -> list[Block]:
+def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
     blocks: list[Block] = [criteria_grid(group)] if len(group.entries) > 1 else []
-    blocks += entry_blocks(group.shown, comparison._interval)
-    if averaged := comparison._averaged(group):
+    blocks += entry_blocks(group.shown, comparison.interval)
+    if averaged := comparison.averaged(group):
         rows = [
             [
                 r["quantity"],
-                {"aic": "AIC"}.get(r["method"], r["method"]),
+                "AIC" if r["method"] == "aic" else r["method"],
                 figure(r["estimate"]),
                 figure(r["se"], 3),
                 span(r["lower"], r["upper"]),
@@ -168,7 +179,7 @@ def warnings_of(group: Group) -> list[str]:
     """Each warning once, after the names of the models that have it."""
     found: dict[str, list[str]] = {}
     for entry in group.criteria:
-        for text in [*entry.fit._table.warnings, *(notice.text for notice in entry.notices)]:
+        for text in [*entry.fit.table.warnings, *(notice.text for notice in entry.notices)]:
             found.setdefault(text, []).append(entry.name)
     return [
         text if len(names) == len(group.entries) else f"{', '.join(names)}: {text}"
@@ -176,29 +187,31 @@ def warnings_of(group: Group) -> list[str]:
     ]
 
 
-def result_blocks(result: Any, warnings: bool = True) -> list[Block]:
+def _lone_blocks(entry: Entry) -> list[Block]:
+    warnings = [("warning", text) for text in warnings_of(Group(None, [entry]))]
+    return entry_blocks(entry, "profile") + warnings
+
+
+def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
     """What is shown of any result."""
-    if isinstance(result, Inspection):
+    if isinstance(result, InspectionRecord):
         return inspection_blocks(result)
-    if isinstance(result, Fit | Posterior):
-        entry = (
-            Entry(result.name, result)
-            if isinstance(result, Fit)
-            else Entry(result.fit.name, result.fit, result)
-        )
-        return entry_blocks(entry, "profile") + [
-            ("warning", text) for text in warnings_of(Group(None, [entry]))
-        ]
-    groups = result._groups
+    if isinstance(result, FitRecord):
+        return _lone_blocks(Entry(result.name, result))
+    if isinstance(result, PosteriorRecord):
+        return _lone_blocks(Entry(result.fit.name, result.fit, result))
+    groups = result.groups
     blocks = reading_blocks(
-        next((group for group in groups if group.shown.fit._table.roles), groups[0])
+        next((group for group in groups if group.shown.fit.table.roles), groups[0])
     )
     if len(groups) > 1:
         blocks.append(overview_grid(result))
     for group in groups if len(groups) <= 3 else ():
-        blocks += [("heading", f"Group {shortened(group.label)}")] * (
-            group.label is not None
-        ) + group_blocks(result, group)
-        blocks += [("warning", text) for text in warnings_of(group) if warnings]
-        blocks += [("text", result.conclusion(group=group.label))] * (len(groups) > 1)
-    return [*blocks, ("heading", "Conclusion"), ("text", result.conclusion())]
+        if group.label is not None:
+            blocks.append(("heading", f"Group {shortened(group.label)}"))
+        blocks += group_blocks(result, group)
+        if warnings:
+            blocks += [("warning", text) for text in warnings_of(group)]
+        if len(groups) > 1:
+            blocks.append(("text", conclude(group, result.interval)))
+    return [*blocks, ("heading", "Conclusion"), ("text", overall_conclusion(result))]

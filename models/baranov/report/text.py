@@ -1,12 +1,11 @@
 """Results as plain text, with no markup for a user's words to trigger."""
 
 import textwrap
-from typing import Any
 
 from rich.cells import cell_len
 
 from baranov.report.blocks import Block, Grid
-from baranov.report.tables import result_blocks
+from baranov.report.tables import Record, result_blocks
 from baranov.report.wording import printable
 
 
@@ -54,12 +53,12 @@ def render(blocks: list[Block], width: int = 100) -> str:
             lines += wrapped(
                 f"Warning: {block[1]}" if block[0] == "warning" else block[1],
                 width,
-                "  " * (block[0] != "text"),
+                "" if block[0] == "text" else "  ",
             )
     return "\n".join(
         line for line, before in zip(lines, ["", *lines], strict=False) if line or before
     ).rstrip()
 
 
-def as_text(result: Any) -> str:
+def as_text(result: Record) -> str:
     return render(result_blocks(result))

@@ -140,9 +140,8 @@ def stacked(layouts: dict[str, Layout], name: str) -> Layout:
     order = list(dict.fromkeys(key for own in keys.values() for key in own))
     while name and (name, 0) in spelled:
         name += " name"
-    whole = Layout(
-        [name] * bool(name) + [spelled[key] for key in order], [], by=[name] * bool(name)
-    )
+    by = [name] if name else []
+    whole = Layout(by + [spelled[key] for key in order], [], by=by)
     for label, own in layouts.items():
         places = [keys[label].index(key) if key in keys[label] else None for key in order]
         lead = [label] if name else []

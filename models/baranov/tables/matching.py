@@ -6,22 +6,18 @@ import numpy as np
 
 from baranov.tables.contents import Contents
 from baranov.tables.headers import normalise
-from baranov.tables.vocabulary import WHOLE_ROLES, Match, roles_of
-
-# These may hold anything. The roles that are not named here or in `_allows` hold numbers.
-_LABELS = ("haul", "batch", "compartment", "history", "period", "day", "start", "end")
+from baranov.tables.vocabulary import Match, role_named, roles_of
 
 
 def _allows(role: str, contents: Contents) -> bool:
-    if role in ("date", "release_date"):
+    holds = role_named(role).holds
+    if holds == "dates":
         return contents.is_dates or contents.is_day_serials or contents.is_empty
-    if role.endswith("year"):
+    if holds == "years":
         return contents.is_years or contents.is_whole
-    if role == "area":  # judged site by site, where a bad cell gets a warning
-        return True
-    if role in WHOLE_ROLES:
+    if holds == "counts":
         return contents.is_empty or (contents.known % 1 == 0).sum() > 0.8 * len(contents.known)
-    return role in _LABELS or contents.is_measured
+    return holds == "anything" or contents.is_measured
 
 
 class Matching:
@@ -65,7 +61,7 @@ class Matching:
             lambda contents: _allows(role, contents) and not contents.is_empty,
             lambda contents: contents.header not in self.by,
         ]
-        if role in ("catch", "recoveries", "stock", "recruits"):
+        if role_named(role).varies:
             tests.append(lambda contents: not (contents.is_counter or contents.is_constant))
         for passes in tests:
             headers = [header for header in headers if passes(self.contents(header))] or headers

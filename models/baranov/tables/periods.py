@@ -11,16 +11,16 @@ from baranov.tables.cells import MISSING, RANGE, plain_number
 from baranov.tables.headers import fold, has_word, word_set
 from baranov.tables.lookup import excerpt
 from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
 from baranov.tables.times import holds_dates, time_role, times
 from baranov.tables.vocabulary import strength
 
-TIME_ROLES = ("day", "start", "end", "date", "release_date")
 _CALENDAR = word_set("month week")
 _NO_TIME = "each row is one period, and rates are per period"
 
 
 def time_vacancies(sheet: Sheet) -> list[Vacancy]:
-    if any(role in sheet.roles for role in TIME_ROLES[:4]):
+    if any(role in sheet.roles for role in ("day", "start", "end", "date")):
         return []
     return [
         Vacancy("date", "the date", _NO_TIME, lambda own: own.is_dates, lambda own: own.is_dates),
@@ -192,3 +192,7 @@ def require_enough_released(
             "--released, and that no row of totals or second group is in the table.",
             position,
         )
+
+
+def period_labels(table: Table) -> list[str]:
+    return [f"{start:g}-{end:g}" for start, end in zip(table["start"], table["end"], strict=True)]

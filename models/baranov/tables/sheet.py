@@ -19,12 +19,11 @@ from baranov.tables.headers import fold
 from baranov.tables.lookup import columns_named, excerpt, header_named
 from baranov.tables.matching import Matching
 from baranov.tables.table import Table
-from baranov.tables.vocabulary import Match, is_transformed
+from baranov.tables.vocabulary import Match, is_transformed, role_named
 
 Columns = Mapping[str, str | Sequence[str]]
 _LARGEST = 1e30  # beyond any real catch, and far short of overflow when squared
 _NINES = (999, 9999, 99999, 999999, 9999999, 99999999)
-_TALLIES = ("catch", "recoveries", "codend", "cover", "test", "control", "alive", "dead")
 
 
 @dataclass(frozen=True)
@@ -266,7 +265,7 @@ class Sheet:
                 f"every cell is empty. Fill it in, or name another with --column {role}=HEADER.",
                 header=header,
             )
-        if role in _TALLIES:
+        if role_named(role).holds == "counts" or role_named(role).tallied:
             self.require_unmerged(header)
         return numbers
 

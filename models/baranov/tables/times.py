@@ -101,12 +101,13 @@ def times(sheet: Sheet, role: str, release_date: str | None) -> Array:
         return sheet.numbers(role)
     days = day_numbers(sheet, header)
     if not _has_release_date(sheet, release_date):
-        sheet.refuse(
+        text = (
             "these look like dates, which need the date of release. Give it with --release-date "
             "YYYY-MM-DD."
-            + (f" If they are times since release, add {option('day', [header])}." * serials),
-            header=header,
         )
+        if serials:
+            text += f" If they are times since release, add {option('day', [header])}."
+        sheet.refuse(text, header=header)
     if serials:
         sheet.notes.append(f"The numbers in '{header}' are taken as a spreadsheet's dates.")
     days = days - _release_days(sheet, release_date)
@@ -128,7 +129,13 @@ def _is_part_of_date(numbers: Array, days: Array) -> bool:
     """Whether numbers are the dates' months, or their days or weeks of the month or the year."""
     known = ~np.isnan(days)
     dates = pd.to_datetime(days[known] - _UNIX_ORIGIN, unit="D")
-    parts = (dates.month, dates.day, dates.dayofyear, dates.isocalendar()["week"], dates.dayofweek)
+    parts = (
+        dates.month,
+        dates.day,
+        dates.day_of_year,
+        dates.isocalendar()["week"],
+        dates.day_of_week,
+    )
     return any(agree(numbers[known], np.asarray(part, dtype=float)) for part in parts)
 
 

@@ -7,6 +7,7 @@ from baranov.families.depletion.absent import absent_passes
 from baranov.families.depletion.area import AREA, read_area
 from baranov.families.depletion.passes import check_wide, pass_series, refuse_hole
 from baranov.families.depletion.periods import Times, is_pass_header, read_times
+from baranov.families.family import Spec
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy
 from baranov.tables.contents import Contents
@@ -16,7 +17,6 @@ from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.vocabulary import KINDS_OF_FISH, PLACES, Match, strength
 
-ROLES = ("catch", "effort", "period", "area")
 _WHEN = word_set("year yr season visit 年")
 _KINDS = KINDS_OF_FISH - {"size", "class", "sex", "age"}  # not the traits of single fish
 
@@ -234,3 +234,14 @@ def check(sheet: Sheet, timed: bool) -> Table:
     """A model is `timed` if it has natural mortality, so that the gaps between periods matter."""
     series = pass_series(sheet)
     return check_wide(sheet, series) if series else _long(sheet, timed)
+
+
+def fished(table: Table) -> Table:
+    """A period with no effort holds no observation."""
+    return table if table["effort"].all() else table.take(table["effort"] > 0)
+
+
+def with_observed(spec: Spec, table: Table, observed: Array) -> Table:
+    catch = np.zeros(len(table))
+    catch[table["effort"] > 0] = observed
+    return table.changed({"catch": catch})

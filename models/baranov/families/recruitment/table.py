@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from baranov.errors import rows_named
+from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy, option, where_option
 from baranov.tables.contents import Contents
@@ -16,7 +17,6 @@ from baranov.tables.table import Table
 from baranov.tables.times import day_numbers, holds_dates
 from baranov.tables.vocabulary import Match
 
-ROLES = ("stock", "recruits", "year")
 _BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
 _AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec) (\d)$")
 _LAST_YEARS_OF_ERAS = {30: 1, 31: 2, 63: 1, 64: 2}  # with the next era's number for the year after
@@ -202,7 +202,8 @@ def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
         )
 
 
-def check(sheet: Sheet, lag: int, needs_years: bool) -> Table:
+def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
+    lag, needs_years = spec.lag, spec.error == "lognormal_ar1"
     columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
     years = np.arange(float(len(sheet.rows)))
     if sheet.has("year"):
@@ -233,3 +234,9 @@ def check(sheet: Sheet, lag: int, needs_years: bool) -> Table:
     sheet.require_rows(len(pairs(table, lag)[0]), 3, "pairs of stock and recruits")
     _query_last_broods(sheet, table)
     return table
+
+
+def with_observed(spec: RecruitmentSpec, table: Table, observed: Array) -> Table:
+    recruits = table["recruits"].copy()
+    recruits[pairs(table, spec.lag)[1]] = observed
+    return table.changed({"recruits": recruits})

@@ -8,7 +8,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from baranov.errors import listing
-from baranov.families.selectivity.table import (
+from baranov.families.selectivity.rows import (
     COVERED,
     PAIRED,
     are_numbered,

@@ -1,186 +1,119 @@
-"""The `Selectivity` specification."""
+"""The models of selection (Hiramatsu, ch. IV). The curves are in `curves`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from baranov.errors import InputError, require_choice
-from baranov.families.base import Findings, Model, Picture, number_option
-from baranov.families.curve import Curve, arguments_of, resolve
-from baranov.families.scatter import QUASI
-from baranov.families.selectivity.curves import GILLNET, TOWED
-from baranov.families.selectivity.gillnet import Gillnet
-from baranov.families.selectivity.gillnet_table import check_gillnet, is_gillnet
-from baranov.families.selectivity.table import MOST_MESHES, ROLES, read_meshes
-from baranov.families.selectivity.towed import Towed
-from baranov.families.selectivity.towed_table import check_towed
-from baranov.inference.problem import Notice, Problem
-from baranov.lazy import Array
-from baranov.tables.sheet import Sheet
-from baranov.tables.table import Table
+from baranov.distributions import counts
+from baranov.distributions.multinomial import allocation
+from baranov.families.curve import Curve, call
+from baranov.families.selectivity.designs import Towed
+from baranov.inference.builder import Builder, Symbols
+from baranov.inference.roots import crossing
+from baranov.lazy import Tensor, pt, pytensor
 
-ERRORS = {
-    "binomial": "fish are caught independently (over several gillnets, a multinomial)",
-    "beta_binomial": "the chance of retention also varies between rows, as between hauls",
-    "quasi": QUASI,
-}
-MESHES = {
-    "per_mesh": "one curve for each mesh",
-    "tokai_kitahara": "one master curve of (L - L0) / (mesh - m0)",
-    "pooled": "one curve for all meshes",
-}
-_CURVES = TOWED | GILLNET
+Values = dict[str, Tensor]  # the data and the parameters, by name
 
 
-def _positive(name: str, values: Any) -> tuple[float, ...]:
-    if np.size(values) > MOST_MESHES:
-        raise InputError(f"{name} has more than the limit of {MOST_MESHES} numbers. Give fewer.")
-    return tuple(number_option(name, value, 1e-30) for value in np.atleast_1d(values).tolist())
+def towed(design: Towed, free: Sequence[str], m: Builder) -> None:
+    """At each length, the count in the test gear is binomial (4.2, 4.4).
 
-
-@dataclass(frozen=True, repr=False)
-class Selectivity(Model):
-    """The chance r that a gear retains a fish of length L.
-
-    Columns: `length`, with `codend` and `cover`, or `test` and `control`, or for gillnets one
-    column a mesh. `meshes` says how several cod-end meshes share a curve, and `predict_meshes` adds
-    untried ones to the master curve. `split` fixes the share of fish that enter the test gear.
-    For gillnets, `fishing_power` is "equal", "mesh" or a number for each mesh, and `mesh_sizes`
-    gives the meshes of a wide table whose headers do not.
+    `free` names the curve's parameters.
     """
+    retention = _logit(design, free, m.everything())
+    logit = _share_logit(design, m, retention) + pt.log(m.data("ratio"))
+    if m.has("dispersion"):
+        weight = counts.concentration(m.parameter("dispersion"))
+        alpha, beta = weight * pt.sigmoid(logit), weight * pt.sigmoid(-logit)
+        law = counts.beta_binomial(m.observed, m.data("total"), alpha, beta)
+    else:
+        law = counts.logit_binomial(m.observed, m.data("total"), logit)
+    m.observe(design.sides[0], law, dims="length")
+    m.report(**_landmarks(design, free, m.everything()))
 
-    curve: str | Curve = "logistic"
-    error: str = "binomial"
-    _: KW_ONLY
-    meshes: str | None = None
-    predict_meshes: Sequence[float] = ()
-    split: float | None = None
-    fishing_power: str | Sequence[float] = "equal"
-    mesh_sizes: Sequence[float] = ()
 
-    family = "selectivity"
-    _roles = ROLES
+def gillnet(curve: Curve, m: Builder) -> None:
+    """Each length's fish are shared among the meshes fished, by power times retention."""
+    power = m.data("power")
+    log_r = _log_retention(curve, m, m.data("length")[:, None], m.data("meshes"))
+    log_r = pt.switch(power > 0, log_r, np.float64(-1e100))
+    top = pytensor.gradient.disconnected_grad(log_r.max(axis=1, keepdims=True))
+    weight = power * pt.exp(log_r - top)
+    shares = weight / weight.sum(axis=1, keepdims=True)
+    m.observe("catch", allocation(m.observed, m.data("total"), shares), dims=("length", "mesh"))
+    m.report(**call(curve.derived, m.everything()))
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("error", self.error, ERRORS)
-        self._set("_gillnet", "mesh_ratio" in arguments_of(self._curve.formula))
-        for name in ("predict_meshes", "mesh_sizes"):
-            self._set(name, _positive(name, getattr(self, name)))
-        if isinstance(self.fishing_power, str):
-            require_choice("fishing power", self.fishing_power, ("equal", "mesh"))
-        else:
-            self._set("fishing_power", _positive("fishing_power", self.fishing_power))
-        if self.meshes is not None:
-            require_choice("way to treat meshes", self.meshes, MESHES)
-        if self.split is not None:
-            self._set("split", number_option("split", self.split, 0.001, 0.999))
-        if len(set(self.mesh_sizes)) < len(self.mesh_sizes):
-            raise InputError("mesh_sizes must all differ. Add up the columns of equal meshes.")
-        if self._is_gillnet and (self.meshes or self.split or self.error == "beta_binomial"):
-            raise InputError(
-                f"{self._curve.name} is a gillnet curve: it takes no meshes, split or "
-                "beta_binomial."
-            )
-        if not self._is_gillnet and (self.fishing_power != "equal" or self.mesh_sizes):
-            raise InputError("fishing_power and mesh_sizes go with the gillnet curves only.")
-        if self.meshes == "tokai_kitahara" and isinstance(self.curve, Curve):
-            raise InputError("The master curve takes the built-in curves only.")
-        if self.predict_meshes and self.meshes != "tokai_kitahara":
-            raise InputError(
-                "Only the master curve predicts an untried mesh: use meshes='tokai_kitahara'."
-            )
 
-    @property
-    def _curve(self) -> Curve:
-        return resolve(self.curve, _CURVES)
+def predict_towed(design: Towed, free: Sequence[str], s: Symbols) -> list[Tensor]:
+    logit = _logit(design, free, s.everything(), "at_")
+    return [logit, _share_logit(design, s, logit)] if design.paired else [logit]
 
-    @property
-    def _is_gillnet(self) -> bool:
-        return bool(self.__dict__["_gillnet"])
 
-    @property
-    def name(self) -> str:
-        power = self.fishing_power
-        parts = [
-            self._curve.name,
-            self.meshes,
-            self.error != "binomial" and self.error,
-            self.split and f"p={self.split:g}",
-            power != "equal" and ("power by mesh" if power == "mesh" else "power given"),
-        ]
-        return "/".join(str(part) for part in parts if part)
+def predict_gillnet(curve: Curve, s: Symbols) -> list[Tensor]:
+    return [pt.exp(_log_retention(curve, s, s.data("at_length"), s.data("at_mesh")))]
 
-    @classmethod
-    def _candidates(
-        cls, sheet: Sheet | None, curves: list[Any], errors: list[str], options: dict[str, Any]
-    ) -> Iterable[dict[str, Any]]:
-        gillnet = bool(options.get("mesh_sizes") or (sheet and is_gillnet(sheet)))
-        towed = sheet if sheet and not gillnet else None
-        ways = [options.pop("meshes", None)]
-        if (
-            ways == [None]
-            and towed
-            and towed.has("mesh")
-            and len(np.unique(read_meshes(towed))) > 1
-        ):
-            ways = ["per_mesh", "tokai_kitahara"]
-        untried = options.pop("predict_meshes", ())
-        if untried and "tokai_kitahara" not in ways:
-            ways = [ways[0] or "tokai_kitahara"]
-        several_hauls = towed and towed.has("haul") and len(np.unique(towed.codes("haul"))) > 1
-        for curve in curves or (GILLNET if gillnet else ["logistic", "power_logistic"]):
-            # `logistic/tokai_kitahara`, as the results name it, is taken too.
-            curve, _, way = curve.partition("/") if isinstance(curve, str) else (curve, "", "")
-            for meshes in [way] if way else ways:
-                extra = untried if meshes == "tokai_kitahara" or len(ways) == 1 else ()
-                for error in errors or list(ERRORS)[: 2 if several_hauls else 1]:
-                    yield {
-                        "curve": curve,
-                        "error": error,
-                        "meshes": meshes,
-                        "predict_meshes": extra,
-                        **options,
-                    }
 
-    @classmethod
-    def _catalogue(cls) -> Iterable[tuple[str, str, str]]:
-        yield from (("curve", name, curve.equation) for name, curve in TOWED.items())
-        yield from (("curve", name, f"gillnet: {c.equation}") for name, c in GILLNET.items())
-        yield from (("error", name, text) for name, text in ERRORS.items())
-        yield from (("meshes", name, text) for name, text in MESHES.items())
+def _log_retention(curve: Curve, s: Symbols, length: Tensor, mesh: Tensor) -> Tensor:
+    return call(curve.formula, s.everything() | {"mesh_ratio": mesh / s.data("meshes")[0]}, length)
 
-    def _check(self, sheet: Sheet) -> Table:
-        return (
-            check_gillnet(sheet, tuple(self.mesh_sizes)) if self._is_gillnet else check_towed(sheet)
+
+def _share_logit(design: Towed, s: Symbols, logit: Tensor) -> Tensor:
+    """Of the fish caught, the share in the test gear. Paired gear splits them by p first."""
+    if not design.paired:
+        return logit
+    p = s.parameter("p")
+    return pt.log(p / (1 - p)) - pt.softplus(-logit)
+
+
+def _master(free: Sequence[str], s: Values) -> tuple[dict[str, Tensor], Tensor]:
+    """The curve's parameters on the scale of (L - L0) / (mesh - m0), and m0."""
+    m0, width = s["least_mesh"] - s["mesh_offset"], free[1]
+    scaled = {"L50": s["L50_per_mesh"], width: s[f"{width}_mean_mesh"] / (s["mean_mesh"] - m0)}
+    return {**s, **scaled}, m0
+
+
+def _master_l50(s: Values, mesh: Tensor) -> Tensor:
+    return s["L50_mean_mesh"] + s["L50_per_mesh"] * (mesh - s["mean_mesh"])
+
+
+def _logit(design: Towed, free: Sequence[str], s: Values, prefix: str = "") -> Tensor:
+    length = s[f"{prefix}length"]
+    if design.master:
+        mesh, (scaled, m0) = s[f"{prefix}mesh"], _master(free, s)
+        length = scaled["L50"] + (length - _master_l50(s, mesh)) / (mesh - m0)
+        return call(design.curve.formula, scaled, length)
+    if design.per_mesh:
+        index = pt.cast(s[f"{prefix}mesh_index"], "int64")
+        s = {name: s[name][index] for name in free}
+    return call(design.curve.formula, s, length)
+
+
+def _quartile(design: Towed, free: Sequence[str], s: Values, percent: int) -> Tensor:
+    """For a user's curve, which has no closed form."""
+    target, top = math.log(percent / (100 - percent)), s["length"].max()
+
+    def solved(values: Values) -> Tensor:
+        return crossing(
+            lambda x: target - call(design.curve.formula, values, x), top / 1e3, top * 10
         )
 
-    def _design(self, table: Table) -> Towed | Gillnet:
-        return Gillnet(self, table) if self._is_gillnet else Towed(self, table)
+    if not design.per_mesh:
+        return solved(s)
+    return pt.stack([solved({n: s[n][i] for n in free}) for i in range(len(design.meshes))])
 
-    def _pose(self, table: Table) -> Problem:
-        return self._design(table).pose()
 
-    def _picture(self, table: Table) -> Picture:
-        return self._design(table).picture()
-
-    def _grid(self, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:
-        return self._design(table).grid(at)
-
-    def _with_observed(self, table: Table, observed: Array) -> Table:
-        return self._design(table).with_observed(observed)
-
-    def _placeholder(self, table: Table) -> Table:
-        if self._is_gillnet:
-            return table
-        design = Towed(self, table)
-        return design.with_observed(design.total / 2)
-
-    def _resampled(self, table: Table, rng: np.random.Generator) -> Table | None:
-        return self._design(table).resampled(rng)
-
-    def _review(self, table: Table, findings: Findings) -> Iterator[Notice]:
-        return self._design(table).review(findings)
+def _landmarks(design: Towed, free: Sequence[str], s: Values) -> dict[str, Tensor]:
+    if design.master:
+        mesh, (scaled, m0) = s["reported_mesh"], _master(free, s)
+        found = dict(call(design.curve.derived, scaled))
+        found |= {"L50": _master_l50(s, mesh), "m0": m0, "L0": _master_l50(s, m0)}
+        for name in ("L25", "L75"):
+            found[name] = found["L50"] + (found[name] - scaled["L50"]) * (mesh - m0)
+    else:
+        found = {name: s[name] for name in free} | dict(call(design.curve.derived, s))
+        found |= {
+            f"L{p}": _quartile(design, free, s, p) for p in (25, 50, 75) if f"L{p}" not in found
+        }
+    found["SR"] = found["L75"] - found["L25"]
+    return found | ({"SF": found["L50"] / s["reported_mesh"]} if "reported_mesh" in s else {})

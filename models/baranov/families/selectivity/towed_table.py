@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.errors import listing
-from baranov.families.selectivity.table import (
+from baranov.families.selectivity.rows import (
     COVERED,
     PAIRED,
     are_numbered,

@@ -1,4 +1,4 @@
-"""The error laws of tag recoveries. Each takes the symbols and the chances of recovery."""
+"""The error laws of tag recoveries. Each takes the builder and the chances of recovery."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,30 +6,34 @@ from dataclasses import dataclass
 from baranov.distributions import continuous, counts, multinomial
 from baranov.distributions.likelihood import Likelihood
 from baranov.families.scatter import QUASI, count_scatter, dispersion
+from baranov.inference.builder import Builder
 from baranov.inference.parameters import Quantity
-from baranov.inference.problem import Symbols
 from baranov.lazy import Tensor
 
 
 @dataclass(frozen=True)
 class Law:
-    build: Callable[[Symbols, Tensor], Likelihood]
+    build: Callable[[Builder, Tensor], Likelihood]
     equation: str
     scatter: str = ""  # a kind that `count_scatter` knows, or "dirichlet"
 
 
-def _multinomial(s: Symbols, p: Tensor) -> Likelihood:
-    return multinomial.multinomial(s["observed"], s["released"], p)
+def _multinomial(m: Builder, p: Tensor) -> Likelihood:
+    return multinomial.multinomial(m.observed, m.data("released"), p)
 
 
-def _generalized(s: Symbols, p: Tensor) -> Likelihood:
-    return multinomial.generalized(s["observed"], s["released"], p, s.get("sigma2"))
+def _generalized(m: Builder, p: Tensor) -> Likelihood:
+    return multinomial.generalized(
+        m.observed, m.data("released"), p, m.parameter("sigma2") if m.has("sigma2") else None
+    )
 
 
-def _weighted(s: Symbols, p: Tensor) -> Likelihood:
-    mean = s["released"] * p
-    law = continuous.normal(s["observed"], mean, s.get("sigma2", 1.0) * mean)
-    law.cells = s["observed"], mean
+def _weighted(m: Builder, p: Tensor) -> Likelihood:
+    mean = m.data("released") * p
+    law = continuous.normal(
+        m.observed, mean, (m.parameter("sigma2") if m.has("sigma2") else 1.0) * mean
+    )
+    law.cells = m.observed, mean
     return law
 
 
@@ -41,32 +45,36 @@ LAWS = {
         _multinomial, "the recoveries are multinomial, with N trials and chances P_i"
     ),
     "conditional": Law(
-        lambda s, p: multinomial.multinomial(s["observed"], s["released"], p, factored=True),
+        lambda m, p: multinomial.multinomial(m.observed, m.data("released"), p, factored=True),
         "the multinomial as L1 x L2: the timing given the total, times the binomial total",
     ),
     "quasi": Law(_multinomial, QUASI),
     "dirichlet_multinomial": Law(
-        lambda s, p: multinomial.dirichlet_multinomial(
-            s["observed"], s["released"], p, s["dispersion"]
+        lambda m, p: multinomial.dirichlet_multinomial(
+            m.observed, m.data("released"), p, m.parameter("dispersion")
         ),
         "the recoveries are Dirichlet-multinomial, with means N P_i",
         "dirichlet",
     ),
     "poisson": Law(
-        lambda s, p: counts.poisson(s["observed"], s["released"] * p), "C_i ~ Poisson(N P_i)"
+        lambda m, p: counts.poisson(m.observed, m.data("released") * p), "C_i ~ Poisson(N P_i)"
     ),
     "negative_binomial": Law(
-        lambda s, p: counts.negative_binomial(s["observed"], s["released"] * p, s["dispersion"]),
+        lambda m, p: counts.negative_binomial(
+            m.observed, m.data("released") * p, m.parameter("dispersion")
+        ),
         "C_i is negative binomial with mean N P_i",
         "clumping",
     ),
     "normal": Law(
-        lambda s, p: continuous.normal(s["observed"], s["released"] * p, s["sigma2"]),
+        lambda m, p: continuous.normal(m.observed, m.data("released") * p, m.parameter("sigma2")),
         "C_i ~ Normal(N P_i, sigma2)",
         "constant",
     ),
     "lognormal": Law(
-        lambda s, p: continuous.lognormal(s["observed"], s["released"] * p, s["sigma2"]),
+        lambda m, p: continuous.lognormal(
+            m.observed, m.data("released") * p, m.parameter("sigma2")
+        ),
         "ln C_i ~ Normal(ln(N P_i), sigma2)",
         "log",
     ),
@@ -92,9 +100,3 @@ def scatter_quantities(
         dispersion(3 / released, "1 / the Dirichlet's total weight"),
         Quantity("sigma2", lower=1.0, meaning="variance, as a multiple of the multinomial's"),
     ]
-
-
-def scatter_derived(s: Symbols) -> dict[str, Tensor]:
-    if "dispersion" not in s:
-        return {}
-    return {"sigma2": multinomial.dirichlet_inflation(s["released"].max(), s["dispersion"])}

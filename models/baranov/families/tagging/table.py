@@ -1,225 +1,24 @@
-"""Recoveries from one release, two groups or several batches, counted by period."""
+"""Recoveries in any layout, and the same table with other counts."""
 
-from typing import TYPE_CHECKING
-
-import numpy as np
-
-from baranov.families.tagging.matrix_table import is_matrix
-from baranov.families.tagging.tag_rows import check_tags
+from baranov.families.tagging.curves import MATRIX
+from baranov.families.tagging.designs import design_of
+from baranov.families.tagging.matrix_table import check_matrix
+from baranov.families.tagging.period_table import check_single
+from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
-from baranov.tables.contents import Contents
-from baranov.tables.headers import has_word
-from baranov.tables.periods import (
-    TIME_ROLES,
-    number_released,
-    read_periods,
-    require_enough_released,
-    time_vacancies,
-)
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.tallies import with_blanks_as_zeros
-from baranov.tables.times import time_role
-from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word
-
-if TYPE_CHECKING:
-    from baranov.families.tagging.model import Tagging
-
-ROLES = (
-    "recoveries", "recoveries2", *TIME_ROLES, "effort", "released", "released2", "release_year",
-    "recovery_year", "history", "frequency", "batch",
-)  # fmt: skip
 
 
-def has_two_groups(sheet: Sheet) -> bool:
-    return bool(sheet.several("recoveries")) or sheet.has("recoveries2")
-
-
-def _release_dates(sheet: Sheet) -> int:
-    return max((sheet.contents(h).distinct for h in sheet.matches("release_date")), default=0)
-
-
-def has_release_dates(sheet: Sheet) -> bool:
-    return _release_dates(sheet) > 1
-
-
-def _spare_counts(sheet: Sheet) -> list[Contents]:
-    taken = {header for role in ROLES for header in sheet.matches(role)}
-    return [own for own in sheet.spare() if own.header not in taken and own.is_counts]
-
-
-def _two_groups(sheet: Sheet, model: "Tagging") -> dict[str, Array]:
-    if sheet.has("recoveries2"):
-        headers = [sheet.header("recoveries"), sheet.header("recoveries2")]
-    elif len(headers := sheet.matches("recoveries")) != 2 and not sheet.is_given("recoveries"):
-        headers = [*headers, *(own.header for own in _spare_counts(sheet))]
-    if len(headers) != 2:
-        sheet.refuse(
-            "two groups need two columns. Name them with --column recoveries=FIRST,SECOND."
+def check(spec: TaggingSpec, sheet: Sheet) -> Table:
+    table = check_matrix(sheet) if spec.curve in MATRIX else check_single(sheet, spec)
+    if spec.reporting_rate is None and not spec.curve.startswith("brownie"):
+        table.notes.append(
+            "With no reporting rate given, F is the reported rate: fishing whose tags go "
+            "unreported, and tags that are lost, count in M."
         )
-    released = number_released(sheet, model.released)
-    if model.released is None and sheet.has("released2"):
-        released = released, number_released(sheet, None, "released2")
-    columns = {}
-    for suffix, header, count in zip(("", "2"), headers, np.broadcast_to(released, 2), strict=True):
-        sheet.assign(f"recoveries{suffix}", [header])
-        columns[f"recoveries{suffix}"] = sheet.counts("recoveries", header)
-        columns[f"released{suffix}"] = np.full(len(sheet.rows), count)
-    return columns
+    return table
 
 
-def _settle_plain_counts(sheet: Sheet, role: str | None) -> None:
-    """Beside distinct times, a varying 'n' or 'freq' is the recoveries, whatever else it spells."""
-    if sheet.has("recoveries") or sheet.is_given("recoveries") or has_release_dates(sheet):
-        return
-    time = sheet.matches(role or "start")
-    if time and sheet.contents(time[0]).distinct < len(sheet.rows):
-        return
-    for other in ("released", "frequency"):
-        for header in sheet.matches(other) if not sheet.is_given(other) else ():
-            if (
-                is_count_word(header)
-                and sheet.contents(header).distinct > 1
-                and not sheet.has("release_year")
-            ):
-                sheet.matching.move(header, other, "recoveries")
-
-
-def _lists_tags(sheet: Sheet, model: "Tagging", role: str | None) -> bool:
-    """With a time but no counts, rows are tags, unless a spare column could well be the counts."""
-    if role is None or sheet.has("start"):
-        return False
-    time = sheet.contents(sheet.matches(role)[0])
-    if sheet.has("recoveries") and not sheet.is_given("recoveries"):
-        counts = sheet.contents(sheet.matches("recoveries")[0])
-        seen = time.codes >= 0
-        # 'Recaptured' may only flag the fish that have a date of return.
-        if (
-            counts.is_flag
-            and not seen.all()
-            and len(set(zip(counts.codes, seen, strict=True))) == 2
-        ):
-            sheet.explained[counts.header] = "flags the fish that came back"
-            return True
-    if sheet.has("recoveries"):
-        return False
-    if model.period_length or model.study_end or sheet.has("release_date"):
-        return True
-    described = MEASUREMENTS | IDENTIFIERS | {"size"}
-    spare = [own.header for own in _spare_counts(sheet) if not has_word(own.header, described)]
-    if spare and time.distinct == len(sheet.rows) and not sheet.is_given("recoveries"):
-        if sheet.matching.candidates("recoveries", Match.LOOSE) == spare:
-            return False
-        sheet.refuse(
-            f"no column holds 'recoveries'. If it is '{spare[0]}', add --column "
-            f"recoveries='{spare[0]}'. If each row is one returned tag, say so with --column "
-            "recoveries=, or by giving --period-length or --study-end."
-        )
-    return True
-
-
-def _could_be_effort(own: Contents) -> bool:
-    return own.is_positive and not (own.is_constant or own.is_years or own.is_dates)
-
-
-def _by_period(sheet: Sheet, model: "Tagging") -> Table:
-    if model.groups:
-        columns = _two_groups(sheet, model)
-    else:
-        columns = {"recoveries": sheet.counts("recoveries")}
-        columns["released"] = np.full(len(sheet.rows), number_released(sheet, model.released))
-    roles = [role for role in columns if role.startswith("recoveries")]
-    written = np.column_stack([columns[role] for role in roles])
-    counts = list(with_blanks_as_zeros(sheet, [sheet.roles[role] for role in roles], written).T)
-    columns |= dict(zip(roles, counts, strict=True))
-    if sheet.has("effort"):
-        effort = columns["effort"] = sheet.numbers("effort")
-        if np.isnan(effort).any():
-            problem = "the effort is missing, and every later period depends on it. Fill it in."
-            sheet.refuse(problem, int(np.isnan(effort).argmax()), sheet.roles["effort"])
-        if (idle := (effort == 0) & (sum(counts) > 0)).any():
-            problem = "tags were recovered with no effort. Correct one of them."
-            sheet.refuse(problem, int(idle.argmax()), sheet.roles["effort"])
-    start, end = read_periods(sheet, model.release_date)
-    for suffix, values in zip(("", "2"), counts, strict=False):
-        require_enough_released(sheet, np.nansum(values), columns[f"released{suffix}"][0])
-    advice = "If an empty count is no tag, write 0." if np.isnan(counts).any() else ""
-    usable = sheet.complete(start, end, *counts, advice=advice) & (columns.get("effort", 1.0) > 0)
-    sheet.require_rows(int(usable.sum()), 2, "periods")
-    order = np.argsort(start, kind="stable")[: np.count_nonzero(~np.isnan(start))]
-    order = order[~np.isnan(end[order])]
-    if (start[order] > np.append(0, end[order][:-1]) + 1e-9).any():
-        sheet.warn(
-            "The periods leave gaps. "
-            + (
-                "Nothing is taken to have been fished in them."
-                if "effort" in columns
-                else "Fishing is taken to go on in them, unrecorded. If no tag came back, add "
-                "rows of zeros; for a closed season, add an effort column."
-            )
-        )
-    steady = Vacancy(
-        "effort", "the effort", "fishing is taken as steady", _could_be_effort, _could_be_effort
-    )
-    vacancies = [*time_vacancies(sheet), steady]
-    return sheet.table({"start": start, "end": end, **columns}, None, vacancies).take(order)
-
-
-def _batch_header(sheet: Sheet, model: "Tagging", role: str | None) -> str:
-    """The column that tells apart several releases counted by period; or none."""
-    if has_release_dates(sheet) and not model.release_date:
-        return sheet.matches("release_date")[0]
-    time = sheet.matches("start") or sheet.matches(role or "day")
-    repeated = time and sheet.contents(time[0]).distinct < len(sheet.rows)
-    varied = [header for header in sheet.matches("batch") if sheet.contents(header).distinct > 1]
-    return varied[0] if varied and repeated else ""
-
-
-def _by_batch_and_period(sheet: Sheet, model: "Tagging", header: str) -> Table:
-    codes = sheet.contents(header).label_codes
-    if (codes < 0).any():
-        sheet.refuse("the batch is missing. Fill it in.", int(codes.argmin()), header)
-    if model.groups or sheet.has("effort") or model.released is not None:
-        sheet.refuse(
-            "several batches, counted by period, need each one's number in a column 'released', "
-            f"and take no effort or second group. Or fit each batch with --by '{header}'."
-        )
-    parts = []
-    for code in range(codes.max() + 1):
-        batch = sheet.of(sheet.frame[codes == code])
-        batch.assign("batch", [header])
-        parts.append(_by_period(batch, model))
-    columns = {role: np.concatenate([part[role] for part in parts]) for role in parts[0].columns}
-    columns["batch"] = np.repeat(np.arange(1.0, len(parts) + 1), list(map(len, parts)))
-    table = Table(
-        columns,
-        np.concatenate([part.rows for part in parts]),
-        parts[0].roles,
-        list(dict.fromkeys(note for part in parts for note in part.notes))[:8],
-        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
-        parts[0].unused,
-    )
-    return table.take(~np.isnan(table["recoveries"]))
-
-
-def check_single(sheet: Sheet, model: "Tagging") -> Table:
-    if is_matrix(sheet):
-        sheet.refuse(
-            "this is a matrix of several releases. Use the instantaneous or brownie curves."
-        )
-    if not model.groups and has_two_groups(sheet):
-        sheet.refuse("there are two groups. Choose one of the groups models A to D, or one column.")
-    role = time_role(sheet, model.release_date)
-    if not model.groups:
-        _settle_plain_counts(sheet, role)
-        if role and _lists_tags(sheet, model, role):
-            return check_tags(sheet, model, role)
-        if isinstance(model.released, tuple):
-            sheet.refuse(
-                "several numbers released go with two groups, or with one row a tag and several "
-                "dates of release. Give one, or name two columns with --column "
-                "recoveries=FIRST,SECOND."
-            )
-    header = _batch_header(sheet, model, role)
-    return _by_batch_and_period(sheet, model, header) if header else _by_period(sheet, model)
+def with_observed(spec: TaggingSpec, table: Table, observed: Array) -> Table:
+    return design_of(spec, table).with_observed(observed)

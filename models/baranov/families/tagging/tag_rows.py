@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from baranov.errors import rows_named
+from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
 from baranov.tables.account import UNEXPLAINED, Vacancy, option
 from baranov.tables.contents import Contents
@@ -16,9 +17,6 @@ from baranov.tables.periods import number_released, require_enough_released
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.times import day_numbers, days_in_unit, holds_dates, times
-
-if TYPE_CHECKING:
-    from baranov.families.tagging.model import Tagging
 
 _USUAL_PERIODS, _FEWEST_PERIODS, _MOST_PERIODS = 60, 6, 100_000
 _USUAL_CELLS = 6000  # of all the batches' periods together
@@ -67,11 +65,11 @@ def _check_tag_numbers(sheet: Sheet, returned: Array) -> None:
                 )
 
 
-def _releases(sheet: Sheet, model: "Tagging", role: str) -> _Releases:
+def _releases(sheet: Sheet, spec: TaggingSpec, role: str) -> _Releases:
     header = sheet.roles[role]
     unit = 1.0 if holds_dates(sheet, header) else days_in_unit(header)
-    if model.release_date or not sheet.has("release_date"):
-        first = date.fromisoformat(model.release_date).toordinal() if model.release_date else np.nan
+    if spec.release_date or not sheet.has("release_date"):
+        first = date.fromisoformat(spec.release_date).toordinal() if spec.release_date else np.nan
         for header in sheet.matches("release_date"):
             if sheet.contents(header).distinct > 1:
                 sheet.explained[header] = UNEXPLAINED
@@ -88,10 +86,10 @@ def _releases(sheet: Sheet, model: "Tagging", role: str) -> _Releases:
 
 
 def _follow_up(
-    sheet: Sheet, model: "Tagging", releases: _Releases, at_large: Array
+    sheet: Sheet, spec: TaggingSpec, releases: _Releases, at_large: Array
 ) -> tuple[Array, str]:
     """For how long each batch was watched, and a sentence that says so."""
-    offsets, end = releases.offsets, model.study_end
+    offsets, end = releases.offsets, spec.study_end
     last = float(np.nanmax(at_large + offsets[releases.batch]))
     if end is None:
         known = not np.isnan(releases.first_day)
@@ -131,9 +129,9 @@ def _sizes_from_column(sheet: Sheet, batch: Array, count: int) -> Array:
     return sizes
 
 
-def _lists_every_fish(sheet: Sheet, model: "Tagging", fish: Array, never: Array) -> bool:
-    if model.released is not None or sheet.has("released"):
-        stated: Any = model.released
+def _lists_every_fish(sheet: Sheet, spec: TaggingSpec, fish: Array, never: Array) -> bool:
+    if spec.released is not None or sheet.has("released"):
+        stated: Any = spec.released
         if stated is None:
             stated = np.unique(sheet.contents(sheet.matches("released")[0]).known)
         return bool(never.any() and np.sum(stated) == fish.sum())
@@ -146,9 +144,9 @@ def _lists_every_fish(sheet: Sheet, model: "Tagging", fish: Array, never: Array)
     return bool(never.any())
 
 
-def _sizes(sheet: Sheet, model: "Tagging", batch: Array, count: int, as_one: bool) -> Array:
+def _sizes(sheet: Sheet, spec: TaggingSpec, batch: Array, count: int, as_one: bool) -> Array:
     """The number released on each date or, where that cannot matter, in all."""
-    given: Any = model.released
+    given: Any = spec.released
     if np.size(given) > 1:
         if np.size(given) != count:
             sheet.refuse(
@@ -219,30 +217,30 @@ def _vacancies(sheet: Sheet) -> list[Vacancy]:
     ]
 
 
-def check_tags(sheet: Sheet, model: "Tagging", role: str) -> Table:
-    at_large, fish = times(sheet, role, model.release_date), np.nan_to_num(number_of_rows(sheet))
-    releases = _releases(sheet, model, role)
+def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
+    at_large, fish = times(sheet, role, spec.release_date), np.nan_to_num(number_of_rows(sheet))
+    releases = _releases(sheet, spec, role)
     dated = sheet.complete(np.where(releases.batch < 0, np.nan, 0.0))
     at_large = np.where(dated, at_large, np.nan)
     returned = ~np.isnan(at_large)
     sheet.require_rows(int(returned.sum()), 2, "returns")
     _check_tag_numbers(sheet, returned)
-    follow_up, ending = _follow_up(sheet, model, releases, at_large)
+    follow_up, ending = _follow_up(sheet, spec, releases, at_large)
     batch, count, never = releases.batch, len(releases.offsets), dated & ~returned
 
-    if _lists_every_fish(sheet, model, fish * dated, never):
+    if _lists_every_fish(sheet, spec, fish * dated, never):
         sizes = np.bincount(batch[dated], fish[dated], count)
         opening = (
             f"Each row is taken as one fish released, and {fish[never].sum():.0f} as never seen"
         )
         sheet.explained |= dict.fromkeys(sheet.matches("released"), "a total that adds up")
     else:
-        sizes = _sizes(sheet, model, batch, count, _are_as_one(follow_up, at_large))
+        sizes = _sizes(sheet, spec, batch, count, _are_as_one(follow_up, at_large))
         opening = "Each row is taken as one returned tag"
         advice = "They count among the fish never seen."
         sheet.complete(np.where(never, np.nan, 0.0), advice=advice)
     if len(sizes) == 1:
-        longest = follow_up[0] if model.study_end else float(np.nanmax(at_large))
+        longest = follow_up[0] if spec.study_end else float(np.nanmax(at_large))
         batch, follow_up = np.zeros_like(batch), np.array([longest])
     if (unwatched := follow_up <= 0).any():
         if len(sizes) == 1:
@@ -250,10 +248,12 @@ def check_tags(sheet: Sheet, model: "Tagging", role: str) -> Table:
         rows = rows_named(sheet.rows[dated & unwatched[batch]])
         sheet.warn(f"Left out as released at the study's end or later: {rows}. See --study-end.")
 
-    length = model.period_length or _period_length(at_large[returned], follow_up.max(), len(sizes))
+    length = spec.period_length or _period_length(at_large[returned], follow_up.max(), len(sizes))
     if np.maximum(follow_up, 0).sum() / length > _MOST_PERIODS:
         sheet.refuse(f"that makes over {_MOST_PERIODS:,} periods. Give a longer --period-length.")
-    each = f" Each of the {count} batches is followed from its own release." * (len(sizes) > 1)
+    each = (
+        f" Each of the {count} batches is followed from its own release." if len(sizes) > 1 else ""
+    )
     sheet.warn(f"{opening}, counted in periods of {length:g} (--period-length).{each}{ending}")
     parts = []
     for number in np.flatnonzero(~unwatched):

@@ -1,0 +1,1 @@
+"""Fits, posteriors and rankings, as plain frozen records."""

@@ -1,0 +1,107 @@
+"""A fit's intervals, and the checks that go beyond the shape of its peak."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc, fdtri, ndtri
+
+from baranov.analysis.estimate import Estimate, Solution
+from baranov.errors import listing
+from baranov.inference.checks import Goodness, lag_correlation
+from baranov.inference.problem import Notice
+from baranov.inference.profile import deviance_cutoff, profile_ends
+from baranov.lazy import Array
+
+INTERVALS = ("profile", "profile_chi2", "wald")
+Z95 = float(ndtri(0.975))
+
+
+def cutoff(solution: Solution, method: str = "profile", dimensions: int = 1) -> float:
+    problem = solution.problem
+    if problem.estimator == "quasi" and method == "profile":
+        return solution.c_hat * dimensions * float(fdtri(dimensions, problem.residual_df, 0.95))
+    return solution.c_hat * deviance_cutoff(problem, dimensions, method == "profile")
+
+
+def wald_ends(estimate: Estimate, covariance: Array) -> Array:
+    ends = estimate.values[:, None] + np.outer(np.sqrt(covariance.diagonal()), [-Z95, Z95])
+    return np.clip(ends, estimate.ranges[:, :1], estimate.ranges[:, 1:])
+
+
+def likelihood_ends(solution: Solution, method: str) -> Array:
+    optimum, choice, drop = solution.optimum, solution.problem.choice, cutoff(solution, method)
+    ends = profile_ends(optimum, solution.laplace, drop)
+    if choice is None or optimum.option_values is None:
+        return ends
+    plausible = choice.values[2 * (optimum.best.value - optimum.option_values) <= drop]
+    return np.vstack([ends, [plausible.min(), plausible.max()]])
+
+
+def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Notice]:
+    problem = solution.problem
+    # Both tests must agree, since a few cells with tiny expected counts inflate Pearson's alone.
+    p_value = max(goodness.pearson_p, goodness.deviance_p)
+    if p_value < 0.05 and problem.estimator != "quasi":
+        yield Notice(
+            f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, p "
+            f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
+            f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. Widen them by "
+            "that, or use a curve that fits better or an error that allows for it (a dispersed "
+            "law, or quasi).",
+            serious=p_value < 0.01 and min(goodness.pearson, goodness.deviance) > 2 * goodness.df,
+        )
+    if problem.dispersions and problem.residual_df < 3:
+        yield Notice(
+            f"The scatter is estimated from only {problem.residual_df} df, so the SEs and AIC of "
+            "this model are unreliable. Add data, or use a law with no dispersion parameter.",
+            serious=problem.residual_df < 2,
+        )
+
+
+def _cluster_notices(solution: Solution) -> Iterator[Notice]:
+    """If hauls were alike, each one's residuals would add up to about zero."""
+    clusters = solution.problem.clusters
+    if clusters is None:
+        return
+    residuals = solution.engine["residual"](solution.point)[0]
+    # Where nearly all fish go one way residuals are tiny, so each haul is scaled by its own.
+    squares = np.bincount(clusters, residuals**2)
+    statistic = float((np.bincount(clusters, residuals) ** 2 / np.maximum(squares, 1e-12)).sum())
+    if chdtrc(len(squares) - 1, statistic) < 0.01:
+        yield Notice(
+            f"The {len(squares)} hauls differ from one another, and this model takes them as "
+            "alike, so its intervals are too narrow. Fit each haul with --by, and report "
+            "their spread; or, in Python, use the interval of fit.bootstrap('case')."
+        )
+
+
+def checks(
+    solution: Solution, estimate: Estimate, ends: Array, goodness: Goodness
+) -> Iterator[Notice]:
+    problem, peaks = solution.problem, solution.optimum.peaks
+    yield from _dispersion_notices(solution, goodness)
+    yield from _cluster_notices(solution)
+    if problem.ordered and problem.observations >= 10:
+        correlation = float(lag_correlation(solution.engine["residual"](solution.point)[0]))
+        if correlation > 2.33 / math.sqrt(problem.observations):
+            yield Notice(
+                f"Neighbouring residuals are correlated ({correlation:.2f}), so the intervals are "
+                "too narrow. Look at the residuals for a trend, or use a model that allows for "
+                "it."
+            )
+    smooth = [peak for peak in peaks if (peak.lower == solution.engine.chart.lower).all()]
+    if rivals := [p.value for p in smooth[1:] if 2 * (peaks[0].value - p.value) < cutoff(solution)]:
+        yield Notice(
+            f"The likelihood has {len(rivals) + 1} maxima that fit about as well, with "
+            "log-likelihoods of "
+            f"{listing(f'{value:.2f}' for value in [peaks[0].value, *rivals])}. The intervals "
+            "span them all; the SEs describe the highest only."
+        )
+    unlimited = np.isinf(ends).any(axis=1) & np.isfinite(estimate.values)
+    if names := [name for name, is_open in zip(estimate.names, unlimited, strict=True) if is_open]:
+        yield Notice(
+            f"The interval of {listing(names)} is open at one end: these data set no limit there, "
+            "and the SE hides that. Report the limit that there is."
+        )
+    yield from solution.engine.fallback_notices()

@@ -1,0 +1,172 @@
+"""Fits every model to every group."""
+
+import hashlib
+import platform
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov import __version__
+from baranov.analysis.assessment import INTERVALS
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.estimate import Estimate
+from baranov.analysis.fit import FitRecord, fitted
+from baranov.analysis.hypotheses import tests_among
+from baranov.analysis.posterior import sampled
+from baranov.analysis.priors import priors_for
+from baranov.analysis.ranking import Entry, Group
+from baranov.analysis.reading import Data, parts_of, read, sheet_for
+from baranov.analysis.seeds import chosen_seed
+from baranov.batch import run_batch
+from baranov.errors import InputError, listing, require_choice
+from baranov.families.family import Spec, family_of
+from baranov.families.validation import number_option
+from baranov.inference.problem import Notice
+from baranov.inference.sampling import MOST_DRAWS, SamplingFailed
+from baranov.tables.groups import Part
+from baranov.tables.sheet import Columns
+from baranov.tables.table import Table
+
+_LIBRARIES = ("pymc", "pytensor", "nutpie", "numpy", "scipy", "pandas")
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Everything about one model and one group is worked out here, where the kernels are loaded."""
+
+    columns: Columns | None
+    interval: str
+    seed: int
+    draws: int  # none for the MLE alone
+
+    def __call__(self, job: tuple[Spec, Part]) -> tuple[Entry, str]:
+        """The entry, and the reason if its table was refused."""
+        spec, part = job
+        try:
+            return self._entry(spec, read(spec, part.frame, self.columns, part.context)), ""
+        except InputError as error:
+            refused = Estimate("failed", [Notice(str(error), serious=True)])
+            return Entry(spec.name, FitRecord(spec, Table({}, np.empty(0)), refused)), str(error)
+
+    def _entry(self, spec: Spec, table: Table) -> Entry:
+        fit = fitted(spec, table)
+        settled = fit.settled(self.interval)
+        if not (self.draws and np.isfinite(fit.loglik)):
+            return Entry(spec.name, settled)
+        priors = priors_for(spec, fit.problem(), strict=False)
+        try:
+            posterior = sampled(fit, priors, self.seed, self.draws, 4).settled(self.interval)
+        except SamplingFailed as reason:
+            mishap = f"Sampling failed: {reason}. Check the priors."
+            return Entry(spec.name, settled, mishap=mishap)
+        return Entry(spec.name, posterior.fit, posterior)
+
+
+def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns | None) -> None:
+    """A prior need not suit every model, but one that suits none is a slip."""
+    named, free = {name for model in models for name in model.priors}, set()
+    for model in models if named else ():
+        with suppress(InputError):
+            table = read(model, part.frame, columns, part.context)
+            free |= {p.name for p in family_of(model).pose(model, table).parameters}
+    if free and named - free:
+        raise InputError(
+            f"No model has a free parameter {listing(sorted(named - free))}. Priors can be given "
+            f"for {listing(sorted(free), 20)}."
+        )
+
+
+def _provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
+    text = frame.to_csv(index=False, lineterminator="\n")
+    versions = {"baranov": __version__, "python": platform.python_version()}
+    return {
+        "source": frame.attrs.get("source"),
+        "sha256": hashlib.sha256(text.encode("utf-8", "replace")).hexdigest(),
+        "seed": seed,
+        "versions": versions | {library: version(library) for library in _LIBRARIES},
+    }
+
+
+def _distinct_names(models: Sequence[Spec]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for model in models:
+        seen[model.name] += 1
+        names.append(model.name if seen[model.name] == 1 else f"{model.name} #{seen[model.name]}")
+    return names
+
+
+def compared(
+    models: Sequence[Spec],
+    data: Data,
+    *,
+    by: str | Sequence[str],
+    columns: Columns | None,
+    mle_only: bool,
+    interval: str,
+    seed: int | None,
+    draws: int,
+    workers: int | Executor | None,
+    progress: Callable[[int, int], object] | None,
+) -> ComparisonRecord:
+    """On Ctrl-C, the `KeyboardInterrupt` carries the finished groups as `finished`."""
+    require_choice("interval", interval, INTERVALS)
+    draws = 0 if mle_only else int(number_option("draws", draws, 100, MOST_DRAWS, whole=True))
+    task = _Task(columns, interval, chosen_seed(seed), draws)
+    sheet = sheet_for(models[0].family, data, columns)
+    parts = parts_of(models[0], sheet, by)
+    _require_known_priors(models, parts[0], columns)
+
+    jobs, names = (
+        [(model, part) for part in parts for model in models],
+        _distinct_names(models),
+    )
+    entries: dict[int, Entry] = {}
+    refusals = []
+
+    def gathered() -> ComparisonRecord:
+        groups = []
+        for number, part in enumerate(parts):
+            own = [entries.get(number * len(models) + i) for i in range(len(models))]
+            if None not in own:
+                done = [entry for entry in own if entry]
+                groups.append(Group(part.label, done, tests_among([e.fit for e in done])))
+        return ComparisonRecord(
+            models[0].family,
+            groups,
+            interval,
+            _provenance(sheet.frame, task.seed if draws else None),
+        )
+
+    try:
+        if progress:
+            progress(0, len(jobs))
+        for position, (entry, refusal) in run_batch(
+            task, jobs, workers, len(models) if len(parts) > 1 else 1
+        ):
+            if refusal and len(parts) == 1:
+                raise InputError(refusal)
+            entries[position] = replace(entry, name=names[position % len(models)])
+            refusals += [(position, refusal)] if refusal else []
+            if progress:
+                progress(len(entries), len(jobs))
+    except KeyboardInterrupt as interrupt:
+        finished = gathered()
+        finished.provenance.update(interrupted=True, groups_planned=len(parts))
+        interrupt.finished = finished if finished.groups else None  # type: ignore[attr-defined]
+        raise
+    if len(refusals) == len(jobs):
+        raise InputError(min(refusals)[1])
+    return gathered()
+
+
+def finished_groups(interrupt: KeyboardInterrupt) -> ComparisonRecord | None:
+    """A Ctrl-C from before the first fit carries nothing."""
+    return getattr(interrupt, "finished", None)

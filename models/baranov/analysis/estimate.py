@@ -1,0 +1,248 @@
+"""Runs the search for a fit, and puts what it finds into numbers, a status and warnings."""
+
+import hashlib
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from baranov.errors import InputError, Unsuited, listing
+from baranov.families.family import Findings, Spec, family_of
+from baranov.inference.checks import goodness_of_fit
+from baranov.inference.engine import Engine
+from baranov.inference.laplace import Laplace, expected_information, laplace
+from baranov.inference.newton import Density
+from baranov.inference.parameters import traits
+from baranov.inference.problem import Notice, Problem
+from baranov.inference.search import CONVERGED, Optimum, Peak, search
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+_RUINOUS_SPIKE = 5.0
+_MOST_PARAMETERS = 200
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The numbers of a fit. They need no kernel, so they can be stored or sent to a process."""
+
+    status: str
+    notices: list[Notice]
+    names: list[str] = field(default_factory=list)
+    meanings: list[str] = field(default_factory=list)
+    values: Array = field(default_factory=lambda: np.empty(0))
+    covariance: Array = field(default_factory=lambda: np.empty((0, 0)))
+    ranges: Array = field(default_factory=lambda: np.empty((0, 2)))
+    height: float = math.nan  # the log-likelihood, or what stands in for it
+    estimator: str = "likelihood"
+    parameters: int = 0
+    observations: int = 0
+    equation: str = ""
+    unit: str = ""
+    headline: list[str] = field(default_factory=list)
+    data_digest: str = ""  # equal for fits to the same numbers, which alone may be ranked together
+    aliases: dict[str, str] = field(default_factory=dict)  # its names for other models' quantities
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    optimum: Optimum
+    laplace: Laplace
+    c_hat: float = 1.0  # the factor on variances, under quasi-likelihood
+
+    @property
+    def engine(self) -> Engine:
+        return self.optimum.engine
+
+    @property
+    def point(self) -> Array:
+        return self.engine.chart.natural(self.optimum.best.point)
+
+
+def posed(spec: Spec, table: Table) -> Problem:
+    problem = family_of(spec).pose(spec, table)
+    if problem.size > _MOST_PARAMETERS:
+        raise Unsuited(
+            f"{problem.size} parameters are over the limit of {_MOST_PARAMETERS}. Use a model with "
+            "constant rates, or fit fewer years at a time."
+        )
+    if problem.residual_df < (1 if problem.dispersions or problem.estimator == "quasi" else 0):
+        raise Unsuited(
+            f"{problem.observations} observations are too few for the {problem.size} parameters "
+            "of this model. Add data, or use a simpler model."
+        )
+    return problem
+
+
+def chart_point(engine: Engine, parameters: Mapping[str, Any]) -> Array:
+    chart = engine.chart
+    point = chart.coordinates(engine.problem.point(parameters))
+    closed_low, closed_high = chart.lower == 0, chart.upper == 1
+    outside = (
+        ~np.isfinite(point) | closed_low & (point < -1e-12) | closed_high & (point > 1 + 1e-12)
+    )
+    if outside.any():
+        name = engine.problem.parameter_names[int(outside.argmax())]
+        quantity = engine.problem.elements[engine.problem.names.index(name)]
+        raise InputError(f"{name} must lie between {quantity.lower:g} and {quantity.upper:g}.")
+    return point
+
+
+def fixed_engine(problem: Problem) -> Engine:
+    if problem.choice:
+        raise InputError(
+            f"Give the model a {problem.choice.quantity.name} to go with these parameters."
+        )
+    return Engine(problem)
+
+
+def as_reported(problem: Problem, names: Collection[str]) -> Problem:
+    """Without the derived quantities that were added after a result with these names was saved."""
+    reported = {name.partition("[")[0] for name in names}
+    kept = [quantity for quantity in problem.quantities if quantity.name in reported]
+    return problem if len(kept) == len(problem.quantities) else replace(problem, quantities=kept)
+
+
+def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
+    if at is None:
+        optimum = search(problem)
+    else:
+        engine = fixed_engine(problem)
+        point = chart_point(engine, at)
+        box = np.minimum(engine.chart.lower, point), np.maximum(engine.chart.upper, point)
+        value, gradient, hessian = Density(engine["likelihood"]).expand(
+            point[None], None, *(b[None] for b in box)
+        )
+        optimum = Optimum(
+            engine, [Peak(point, float(value[0]), gradient[0], hessian[0], 0.0, *box)]
+        )
+    engine, peak = optimum.engine, optimum.best
+    if not math.isfinite(peak.value) and at is None:
+        raise ArithmeticError("the likelihood is zero or undefined at every start")
+    if problem.estimator == "quasi":
+        c_hat = goodness_of_fit(engine, engine.chart.natural(peak.point)).c_hat
+        c_hat = c_hat if c_hat > 1e-3 else 1.0  # a perfect fit says nothing about the scatter
+        information = expected_information(engine, peak) / c_hat
+        return Solution(problem, optimum, laplace(engine, peak, information), c_hat)
+    if at is not None:
+        information = expected_information(engine, peak) if problem.counts else 0 * peak.hessian
+        return Solution(problem, optimum, laplace(engine, peak, np.nan_to_num(information)))
+    return Solution(problem, optimum, laplace(engine, peak))
+
+
+def _spike(solution: Solution) -> float:
+    """The log-density that zeros draw from a normal law whose variance has collapsed on them.
+
+    A probability is at most 1, so anything above 0 is an advantage that no count could give.
+    """
+    observed = solution.problem.inputs["observed"]
+    if observed.all():
+        return 0.0
+    step = 1e-3 * np.abs(observed).mean() if (observed % 1).any() else 1.0
+    terms = solution.engine["pointwise"](solution.point)[0]
+    return float(np.maximum(terms + math.log(step), 0).sum())
+
+
+def _spike_notices(spike: float) -> Iterator[Notice]:
+    if spike > 1:
+        yield Notice(
+            "This law's variance collapses on the zero counts, which makes its likelihood too "
+            "high and its intervals too narrow. Use a law for counts, such as multinomial.",
+            serious=True,
+            status="failed" if spike > _RUINOUS_SPIKE else None,
+        )
+
+
+def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> Iterator[Notice]:
+    """What the peak's shape shows. A family may have `explained` it already."""
+    problem, shape = solution.problem, solution.laplace
+    if shape.unbounded:
+        yield Notice(
+            "The model can pass exactly through the data, so its likelihood has no maximum and "
+            "its errors cannot be estimated. Add data, or use a law with no variance parameter.",
+            serious=True,
+            status="unidentified",
+        )
+    elif shape.flat and not explained:
+        known = [
+            n for n, v in zip(problem.names, shape.covariance.diagonal(), strict=True) if v > 0
+        ]
+        yield Notice(
+            f"These data do not determine {listing(findings.undetermined) or 'every parameter'}: "
+            "the likelihood is flat, or keeps rising, along that direction. "
+            + (f"They do determine {listing(known)}. " if known else "")
+            + "Use the intervals alone, or a simpler model.",
+            serious=True,
+            status="unidentified",
+        )
+    elif solution.optimum.peaks[0].shortfall > CONVERGED and not (shape.flat or explained):
+        yield Notice(
+            "The search stopped short of a maximum, so these numbers are not estimates. Check "
+            "the data for a misplaced value, or use another model.",
+            serious=True,
+            status="failed",
+        )
+    for parameter in problem.parameters if findings.on_bound and not explained else ():
+        if held := [name for name in parameter.names if name in findings.on_bound]:
+            places = listing(f"{name} = {findings.values[name]:g}" for name in held)
+            advice = traits(parameter).at_bound or "Use its interval, since it has no SE."
+            yield Notice(f"The estimate lies on a bound: {places}. {advice}", status="boundary")
+
+
+def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Estimate:
+    problem, shape, optimum = solution.problem, solution.laplace, solution.optimum
+    names, values, covariance, elements = (
+        problem.names,
+        shape.values,
+        shape.covariance,
+        problem.elements,
+    )
+    findings = Findings(
+        dict(zip(names, values.tolist(), strict=True)),
+        [name for name, lost in zip(names, shape.undetermined.tolist(), strict=True) if lost],
+        [
+            name
+            for name, held in zip(problem.parameter_names, shape.on_bound.tolist(), strict=True)
+            if held
+        ],
+        dict(zip(names, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
+    )
+    notices = [Notice("These are the given parameter values, not estimates.")]
+    void = False  # whether the likelihood's height means nothing
+    if searched:
+        spike = 0.0 if shape.unbounded else _spike(solution)
+        void = shape.unbounded or spike > _RUINOUS_SPIKE
+        notices = [*_spike_notices(spike), *family_of(spec).review(spec, table, findings)]
+        notices += _shape_notices(solution, findings, any(notice.status for notice in notices))
+        values = np.where(shape.undetermined, np.nan, values)
+    if optimum.rounded:
+        values = np.where([traits(q).whole for q in elements], values.round(), values)
+    if problem.choice:
+        names, elements = (
+            [*names, problem.choice.quantity.name],
+            [*elements, problem.choice.quantity],
+        )
+        values = np.append(values, problem.choice.values[optimum.option])
+        covariance = np.pad(covariance, (0, 1), constant_values=np.nan)
+    observed = np.ascontiguousarray(problem.inputs["observed"], dtype=float)
+    return Estimate(
+        status=next((notice.status for notice in notices if notice.status), "ok"),
+        notices=notices,
+        names=names,
+        meanings=[quantity.meaning for quantity in elements],
+        values=values,
+        covariance=covariance * np.nan if void else covariance,
+        ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
+        height=math.nan if void else optimum.best.value,
+        estimator=problem.estimator,
+        parameters=problem.size,
+        observations=problem.observations,
+        equation=problem.equation,
+        unit=problem.unit,
+        headline=[n for wanted in problem.headline for n in names if n.partition("[")[0] == wanted],
+        data_digest=hashlib.sha256(spec.family.encode() + observed.tobytes()).hexdigest()[:16],
+        aliases=dict(problem.aliases),
+    )

@@ -1,0 +1,258 @@
+"""A posterior, sampled by NUTS."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.analysis import prediction
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.seeds import chosen_seed
+from baranov.errors import InputError, listing
+from baranov.families.validation import number_option
+from baranov.inference.checks import power_scaling, predictive_p_values
+from baranov.inference.criteria import HIGH_K, Criteria, criteria
+from baranov.inference.diagnostics import convergence
+from baranov.inference.engine import Engine
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Notice
+from baranov.inference.sampling import LEAST_ESS, MOST_DRAWS, R_HAT_LIMIT, Chains, Settings, sample
+from baranov.inference.simulation import choice_draws, predictive_draws
+from baranov.lazy import Array
+
+COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
+_SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
+_MOST_TERMS = 10**9
+
+
+@dataclass(frozen=True)
+class PosteriorChecks:
+    summary: Array
+    criteria: Criteria
+    sensitivity: Array
+    change_chances: dict[str, float]
+    notices: list[Notice]
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorRecord:
+    """Criteria and checks are worked out on first use."""
+
+    fit: FitRecord
+    priors: dict[str, Prior]
+    settings: Settings
+    chains: Chains
+    stored: PosteriorChecks | None = None  # as they came from a file or from another process
+    stored_values: Array | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Kernels and derived draws stay behind."""
+        return PosteriorRecord, (self.fit, self.priors, self.settings, self.chains, self.stored)
+
+    def settled(self, interval: str = "profile") -> "PosteriorRecord":
+        """With its checks made, and without what thousands of posteriors cannot all hold."""
+        fit = self.fit.settled(interval)
+        checks = PosteriorChecks(
+            self.summary, self.criteria, self.sensitivity, self.change_chances, self.notices
+        )
+        return replace(self, fit=fit, stored=checks)
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(self.fit.problem(), self.priors)
+
+    def rng(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, purpose])
+
+    @property
+    def divergences(self) -> int:
+        return int(self.chains.statistics["diverging"].sum())
+
+    @cached_property
+    def values(self) -> Array:
+        """Every quantity, as [chain, draw, quantity]."""
+        if self.stored_values is not None:
+            return self.stored_values
+        draws, choice = self.chains.draws, self.engine.problem.choice
+        values = self.engine["quantities"](draws)
+        if choice:
+            values = np.column_stack(
+                [values, choice.values[choice_draws(self.engine, draws, self.rng(0))]]
+            )
+        return values.reshape(*draws.shape[:2], -1)
+
+    def unkept_values(self) -> Array:
+        """The same without holding on to them, for a pass over thousands of posteriors."""
+        return replace(self).values
+
+    @cached_property
+    def summary(self) -> Array:
+        """A row for each quantity, with `COLUMNS`. Draws where it is undefined are passed over."""
+        if self.stored:
+            return self.stored.summary
+        r_hat, size = convergence(self.values)
+        rows = []
+        with np.errstate(all="ignore"):
+            for column in self.values.reshape(-1, len(size)).T:
+                known = column[~np.isnan(column)] if not np.isnan(column).all() else column
+                # Interpolating towards an infinite draw would give NaN.
+                method: Any = "linear" if np.isfinite(known).all() else "nearest"
+                quantiles = np.quantile(known, [0.5, 0.025, 0.975], method=method)
+                rows.append([known.mean(), known.std(ddof=1), *quantiles])
+        return np.column_stack([rows, size, r_hat])
+
+    @cached_property
+    def criteria(self) -> Criteria:
+        if self.stored:
+            return self.stored.criteria
+        return criteria(self.engine, self.chains.draws, self.settings)
+
+    @property
+    def waic(self) -> float:
+        """On the deviance scale, like AIC."""
+        return -2 * float(self.criteria.waic.sum())
+
+    @property
+    def looic(self) -> float:
+        """On the deviance scale, like AIC. Units with a high Pareto k are refitted exactly."""
+        return -2 * float(self.criteria.loo.sum())
+
+    @property
+    def unreliable(self) -> int:
+        return int(((self.criteria.pareto_k > HIGH_K) & ~self.criteria.refitted).sum())
+
+    def change_probabilities(self) -> pd.Series:
+        if not (choice := self.engine.problem.choice):
+            raise InputError(f"{self.fit.name} has no change day to search for.")
+        weights = self.engine["choice"](self.chains.draws).mean(axis=0)
+        return pd.Series(
+            weights, pd.Index(choice.values, name=choice.quantity.name), name="probability"
+        )
+
+    @cached_property
+    def change_chances(self) -> dict[str, float]:
+        if self.stored:
+            return self.stored.change_chances
+        if not self.engine.problem.choice:
+            return {}
+        return {f"{day:g}": float(p) for day, p in self.change_probabilities().items()}
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        if self.stored:
+            return self.stored.sensitivity
+        engine, draws = self.engine, self.chains.draws.reshape(-1, self.engine.problem.size)
+        log_prior = engine["logprior"](draws)[:, 0]
+        # A log-normal prior is a belief about the logarithm, so its 1/x is not part of its pull.
+        for name, prior in self.priors.items():
+            if prior.distribution == "LogNormal":
+                log_prior += np.log(draws[:, engine.chart.slices[name]]).sum(axis=1)
+        values = self.values.reshape(len(draws), -1)
+        return power_scaling(values, np.column_stack([log_prior, engine["loglik"](draws)[:, 0]]))
+
+    def _thinned(self, most: int = 1000) -> Array:
+        draws = self.chains.draws.reshape(-1, self.chains.draws.shape[-1])
+        return draws[:: math.ceil(len(draws) / most)]
+
+    def replicates(self) -> tuple[pd.DataFrame, Array, Array]:
+        """The observations, and each draw's fitted values and predictive draw for them."""
+        frame, kernel = prediction.targets(self.fit, self.engine, None)
+        draws, real = self._thinned(), frame["x"].notna().to_numpy()
+        replicates = predictive_draws(self.engine, draws, self.rng(1)).reshape(len(draws), -1)
+        return frame[real], kernel(draws)[:, real], replicates[:, real]
+
+    def check(self) -> pd.Series:
+        frame, fitted, replicates = self.replicates()
+        found = predictive_p_values(
+            frame["observed"].to_numpy(), fitted, replicates, self.engine.problem.ordered
+        )
+        return pd.Series(found, name="p_value")
+
+    def predicted(self, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Array]:
+        frame, kernel = prediction.targets(self.fit, self.engine, at)
+        return frame, kernel(self._thinned(max(500, 4_000_000 // len(frame))))
+
+    def _sampler_notices(self) -> Iterator[Notice]:
+        names, (size, r_hat) = np.array(self.fit.estimate.names), self.summary[:, -2:].T
+        advice = "Narrower priors or a simpler model would help"
+        if self.divergences:
+            share = self.divergences / self.chains.statistics["diverging"].size
+            yield Notice(
+                f"{self.divergences} draws diverged even at the smallest step size, so NUTS may "
+                f"miss a narrow part of the posterior. {advice}.",
+                serious=share > 0.01,
+            )
+        if (r_hat > R_HAT_LIMIT).any() or (size < LEAST_ESS).any():
+            poor = names[(r_hat > R_HAT_LIMIT) | (size < LEAST_ESS)]
+            yield Notice(
+                f"The chains mix poorly for {listing(poor, 4)} (R-hat up to "
+                f"{np.nanmax(r_hat):.3f}, ESS down to {np.nanmin(size):.0f}), so the posterior is "
+                f"imprecise. More draws may do; otherwise: {advice.lower()}.",
+                serious=np.nanmax(r_hat) > 1.05,
+            )
+        if self.chains.modes > 1:
+            yield Notice(
+                f"The posterior has {self.chains.modes} modes, so a mean or an SD describes it "
+                "poorly. Look at the pairs plot."
+            )
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        if self.stored:
+            return self.stored.notices
+        notices, estimate = list(self._sampler_notices()), self.fit.estimate
+        if self.unreliable:
+            notices.append(
+                Notice(
+                    f"{self.unreliable} units have a Pareto k over {HIGH_K} and were not "
+                    "refitted, so LOO may be too optimistic. The most influential ones were "
+                    "refitted."
+                )
+            )
+        pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))
+        if swayed := [name for name, value in pull.items() if value > _SENSITIVE]:
+            degree = "sets" if max(pull[name] for name in swayed) > _SET_BY_PRIOR else "shapes"
+            notices.append(
+                Notice(
+                    f"The prior, and not the data alone, {degree} the posterior of "
+                    f"{listing(swayed, 5)}. Give a prior that you can defend, or report the "
+                    "profile interval."
+                )
+            )
+        return notices + [n for n in self.engine.fallback_notices() if n not in self.fit.notices]
+
+    @property
+    def passed(self) -> bool:
+        return not any(notice.serious for notice in self.notices)
+
+
+def _require_room(settings: Settings, observations: int) -> None:
+    """LOO holds a number for every draw and observation."""
+    most = min(4 * MOST_DRAWS, _MOST_TERMS // max(observations, 1))
+    if settings.draws * settings.chains > most:
+        raise InputError(
+            f"{settings.chains} chains of {settings.draws:,} draws are over the limit for "
+            f"{observations:,} observations, which is {most:,} draws in all. Give fewer --draws, "
+            "or --mle-only."
+        )
+
+
+def sampled(
+    fit: FitRecord, priors: dict[str, Prior], seed: int | None, draws: int, chains: int
+) -> PosteriorRecord:
+    if fit.estimate.estimator != "likelihood":
+        raise InputError(f"{fit.name} has no likelihood, so it has no posterior. Use fit().")
+    settings = Settings(
+        chosen_seed(seed),
+        draws=int(number_option("draws", draws, 100, 4 * MOST_DRAWS, whole=True)),
+        chains=int(number_option("chains", chains, 1, 64, whole=True)),
+    )
+    _require_room(settings, fit.n_observations)
+    solution = fit.solution
+    peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
+    found = sample(Engine(solution.problem, priors), solution.engine.chart.natural(peaks), settings)
+    return PosteriorRecord(fit, priors, settings, found)

@@ -1,0 +1,142 @@
+"""Records as the DataFrames that users are given."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.analysis import assessment
+from baranov.analysis.averaging import Row, averages
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.posterior import COLUMNS, PosteriorRecord
+from baranov.analysis.ranking import Entry, Group
+from baranov.errors import InputError, require_choice
+from baranov.inference.laplace import expected_information, laplace
+
+
+@lru_cache(maxsize=256)
+def _index_of(names: tuple[str, ...]) -> pd.Index:
+    """Building an index of text takes a tenth as long as a whole fit."""
+    return pd.Index(names, name="parameter")
+
+
+def index_of(fit: FitRecord) -> pd.Index:
+    return _index_of(tuple(fit.estimate.names)).view()
+
+
+def estimates(fit: FitRecord) -> pd.Series:
+    return pd.Series(fit.estimate.values, index_of(fit), name="estimate", copy=True)
+
+
+def standard_errors(fit: FitRecord) -> pd.Series:
+    return pd.Series(np.sqrt(fit.estimate.covariance.diagonal()), index_of(fit), name="se")
+
+
+def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
+    require_choice("information", information, ("observed", "expected"))
+    matrix, names = fit.estimate.covariance.copy(), fit.estimate.names
+    if information == "expected":
+        solution = fit.solution
+        if not solution.problem.counts:
+            raise InputError(
+                "The expected information is for count laws with no dispersion parameter."
+            )
+        engine, peak = solution.engine, solution.optimum.best
+        found = laplace(
+            engine, peak, expected_information(engine, peak) / solution.c_hat
+        ).covariance
+        matrix[: len(found), : len(found)] = found
+    return pd.DataFrame(matrix, index=names, columns=names)
+
+
+def fit_summary(fit: FitRecord, interval: str, information: str) -> pd.DataFrame:
+    estimate, matrix = fit.estimate, covariance(fit, information).to_numpy()
+    ends = assessment.wald_ends(estimate, matrix) if interval == "wald" else fit.intervals(interval)
+    columns = {"estimate": estimate.values, "se": np.sqrt(matrix.diagonal())}
+    return pd.DataFrame(
+        columns | {"lower": ends[:, 0], "upper": ends[:, 1], "meaning": estimate.meanings},
+        index=index_of(fit),
+    )
+
+
+def draws(posterior: PosteriorRecord) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(
+        map(range, posterior.values.shape[:2]), names=["chain", "draw"]
+    )
+    return pd.DataFrame(
+        posterior.values.reshape(len(index), -1), index, posterior.fit.estimate.names, copy=True
+    )
+
+
+def loo(posterior: PosteriorRecord) -> pd.DataFrame:
+    picture, found = posterior.fit.picture(), posterior.criteria
+    shown = picture.observations.dropna(subset="x")
+    labels = picture.units or (shown["series"] + " " + shown["label"]).str.strip().tolist()
+    columns = {"elpd": found.loo, "pareto_k": found.pareto_k, "refitted": found.refitted}
+    return pd.DataFrame(columns, pd.Index(labels, name=posterior.fit.estimate.unit))
+
+
+def _frame(
+    comparison: ComparisonRecord, rows: Iterator[Row], columns: list[str] | None = None
+) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows), columns=columns)
+    return frame if comparison.labels else frame.drop(columns="group", errors="ignore")
+
+
+def criteria_table(comparison: ComparisonRecord) -> pd.DataFrame:
+    rows = (
+        {
+            "group": group.label,
+            "model": entry.name,
+            "status": entry.fit.status,
+            "passed": entry.passed,
+        }
+        | {"preferred": entry is group.best, **criteria}
+        for group in comparison.groups
+        for entry, criteria in group.criteria.items()
+    )
+    return _frame(comparison, rows)
+
+
+def comparison_summary(comparison: ComparisonRecord) -> pd.DataFrame:
+    sampled = any(entry.posterior for group in comparison.groups for entry in group.entries)
+    posterior = [f"posterior_{column}" for column in COLUMNS] if sampled else []
+    columns = [
+        "group",
+        "model",
+        "status",
+        "preferred",
+        "parameter",
+        "estimate",
+        "se",
+        "lower",
+        "upper",
+    ]
+
+    def rows(group: Group, entry: Entry) -> Iterator[Row]:
+        estimate, ends = entry.fit.estimate, entry.fit.intervals(comparison.interval)
+        head = (group.label, entry.name, entry.fit.status, entry is group.best)
+        if not estimate.names:
+            yield dict(zip(columns, head, strict=False))
+        for i, name in enumerate(estimate.names):
+            numbers = (estimate.values[i], estimate.covariance[i, i] ** 0.5, *ends[i])
+            sample = entry.posterior.summary[i] if entry.posterior else ()
+            yield dict(zip([*columns, *posterior], (*head, name, *numbers, *sample), strict=False))
+
+    every = (
+        row for group in comparison.groups for entry in group.criteria for row in rows(group, entry)
+    )
+    return _frame(comparison, every, [*columns, *posterior])
+
+
+def averages_table(comparison: ComparisonRecord, at: Mapping[str, Any]) -> pd.DataFrame:
+    rows = (
+        {"group": group.label, **row}
+        for group in comparison.groups
+        for row in (not at and comparison.averaged(group))
+        or averages(group, comparison.interval, at)
+    )
+    return _frame(comparison, rows)

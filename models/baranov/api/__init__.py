@@ -1,0 +1,1 @@
+"""The public classes. They hold records, and hand all work to the floors below."""

@@ -1,0 +1,78 @@
+"""The families' public classes: a specification, with the methods of `Model`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from baranov.analysis.reading import Data, read
+from baranov.api.model import Model
+from baranov.families import DECLARED
+from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.family import family_named
+from baranov.families.recruitment.spec import RecruitmentSpec
+from baranov.families.seaweed import model as seaweed
+from baranov.families.seaweed.spec import SeaweedSpec
+from baranov.families.selectivity.spec import SelectivitySpec
+from baranov.families.sighting.spec import SightingSpec
+from baranov.families.tagging import checks as tagging_checks
+from baranov.families.tagging.spec import PAIRED, TaggingSpec
+from baranov.inference.hypotheses import TestResult
+from baranov.tables.sheet import Columns
+
+
+@dataclass(frozen=True, repr=False)
+class Recruitment(RecruitmentSpec, Model):
+    __doc__ = RecruitmentSpec.__doc__
+
+
+@dataclass(frozen=True, repr=False)
+class Selectivity(SelectivitySpec, Model):
+    __doc__ = SelectivitySpec.__doc__
+
+
+@dataclass(frozen=True, repr=False)
+class Depletion(DepletionSpec, Model):
+    __doc__ = DepletionSpec.__doc__
+
+
+@dataclass(frozen=True, repr=False)
+class Sighting(SightingSpec, Model):
+    __doc__ = SightingSpec.__doc__
+
+
+@dataclass(frozen=True, repr=False)
+class Tagging(TaggingSpec, Model):
+    __doc__ = TaggingSpec.__doc__
+
+    def equal_recovery_rates(self, data: Data, *, columns: Columns | None = None) -> TestResult:
+        """Tests whether two groups return one share of their tags (Kitada and Kishino, 4.1)."""
+        paired = replace(self, groups=self.groups or "A", error=PAIRED)
+        return tagging_checks.tests(paired, read(paired, data, columns))[0]
+
+
+@dataclass(frozen=True, repr=False)
+class Seaweed(SeaweedSpec, Model):
+    __doc__ = SeaweedSpec.__doc__
+
+    @staticmethod
+    def solution(days: Any, *, kF: float, M: float, D: float, H: float, L: float) -> pd.DataFrame:
+        """N, N_T, n and n_T as shares of the release, exact and approximate, at the given days.
+
+        N_T and n_T are the same in both. `N_ratio` and `n_ratio` are approximate over exact.
+        """
+        return seaweed.solution(days, kF=kF, M=M, D=D, H=H, L=L)
+
+
+_CLASSES: dict[str, type[Model]] = {
+    cls.family: cls for cls in (Recruitment, Selectivity, Depletion, Sighting, Tagging, Seaweed)
+}
+
+
+def public_class(family: str) -> type[Model]:
+    """A family with no methods of its own need not be written out above."""
+    if family not in _CLASSES:
+        spec = family_named(family).spec
+        about = {"__doc__": spec.__doc__, "__module__": "baranov"}  # where pickle finds it
+        _CLASSES[family] = type(DECLARED[family].class_name, (spec, Model), about)
+    return _CLASSES[family]

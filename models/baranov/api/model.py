@@ -1,0 +1,87 @@
+"""What every family's public class can do."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import pandas as pd
+
+from baranov.analysis.fit import fitted
+from baranov.analysis.inspection import readings
+from baranov.analysis.priors import users_model
+from baranov.analysis.reading import Data, read, sheet_for
+from baranov.analysis.resampling import simulated_frame
+from baranov.api.fit import Fit, Posterior
+from baranov.api.inspection import Inspection
+from baranov.families.family import Spec, family_named
+from baranov.tables.sheet import Columns
+
+
+class Model(Spec):
+    @classmethod
+    def candidates(
+        cls,
+        data: Data | None = None,
+        *,
+        curves: Sequence[Any] = (),
+        errors: Sequence[str] = (),
+        columns: Columns | None = None,
+        **options: Any,
+    ) -> list[Self]:
+        """The usual models, or every pairing of the given curves and errors.
+
+        With `data`, the usual ones are those that suit its layout. Each model gets the `options`.
+        """
+        sheet = None if data is None else sheet_for(cls.family, data, columns)
+        curves = [curves] if isinstance(curves, str) else curves
+        errors = [errors] if isinstance(errors, str) else errors
+        found = family_named(cls.family).candidates(sheet, list(curves), list(errors), options)
+        return list(dict.fromkeys(cls(**arguments) for arguments in found))
+
+    def inspect(
+        self, data: Data, *, by: str | Sequence[str] = (), columns: Columns | None = None
+    ) -> Inspection:
+        """How the table is read, with no fit: each column's use, the warnings, the first rows."""
+        return Inspection(self.family, readings(self, data, by, columns))
+
+    def fit(self, data: Data, *, columns: Columns | None = None) -> Fit:
+        """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance."""
+        return Fit(fitted(self, read(self, data, columns)))
+
+    def evaluate(
+        self, data: Data, parameters: Mapping[str, Any], *, columns: Columns | None = None
+    ) -> Fit:
+        """The likelihood and every quantity at given parameter values, with no search."""
+        return Fit(fitted(self, read(self, data, columns), at=parameters))
+
+    def sample(
+        self,
+        data: Data,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        columns: Columns | None = None,
+    ) -> Posterior:
+        """The posterior by NUTS, under weak proper priors or those in `priors`."""
+        return self.fit(data, columns=columns).sample(seed=seed, draws=draws, chains=chains)
+
+    def simulate(
+        self,
+        data: Data,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        seed: int | None = None,
+        replicates: int | None = None,
+        columns: Columns | None = None,
+    ) -> pd.DataFrame:
+        """A simulated table with the design of `data`, at `parameters` or else at the MLE.
+
+        With `replicates`, that many are stacked, ready for `compare(..., by="replicate")`.
+        """
+        if parameters is None:
+            return self.fit(data, columns=columns).simulate(seed=seed, replicates=replicates)
+        return simulated_frame(self, read(self, data, columns), parameters, seed, replicates)
+
+    def to_pymc(self, data: Data, *, flat: bool = False, columns: Columns | None = None) -> Any:
+        """A plain `pm.Model`. With `flat` priors, its MAP is the maximum-likelihood estimate."""
+        return users_model(self, read(self, data, columns), flat)

@@ -1,0 +1,37 @@
+"""The depletion command, its columns and its options."""
+
+from baranov.families.declaration import Declaration, Option
+from baranov.families.shared import CATCH_ROLE, DATE, EFFORT_ROLE, natural_mortality
+from baranov.tables.roles import Role
+
+DECLARATION = Declaration(
+    name="depletion",
+    package=str(__package__),
+    purpose="Population size from falling catch rates or removal passes.",
+    columns=(
+        "catch, and optionally effort, period and area; or one column a pass and one "
+        "row a site; or one row a fish"
+    ),
+    example="blue_crab --natural-mortality 0.005",
+    roles=(
+        CATCH_ROLE,
+        EFFORT_ROLE,
+        Role(
+            "period",
+            spellings="pass day days week month date time occasion event 期間 日 回 回次 日付 月日",
+            phrases=(
+                f"pass|run|sweep|removal|period|occasion|day|week|month|doy|{DATE}",
+                "time step",
+            ),
+            allowed="id",
+            holds="anything",
+        ),
+        Role("area", spellings="面積", phrases=("area",), allowed="2", holds="anything"),
+    ),
+    options=(
+        natural_mortality("M for each unit of the period column. The default is none."),
+        Option("ricker", "flag", "Apply Ricker's modification to the two regressions."),
+        Option("in-weight", "flag", "The catches are weights, so N is a biomass."),
+        Option("weighting", "numbers", "Carle and Strub's alpha and beta. The default is 1,1."),
+    ),
+)

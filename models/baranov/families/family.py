@@ -1,0 +1,145 @@
+"""What a family provides: a specification, and a few functions of that and a table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cache
+from importlib import import_module
+from itertools import product
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baranov.families import DECLARED
+from baranov.families.picture import Picture
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.priors import Prior, as_prior
+from baranov.inference.problem import Notice, Problem
+from baranov.lazy import Array
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+
+
+class Findings(NamedTuple):
+    """What the search came to, for a family to put into words."""
+
+    values: dict[str, float]  # at the best point, even where undetermined
+    undetermined: list[str]
+    on_bound: list[str]
+    errors: dict[str, float]  # standard errors; NaN where there is none
+
+
+class _Priors(dict[str, Prior]):
+    """Read-only, so that a specification is immutable and hashable."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Priors, (dict(self),)
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> Any:
+        raise TypeError("A model is immutable. Make a new one with the priors that you want.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+@dataclass(frozen=True, repr=False)
+class Spec:
+    """A model's options, checked. The public classes add methods to these, and nothing else."""
+
+    priors: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+
+    family: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        given = {name: as_prior(name, prior) for name, prior in (self.priors or {}).items()}
+        self._set("priors", _Priors(given))
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        shown = [f for f in fields(self) if getattr(self, f.name) not in (f.default, {})]
+        options = ", ".join(f"{f.name}={getattr(self, f.name)!r}" for f in shown)
+        return f"{type(self).__name__}({options})"
+
+    @property
+    def name(self) -> str:
+        """The model's name in tables and in the JSON."""
+        raise NotImplementedError
+
+
+Options = dict[str, Any]  # a specification's arguments
+Catalogue = Iterable[
+    tuple[str, str, str]
+]  # the option, name and equation of all that can be asked for
+
+
+def _nothing(*_: Any) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """Most functions take the family's own `Spec` first."""
+
+    spec: type[Spec]
+    # From the table if there is one, the curves and errors asked for, and the other options.
+    candidates: Callable[[Sheet | None, list[Any], list[str], Options], Iterable[Options]]
+    catalogue: Callable[[], Catalogue]
+    read: Callable[[Any, Sheet], Table]
+    pose: Callable[[Any, Table], Problem]  # raises `Unsuited` where the model cannot take the data
+    picture: Callable[[Any, Table], Picture]
+    with_observed: Callable[[Any, Table, Array], Table]  # with simulated numbers for the real ones
+    placeholder: Callable[[Any, Table], Table]  # with a count in every cell, to simulate any design
+
+    # The rest are for the families that need them.
+    counted: bool = False  # whether observations are whole numbers under every law
+    review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
+    # Where to predict: x in the first column, then any series. `_names` are hidden.
+    grid: Callable[[Any, Table, Mapping[str, Any]], pd.DataFrame] | None = None
+    # A case-bootstrap sample, where that is more than drawing LOO's units again.
+    resampled: Callable[[Any, Table, np.random.Generator], Table | None] | None = None
+    # For layouts that always hold many data sets: the columns that name them, or their rows.
+    site_columns: Callable[[Sheet, list[str]], Sequence[str]] = _nothing
+    sites: Callable[[Sheet], Iterable[tuple[str, pd.DataFrame]] | None] | None = None
+    # For a comparison: the models that this one contains, and tests of the table itself.
+    nested: Callable[[Any], Iterable[Spec]] = _nothing
+    tests: Callable[[Any, Table], Iterable[TestResult]] = _nothing
+
+
+@cache
+def family_named(name: str) -> Family:
+    family: Family = import_module(f"{DECLARED[name].package}.family").FAMILY
+    return family
+
+
+def family_of(spec: Spec) -> Family:
+    return family_named(spec.family)
+
+
+def every_pairing(usual_curves: Sequence[str], usual_error: str) -> Callable[..., list[Options]]:
+    """The candidates of a family whose curves and errors pair freely."""
+
+    def candidates(
+        sheet: Sheet | None, curves: list[Any], errors: list[str], options: Options
+    ) -> list[Options]:
+        pairs = product(curves or usual_curves, errors or [usual_error])
+        return [{"curve": curve, "error": error, **options} for curve, error in pairs]
+
+    return candidates
+
+
+def listed(option: str, equations: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    return [(option, name, equation) for name, equation in equations.items()]
+
+
+def filled_with_ones(*roles: str) -> Callable[[Any, Table], Table]:
+    """The placeholder of a family whose responses are columns of their own."""
+
+    def placeholder(spec: Spec, table: Table) -> Table:
+        present = [role for role in roles if role in table]
+        return table.changed({role: np.ceil(np.maximum(table[role], 1e-9)) for role in present})
+
+    return placeholder

@@ -1,0 +1,47 @@
+"""How a family's data are to be drawn."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError, listing
+from baranov.lazy import Array
+
+
+@dataclass
+class Picture:
+    """How to draw a family's data."""
+
+    # x, series and label for each element of the observed array; x is NaN where it is only padding.
+    observations: pd.DataFrame
+    xlabel: str
+    ylabel: str
+    divisor: Any = 1.0  # counts are drawn over this: the effort, or the length of the period
+    # To draw a prediction rather than the fitted values: its name, and the points to go with it.
+    curve: str = ""
+    curve_xlabel: str = ""  # if it differs from `xlabel`
+    points: pd.DataFrame | None = None
+    # The predictions that `plot("curves")` draws, each with its legend.
+    curves: Mapping[str, str] = field(default_factory=dict)
+    curves_label: str = ""
+    units: Sequence[str] = ()  # names of the units that LOO leaves out, if not the observations
+
+
+def observation_frame(x: Array, labels: Iterable[Any], series: Any = "") -> pd.DataFrame:
+    return pd.DataFrame({"x": x, "series": series, "label": [str(label) for label in labels]})
+
+
+def grid_values(at: Mapping[str, Any], allowed: Sequence[str], name: str, usual: Any) -> Array:
+    """The user's values for one axis of a prediction, or the usual ones."""
+    if unknown := [key for key in at if key not in allowed]:
+        raise InputError(f"Cannot predict at '{unknown[0]}'. Use {listing(allowed)}.")
+    try:
+        values = np.asarray(at.get(name, usual), dtype=float).ravel()
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if not (values.size and np.isfinite(values).all() and (values >= 0).all()):
+        raise InputError(f"The {name} to predict at must be numbers of zero or more.")
+    return values

@@ -1,0 +1,57 @@
+"""The recruitment command, its columns and its options."""
+
+from baranov.families.declaration import Declaration, Option
+from baranov.families.shared import YEAR
+from baranov.tables.roles import Role
+
+DECLARATION = Declaration(
+    name="recruitment",
+    package=str(__package__),
+    purpose="Stock-recruitment curves.",
+    columns="stock, recruits, and optionally year",
+    example="pink_salmon --curve ricker",
+    roles=(
+        Role(
+            "stock",
+            spellings=(
+                "spawners spawner spawn ssb s escapement adults adult parents parentalstock "
+                "eggs spawningstock spawningbiomass spawningstockbiomass stocksize 親魚量 "
+                "親魚尾数 親魚 親の量 産卵親魚量"
+            ),
+            phrases=("stock|spawners|spawner|spawning|ssb|escapement|esc|eggs|parents|adults",),
+            hints="broodstock females",
+            varies=True,
+        ),
+        Role(
+            "recruits",
+            spellings="recruit recruitment rec r return returns yoy "
+            "加入量 加入尾数 加入 子の量 回帰尾数",
+            phrases=("recruits|recruit|recruitment|rec|return|returns|yoy",),
+            hints="age fry juveniles run smolt smolts",
+            varies=True,
+        ),
+        Role(
+            "year",
+            spellings="yr by byr broodyear spawningyear yearclass yrclass cohort 年 年度 年級 西暦",
+            phrases=(f"{YEAR}|broodyr|année|jahr|año",),
+            hints="brood cohort season",
+            holds="years",
+        ),
+    ),
+    options=(
+        Option(
+            "lag", "whole", "Pair each stock with the recruits listed this much later.", "YEARS"
+        ),
+        Option(
+            "reference-points",
+            "flag",
+            "Add Smsy, Umsy and Sgen. Stock and recruits must share a unit.",
+        ),
+        Option(
+            "spawners-per-recruit",
+            "number",
+            "Unfished stock per recruit; adds steepness and R0.",
+            "X",
+        ),
+    ),
+)

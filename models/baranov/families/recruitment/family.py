@@ -1,0 +1,17 @@
+"""The parts of the recruitment family."""
+
+from baranov.families.family import Family, filled_with_ones
+from baranov.families.recruitment import checks, figure, spec, starts, table
+
+FAMILY = Family(
+    spec=spec.RecruitmentSpec,
+    candidates=spec.candidates,
+    catalogue=spec.catalogue,
+    read=table.check,
+    pose=starts.pose,
+    picture=figure.picture,
+    with_observed=table.with_observed,
+    placeholder=filled_with_ones("recruits"),
+    review=checks.review,
+    grid=figure.grid,
+)

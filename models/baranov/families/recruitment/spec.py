@@ -1,0 +1,75 @@
+"""The options of a recruitment model, and the usual candidates."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from baranov.errors import InputError, require_choice
+from baranov.families.curve import Curve, resolve
+from baranov.families.family import Catalogue, Options, Spec, listed
+from baranov.families.recruitment.curves import CURVES
+from baranov.families.validation import number_option
+from baranov.tables.sheet import Sheet
+
+ERRORS = {
+    "lognormal": "ln R is normal about the logarithm of the curve, with variance sigma2",
+    "normal": "R is normal about the curve, with variance sigma2",
+    "lognormal_ar1": "ln R - ln(curve) is AR(1), with correlation rho and innovation "
+    "variance sigma2",
+    "inverse": "1/R is normal about 1/curve, with variance sigma2 (Beverton-Holt only)",
+    "ratio": "S/R is normal about S/curve, with variance sigma2 (Beverton-Holt only)",
+}
+
+REGRESSIONS = ("inverse", "ratio")
+
+
+@dataclass(frozen=True, repr=False)
+class RecruitmentSpec(Spec):
+    """Recruits R as a curve of the parent stock S, with an error law (Hiramatsu, ch. III).
+
+    Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
+    recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need
+    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0.
+    """
+
+    curve: str | Curve = "ricker"
+    error: str = "lognormal"
+    _: KW_ONLY
+    lag: int = 0
+    reference_points: bool = False
+    spawners_per_recruit: float | None = None
+
+    family = "recruitment"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        resolve(self.curve, CURVES)
+        require_choice("error", self.error, ERRORS)
+        if self.error in REGRESSIONS and self.curve != "beverton_holt":
+            raise InputError(f"The {self.error} error goes with the beverton_holt curve only.")
+        self._set("lag", int(number_option("lag", self.lag, whole=True)))
+        if self.spawners_per_recruit is not None:
+            given = number_option("spawners_per_recruit", self.spawners_per_recruit, 1e-30)
+            self._set("spawners_per_recruit", given)
+
+    @property
+    def name(self) -> str:
+        return f"{resolve(self.curve, CURVES).name}/{self.error}" + (
+            f"/lag {self.lag}" if self.lag else ""
+        )
+
+
+def candidates(
+    sheet: Sheet | None, curves: list[Any], errors: list[str], options: Options
+) -> Iterable[Options]:
+    curves = curves or ["beverton_holt", "ricker", "constant"]
+    for error in errors or (*REGRESSIONS, "normal", "lognormal"):
+        only_one = error in REGRESSIONS and ("beverton_holt" in curves or not errors)
+        for curve in curves:
+            if curve == "beverton_holt" or not only_one:
+                yield {"curve": curve, "error": error, **options}
+
+
+def catalogue() -> Catalogue:
+    curves = {name: curve.equation for name, curve in CURVES.items()}
+    return listed("curve", curves) + listed("error", ERRORS)

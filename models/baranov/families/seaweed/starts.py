@@ -1,0 +1,89 @@
+"""The seaweed's rates, with starts from the data, and its problem for the engine."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from baranov.errors import Uninformative
+from baranov.families.seaweed.model import STATES, predict, seaweed
+from baranov.families.seaweed.spec import CURVES, WAYS, SeaweedSpec
+from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Prediction, Problem
+from baranov.tables.periods import period_labels
+from baranov.tables.table import Table
+
+_MEANINGS = {
+    "kF": "fishing rate times the chance that the tag is found",
+    "M": "rate of tag shedding",
+    "D": "rate of drifting out of the area of release",
+    "H": "rate of drifting ashore",
+    "L": "rate of loss from the study area",
+}
+
+
+def pose(spec: SeaweedSpec, table: Table) -> Problem:
+    observed, released = np.column_stack([table[way] for way in WAYS]), table["released"][0]
+    if not observed.any():
+        raise Uninformative("No tag came back, so no rate can be estimated.")
+    pace = float(observed.sum() / (observed.sum(axis=1) @ (table["start"] + table["end"]) / 2))
+    fished, ashore = (
+        (observed[:, 0].sum() + 1) / released,
+        (observed[:, 1:].sum() + 1) / released,
+    )
+    starts = {
+        "kF": 2 * fished * pace,
+        "M": pace / 3,
+        "D": 2 * pace,
+        "H": ashore * pace,
+        "L": pace / 2,
+    }
+    quantities: list[Quantity] = [
+        Parameter(
+            name,
+            start,
+            meaning=_MEANINGS[name],
+            prior=Prior("LogNormal", mu=math.log(start), sigma=1.5),
+        )
+        if name in "DH"
+        else SpecialParameter(
+            name,
+            start,
+            closed=True,
+            meaning=_MEANINGS[name],
+            prior=Prior("HalfNormal", sigma=5 * start)
+            if name == "L"
+            else Prior("LogNormal", mu=math.log(start), sigma=1.5),
+            at_bound="The recoveries show no sign of it; only its upper limit is informative.",
+        )
+        for name, start in starts.items()
+    ]
+    exact = spec.curve == "exact"
+    return Problem(
+        structure=("seaweed", spec.curve),
+        inputs={
+            "observed": observed.ravel(),
+            "released": released,
+            "start": table["start"],
+            "end": table["end"],
+        },
+        quantities=quantities,
+        model=partial(seaweed, exact=exact),
+        axes=lambda: {
+            "period_and_way": [f"{span} {way}" for span in period_labels(table) for way in WAYS]
+        },
+        units=np.repeat(np.arange(len(table)), 3),
+        prediction=Prediction(
+            partial(predict, exact=exact), [Quantity(name, upper=1.0) for name in STATES]
+        ),
+        equation=f"{CURVES[spec.curve]}; recoveries are multinomial, at the rates kF "
+        "N_T by the fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
+        response="recoveries",
+        unit="period",
+        observations=observed.size,
+        headline=["kF", "M"],
+        tries=6,
+        estimator="quasi" if spec.error == "quasi" else "likelihood",
+        counts=True,
+    )

@@ -1,0 +1,69 @@
+"""What a selectivity fit's shape means, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from baranov.families.family import Findings
+from baranov.families.selectivity.designs import Gillnet, Towed, design_of
+from baranov.families.selectivity.spec import SelectivitySpec
+from baranov.inference.problem import Notice
+from baranov.tables.table import Table
+
+
+def _parts(design: Towed) -> list[tuple[str, Any]]:
+    if not (design.apart):
+        return [("", slice(None))]
+    return [(f"[{mesh:g}]", design.table["mesh"] == mesh) for mesh in design.meshes]
+
+
+def _review_towed(design: Towed, findings: Findings) -> Iterator[Notice]:
+    for label, rows in _parts(design):
+        length, kept = design.length[rows], design.kept[rows]
+        largest_lost = length[design.total[rows] > kept].max(initial=-np.inf)
+        smallest_kept = length[kept > 0].min(initial=np.inf)
+        name, l50 = f"L50{label}", findings.values[f"L50{label}"]
+        if -np.inf < largest_lost <= smallest_kept < np.inf and not (
+            design.paired or design.master
+        ):
+            yield Notice(
+                f"The sizes are completely separated: no fish over {largest_lost:g} escaped "
+                f"and none under {smallest_kept:g} was kept. {name} lies about there, and SR "
+                "has an upper limit only. Measure more fish, or use finer length classes.",
+                serious=True,
+                status="unidentified",
+            )
+        elif not length.min() <= l50 <= length.max():
+            yield Notice(
+                f"{name} lies outside the lengths sampled, {length.min():g} to {length.max():g}"
+                + (
+                    ", because retention does not rise with length. Check that the two count "
+                    "columns are not swapped"
+                    if name in findings.undetermined
+                    else ", so it rests on the shape of the curve alone. Sample sizes on "
+                    "both sides of it"
+                )
+                + ".",
+                serious=True,
+            )
+
+
+def _review_gillnet(design: Gillnet, findings: Findings) -> Iterator[Notice]:
+    mode = findings.values.get("peak", findings.values.get("mode", design.length.min()))
+    if (
+        mode > design.length.max()
+        or mode * design.meshes[-1] / design.meshes[0] < design.length.min()
+    ):
+        yield Notice(
+            "No mesh has its mode within the lengths sampled, so the mode rests on the shape "
+            "of the curve alone. Check the mesh sizes, or fish a wider range of them.",
+            serious=True,
+        )
+
+
+def review(spec: SelectivitySpec, table: Table, findings: Findings) -> Iterator[Notice]:
+    design = design_of(spec, table)
+    if isinstance(design, Towed):
+        return _review_towed(design, findings)
+    return _review_gillnet(design, findings)

@@ -1,0 +1,109 @@
+"""The selectivity command, its columns and its options."""
+
+from baranov.families.declaration import Declaration, Option
+from baranov.families.shared import CATCH_ROLE, EFFORT_ROLE
+from baranov.tables.roles import Role
+
+_NETS = (
+    Role(
+        "codend",
+        spellings="ncodend retained コッドエンド 袋網 内網",
+        phrases=(
+            "codend|retained",
+            "cod end",
+        ),
+        holds="counts",
+    ),
+    Role(
+        "cover",
+        spellings="ncover escaped カバーネット おおい網 覆い網 外網",
+        phrases=("cover|cov|escaped",),
+        holds="counts",
+    ),
+    Role(
+        "test",
+        spellings="ntest nwide experimental 試験網",
+        phrases=("test|experimental",),
+        holds="counts",
+    ),
+    Role("control", spellings="ncontrol nfine 対照網", phrases=("control|ctrl",), holds="counts"),
+)
+_FRACTION, _RAISING = (
+    "fraction|frac|sampling|subsampling|subsample|sampled|q",
+    "raising|raise|rf|scaling",
+)
+_ABBREVIATED = {"codend": "codrf", "cover": "covrf"}
+
+
+def _sampling(net: Role) -> tuple[Role, Role]:
+    """The share of a net's fish that was measured, and its reciprocal."""
+    name = net.name
+    fraction = Role(
+        f"{name}_fraction",
+        f"q{name} sampling{name}",
+        tuple(f"{phrase} {_FRACTION}" for phrase in net.phrases),
+        allowed="ratio rate prop proportion pct percent",
+    )
+    raising = Role(
+        f"{name}_raising",
+        f"{name}rf {name}raisingfactor {_ABBREVIATED.get(name, '')}",
+        tuple(f"{phrase} {_RAISING}" for phrase in net.phrases),
+    )
+    return fraction, raising
+
+
+_SAMPLING = [role for net in _NETS for role in _sampling(net)]
+
+DECLARATION = Declaration(
+    name="selectivity",
+    package=str(__package__),
+    purpose="Size selection by cod-ends and gillnets.",
+    columns=(
+        "length, with codend and cover, or test and control, or one column a gillnet "
+        "mesh; optionally mesh and haul"
+    ),
+    example="sole --mle-only",
+    roles=(
+        Role(
+            "length",
+            spellings=(
+                "lengths len l lgth lenclass lengthclass midlength midlengths size "
+                "forklength totallength 体長 全長 尾叉長 体長階級"
+            ),
+            phrases=(
+                "length|lengths|len|lgth|tl|fl|sl|cl",
+                "size class",
+            ),
+        ),
+        *_NETS,
+        Role("mesh", spellings="meshsize 目合 目合い 網目", phrases=("mesh",), hints="ms panel"),
+        Role(
+            "haul",
+            spellings="tow set deployment 曳網 操業",
+            phrases=("haul|tow|set|deployment",),
+            allowed="code id name",
+            holds="anything",
+        ),
+        Role("compartment", spellings="caughtin location 採集網", holds="anything"),
+        CATCH_ROLE,
+        EFFORT_ROLE,
+        *_SAMPLING,
+    ),
+    options=(
+        Option(
+            "meshes",
+            "choice",
+            "How several cod-end meshes share a curve.",
+            words=("per_mesh", "tokai_kitahara", "pooled"),
+        ),
+        Option("predict-meshes", "numbers", "Untried meshes for the master curve to predict."),
+        Option("split", "number", "Fix the share of fish that enter the test gear.", "P"),
+        Option(
+            "fishing-power",
+            "word_or_numbers",
+            "The gillnets' relative fishing power.",
+            words=("equal", "mesh"),
+        ),
+        Option("mesh-sizes", "numbers", "The gillnets' meshes, in the order of the count columns."),
+    ),
+)

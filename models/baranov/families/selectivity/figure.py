@@ -1,0 +1,83 @@
+"""How counts at length and their curves are drawn."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError
+from baranov.families.picture import Picture, grid_values, observation_frame
+from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
+from baranov.families.selectivity.spec import SelectivitySpec
+from baranov.tables.table import Table
+
+
+def _towed_grid(design: Towed, at: Mapping[str, Any]) -> pd.DataFrame:
+    allowed = ["length", "mesh"] if design.apart else ["length"]
+    usual = np.linspace(design.length.min(), design.length.max(), 121)
+    grid = pd.DataFrame({"length": grid_values(at, allowed, "length", usual)})
+    if len(allowed) == 1:
+        return grid
+    meshes = grid_values(at, allowed, "mesh", design.meshes)
+    if design.per_mesh and not np.isin(meshes, design.meshes).all():
+        raise InputError(
+            "Only the master curve predicts an untried mesh: use meshes='tokai_kitahara'."
+        )
+    grid = pd.DataFrame({"mesh": meshes}).merge(grid, how="cross")[["length", "mesh"]]
+    return grid.assign(_mesh_index=np.searchsorted(design.meshes, grid["mesh"]))
+
+
+def _towed_picture(design: Towed) -> Picture:
+    apart = design.apart
+    series = [f"mesh {label}" for label in labels(design.table["mesh"])] if apart else ""
+    raised = {
+        "kept": design.kept / design.ratio,
+        "other": design.total - design.kept,
+        "size": design.total,
+    }
+    points = pd.DataFrame({"x": design.length, "series": series, **raised})
+    points = points.groupby(["series", "x"], as_index=False, sort=False).sum()
+    return Picture(
+        observation_frame(design.length, labels(design.length), series),
+        design.table.roles.get("length", "length"),
+        "share in the test gear" if design.paired else "share retained",
+        divisor=design.total,
+        curve="share" if design.paired else "retention",
+        points=points.assign(y=points["kept"] / (points["kept"] + points["other"])),
+        curves={"retention": ""} if design.paired else {},
+        curves_label="retention",
+    )
+
+
+def _gillnet_grid(design: Gillnet, at: Mapping[str, Any]) -> pd.DataFrame:
+    allowed, usual = (
+        ["length", "mesh"],
+        np.linspace(0.8 * design.length.min(), 1.2 * design.length.max(), 121),
+    )
+    meshes = pd.DataFrame({"mesh": grid_values(at, allowed, "mesh", design.meshes)})
+    lengths = pd.DataFrame({"length": grid_values(at, allowed, "length", usual)})
+    return meshes.merge(lengths, how="cross")[allowed]
+
+
+def _gillnet_picture(design: Gillnet) -> Picture:
+    length = np.where(design.effort > 0, design.length[:, None], np.nan).ravel()
+    series = [f"mesh {mesh:g}" for mesh in design.meshes] * len(design.length)
+    return Picture(
+        observation_frame(length, (f"{value:g}" for value in length), series),
+        design.table.roles.get("length", "length"),
+        "fish caught",
+        units=[f"{value:g}" for value in design.length],
+        curves={"retention": ""},
+        curves_label="relative retention",
+    )
+
+
+def grid(spec: SelectivitySpec, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:
+    design = design_of(spec, table)
+    return _towed_grid(design, at) if isinstance(design, Towed) else _gillnet_grid(design, at)
+
+
+def picture(spec: SelectivitySpec, table: Table) -> Picture:
+    design = design_of(spec, table)
+    return _towed_picture(design) if isinstance(design, Towed) else _gillnet_picture(design)

@@ -1,0 +1,144 @@
+"""What the tables of all gears share: lengths, rows of single fish, and groups left unexplained."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import rows_named
+from baranov.lazy import Array
+from baranov.tables.account import Vacancy, option
+from baranov.tables.cells import RANGE
+from baranov.tables.contents import Contents
+from baranov.tables.headers import fold, has_word
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS
+
+COVERED, PAIRED = ("codend", "cover"), ("test", "control")
+MOST_MESHES = 500
+_OPEN_CLASS = re.compile(r"[<>≤≥]=?\s*[\d.]+|[\d.]+\s*(\+|-|~|以上|以下|未満|(and|or) \w+)")
+
+
+def sides(columns: Table) -> tuple[str, str]:
+    return COVERED if "cover" in columns else PAIRED
+
+
+def read_lengths(sheet: Sheet, above: bool = False) -> tuple[Array, Array]:
+    """A class such as 20-22 has its midpoint. Also gives the rows of open classes, such as 40+."""
+    header, is_open = "", np.zeros(len(sheet.rows), dtype=bool)
+    if len(sheet.matches("length")) < 2:
+        header = sheet.header("length")
+    if not header or sheet.is_numeric(header) or sheet.contents(header).is_empty:
+        return sheet.numbers("length", above=above), is_open
+    lengths, classes = np.full(len(sheet.rows), np.nan), False
+    for position, cell in enumerate(sheet.column(header).tolist()):
+        if match := RANGE.fullmatch(fold(cell)):
+            lengths[position], classes = (float(match[1]) + float(match[2])) / 2, True
+        elif _OPEN_CLASS.fullmatch(fold(cell)):
+            is_open[position] = True
+        else:
+            lengths[position] = sheet.number(cell, position, header)
+    if classes:
+        sheet.notes.append(f"Each class in '{header}' is taken at its midpoint.")
+    if is_open.any():
+        sheet.warn(
+            f"Left out as an open class, which has no midpoint: {rows_named(sheet.rows[is_open])}. "
+            "That does not bias the curve. To fit it, write its fish's mean length."
+        )
+    return sheet.checked(lengths, header, 0.0, above), is_open
+
+
+def complete_rows(sheet: Sheet, is_open: Array, *columns: Array, advice: str = "") -> Array:
+    summed = np.where(is_open, 0.0, sum(columns[1:], columns[0]))
+    return np.asarray(sheet.complete(summed, advice=advice) & ~is_open)
+
+
+def read_meshes(sheet: Sheet) -> Array:
+    header = sheet.header("mesh") if len(sheet.matches("mesh")) == 1 else ""
+    if header and not sheet.is_numeric(header):  # '50 mm'
+        cells = [re.sub(r"\s*(mm|cm|in|\")$", "", fold(c)) for c in sheet.column(header).fillna("")]
+        sizes = np.array([sheet.number(cell, i, header) for i, cell in enumerate(cells)])
+        return sheet.checked(sizes, header, 0.0, True)
+    return sheet.numbers("mesh", above=True)
+
+
+def require_few_meshes(sheet: Sheet, meshes: Array) -> None:
+    if (count := len(np.unique(meshes))) > MOST_MESHES:
+        sheet.refuse(
+            f"there are {count:,} mesh sizes, over the limit of {MOST_MESHES}. Round them to the "
+            "nominal sizes, or check which column holds the mesh."
+        )
+
+
+def are_numbered(meshes: Array) -> bool:
+    """Whether the 'sizes' are 1, 2, 3 and so on, as the numbers of panels are."""
+    distinct = np.unique(meshes[~np.isnan(meshes)])
+    return len(distinct) > 1 and np.array_equal(distinct, np.arange(1, len(distinct) + 1))
+
+
+def tally(
+    columns: dict[str, Array], counts: dict[str, Array], usable: Array
+) -> tuple[dict[str, Array], Array]:
+    """Adds up the counts of rows that agree in every other column; also gives each first row."""
+    frame = pd.DataFrame({**columns, **counts, "row": np.arange(len(usable))})[usable]
+    how = dict.fromkeys(counts, "sum") | {"row": "first"}
+    summed = frame.groupby(list(columns), as_index=False).agg(how)
+    found = {name: summed[name].to_numpy(float) for name in (*columns, *counts)}
+    return found, summed["row"].to_numpy()
+
+
+def _repeats(*columns: Array) -> int:
+    return int(pd.DataFrame(dict(enumerate(columns))).duplicated().sum())
+
+
+def _could_be_counts(own: Contents) -> bool:
+    described = has_word(own.header, MEASUREMENTS | IDENTIFIERS)
+    return own.is_counts and own.distinct > 1 and not (described or own.is_years or own.is_counter)
+
+
+def fish_in_each_row(sheet: Sheet, design: list[Array], advice: str = "") -> Array:
+    """The counts or, with none, one. Rows of single fish repeat one another; counts do not."""
+    if sheet.has("catch"):
+        return sheet.counts("catch", advice=advice)
+    spare = [own.header for own in sheet.spare() if _could_be_counts(own)]
+    if spare and not sheet.is_given("catch") and not _repeats(*design):
+        sheet.refuse(
+            f"each row could be one fish, or '{spare[0]}' could hold its count. Say which with "
+            f"--column catch= or {option('catch', spare[:1])}. For a cod-end's two counts, give "
+            "--column codend=HEADER and --column cover=HEADER."
+        )
+    sheet.notes.append("There is no catch column, so each row is one fish.")
+    return np.ones(len(sheet.rows))
+
+
+def count_vacancy() -> Vacancy:
+    def is_mostly_ones(own: Contents) -> bool:
+        return _could_be_counts(own) and not own.is_flag and bool(np.mean(own.known <= 2) > 0.4)
+
+    return Vacancy("catch", "a count of fish", "each row is one fish", is_mostly_ones)
+
+
+def group_vacancies(design: list[Array], counted: bool) -> list[Vacancy]:
+    """If rows of counts repeat a length, a column that tells them apart is a mesh or a haul."""
+
+    def divides(own: Contents) -> bool:
+        few = counted and 1 < own.distinct <= len(own.column) / 3 and not own.is_fractions
+        return few and _repeats(*design, own.codes) < _repeats(*design)
+
+    def could_be_mesh(own: Contents) -> bool:
+        sizes = own.is_positive and not (own.is_years or are_numbered(own.known))
+        return (
+            sizes and own.distinct <= 12 and own.known.max() < 4 * own.known.min() and divides(own)
+        )
+
+    return [
+        Vacancy("mesh", "the mesh size", "one curve is fitted to all rows", could_be_mesh),
+        Vacancy(
+            "haul",
+            "the haul",
+            "all rows are taken as one haul",
+            lambda own: (own.numbers is not None or own.is_dates) and divides(own),
+            lambda own: own.distinct > 1,
+        ),
+    ]

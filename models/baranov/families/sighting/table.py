@@ -1,0 +1,43 @@
+"""The animals seen alive and dead in each survey."""
+
+import numpy as np
+
+from baranov.errors import rows_named
+from baranov.families.sighting.spec import SightingSpec
+from baranov.lazy import Array
+from baranov.tables.periods import number_released, require_enough_released
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.times import time_role, times
+
+
+def check(spec: SightingSpec, sheet: Sheet) -> Table:
+    role = time_role(sheet, spec.release_date) or "day"
+    day = times(sheet, role, spec.release_date)
+    seen = np.column_stack([sheet.counts("alive"), sheet.counts("dead")])
+    filled = with_blanks_as_zeros(sheet, [sheet.roles["alive"], sheet.roles["dead"]], seen)
+    alive, dead = np.where(np.isnan(seen).all(axis=1), np.nan, filled.T)  # no dive, no counts
+    released = number_released(sheet, spec.released)
+    if (odd := (day % 1 > 0) | (day > 65_535)).any():
+        problem = "the chain moves in whole days since release, up to 65,535. Correct the day."
+        sheet.refuse(problem, int(odd.argmax()), sheet.roles[role])
+    usable = sheet.complete(day, alive, dead)
+    if (at_release := (day == 0) & (alive == released)).any():
+        sheet.warn(f"Left out as the release itself: {rows_named(sheet.rows[at_release])}.")
+    rows = np.flatnonzero(usable & ~at_release)
+    sheet.require_rows(len(rows), 4, "surveys")
+    sheet.require_distinct(day[rows], role, rows)
+    most = rows[(alive + dead)[rows].argmax()]
+    require_enough_released(sheet, alive[most] + dead[most], released, most)
+    columns = {
+        "day": day,
+        "alive": alive,
+        "dead": dead,
+        "released": np.full(len(day), float(released)),
+    }
+    return sheet.table(columns).take(rows[np.argsort(day[rows])])
+
+
+def with_observed(spec: SightingSpec, table: Table, observed: Array) -> Table:
+    return table.changed({"alive": observed[:, 0], "dead": observed[:, 1]})

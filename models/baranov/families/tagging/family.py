@@ -1,0 +1,20 @@
+"""The parts of the tagging family."""
+
+from baranov.families.family import Family, filled_with_ones
+from baranov.families.tagging import candidates, checks, figure, spec, starts, table
+
+FAMILY = Family(
+    spec=spec.TaggingSpec,
+    candidates=candidates.candidates,
+    catalogue=candidates.catalogue,
+    read=table.check,
+    pose=starts.pose,
+    picture=figure.picture,
+    with_observed=table.with_observed,
+    placeholder=filled_with_ones("recoveries", "recoveries2"),
+    counted=True,
+    review=checks.review,
+    grid=figure.grid,
+    nested=checks.nested,
+    tests=checks.tests,
+)

@@ -1,0 +1,70 @@
+"""How recoveries are drawn."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.families.picture import Picture, grid_values, observation_frame
+from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
+from baranov.families.tagging.spec import TaggingSpec
+from baranov.tables.periods import period_labels
+from baranov.tables.table import Table
+
+
+def _single_picture(design: SingleRelease) -> Picture:
+    start, end, count = design.table["start"], design.table["end"], len(design.roles)
+    labels = period_labels(design.table)
+    series = np.repeat(design.group_names, len(end)) if count > 1 else ""
+    even = np.allclose(end - start, end[0] - start[0])
+    return Picture(
+        observation_frame(np.tile((start + end) / 2, count), labels * count, series),
+        "time since release",
+        "tags recovered" if even else "tags recovered per unit of time",
+        divisor=1.0 if even else np.tile(end - start, count),
+        units=labels,
+    )
+
+
+def _batch_picture(design: Batches) -> Picture:
+    table = design.table
+    middle = (table["start"] + table["end"]) / 2
+    at_risk = table["released"] * (table["end"] - table["start"])
+    parts = {"x": middle * at_risk, "y": table["recoveries"], "size": at_risk}
+    pooled = pd.DataFrame(parts).groupby(table["start"]).sum()
+    points = pooled[["x", "y"]].div(pooled["size"], axis=0).assign(series="", size=pooled["size"])
+    spans = zip(
+        design.matrix(table["batch"]).ravel(), design.matrix(table["end"]).ravel(), strict=True
+    )
+    return Picture(
+        observation_frame(
+            design.matrix(middle, np.nan).ravel(),
+            (f"batch {batch:g}, to {end:g}" for batch, end in spans),
+        ),
+        "time since release",
+        "returns per tag released, per unit of time",
+        curve="return_rate",
+        points=points,
+    )
+
+
+def matrix_picture(design: ReturnMatrix) -> Picture:
+    years = np.where(design.watched > 0, design.years, np.nan).ravel()
+    cohorts = np.repeat(design.cohorts, len(design.years))
+    labels = [f"{year:g} from {cohort:g}" for year, cohort in zip(years, cohorts, strict=True)]
+    series = [f"released {cohort:g}" for cohort in cohorts]
+    return Picture(observation_frame(years, labels, series), "year of recovery", "tags recovered")
+
+
+def picture(spec: TaggingSpec, table: Table) -> Picture:
+    design = design_of(spec, table)
+    if isinstance(design, ReturnMatrix):
+        return matrix_picture(design)
+    return _batch_picture(design) if isinstance(design, Batches) else _single_picture(design)
+
+
+def grid(spec: TaggingSpec, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:
+    """For batches, the one design that predicts a curve."""
+    usual = np.linspace(0, table["end"].max(), 121)
+    return pd.DataFrame({"day": grid_values(at, ["day"], "day", usual)})

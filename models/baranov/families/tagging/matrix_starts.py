@@ -1,0 +1,121 @@
+"""The parameters of a matrix of years, their starts from the data, and its problem."""
+
+import itertools
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from baranov.errors import Uninformative
+from baranov.families.tagging.curves import MATRIX
+from baranov.families.tagging.designs import ReturnMatrix
+from baranov.families.tagging.laws import LAWS, scatter_quantities
+from baranov.families.tagging.model import brownie, instantaneous
+from baranov.families.tagging.mortality import mortality
+from baranov.families.tagging.spec import fixed_rates, reported
+from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Problem
+
+_NO_RETURNS = "No tags came back in that year, so only its upper limit is informative."
+
+
+def _brownie_quantities(
+    design: ReturnMatrix, inputs: dict[str, Any], rate: float
+) -> list[Quantity]:
+    """Between releases, and after the last, only products of S and f can be estimated."""
+    curve, years, cohorts = design.spec.curve, design.years, design.cohorts
+    survival_labels, labels = [], [f"{year:g}" for year in years]
+    inputs["steps"] = (years - years[0])[:, None]
+    if curve == "brownie":
+        inputs["steps"] = years[:, None] >= cohorts[1:]
+        survival_labels = [
+            f"{a:g}" if b == a + 1 else f"{a:g}-{b - 1:g}" for a, b in itertools.pairwise(cohorts)
+        ]
+        latest = cohorts[np.searchsorted(cohorts, years, side="right") - 1]
+        labels = [
+            f"{y:g}" if y == c else f"{y:g} from {c:g}" for y, c in zip(years, latest, strict=True)
+        ]
+    survival = SpecialParameter(
+        "S",
+        0.6,
+        upper=1.0,
+        closed=True,
+        labels=survival_labels,
+        meaning="survival",
+        at_bound="Too few tags came back to estimate survival year by year; compare "
+        "brownie_constant_survival.",
+    )
+    recovery = SpecialParameter(
+        "f",
+        rate,
+        upper=1.0,
+        closed=True,
+        labels=() if curve == "brownie_constant" else labels,
+        meaning="chance that a tag is returned in the year",
+        at_bound=_NO_RETURNS,
+        prior=Prior("Beta", alpha=1, beta=max(0.25 / rate, 1)),
+    )
+    return [survival, recovery]
+
+
+def _rate_quantities(design: ReturnMatrix, inputs: dict[str, Any], rate: float) -> list[Quantity]:
+    spec, constant = design.spec, design.spec.curve.endswith("constant")
+    labels = () if constant else tuple(f"{year:g}" for year in design.years)
+    inputs["reported"] = reported(spec)
+    start = min(1.3 * rate / reported(spec), 2.0)
+    meaning = "fishing mortality" if spec.reporting_rate else "reported fishing mortality"
+    rates: list[Quantity] = [
+        SpecialParameter(
+            "F",
+            start,
+            closed=True,
+            labels=labels,
+            meaning=meaning,
+            at_bound=_NO_RETURNS,
+            prior=Prior("LogNormal", mu=float(np.log(start)), sigma=1.5),
+        )
+    ]
+    if spec.natural_mortality == "free":
+        rates.append(mortality("M", 0.6))
+    else:
+        inputs["M"] = spec.natural_mortality
+    return [*rates, Quantity("Z", labels=labels, meaning="total mortality")]
+
+
+def pose_matrix(design: ReturnMatrix) -> Problem:
+    spec = design.spec
+    if not design.observed.any():
+        raise Uninformative("No tag came back, so mortality cannot be estimated.")
+    if spec.curve == "brownie" and len(design.cohorts) < 2:
+        raise Uninformative("Survival by year needs two releases. Use brownie_constant.")
+    inputs = {
+        "observed": design.observed,
+        "released": design.released,
+        "watched": design.watched,
+        "release_column": design.cohorts - design.years[0],
+        "units": np.flatnonzero(design.watched),
+    }
+    rate = min(max(float(design.observed.max(axis=1).sum() / design.released.sum()), 1e-6), 0.3)
+    quantities = (_brownie_quantities if design.brownie else _rate_quantities)(design, inputs, rate)
+    quantities += scatter_quantities(spec.error, design.observed.mean(), design.released.max())
+    return Problem(
+        structure=("return matrix", spec.curve, spec.error),
+        inputs=inputs,
+        quantities=quantities,
+        model=partial(brownie if design.brownie else instantaneous, spec),
+        axes=lambda: {"release_year": design.cohorts, "recovery_year": design.years},
+        units=np.where(design.watched.ravel(), design.watched.cumsum() - 1, -1).astype(int),
+        equation=f"{MATRIX[spec.curve]}; for each release, {LAWS[spec.error].equation}",
+        response="recoveries",
+        unit="release and year of recovery",
+        observations=len(design.table),
+        headline=[
+            q.name
+            for q in sorted(quantities[:2], key=lambda q: len(q.labels))
+            if isinstance(q, Parameter)
+        ],
+        estimator="quasi" if spec.error == "quasi" else "likelihood",
+        counts=not LAWS[spec.error].scatter,
+        fixed=fixed_rates(spec),
+    )

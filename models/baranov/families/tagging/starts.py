@@ -1,0 +1,221 @@
+"""Tagging's parameters, with starts from the data, and its problem for the engine."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from baranov.errors import Uninformative, Unsuited, listing
+from baranov.families.tagging.curves import GROUPS
+from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
+from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES, scatter_quantities
+from baranov.families.tagging.matrix_starts import pose_matrix
+from baranov.families.tagging.model import batches, one_release, return_rate, two_groups
+from baranov.families.tagging.mortality import WHEN, mortality
+from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
+from baranov.families.validation import require_positive
+from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Choice, Prediction, Problem
+from baranov.lazy import Array
+from baranov.tables.periods import period_labels
+from baranov.tables.table import Table
+
+_MOST_DAYS = 100
+
+
+def _exposure(design: SingleRelease, times: Array) -> Array:
+    """Fishing since release, in units of time at the average effort."""
+    if "effort" not in design.whole:
+        return times
+    effort, edges = (
+        design.whole["effort"],
+        np.column_stack([design.whole["start"], design.whole["end"]]),
+    )
+    fished = np.column_stack([effort.cumsum() - effort, effort.cumsum()]) / design.mean_effort
+    return np.interp(times, edges.ravel(), fished.ravel())
+
+
+def _phases(design: SingleRelease, change: Any) -> dict[str, Array]:
+    """For each phase, the time and the fishing in it before each period, and during it."""
+    start, end = design.table["start"], design.table["end"]
+    spans = [(0.0, math.inf)] if len(design.fishing) == 1 else [(0.0, change), (change, math.inf)]
+    found = {}
+    for phase, (first, last) in enumerate(spans):
+        edges = [np.clip(times, first, last) for times in (0 * start, start, end)]
+        for kind, (origin, opening, closing) in (
+            ("time", edges),
+            ("fishing", [_exposure(design, times) for times in edges]),
+        ):
+            found[f"{kind}_before{phase}"], found[f"{kind}{phase}"] = (
+                opening - origin,
+                closing - opening,
+            )
+    return found
+
+
+def _rates(design: SingleRelease) -> list[Quantity]:
+    spec, middles = design.spec, (design.table["start"] + design.table["end"]) / 2
+    total = float(design.observed.sum() / (design.observed @ middles).sum())
+    share = design.observed.sum() / design.released.sum() / reported(spec)
+    fishing = (
+        "fishing mortality"
+        if reported(spec) < 1 or spec.reporting_rate
+        else "reported fishing mortality"
+    )
+    if "effort" in design.whole:
+        fishing += " at the average effort"
+    rates: list[Quantity] = [
+        Parameter(
+            name,
+            min(share, 1.0) * total,
+            labels=design.labels,
+            meaning=fishing + WHEN.get(name[-1], ""),
+            prior=Prior("LogNormal", mu=math.log(share * total), sigma=2),
+        )
+        for name in dict.fromkeys(design.fishing)
+    ]
+    if spec.natural_mortality == "free":
+        rates += [mortality(name, total, design.labels) for name in dict.fromkeys(design.natural)]
+    differences = [
+        Quantity(f"{q.name}_difference", lower=-math.inf, meaning=f"{q.name}, first group - second")
+        for q in rates
+        if design.labels
+    ]
+    totals = ["Z"] if len(design.fishing) == 1 else ["Z1", "Z2"]
+    rates += [
+        Quantity(z, labels=design.labels, meaning="total mortality" + WHEN.get(z[-1], ""))
+        for z in totals
+    ]
+    if "effort" in design.whole:
+        rates += [
+            Quantity(
+                name.replace("F", "q"),
+                labels=design.labels,
+                meaning="catchability per unit of effort",
+            )
+            for name in dict.fromkeys(design.fishing)
+        ]
+    return rates + differences
+
+
+def _change(design: SingleRelease, inputs: dict[str, Any]) -> Choice | None:
+    day, ends = design.spec.change_day, design.table["end"]
+    if len(design.fishing) == 1 or day is not None:
+        if day is not None and not (ends[0] <= day < ends[-1]):
+            raise Unsuited(f"The change day must lie from {ends[0]:g} to before {ends[-1]:g}.")
+        inputs |= _phases(design, day)
+        return None
+    margin = 3 if len(ends) >= 10 else 2
+    days = ends[margin - 1 : -margin]
+    if not len(days):
+        raise Unsuited("Searching for a change day needs at least four periods.")
+    days = days[:: math.ceil(len(days) / _MOST_DAYS)]
+    quantity = Quantity("change_day", meaning="last day of the first phase")
+    return Choice(quantity, days, _phases(design, days[:, None]))
+
+
+def _require_returns(design: SingleRelease) -> None:
+    if not design.observed.any(axis=1).all():
+        raise Uninformative(
+            "No tag came back, so mortality cannot be estimated. At 95% confidence, the "
+            f"chance of recovery is under {1 - 0.05 ** (1 / design.released.min()):.2g}."
+        )
+
+
+def _pose_single(design: SingleRelease) -> Problem:
+    spec, law = design.spec, LAWS[design.spec.error]
+    _require_returns(design)
+    if law.scatter == "log":
+        require_positive(design.table, design.observed[0], "count of recoveries", spec.error)
+    pair = slice(None) if spec.groups else 0
+    inputs = {
+        "observed": design.observed[pair],
+        "released": design.released[pair],
+        "reported": reported(spec),
+    }
+    if spec.natural_mortality != "free":
+        inputs["M"] = spec.natural_mortality
+    if "effort" in design.whole:
+        inputs["mean_effort"] = design.mean_effort
+    quantities = _rates(design)
+    quantities += scatter_quantities(
+        spec.error, design.observed.mean(), design.released.max(), design.labels
+    )
+    if spec.groups in ("B", "D"):
+        meaning = "correlation between the groups within a period"
+        quantities.append(
+            SpecialParameter("rho", 0.3, lower=-1.0, upper=1.0, meaning=meaning, dispersion=True)
+        )
+    choice = _change(design, inputs)
+    parts = [design.equation, law.equation, spec.groups and GROUPS[spec.groups]]
+    if spec.change_day is not None:
+        parts[0] = f"{design.equation}, changing after day {spec.change_day:g}"
+    groups: dict[str, Any] = {"group": design.group_names} if spec.groups else {}
+    return Problem(
+        structure=("tagging", spec.curve, spec.error, spec.groups, spec.change_day is None),
+        inputs=inputs,
+        quantities=quantities,
+        model=partial(two_groups if spec.groups else one_release, design),
+        axes=lambda: groups | {"period": period_labels(design.table)},
+        units=np.tile(np.arange(len(design.table)), 2) if spec.groups else None,
+        equation="; ".join(part for part in parts if part),
+        response="recoveries",
+        unit="period",
+        observations=design.observed.size,
+        headline=list(dict.fromkeys(design.fishing + design.natural)),
+        choice=choice,
+        estimator="quasi" if spec.error == "quasi" else "likelihood",
+        counts=not law.scatter,
+        ordered=not spec.groups,
+        fixed=fixed_rates(spec),
+    )
+
+
+def _pose_batches(design: Batches) -> Problem:
+    spec, table = design.spec, design.table
+    if spec.error not in SEVERAL_RELEASES or spec.curve != "constant":
+        raise Unsuited(
+            "Batches that were watched for different times take constant rates, and the "
+            f"{listing(SEVERAL_RELEASES)} errors. For another one, fit each with --by."
+        )
+    _require_returns(design)
+    inputs = {
+        "observed": design.matrix(table["recoveries"]),
+        "released": design.released,
+        "start": design.matrix(table["start"]),
+        "length": design.matrix(table["end"] - table["start"]),
+        "units": np.flatnonzero(design.matrix(1.0)),
+        "reported": reported(spec),
+    }
+    fixed = fixed_rates(spec)
+    scatter = scatter_quantities(spec.error, design.observed.mean(), design.released.max())
+    return Problem(
+        structure=("batches", spec.error),
+        inputs=inputs | fixed,
+        quantities=[*_rates(design), *scatter],
+        model=partial(batches, spec),
+        axes=lambda: {
+            "batch": np.unique(table["batch"]),
+            "period": np.arange(1, design.cells[1].max() + 2),
+        },
+        units=design.matrix(np.arange(len(table)), -1).astype(int).ravel(),
+        prediction=Prediction(return_rate, [Quantity("return_rate")]),
+        equation=f"{design.equation}, with t since each batch's release; for each batch, "
+        f"{LAWS[spec.error].equation}",
+        response="recoveries",
+        unit="period of one batch",
+        observations=len(table),
+        headline=["F", "M"],
+        estimator="quasi" if spec.error == "quasi" else "likelihood",
+        counts=not LAWS[spec.error].scatter,
+        fixed=fixed,
+    )
+
+
+def pose(spec: TaggingSpec, table: Table) -> Problem:
+    design = design_of(spec, table)
+    if isinstance(design, ReturnMatrix):
+        return pose_matrix(design)
+    return _pose_batches(design) if isinstance(design, Batches) else _pose_single(design)

@@ -1,0 +1,154 @@
+"""Records as the JSON that users are promised."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from baranov.analysis.averaging import Row
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import FitRecord
+from baranov.analysis.inspection import FIRST_ROWS, InspectionRecord
+from baranov.analysis.posterior import COLUMNS, PosteriorRecord
+from baranov.analysis.ranking import CRITERIA
+from baranov.report.conclusion import conclude
+
+JSON_FORMAT = 1
+
+
+def json_number(value: Any) -> float | None:
+    """Strict JSON has no NaN or infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+_WHOLE = ("n_parameters", "loo_refits", "high_pareto_k", "data_set")
+
+
+def _strict(row: Row) -> Row:
+    return {
+        key: json_number(value) if isinstance(value, float) else value for key, value in row.items()
+    }
+
+
+def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
+    estimate, ends = fit.estimate, fit.intervals(interval)
+    rows = zip(estimate.values, np.sqrt(estimate.covariance.diagonal()), *ends.T, strict=True)
+    parameters = {
+        name: dict(zip(("estimate", "se", "lower", "upper"), map(json_number, row), strict=True))
+        | {
+            "open": [
+                end for end, at in zip(("lower", "upper"), row[2:], strict=True) if math.isinf(at)
+            ]
+        }
+        | {"meaning": meaning, "posterior": None}
+        for name, meaning, row in zip(estimate.names, estimate.meanings, rows, strict=True)
+    }
+    goodness = {key: json_number(value) for key, value in asdict(fit.goodness).items()}
+    return {
+        "group": None,
+        "model": fit.name,
+        "status": fit.status,
+        "passed": fit.passed,
+        "warnings": fit.warnings,
+        "equation": estimate.equation,
+        "n_observations": fit.n_observations,
+        "n_parameters": fit.n_parameters,
+        "loglik": json_number(fit.loglik),
+        "aic": json_number(fit.aic),
+        "aicc": json_number(fit.aicc),
+        "waic": None,
+        "looic": None,
+        "goodness_of_fit": goodness if goodness["pearson"] is not None else None,
+        "interval": interval,
+        "parameters": parameters,
+    }
+
+
+def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
+    entry = fit_json(posterior.fit, interval)
+    for parameter, row, pull in zip(
+        entry["parameters"].values(), posterior.summary, posterior.sensitivity, strict=True
+    ):
+        keys, values = (*COLUMNS, "prior_sensitivity"), (*row, pull[0])
+        parameter["posterior"] = dict(zip(keys, map(json_number, values), strict=True))
+    return entry | {
+        "passed": entry["passed"] and posterior.passed,
+        "warnings": [*entry["warnings"], *(notice.text for notice in posterior.notices)],
+        "waic": json_number(posterior.waic),
+        "looic": json_number(posterior.looic),
+        "priors": {name: repr(prior) for name, prior in posterior.priors.items()},
+        "sampling": {
+            "seed": posterior.settings.seed,
+            "chains": posterior.settings.chains,
+            "draws": posterior.settings.draws,
+            "divergences": posterior.divergences,
+            "modes": posterior.chains.modes,
+            "loo_unit": posterior.fit.estimate.unit,
+            "max_pareto_k": json_number(posterior.criteria.pareto_k.max()),
+            "loo_refits": int(posterior.criteria.refitted.sum()),
+            "high_pareto_k": posterior.unreliable,
+        },
+        "change_probabilities": posterior.change_chances or None,
+    }
+
+
+def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
+
+    fits, groups = [], []
+    for group in comparison.groups:
+        for entry, criteria in group.criteria.items():
+            if entry.posterior:
+                record = posterior_json(entry.posterior, comparison.interval)
+            else:
+                record = fit_json(entry.fit, comparison.interval)
+            record["warnings"] += [entry.mishap] if entry.mishap else []
+            ranks = {name: json_number(criteria[name]) for name in CRITERIA if name not in record}
+            ranks |= {name: int(value) for name in _WHOLE if (value := ranks.get(name)) is not None}
+            named = {"group": group.label, "model": entry.name, "passed": entry.passed}
+            fits.append(record | named | {"preferred": entry is group.best, **ranks})
+        table = group.shown.fit.table
+        groups.append(
+            {
+                "group": group.label,
+                "preferred": group.best and group.best.name,
+                "conclusion": conclude(group, comparison.interval),
+                "columns": table.roles,
+                "unused_columns": table.unused,
+                "notes": table.notes,
+                "averages": [_strict(row) for row in comparison.averaged(group)],
+                "tests": [asdict(test) for test in group.tests],
+            }
+        )
+    return {
+        "format": JSON_FORMAT,
+        "family": comparison.family,
+        "fits": fits,
+        "groups": groups,
+        "run": comparison.provenance,
+    }
+
+
+def inspection_json(inspection: InspectionRecord) -> dict[str, Any]:
+    groups = [
+        {
+            "group": reading.group,
+            "columns": reading.columns,
+            "unused_columns": reading.unused_columns,
+            "notes": reading.notes,
+            "warnings": reading.warnings,
+            "refusal": reading.refusal,
+            "n_rows": len(reading.data),
+            "first_rows": [
+                {str(role): json_number(value) for role, value in row.items()}
+                for row in reading.data.head(FIRST_ROWS).to_dict("records")
+            ],
+        }
+        for reading in inspection.groups
+    ]
+    return {"format": JSON_FORMAT, "family": inspection.family, "groups": groups}
+
+
+def json_text(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"

@@ -1,1 +1,0 @@
-"""What users get back: fits, posteriors and comparisons."""

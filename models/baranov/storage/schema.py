@@ -1,0 +1,265 @@
+"""Every key of the saved format, and the record field that it fills.
+
+The keys on the left never change. Rename a field freely; to change a key, raise `FORMAT`, and
+migrate older documents in `from_document`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, NoReturn
+
+import numpy as np
+
+from baranov import __version__
+from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.estimate import Estimate
+from baranov.analysis.fit import FitChecks, FitRecord
+from baranov.analysis.posterior import PosteriorChecks, PosteriorRecord
+from baranov.analysis.ranking import Entry, Group
+from baranov.errors import InputError
+from baranov.families import DECLARED
+from baranov.families.curve import Curve, takes_mesh_ratio
+from baranov.families.family import Spec
+from baranov.inference.checks import Goodness
+from baranov.inference.criteria import Criteria
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Notice
+from baranov.inference.sampling import Chains, Settings
+from baranov.tables.table import Table
+
+FORMAT = 1
+Document = dict[str, Any]
+Saved = FitRecord | PosteriorRecord | ComparisonRecord
+# Makes a model from the name of its public class and that class's arguments.
+MakeModel = Callable[[str, dict[str, Any]], Spec]
+
+_TABLE = {
+    "columns": "columns",
+    "rows": "rows",
+    "roles": "roles",
+    "notes": "notes",
+    "warnings": "warnings",
+    "unused": "unused",
+}
+_ESTIMATE = {
+    "status": "status",
+    "notices": "notices",
+    "names": "names",
+    "meanings": "meanings",
+    "values": "values",
+    "covariance": "covariance",
+    "ranges": "ranges",
+    "height": "height",
+    "estimator": "estimator",
+    "parameters": "parameters",
+    "observations": "observations",
+    "equation": "equation",
+    "unit": "unit",
+    "headline": "headline",
+    "data_digest": "data_digest",
+    "aliases": "aliases",
+}
+_GOODNESS = {
+    "pearson": "pearson",
+    "deviance": "deviance",
+    "df": "df",
+    "pearson_p": "pearson_p",
+    "deviance_p": "deviance_p",
+    "c_hat": "c_hat",
+}
+_SETTINGS = {"seed": "seed", "draws": "draws", "tune": "tune", "chains": "chains"}
+_CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes"}
+_CRITERIA = {"loo": "loo", "waic": "waic", "pareto_k": "pareto_k", "refitted": "refitted"}
+_TEST = {
+    "name": "name",
+    "statistic": "statistic",
+    "df": "df",
+    "p_value": "p_value",
+    "note": "note",
+    "details": "details",
+}
+# The first files of format 1 lack these, which then take their fields' defaults.
+_OPTIONAL = ("unused", "aliases")
+
+
+def _written(record: object, keys: Mapping[str, str]) -> Document:
+    return {key: getattr(record, name) for key, name in keys.items()}
+
+
+def _fields(document: Document, keys: Mapping[str, str]) -> dict[str, Any]:
+    return {
+        name: document[key] for key, name in keys.items() if key in document or key not in _OPTIONAL
+    }
+
+
+def _notices_document(notices: list[Notice]) -> list[list[Any]]:
+    return [[notice.text, notice.serious, notice.status] for notice in notices]
+
+
+def _notices(document: list[list[Any]]) -> list[Notice]:
+    return [Notice(text=text, serious=serious, status=status) for text, serious, status in document]
+
+
+def _priors_document(priors: Any) -> Document:
+    return {name: [prior.distribution, dict(prior.arguments)] for name, prior in priors.items()}
+
+
+def _priors(document: Document) -> dict[str, Prior]:
+    return {
+        name: Prior(distribution, **arguments)
+        for name, (distribution, arguments) in document.items()
+    }
+
+
+def _model_document(spec: Spec) -> Document:
+    """The options are the public class's arguments, which are never renamed."""
+    options = {option.name: getattr(spec, option.name) for option in fields(spec)}
+    options["priors"] = _priors_document(spec.priors)
+    if isinstance(curve := options.get("curve"), Curve):
+        options["curve"] = {
+            "name": curve.name,
+            "equation": curve.equation,
+            "gillnet": takes_mesh_ratio(curve),
+        }
+    return {"class": DECLARED[spec.family].class_name, "options": options}
+
+
+def _absent_curve(document: Document) -> Curve:
+    """Code is never stored. Without it the numbers still open, but nothing new can be computed."""
+
+    def refuse(*_: Any) -> NoReturn:
+        raise InputError(
+            f"This needs the curve '{document['name']}'. Pass it: load(path, curves=[curve])."
+        )
+
+    return Curve(
+        document["name"],
+        (lambda length, mesh_ratio: refuse()) if document["gillnet"] else refuse,
+        refuse,
+        document["equation"],
+    )
+
+
+def _model(document: Document, curves: Sequence[Curve], make: MakeModel) -> Spec:
+    options = document["options"] | {"priors": _priors(document["options"]["priors"])}
+    if isinstance(stored := options.get("curve"), dict):
+        given = [curve for curve in curves if curve.name == stored["name"]]
+        options["curve"] = given[0] if given else _absent_curve(stored)
+    return make(document["class"], options)
+
+
+def _fit_document(fit: FitRecord) -> Document:
+    fit = fit.settled()
+    return {
+        "model": _model_document(fit.spec),
+        "table": _written(fit.table, _TABLE) | {"rows": [str(row) for row in fit.table.rows]},
+        "at": fit.at and {name: np.asarray(value).tolist() for name, value in fit.at.items()},
+        "estimate": _written(fit.estimate, _ESTIMATE)
+        | {"notices": _notices_document(fit.estimate.notices)},
+        "intervals": fit.ends,
+        "goodness": _written(fit.goodness, _GOODNESS),
+        "notices": _notices_document(fit.notices),
+    }
+
+
+def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRecord:
+    table = document["table"] | {"rows": np.array(document["table"]["rows"])}
+    estimate = document["estimate"] | {"notices": _notices(document["estimate"]["notices"])}
+    return FitRecord(
+        spec=_model(document["model"], curves, make),
+        table=Table(**_fields(table, _TABLE)),
+        estimate=Estimate(**_fields(estimate, _ESTIMATE)),
+        at=document["at"],
+        ends=document["intervals"],
+        stored=FitChecks(
+            goodness=Goodness(**_fields(document["goodness"], _GOODNESS)),
+            notices=_notices(document["notices"]),
+        ),
+    )
+
+
+def _posterior_document(posterior: PosteriorRecord) -> Document:
+    return {
+        "priors": _priors_document(posterior.priors),
+        "settings": _written(posterior.settings, _SETTINGS),
+        "chains": _written(posterior.chains, _CHAINS),
+        "quantities": posterior.unkept_values(),
+        "summary": posterior.summary,
+        "criteria": _written(posterior.criteria, _CRITERIA),
+        "sensitivity": posterior.sensitivity,
+        "change_probabilities": posterior.change_chances,
+        "notices": _notices_document(posterior.notices),
+    }
+
+
+def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
+    return PosteriorRecord(
+        fit=fit,
+        priors=_priors(document["priors"]),
+        settings=Settings(**_fields(document["settings"], _SETTINGS)),
+        chains=Chains(**_fields(document["chains"], _CHAINS)),
+        stored=PosteriorChecks(
+            summary=document["summary"],
+            criteria=Criteria(**_fields(document["criteria"], _CRITERIA)),
+            sensitivity=document["sensitivity"],
+            change_chances=document["change_probabilities"],
+            notices=_notices(document["notices"]),
+        ),
+        stored_values=document["quantities"],
+    )
+
+
+def entry_document(entry: Entry) -> Document:
+    return {
+        "name": entry.name,
+        "fit": _fit_document(entry.fit),
+        "posterior": entry.posterior and _posterior_document(entry.posterior),
+        "mishap": entry.mishap,
+    }
+
+
+def _entry(document: Document, curves: Sequence[Curve], make: MakeModel) -> Entry:
+    fit = _fit(document["fit"], curves, make)
+    posterior = _posterior(document["posterior"], fit) if document["posterior"] else None
+    return Entry(document["name"], fit, posterior, document["mishap"])
+
+
+def to_document(result: Saved) -> Document:
+    """A comparison's entries are left for the writer to convert one by one: their draws add up."""
+    head = {"format": FORMAT, "written_by": f"baranov {__version__}"}
+    if isinstance(result, FitRecord):
+        return head | {"kind": "fit"} | entry_document(Entry(result.name, result))
+    if isinstance(result, PosteriorRecord):
+        entry = Entry(result.fit.name, result.fit, result)
+        return head | {"kind": "posterior"} | entry_document(entry)
+    groups = [
+        {
+            "label": group.label,
+            "entries": group.entries,
+            "tests": [_written(test, _TEST) for test in group.tests],
+        }
+        for group in result.groups
+    ]
+    return head | {
+        "kind": "comparison",
+        "family": result.family,
+        "interval": result.interval,
+        "run": result.provenance,
+        "groups": groups,
+    }
+
+
+def from_document(document: Document, curves: Sequence[Curve], make: MakeModel) -> Saved:
+    if document["kind"] != "comparison":
+        entry = _entry(document, curves, make)
+        return entry.posterior or entry.fit
+    groups = [
+        Group(
+            group["label"],
+            [_entry(entry, curves, make) for entry in group["entries"]],
+            [TestResult(**_fields(test, _TEST)) for test in group["tests"]],
+        )
+        for group in document["groups"]
+    ]
+    return ComparisonRecord(document["family"], groups, document["interval"], document["run"])

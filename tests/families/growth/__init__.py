@@ -1,0 +1,1 @@
+"""A tiny family, which proves the recipe in docs/architecture.md."""
