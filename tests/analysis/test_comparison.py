@@ -15,6 +15,7 @@ def comparison():
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_differences_weights_and_the_error_of_a_loo_difference(comparison):
     table = comparison.table
     best, other = (comparison.posterior(name).loo()["elpd"].to_numpy() for name in table["model"])

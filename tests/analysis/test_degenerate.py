@@ -6,6 +6,7 @@ import baranov as bv
 
 
 @pytest.mark.quick
+@pytest.mark.native
 @pytest.mark.parametrize("model", bv.Depletion.candidates(), ids=lambda model: model.name)
 def test_catches_that_do_not_decline(model):
     fit = model.fit({"catch": [100, 75, 240]})

@@ -59,6 +59,7 @@ def test_an_outlier_is_refitted_exactly():
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_arviz_takes_the_result_and_agrees(crab):
     posterior = bv.Depletion("lognormal").sample(crab, seed=1)
     idata, summary, ours = posterior.idata, posterior.summary(), posterior.loo()
@@ -77,6 +78,7 @@ def test_arviz_takes_the_result_and_agrees(crab):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_a_seed_repeats_a_run_on_the_private_and_the_public_route(crab, monkeypatch):
     def draws(seed):
         return bv.Depletion().sample(crab, seed=seed, draws=200).draws
@@ -109,6 +111,7 @@ def test_units_change_nothing_else(model, data, column, factor, name, power):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 @pytest.mark.parametrize(
     "make",
     [
@@ -129,6 +132,7 @@ def test_a_prior_can_be_replaced(crab, make):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 @pytest.mark.parametrize(
     ("dist", "prior"),
     [

@@ -35,6 +35,7 @@ def without_compiling():
 
 
 @pytest.mark.quick
+@pytest.mark.native
 @pytest.mark.parametrize("family", CASES)
 def test_pymc_can_sample_predict_score_and_change_the_model(family):
     spec, data, column = CASES[family]
@@ -83,6 +84,7 @@ print(idata["posterior"]["kF"].size)
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_loo_pit_has_a_total_for_each_unit():
     data = load("abalone").head(7)
     idata = bv.Sighting(released=471).sample(data, seed=1, draws=200).idata

@@ -17,6 +17,7 @@ def strict(text):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_the_main_job(cli):
     done = cli("depletion", "blue_crab", "--error", "leslie", "--error", "multinomial")
     assert "135.88" in done.stdout

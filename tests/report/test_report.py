@@ -39,6 +39,7 @@ def grouped(tmp_path_factory):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_the_folder_holds_tables_figures_and_draws(written, comparison):
     assert json.loads((written / "results.json").read_text()) == comparison.to_dict()
     pd.testing.assert_frame_equal(pd.read_csv(written / "estimates.csv"), comparison.summary())

@@ -18,6 +18,7 @@ def round_trip(result, path, **options):
     return bv.load(path / "result.baranov", **options)
 
 
+@pytest.mark.native
 def test_fits_posteriors_and_comparisons_come_back_whole(tmp_path):
     models = [
         bv.Tagging(released=6481, priors={"M": bv.Prior("HalfNormal", sigma=1)}),
