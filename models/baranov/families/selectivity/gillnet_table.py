@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from baranov.errors import listing
 from baranov.families.selectivity.rows import (
@@ -150,6 +148,9 @@ def _panels_of_other_fish(sheet: Sheet, haul: Array, mesh_sizes: tuple[float, ..
 
 def _absent_panels(nets: pd.DataFrame) -> pd.DataFrame:
     """Meshes that are ever set together form a gang. These are the gangs' panels with no row."""
+    from scipy.sparse import coo_matrix  # slow to import, and seldom needed
+    from scipy.sparse.csgraph import connected_components
+
     (haul, hauls), (mesh, meshes) = pd.factorize(nets["haul"]), pd.factorize(nets["mesh"])
     size = len(hauls) + len(meshes)
     links = coo_matrix((np.ones(len(nets)), (haul, len(hauls) + mesh)), (size, size))
