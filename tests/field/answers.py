@@ -58,8 +58,8 @@ class Case:
         return data
 
 
-def cases(folder, pattern):
-    answers = pd.read_csv(FOLDER / "answers.csv", dtype=str, keep_default_na=False)
+def cases(folder, pattern, source="answers.csv"):
+    answers = pd.read_csv(FOLDER / source, dtype=str, keep_default_na=False)
     chosen = answers[answers["file"].str.startswith(folder) & answers["model"].str.match(pattern)]
     assert len(chosen)
     keys = ["file", "columns_used", "subset", "model", "origin"]

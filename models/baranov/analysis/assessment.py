@@ -14,6 +14,10 @@ from baranov.inference.profile import deviance_cutoff, profile_ends
 from baranov.lazy import Array
 
 INTERVALS = ("profile", "profile_chi2", "wald")
+_WIDEN = (
+    "Widen them by that, or use a curve that fits better or an error that allows for it (a "
+    "dispersed law, or quasi)."
+)
 Z95 = float(ndtri(0.975))
 
 
@@ -46,9 +50,8 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
         yield Notice(
             f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, p "
             f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
-            f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. Widen them by "
-            "that, or use a curve that fits better or an error that allows for it (a dispersed "
-            "law, or quasi).",
+            f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
+            + (problem.remedy or _WIDEN),
             serious=p_value < 0.01 and min(goodness.pearson, goodness.deviance) > 2 * goodness.df,
         )
     if problem.dispersions and problem.residual_df < 3:
@@ -71,8 +74,8 @@ def _cluster_notices(solution: Solution) -> Iterator[Notice]:
     if chdtrc(len(squares) - 1, statistic) < 0.01:
         yield Notice(
             f"The {len(squares)} hauls differ from one another, and this model takes them as "
-            "alike, so its intervals are too narrow. Fit each haul with --by, and report "
-            "their spread; or, in Python, use the interval of fit.bootstrap('case')."
+            "alike, so its own intervals are too narrow. Use a model with haul effects, such as "
+            '--effect "L50 ~ (1 | haul)", or the intervals of --bootstrap case.'
         )
 
 
@@ -103,5 +106,11 @@ def checks(
         yield Notice(
             f"The interval of {listing(names)} is open at one end: these data set no limit there, "
             "and the SE hides that. Report the limit that there is."
+        )
+    lost = np.isnan(ends).any(axis=1) & np.isfinite(estimate.values)
+    if problem.predictors and lost.any():
+        yield Notice(
+            f"An end of the interval of {listing(np.array(estimate.names)[lost])} could not be "
+            "found. Use the posterior's, or a simpler model."
         )
     yield from solution.engine.fallback_notices()

@@ -1,7 +1,9 @@
 """Averages, over the models that passed their checks, of the quantities that they share."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from baranov.inference.criteria import akaike_weights, stacking_weights
 from baranov.lazy import Array
 
 Row = dict[str, Any]
+_NEARLY_ALL = 0.99
 
 
 def _tail_end(estimates: Array, ends: Array, weights: Array) -> float:
@@ -72,51 +75,72 @@ def _by_stacking(draws: Sequence[Array], weights: Array) -> Row:
     }
 
 
-def _shared(entries: list[Entry], interval: str) -> tuple[list[Row], Array, list[Array]]:
-    first = entries[0].fit.estimate
-    usual = {alias: name for name, alias in first.aliases.items()}
-    names = [
-        name
-        for name in (usual.get(own, own) for own in first.headline)
-        if all(name in entry.fit.estimate.names for entry in entries)
-    ]
-    tables, draws = [], []
+def _shared(
+    entries: list[Entry], name: str, interval: str, draws_of: Callable[[Entry], Array]
+) -> tuple[Array, list[Array]]:
+    rows, draws = [], []
     for entry in entries:
         estimate = entry.fit.estimate
-        rows = [estimate.names.index(estimate.aliases.get(name, name)) for name in names]
-        errors = np.sqrt(estimate.covariance.diagonal())
-        tables.append(
-            np.column_stack([estimate.values, errors, entry.fit.intervals(interval)])[rows]
-        )
+        row = estimate.names.index(estimate.aliases.get(name, name))
+        error = math.sqrt(estimate.covariance[row, row])
+        rows.append([estimate.values[row], error, *entry.fit.intervals(interval)[row]])
         if entry.posterior:
-            draws.append(entry.posterior.unkept_values().reshape(-1, len(errors))[:, rows])
-    return [{"quantity": name} for name in names], np.array(tables), draws
+            draws.append(draws_of(entry)[..., row].ravel())
+    return np.array(rows), draws
 
 
-def _predicted(entries: list[Entry], at: Mapping[str, Any]) -> tuple[list[Row], Array, list[Array]]:
-    """The first of each family's predictions, which all its models make."""
+def _weights(entries: list[Entry]) -> Array:
+    return akaike_weights(np.array([entry.fit.aic for entry in entries]))
+
+
+def _stacking(entries: list[Entry]) -> Array | None:
+    loo = [entry.posterior.criteria.loo for entry in entries if entry.posterior]
+    alike = len({entry.fit.estimate.unit for entry in entries}) == len(set(map(len, loo))) == 1
+    return stacking_weights(np.array(loo)) if alike and len(loo) == len(entries) else None
+
+
+def _rows(
+    label: Row, entries: list[Entry], table: Array, draws: list[Array], stacking: Array | None
+) -> Iterator[Row]:
+    if np.isfinite(table[:, 0]).all():
+        yield label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
+        if stacking is not None:
+            yield label | _by_stacking(draws, stacking) | {"models": len(entries)}
+
+
+def _of_quantities(entries: list[Entry], interval: str) -> Iterator[Row]:
+    """Over the models that have each, if those hold nearly all the weight."""
+    first, weights = entries[0].fit.estimate, _weights(entries)
+    usual = {alias: name for name, alias in first.aliases.items()}
+    stacking = cache(lambda own: _stacking(list(own)))
+    draws_of = cache(lambda entry: entry.posterior.unkept_values())
+    for name in (usual.get(own, own) for own in first.headline):
+        having = [name in entry.fit.estimate.names for entry in entries]
+        if weights @ having > _NEARLY_ALL:
+            own = list(compress(entries, having))
+            yield from _rows(
+                {"quantity": name},
+                own,
+                *_shared(own, name, interval, draws_of),
+                stacking(tuple(own)),
+            )
+
+
+def _of_predictions(entries: list[Entry], at: Mapping[str, Any]) -> Iterator[Row]:
+    """The first of each family's predictions, over the models that make it at the same points."""
     frames = [from_fit(entry.fit, at) for entry in entries]
     frames = [frame[frame["quantity"] == frame["quantity"].iloc[0]] for frame in frames]
-    numbers = ["estimate", "se", "lower", "upper"]
-    draws = [e.posterior.predicted(at)[1][:, : len(frames[0])] for e in entries if e.posterior]
+    alike = [len(frame) == len(frames[0]) for frame in frames]
+    entries, frames = list(compress(entries, alike)), list(compress(frames, alike))
+    numbers, stacking = ["estimate", "se", "lower", "upper"], _stacking(entries)
+    tables = np.array([frame[numbers].to_numpy() for frame in frames])
+    draws = [entry.posterior.predicted_draws(at) for entry in entries if entry.posterior]
     labels: Any = frames[0].drop(columns=numbers).to_dict("records")
-    return labels, np.array([frame[numbers].to_numpy() for frame in frames]), draws
+    for i, label in enumerate(labels):
+        yield from _rows(label, entries, tables[:, i], [own[:, i] for own in draws], stacking)
 
 
 def averages(group: Group, interval: str, at: Mapping[str, Any]) -> Iterator[Row]:
     entries = [entry for entry in group.sets[0] if entry.passed and math.isfinite(entry.fit.aic)]
-    if not entries:
-        return
-    labels, tables, draws = _predicted(entries, at) if at else _shared(entries, interval)
-    weights = akaike_weights(np.array([entry.fit.aic for entry in entries]))
-    loo = [entry.posterior.criteria.loo for entry in entries if entry.posterior]
-    stacking = stacking_weights(np.array(loo)) if len(loo) == len(entries) else None
-    for position, label in enumerate(labels):
-        if np.isfinite(tables[:, position, 0]).all():
-            yield label | _by_aic(tables[:, position], weights) | {"models": len(entries)}
-            if stacking is not None:
-                yield (
-                    label
-                    | _by_stacking([d[:, position] for d in draws], stacking)
-                    | {"models": len(entries)}
-                )
+    if entries:
+        yield from _of_predictions(entries, at) if at else _of_quantities(entries, interval)

@@ -25,8 +25,10 @@ from baranov.analysis.ranking import Entry, Group
 from baranov.analysis.reading import Data, parts_of, read, sheet_for
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import run_batch
+from baranov.effects.formula import shared_grouping
 from baranov.errors import InputError, listing, require_choice
-from baranov.families.family import Spec, family_of
+from baranov.families.family import Spec, formulas_of
+from baranov.families.posing import problem_of
 from baranov.families.validation import number_option
 from baranov.inference.problem import Notice
 from baranov.inference.sampling import MOST_DRAWS, SamplingFailed
@@ -45,12 +47,14 @@ class _Task:
     interval: str
     seed: int
     draws: int  # none for the MLE alone
+    left_out: str  # the groups that LOO leaves out in every model, if any has random effects
 
     def __call__(self, job: tuple[Spec, Part]) -> tuple[Entry, str]:
         """The entry, and the reason if its table was refused."""
         spec, part = job
         try:
-            return self._entry(spec, read(spec, part.frame, self.columns, part.context)), ""
+            table = read(spec, part.frame, self.columns, part.context, self.left_out)
+            return self._entry(spec, table), ""
         except InputError as error:
             refused = Estimate("failed", [Notice(str(error), serious=True)])
             return Entry(spec.name, FitRecord(spec, Table({}, np.empty(0)), refused)), str(error)
@@ -75,7 +79,7 @@ def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns |
     for model in models if named else ():
         with suppress(InputError):
             table = read(model, part.frame, columns, part.context)
-            free |= {p.name for p in family_of(model).pose(model, table).parameters}
+            free |= {p.name for p in problem_of(model, table).parameters}
     if free and named - free:
         raise InputError(
             f"No model has a free parameter {listing(sorted(named - free))}. Priors can be given "
@@ -119,7 +123,9 @@ def compared(
     """On Ctrl-C, the `KeyboardInterrupt` carries the finished groups as `finished`."""
     require_choice("interval", interval, INTERVALS)
     draws = 0 if mle_only else int(number_option("draws", draws, 100, MOST_DRAWS, whole=True))
-    task = _Task(columns, interval, chosen_seed(seed), draws)
+    groupings = filter(None, (shared_grouping(formulas_of(model)) for model in models))
+    left_out = ":".join(map(str, next(groupings, ())))
+    task = _Task(columns, interval, chosen_seed(seed), draws, left_out)
     sheet = sheet_for(models[0].family, data, columns)
     parts = parts_of(models[0], sheet, by)
     _require_known_priors(models, parts[0], columns)

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from baranov.analysis.changes import change_notices, change_tests
 from baranov.errors import InputError, Unsuited, listing
 from baranov.families.family import Findings, Spec, family_of
+from baranov.families.posing import problem_of
 from baranov.inference.checks import goodness_of_fit
 from baranov.inference.engine import Engine
+from baranov.inference.hypotheses import TestResult
 from baranov.inference.laplace import Laplace, expected_information, laplace
 from baranov.inference.newton import Density
 from baranov.inference.parameters import traits
@@ -22,6 +25,8 @@ from baranov.tables.table import Table
 
 _RUINOUS_SPIKE = 5.0
 _MOST_PARAMETERS = 200
+_LARGEST_ERROR = 0.02  # of a quadrature, in log-likelihood
+_FEW_DF = 4
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,9 @@ class Estimate:
     headline: list[str] = field(default_factory=list)
     data_digest: str = ""  # equal for fits to the same numbers, which alone may be ranked together
     aliases: dict[str, str] = field(default_factory=dict)  # its names for other models' quantities
+    reference: str = ""  # with formulas: for whom and where the plain quantities hold
+    effects: list[str] = field(default_factory=list)  # the coefficients and SDs that formulas add
+    tests: list[TestResult] = field(default_factory=list)  # of a shift or a walk
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class Solution:
 
 
 def posed(spec: Spec, table: Table) -> Problem:
-    problem = family_of(spec).pose(spec, table)
+    problem = problem_of(spec, table)
     if problem.size > _MOST_PARAMETERS:
         raise Unsuited(
             f"{problem.size} parameters are over the limit of {_MOST_PARAMETERS}. Use a model with "
@@ -101,8 +109,7 @@ def fixed_engine(problem: Problem) -> Engine:
 
 def as_reported(problem: Problem, names: Collection[str]) -> Problem:
     """Without the derived quantities that were added after a result with these names was saved."""
-    reported = {name.partition("[")[0] for name in names}
-    kept = [quantity for quantity in problem.quantities if quantity.name in reported]
+    kept = [quantity for quantity in problem.quantities if quantity.names[0] in names]
     return problem if len(kept) == len(problem.quantities) else replace(problem, quantities=kept)
 
 
@@ -112,6 +119,8 @@ def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
     else:
         engine = fixed_engine(problem)
         point = chart_point(engine, at)
+        if problem.variation:
+            engine.integral.refine(engine.chart.natural(point))
         box = np.minimum(engine.chart.lower, point), np.maximum(engine.chart.upper, point)
         value, gradient, hessian = Density(engine["likelihood"]).expand(
             point[None], None, *(b[None] for b in box)
@@ -128,7 +137,9 @@ def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
         information = expected_information(engine, peak) / c_hat
         return Solution(problem, optimum, laplace(engine, peak, information), c_hat)
     if at is not None:
-        information = expected_information(engine, peak) if problem.counts else 0 * peak.hessian
+        information = 0 * peak.hessian
+        if problem.counts and not (problem.variation or problem.totals):
+            information = expected_information(engine, peak)
         return Solution(problem, optimum, laplace(engine, peak, np.nan_to_num(information)))
     return Solution(problem, optimum, laplace(engine, peak))
 
@@ -159,12 +170,19 @@ def _spike_notices(spike: float) -> Iterator[Notice]:
 def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> Iterator[Notice]:
     """What the peak's shape shows. A family may have `explained` it already."""
     problem, shape = solution.problem, solution.laplace
+    lost = findings.undetermined
     if shape.unbounded:
         yield Notice(
             "The model can pass exactly through the data, so its likelihood has no maximum and "
             "its errors cannot be estimated. Add data, or use a law with no variance parameter.",
             serious=True,
             status="unidentified",
+        )
+    elif lost and all(name.startswith(("cor(", "partial_cor(")) for name in lost):
+        yield Notice(
+            f"These data do not determine {listing(lost)}, since one of its effects hardly varies. "
+            "The other estimates stand.",
+            status="boundary",
         )
     elif shape.flat and not explained:
         known = [
@@ -192,6 +210,35 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
             yield Notice(f"The estimate lies on a bound: {places}. {advice}", status="boundary")
 
 
+def _variation_notices(solution: Solution) -> Iterator[Notice]:
+    grouping = solution.problem.grouping
+    if not (solution.problem.variation and grouping):
+        return
+    if solution.engine.integral.error > _LARGEST_ERROR:
+        yield Notice(
+            "The random effects could not be integrated out accurately: the log-likelihood may be "
+            f"wrong by {solution.engine.integral.error:.2g}. Use the posterior, or fewer effects.",
+            serious=True,
+        )
+    if grouping.df < _FEW_DF:
+        yield Notice(
+            f"'{grouping.name}' has only {len(grouping.labels)} groups, so their SD is poorly "
+            "known, and probably too low. The intervals allow for that; the SEs do not."
+        )
+
+
+def _effect_names(problem: Problem) -> list[str]:
+    """Those that mean something alone, as a spline's coefficients do not."""
+    plain = {quantity.name for quantity in problem.plain}
+    added = [
+        q
+        for q in problem.quantities
+        if plain and q.name not in plain and ("(" in q.name or ":" in q.name)
+    ]
+    hidden = ("partial_", "bs(", "ns(", "poly(")
+    return [name for q in added if not any(word in q.name for word in hidden) for name in q.names]
+
+
 def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Estimate:
     problem, shape, optimum = solution.problem, solution.laplace, solution.optimum
     names, values, covariance, elements = (
@@ -211,12 +258,15 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
         dict(zip(names, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
     )
     notices = [Notice("These are the given parameter values, not estimates.")]
+    tests: list[TestResult] = []
     void = False  # whether the likelihood's height means nothing
     if searched:
         spike = 0.0 if shape.unbounded else _spike(solution)
         void = shape.unbounded or spike > _RUINOUS_SPIKE
         notices = [*_spike_notices(spike), *family_of(spec).review(spec, table, findings)]
         notices += _shape_notices(solution, findings, any(notice.status for notice in notices))
+        tests = [] if void else change_tests(optimum)
+        notices += [*_variation_notices(solution), *change_notices(problem, tests)]
         values = np.where(shape.undetermined, np.nan, values)
     if optimum.rounded:
         values = np.where([traits(q).whole for q in elements], values.round(), values)
@@ -238,11 +288,14 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
         ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
         height=math.nan if void else optimum.best.value,
         estimator=problem.estimator,
-        parameters=problem.size,
+        parameters=problem.counted,
         observations=problem.observations,
         equation=problem.equation,
         unit=problem.unit,
         headline=[n for wanted in problem.headline for n in names if n.partition("[")[0] == wanted],
         data_digest=hashlib.sha256(spec.family.encode() + observed.tobytes()).hexdigest()[:16],
         aliases=dict(problem.aliases),
+        reference=problem.reference,
+        effects=_effect_names(problem),
+        tests=tests,
     )

@@ -8,21 +8,28 @@ from typing import Any
 
 import numpy as np
 
-from baranov.analysis import assessment
+from baranov.analysis import assessment, draws
+from baranov.analysis.by_group import TYPICAL, ByGroup, by_group
+from baranov.analysis.clusters import haul_ends
 from baranov.analysis.estimate import Estimate, Solution, as_reported, describe, posed, solve
+from baranov.effects.model import Effects
 from baranov.errors import InputError, Unsuited, require_choice
 from baranov.families.family import Spec, family_of
 from baranov.families.picture import Picture
+from baranov.families.posing import effects_of
 from baranov.inference.checks import Goodness, goodness_of_fit
 from baranov.inference.problem import Notice, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
+
+HAULS = "hauls"  # the key of the intervals that allow for hauls, in a model that does not
 
 
 @dataclass(frozen=True)
 class FitChecks:
     goodness: Goodness
     notices: list[Notice]
+    by_group: ByGroup | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +51,11 @@ class FitRecord:
     def settled(self, interval: str = "profile") -> "FitRecord":
         """With its checks made, and without the kernels that thousands of fits cannot all hold."""
         self.intervals(interval)
-        return replace(self, stored=FitChecks(self.goodness, self.notices), found=None)
+        if not self.stored and self._has_peak and self.solution.problem.clusters is not None:
+            self.ends[HAULS] = haul_ends(self.solution, self.intervals("profile"))
+        return replace(
+            self, stored=FitChecks(self.goodness, self.notices, self.by_group), found=None
+        )
 
     def problem(self) -> Problem:
         if self.found:
@@ -56,6 +67,29 @@ class FitRecord:
     @cached_property
     def solution(self) -> Solution:
         return self.found or solve(self.problem(), self.at)
+
+    @cached_property
+    def effects(self) -> Effects | None:
+        return effects_of(self.spec, self.table) if self.estimate.names else None
+
+    @cached_property
+    def by_group(self) -> ByGroup | None:
+        if self.stored:
+            return self.stored.by_group
+        if self.effects is None or not (self.at or self._has_peak):
+            return None
+        solution, alone = self.solution, self.at is not None
+        plain = draws.of_fit(solution, False, alone)
+        with_groups = draws.of_fit(solution, True, alone) if solution.problem.variation else plain
+        found = by_group(self.effects, solution.engine, with_groups, plain)
+        for row, (kind, name) in (
+            enumerate(zip(found.kinds, found.quantities, strict=True)) if found else ()
+        ):
+            if found and kind == TYPICAL:  # as in the estimates
+                place = self.estimate.names.index(name)
+                error = self.estimate.covariance[place, place] ** 0.5
+                found.numbers[row, 2:] = error, *self.intervals("profile")[place]
+        return found
 
     def picture(self) -> Picture:
         return family_of(self.spec).picture(self.spec, self.table)

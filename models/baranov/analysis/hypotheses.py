@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from scipy.special import chdtrc, comb
 
@@ -23,12 +24,15 @@ def likelihood_ratio(null: FitRecord, full: FitRecord) -> TestResult:
     if df < 1 or statistic < -1e-4:
         raise InputError(f"{full.name} does not contain {null.name}. Give the smaller model first.")
     small, large = null.problem(), full.problem()
+    if full.estimate.tests and not null.estimate.tests and df == 1:  # it has been simulated
+        return replace(full.estimate.tests[0], name=f"{null.name} against {full.name}")
     # A name that only gains a phase number, as M does in M1 and M2, is split rather than freed.
     kept = {parameter.name.rstrip("12") for parameter in small.parameters}
     bounded = sum(
         len(p.names)
         for p in large.parameters
         if p.closed
+        and p.lower >= 0  # a correlation's null is in the middle of its range
         and not traits(p).knots
         and p.name.rstrip("12") not in kept
         and small.fixed.get(p.name, p.lower) == p.lower
@@ -59,4 +63,5 @@ def tests_among(fits: Sequence[FitRecord]) -> list[TestResult]:
             if null and math.isfinite(null.loglik + fit.loglik):
                 between.append(likelihood_ratio(null, fit))
         of_table = list(family.tests(spec, fit.table)) or of_table
-    return between + of_table
+    own = [replace(t, name=f"{fit.name}: {t.name}") for fit in fits for t in fit.estimate.tests]
+    return between + own + of_table

@@ -31,13 +31,22 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
         labels = {f"{quantity.name}_label": list(quantity.labels)} if quantity.labels else {}
         variables[quantity.name] = xr.DataArray(block if labels else block[..., 0], coords | labels)
 
+    if problem.variation and problem.grouping and posterior.chains.scores is not None:
+        groups = {
+            "effect": list(problem.variation.sds),
+            "effect_group": list(problem.grouping.labels),
+        }
+        scores = posterior.chains.scores.reshape(*shape, *problem.effects_shape)
+        variables["effect_scores"] = xr.DataArray(scores, coords | groups)
+
     observed = np.asarray(problem.inputs["observed"])
     dims = (
         ("unit",)
-        if engine["pointwise"].shapes[0] == observed.shape
+        if engine["pointwise"].shapes[0] == observed.shape and not problem.grouping
         else ("row", "column")[: observed.ndim]
     )
-    replicates = predictive_draws(engine, draws, posterior.rng(1)).reshape(*shape, *observed.shape)
+    replicates = predictive_draws(engine, posterior.points, posterior.rng(1))
+    replicates = replicates.reshape(*shape, *observed.shape)
     if not (replicates % 1).any():  # ArviZ draws counts as counts if they have an integer type
         observed, replicates = observed.astype(np.int64), replicates.astype(np.int64)
     pointwise = engine["pointwise"](draws).reshape(*shape, -1)
@@ -45,7 +54,8 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
     for name, kernel in (("log_likelihood", "loglik"), ("log_prior", "logprior")):
         statistics[f"total_{name}"] = (_SAMPLE, engine[kernel](draws).reshape(shape))
     cells = {dim: np.arange(size) for dim, size in zip(dims, observed.shape, strict=True)}
-    units = {"unit": np.arange(pointwise.shape[-1])}
+    grouping = problem.grouping
+    units = {"unit": np.array(grouping.labels) if grouping else np.arange(pointwise.shape[-1])}
     real: dict[str, Any] = {}
     predicted: dict[str, Any] = {}
     if problem.units is not None:

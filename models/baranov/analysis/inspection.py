@@ -7,7 +7,8 @@ import pandas as pd
 
 from baranov.analysis.reading import Data, parts_of, sheet_for
 from baranov.errors import InputError
-from baranov.families.family import Spec, family_of
+from baranov.families.family import Spec
+from baranov.families.posing import read_table_for
 from baranov.tables.groups import Part
 from baranov.tables.sheet import Columns
 
@@ -36,7 +37,7 @@ class InspectionRecord:
 def _reading(spec: Spec, part: Part, columns: Columns | None) -> Reading:
     sheet = sheet_for(spec.family, part.frame, columns, part.context)
     try:
-        table = family_of(spec).read(spec, sheet)
+        table = read_table_for(spec, sheet)
     except InputError as error:
         unread = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
         unused = dict.fromkeys(unread, "not reached")

@@ -10,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis import prediction
+from baranov.analysis.by_group import ByGroup, by_group
+from baranov.analysis.draws import as_draws
 from baranov.analysis.fit import FitRecord
 from baranov.analysis.seeds import chosen_seed
+from baranov.effects.local import Draws
 from baranov.errors import InputError, listing
 from baranov.families.validation import number_option
 from baranov.inference.checks import power_scaling, predictive_p_values
 from baranov.inference.criteria import HIGH_K, Criteria, criteria
 from baranov.inference.diagnostics import convergence
 from baranov.inference.engine import Engine
+from baranov.inference.parameters import traits
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Notice
 from baranov.inference.sampling import LEAST_ESS, MOST_DRAWS, R_HAT_LIMIT, Chains, Settings, sample
@@ -27,6 +31,9 @@ from baranov.lazy import Array
 COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
 _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
 _MOST_TERMS = 10**9
+_MOST_SCORES = 10**8
+_EFFECT_DRAWS = 2000
+_GROUP_TOLERANCE = 0.003  # in each one's marginal log-likelihood
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class PosteriorChecks:
     sensitivity: Array
     change_chances: dict[str, float]
     notices: list[Notice]
+    by_group: ByGroup | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +65,48 @@ class PosteriorRecord:
         """With its checks made, and without what thousands of posteriors cannot all hold."""
         fit = self.fit.settled(interval)
         checks = PosteriorChecks(
-            self.summary, self.criteria, self.sensitivity, self.change_chances, self.notices
+            self.summary,
+            self.criteria,
+            self.sensitivity,
+            self.change_chances,
+            self.notices,
+            self.by_group,
         )
         return replace(self, fit=fit, stored=checks)
 
     @cached_property
     def engine(self) -> Engine:
-        return Engine(self.fit.problem(), self.priors)
+        engine = Engine(self.fit.problem(), self.priors)
+        if groups := engine.problem.effects_shape[1]:
+            centre = np.median(self.chains.draws, axis=(0, 1))
+            engine.integral.start = engine.integral.modes(centre[None]).scores[0]
+            engine.integral.refine(centre, _GROUP_TOLERANCE * groups)
+        return engine
+
+    @property
+    def points(self) -> Array:
+        """The draws as kernels take them, with any random effects after the parameters."""
+        draws, scores = self.chains.draws, self.chains.scores
+        return draws if scores is None else np.concatenate([draws, scores], axis=2)
+
+    def _effect_draws(self) -> Draws:
+        step = math.ceil(self.chains.statistics["diverging"].size / _EFFECT_DRAWS)
+
+        def thinned(draws: Array) -> Array:
+            return draws.reshape(-1, draws.shape[-1])[::step]
+
+        values = dict(zip(self.fit.estimate.names, thinned(self.values).T, strict=True))
+        scores = None if self.chains.scores is None else thinned(self.chains.scores)
+        return as_draws(self.engine, thinned(self.chains.draws), values, scores, first_exact=False)
+
+    @cached_property
+    def by_group(self) -> ByGroup | None:
+        if self.stored:
+            return self.stored.by_group
+        if self.fit.effects is None:
+            return None
+        draws = self._effect_draws()
+        return by_group(self.fit.effects, self.engine, draws, draws)
 
     def rng(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, purpose])
@@ -127,7 +170,7 @@ class PosteriorRecord:
 
     def change_probabilities(self) -> pd.Series:
         if not (choice := self.engine.problem.choice):
-            raise InputError(f"{self.fit.name} has no change day to search for.")
+            raise InputError(f"{self.fit.name} has no change day or shift to search for.")
         weights = self.engine["choice"](self.chains.draws).mean(axis=0)
         return pd.Series(
             weights, pd.Index(choice.values, name=choice.quantity.name), name="probability"
@@ -151,17 +194,25 @@ class PosteriorRecord:
         for name, prior in self.priors.items():
             if prior.distribution == "LogNormal":
                 log_prior += np.log(draws[:, engine.chart.slices[name]]).sum(axis=1)
+        for parameter in engine.problem.parameters:
+            own = draws[:, engine.chart.slices[parameter.name].start]
+            if traits(parameter).latent:  # which is part of the likelihood
+                log_prior += own**2 / 2
+            elif traits(parameter).squared and self.priors[parameter.name] == parameter.prior:
+                log_prior += np.log(own) / 2
         values = self.values.reshape(len(draws), -1)
         return power_scaling(values, np.column_stack([log_prior, engine["loglik"](draws)[:, 0]]))
 
     def _thinned(self, most: int = 1000) -> Array:
-        draws = self.chains.draws.reshape(-1, self.chains.draws.shape[-1])
-        return draws[:: math.ceil(len(draws) / most)]
+        step = math.ceil(self.chains.statistics["diverging"].size / most)
+        parts = [part for part in (self.chains.draws, self.chains.scores) if part is not None]
+        return np.hstack([part.reshape(-1, part.shape[-1])[::step] for part in parts])
 
     def replicates(self) -> tuple[pd.DataFrame, Array, Array]:
         """The observations, and each draw's fitted values and predictive draw for them."""
         frame, kernel = prediction.targets(self.fit, self.engine, None)
-        draws, real = self._thinned(), frame["x"].notna().to_numpy()
+        draws = self._thinned(min(max(200, 10_000_000 // len(frame)), 1000))
+        real = frame["x"].notna().to_numpy()
         replicates = predictive_draws(self.engine, draws, self.rng(1)).reshape(len(draws), -1)
         return frame[real], kernel(draws)[:, real], replicates[:, real]
 
@@ -172,9 +223,21 @@ class PosteriorRecord:
         )
         return pd.Series(found, name="p_value")
 
-    def predicted(self, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Array]:
+    def _predicted(self, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Array]:
         frame, kernel = prediction.targets(self.fit, self.engine, at)
         return frame, kernel(self._thinned(max(500, 4_000_000 // len(frame))))
+
+    def predicted_draws(self, at: Mapping[str, Any]) -> Array:
+        """As [draw, row]; with formulas, of the first group that is asked for."""
+        if forecast := prediction.forecast_for(self.fit, at):
+            values, _ = forecast.drawn(self.engine, self._effect_draws(), forecast.wanted[0])
+            return np.hstack(list(values.values()))
+        return self._predicted(at)[1]
+
+    def predict(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
+        if forecast := prediction.forecast_for(self.fit, at):
+            return prediction.named_numbers(forecast.frame(self.engine, self._effect_draws()), True)
+        return prediction.from_draws(*self._predicted(at))
 
     def _sampler_notices(self) -> Iterator[Notice]:
         names, (size, r_hat) = np.array(self.fit.estimate.names), self.summary[:, -2:].T
@@ -253,6 +316,12 @@ def sampled(
     )
     _require_room(settings, fit.n_observations)
     solution = fit.solution
+    effects = math.prod(solution.problem.effects_shape)
+    if settings.draws * settings.chains * effects > _MOST_SCORES:
+        raise InputError(
+            f"{effects:,} random effects are too many for {settings.chains} chains of "
+            f"{settings.draws:,} draws. Give fewer --draws, or --mle-only."
+        )
     peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
     found = sample(Engine(solution.problem, priors), solution.engine.chart.natural(peaks), settings)
     return PosteriorRecord(fit, priors, settings, found)

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from baranov.analysis import draws
 from baranov.analysis.assessment import cutoff
+from baranov.analysis.effect_prediction import NUMBERS, Forecast
 from baranov.analysis.fit import FitRecord
 from baranov.compiler.kernel import Bound
 from baranov.errors import InputError
@@ -60,9 +62,38 @@ def _ends(frame: pd.DataFrame, value: Array, reach: Array) -> Array:
     return np.minimum(ends, frame["_upper"].to_numpy())
 
 
+def named_numbers(frame: pd.DataFrame, sampled: bool) -> pd.DataFrame:
+    """With the names that a fit's or a posterior's columns have."""
+    others = [column for column in frame if column not in NUMBERS]
+    if sampled:
+        frame = frame.rename(columns={"centre": "median", "spread": "sd"})
+        return frame[[*others, "mean", "sd", "median", "lower", "upper"]]
+    return frame.drop(columns="mean").rename(columns={"centre": "estimate", "spread": "se"})
+
+
+def forecast_for(fit: FitRecord, at: Mapping[str, Any] | None) -> Forecast | None:
+    """None unless the model has formulas, and more than its fitted values is asked for."""
+    effects = fit.effects
+    if at is None or effects is None or not effects.parts or not (at or effects.problem.prediction):
+        return None
+    return Forecast(fit.spec, fit.table, effects, at)
+
+
+def _fitted_with_groups(fit: FitRecord) -> pd.DataFrame:
+    frame, kernel = targets(fit, fit.solution.engine, None)
+    drawn = draws.of_fit(fit.solution, True).thinned(max(4_000_000 // len(frame), 200))
+    numbers = dict(zip(NUMBERS, draws.summarised(kernel(drawn.points), drawn).T, strict=True))
+    return _public(named_numbers(frame.assign(**numbers), False))
+
+
 def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
-    """Intervals by the delta method."""
+    """Intervals by the delta method; or, with formulas, from draws about the peak."""
     solution = fit.solution
+    if forecast := forecast_for(fit, at):
+        drawn = draws.of_fit(solution, forecast.needs_groups, fit.at is not None)
+        return named_numbers(forecast.frame(solution.engine, drawn), False)
+    if solution.problem.variation:
+        return _fitted_with_groups(fit)
     prediction = solution.problem.prediction
     logits = prediction is not None and prediction.logits and at is not None
     frame, kernel = targets(fit, solution.engine, at, "predict_logits" if logits else "predict")
@@ -81,10 +112,10 @@ def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
     return _public(frame.assign(estimate=value, se=error, lower=ends[0], upper=ends[1]))
 
 
-def from_draws(frame: pd.DataFrame, draws: Array) -> pd.DataFrame:
+def from_draws(frame: pd.DataFrame, values: Array) -> pd.DataFrame:
     with np.errstate(all="ignore"):
-        lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
-        moments = {"mean": draws.mean(axis=0), "sd": draws.std(axis=0, ddof=1)}
+        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+        moments = {"mean": values.mean(axis=0), "sd": values.std(axis=0, ddof=1)}
     return _public(frame.assign(**moments, median=median, lower=lower, upper=upper))
 
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from baranov.errors import InputError, listing
-from baranov.families.family import Spec, family_of
+from baranov.families.family import Spec
+from baranov.families.posing import problem_of
 from baranov.inference.engine import Engine
 from baranov.inference.parameters import default_prior
 from baranov.inference.priors import Prior
@@ -24,7 +25,7 @@ def priors_for(spec: Spec, problem: Problem, strict: bool = True) -> dict[str, P
 
 
 def users_model(spec: Spec, table: Table, flat: bool) -> Any:
-    problem = family_of(spec).pose(spec, table)
+    problem = problem_of(spec, table)
     if flat and problem.choice:
         raise InputError(f"A flat-prior model needs a fixed {problem.choice.quantity.name}.")
     priors = None if flat else priors_for(spec, problem)

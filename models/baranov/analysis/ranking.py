@@ -12,6 +12,7 @@ from baranov.analysis.posterior import PosteriorRecord
 from baranov.inference.criteria import akaike_weights, stacking_weights
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.problem import Notice
+from baranov.lazy import Array
 
 CRITERIA = (
     "n_parameters",
@@ -90,7 +91,7 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
     for entry in peers:
         found[entry]["qaic"] = entry.fit.qaic(c_hat)
     sampled = {e: e.posterior for e in peers if e.posterior and math.isfinite(e.posterior.looic)}
-    if len({len(posterior.criteria.loo) for posterior in sampled.values()}) == 1:
+    if len({(e.fit.estimate.unit, len(p.criteria.loo)) for e, p in sampled.items()}) == 1:
         waic = {entry: posterior.waic for entry, posterior in sampled.items()}
         compare("waic", waic, "waic_weight", akaike_weights(np.array(list(waic.values()))))
         loo = np.array([posterior.criteria.loo for posterior in sampled.values()])
@@ -113,11 +114,23 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
     return found
 
 
+@dataclass(frozen=True)
+class Resampled:
+    """A bootstrap of the model that is shown."""
+
+    kind: str
+    replicates: int  # that could be fitted
+    failed: int
+    seed: int
+    numbers: Array  # for each quantity: its estimate, SE and interval
+
+
 @dataclass(frozen=True, eq=False)
 class Group:
     label: str | None
     entries: list[Entry]
     tests: list[TestResult] = field(default_factory=list)
+    bootstrap: Resampled | None = None
 
     @cached_property
     def sets(self) -> list[list[Entry]]:

@@ -8,6 +8,7 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families import DECLARED
 from baranov.families.family import Spec, family_of
+from baranov.families.posing import read_table_for
 from baranov.tables.frames import noted
 from baranov.tables.groups import Part, grouping, split
 from baranov.tables.sheet import Columns, Context, Sheet
@@ -29,13 +30,22 @@ def sheet_for(
     return Sheet(data, DECLARED[family].role_names, columns, context)
 
 
-def read(spec: Spec, data: Data, columns: Columns | None, context: Context | None = None) -> Table:
-    return family_of(spec).read(spec, sheet_for(spec.family, data, columns, context))
+def read(
+    spec: Spec,
+    data: Data,
+    columns: Columns | None,
+    context: Context | None = None,
+    left_out: str = "",
+) -> Table:
+    return read_table_for(spec, sheet_for(spec.family, data, columns, context), left_out)
 
 
 def parts_of(spec: Spec, sheet: Sheet, by: str | Sequence[str]) -> list[Part]:
     """The groups that are fitted one by one."""
     family, headers = family_of(spec), grouping(sheet, by)
+    if family.pools(spec):  # tables that were stacked are its sites, unless the user says not
+        asked = [header for header in headers if header not in sheet.stacked_by or header in by]
+        return split(sheet, asked, lambda part: None)
     if found := family.site_columns(sheet, headers):
         text = f"Each {listing(map(repr, found))} is fitted on its own."
         sheet = sheet.of(sheet.frame.copy(deep=False))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis import summaries
+from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.estimate import Solution, as_reported, fixed_engine
 from baranov.analysis.fit import FitRecord
+from baranov.analysis.ranking import Resampled
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch
-from baranov.errors import InputError, Unsuited, require_choice
+from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, family_of
+from baranov.families.posing import problem_of
 from baranov.families.validation import number_option
 from baranov.inference.engine import Engine
 from baranov.inference.laplace import laplace
@@ -71,7 +74,7 @@ def simulated_frame(
         engine, point = source.engine, source.point
     else:
         # The table gives the design alone, so its own counts, even all zeros, must not matter.
-        engine = fixed_engine(family_of(spec).pose(spec, family_of(spec).placeholder(spec, table)))
+        engine = fixed_engine(problem_of(spec, family_of(spec).placeholder(spec, table)))
         point = engine.problem.point(source)
         _require_possible(engine, point)
     _require_law(spec, engine.problem)
@@ -108,9 +111,9 @@ class Bootstrap:
 
 def _refit(spec: Spec, names: list[str], sample: tuple[Table, Array | None]) -> Array | None:
     try:
-        problem = as_reported(family_of(spec).pose(spec, sample[0]), names)
+        problem = as_reported(problem_of(spec, sample[0]), names)
         optimum = search(problem, sample[1])
-    except Unsuited:
+    except InputError:
         return None
     if not np.isfinite(optimum.best.value):
         return None
@@ -131,7 +134,11 @@ def _sample(
             spec, table, simulate(engine, fit.solution.point, rng)
         ), None
     resample = family_of(spec).resampled
-    if resample and (resampled := resample(spec, table, rng)) is not None:
+    if (
+        resample
+        and not engine.problem.variation
+        and (resampled := resample(spec, table, rng)) is not None
+    ):
         return resampled, None
     units = engine["pointwise"].shapes[0][0]
     return table, rng.multinomial(units, np.full(units, 1 / units)) - 1.0
@@ -160,3 +167,25 @@ def bootstrap(
         count - len(rows),
         seed,
     )
+
+
+def with_bootstraps(
+    comparison: ComparisonRecord,
+    kind: str,
+    replicates: int,
+    seed: int,
+    workers: int | Executor | None,
+) -> ComparisonRecord:
+    """Of the model that each group shows. One that cannot be resampled says why."""
+    groups = []
+    for group in comparison.groups:
+        fit, resampled = group.shown.fit, None
+        try:
+            if np.isfinite(fit.estimate.height):
+                found = bootstrap(fit, kind, replicates, seed, workers)
+                numbers = found.summary().to_numpy()
+                resampled = Resampled(kind, len(found.draws), found.failed, seed, numbers)
+        except InputError as error:
+            fit.table.warnings.append(f"There is no bootstrap. {error}")
+        groups.append(replace(group, bootstrap=resampled))
+    return replace(comparison, groups=groups)

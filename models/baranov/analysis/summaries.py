@@ -9,9 +9,12 @@ import pandas as pd
 
 from baranov.analysis import assessment
 from baranov.analysis.averaging import Row, averages
+from baranov.analysis.by_group import ByGroup, meaning_of
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.effect_prediction import NUMBERS
 from baranov.analysis.fit import FitRecord
 from baranov.analysis.posterior import COLUMNS, PosteriorRecord
+from baranov.analysis.prediction import named_numbers
 from baranov.analysis.ranking import Entry, Group
 from baranov.errors import InputError, require_choice
 from baranov.inference.laplace import expected_information, laplace
@@ -40,9 +43,9 @@ def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
     matrix, names = fit.estimate.covariance.copy(), fit.estimate.names
     if information == "expected":
         solution = fit.solution
-        if not solution.problem.counts:
+        if not solution.problem.counts or solution.problem.variation or solution.problem.totals:
             raise InputError(
-                "The expected information is for count laws with no dispersion parameter."
+                "The expected information is for count laws with no dispersion or random effects."
             )
         engine, peak = solution.engine, solution.optimum.best
         found = laplace(
@@ -74,9 +77,52 @@ def draws(posterior: PosteriorRecord) -> pd.DataFrame:
 def loo(posterior: PosteriorRecord) -> pd.DataFrame:
     picture, found = posterior.fit.picture(), posterior.criteria
     shown = picture.observations.dropna(subset="x")
-    labels = picture.units or (shown["series"] + " " + shown["label"]).str.strip().tolist()
+    grouping = posterior.engine.problem.grouping
+    named = grouping.labels if grouping else picture.units
+    labels = named or (shown["series"] + " " + shown["label"]).str.strip().tolist()
     columns = {"elpd": found.loo, "pareto_k": found.pareto_k, "refitted": found.refitted}
     return pd.DataFrame(columns, pd.Index(labels, name=posterior.fit.estimate.unit))
+
+
+def group_frame(table: ByGroup | None, name: str, sampled: bool) -> pd.DataFrame:
+    if table is None:
+        raise InputError(
+            f"{name} has no groups. Give it some, as with effects=['L50 ~ (1 | haul)']."
+        )
+    words = {"by": table.by, "group": table.groups, "quantity": table.quantities}
+    frame = pd.DataFrame(words | dict(zip(NUMBERS, table.numbers.T, strict=True)))
+    meanings = [meaning_of(kind, by) for kind, by in zip(table.kinds, table.by, strict=True)]
+    return named_numbers(frame, sampled).assign(meaning=meanings)
+
+
+def groups_table(comparison: ComparisonRecord) -> pd.DataFrame:
+    """For every model that has groups."""
+    frames = []
+    for group in comparison.groups:
+        for entry in (entry for entry in group.criteria if entry.fit.by_group):
+            frame = group_frame(entry.fit.by_group, entry.name, False)
+            if entry.posterior:
+                drawn = group_frame(entry.posterior.by_group, entry.name, True)
+                frame = frame.join(
+                    drawn[["median", "sd", "lower", "upper"]].add_prefix("posterior_")
+                )
+            frame.insert(0, "preferred", entry is group.best)
+            frame.insert(0, "model", entry.name)
+            frames.append(frame if group.label is None else frame.assign(fitted_apart=group.label))
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def bootstrap_table(comparison: ComparisonRecord) -> pd.DataFrame:
+    rows = (
+        {"group": group.label, "model": group.shown.name, "parameter": name}
+        | dict(zip(("estimate", "se", "lower", "upper"), numbers, strict=True))
+        for group in comparison.groups
+        if group.bootstrap
+        for name, numbers in zip(
+            group.shown.fit.estimate.names, group.bootstrap.numbers, strict=True
+        )
+    )
+    return _frame(comparison, rows)
 
 
 def _frame(

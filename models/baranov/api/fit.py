@@ -128,8 +128,16 @@ class Fit(Result):
         return surfaces.region(self._record, first, second, points)
 
     def predict(self, **at: Any) -> pd.DataFrame:
-        """The curve with 95% intervals, as in `predict(stock=[1, 2])`; else the fitted values."""
+        """The curve with 95% intervals, as in `predict(stock=[1, 2])`; else the fitted values.
+
+        With formulas it also takes their covariates, and `group`: "typical", "average", "new" or a
+        group's label. Covariates alone give the parameters there, in place of the curve.
+        """
         return prediction.from_fit(self._record, at)
+
+    def by_group(self) -> pd.DataFrame:
+        """Each haul's, site's, stock's or year's own values; then the typical, average and new."""
+        return summaries.group_frame(self._record.by_group, self.name, sampled=False)
 
     def residuals(self) -> pd.DataFrame:
         """Each observation with its fitted value and standardised residual."""
@@ -157,7 +165,10 @@ class Fit(Result):
         return Posterior(sampled(self._record, priors, seed, draws, chains), self)
 
     def plot(self, kind: str = "fit", *names: str) -> "Figure":
-        """ "fit", "residuals", "curves", "profile" with one name, or "region" with two."""
+        """ "fit", "residuals", "curves", "profile" with one name, or "region" with two.
+
+        With formulas, also "groups", and "effect" with a covariate's name.
+        """
         from baranov.report.figures import plot_fit
 
         return plot_fit(self._record, kind, names)
@@ -233,8 +244,12 @@ class Posterior(Result):
         return self._record.check()
 
     def predict(self, **at: Any) -> pd.DataFrame:
-        """The curve with 95% intervals, as in `predict(stock=[1, 2])`; else the fitted values."""
-        return prediction.from_draws(*self._record.predicted(at))
+        """As `Fit.predict`, from the draws."""
+        return self._record.predict(at)
+
+    def by_group(self) -> pd.DataFrame:
+        """As `Fit.by_group`, from the draws."""
+        return summaries.group_frame(self._record.by_group, self.fit.name, sampled=True)
 
     @cached_property
     def idata(self) -> Any:
@@ -252,11 +267,14 @@ class Posterior(Result):
     def passed(self) -> bool:
         return self._record.passed
 
-    def plot(self, kind: str = "fit") -> "Figure":
-        """ "fit", "curves", "trace", "pairs", "predictive", "pareto_k" or "change_day"."""
+    def plot(self, kind: str = "fit", *names: str) -> "Figure":
+        """ "fit", "curves", "groups", or "effect" with a covariate's name, as for a `Fit`.
+
+        Or "trace", "pairs", "predictive", "pareto_k" or "change_day".
+        """
         from baranov.report.figures import plot_posterior
 
-        return plot_posterior(self._record, kind)
+        return plot_posterior(self._record, kind, names)
 
     def to_dict(self, interval: str = "profile") -> dict[str, Any]:
         """The fit's entry in the JSON, with the posterior filled in."""

@@ -34,6 +34,8 @@ class Model(Spec):
         sheet = None if data is None else sheet_for(cls.family, data, columns)
         curves = [curves] if isinstance(curves, str) else curves
         errors = [errors] if isinstance(errors, str) else errors
+        if not options.get("effects"):
+            options.pop("effects", None)
         found = family_named(cls.family).candidates(sheet, list(curves), list(errors), options)
         return list(dict.fromkeys(cls(**arguments) for arguments in found))
 

@@ -97,6 +97,27 @@ def common() -> list[click.Parameter]:
             metavar="HEADER",
             help="Fit each group of this column separately.",
         ),
+        _option(
+            "--effect",
+            "effects",
+            multiple=True,
+            metavar="FORMULA",
+            help='Covariates and random effects for a parameter, as in "L50 ~ mesh + (1 | haul)".',
+        ),
+        _flag("--correlated", "Estimate the correlations of one group's random effects."),
+        _option(
+            "--bootstrap",
+            type=click.Choice(["case", "parametric"]),
+            help="Also bootstrap the preferred model. With hauls, 'case' resamples those.",
+        ),
+        _option(
+            "--replicates",
+            type=click.IntRange(2, 1_000_000),
+            default=1000,
+            show_default=True,
+            metavar="N",
+            help="The bootstrap's size.",
+        ),
         _flag("--mle-only", "Skip NUTS, WAIC and LOO."),
         _option(
             "--seed",

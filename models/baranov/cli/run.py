@@ -18,6 +18,7 @@ import pandas as pd
 from baranov import datasets
 from baranov.analysis.comparing import compared, finished_groups
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.resampling import with_bootstraps
 from baranov.api.families import public_class
 from baranov.api.model import Model
 from baranov.cli.output import Printer
@@ -229,13 +230,18 @@ def _compare(
     names = ("by", "columns", "mle_only", "interval", "seed", "draws")
     settings = {name: arguments[name] for name in names}
     with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
-        return compared(models, data, workers=workers, progress=progress, **settings)
+        comparison = compared(models, data, workers=workers, progress=progress, **settings)
+        if kind := arguments["bootstrap"]:
+            return with_bootstraps(
+                comparison, kind, arguments["replicates"], settings["seed"], workers
+            )
+        return comparison
 
 
 def run(family: str, arguments: dict[str, Any]) -> None:
     arguments["columns"] = _columns(arguments["columns"])
     names = [option.name.replace("-", "_") for option in DECLARED[family].options]
-    given = {name: arguments[name] for name in names}
+    given = {name: arguments[name] for name in (*names, "effects", "correlated")}
     options = {
         name: value
         for name, value in given.items()

@@ -38,7 +38,7 @@ def _fingerprint() -> str:
     """Changes whenever a kernel could: with this package's code, its libraries or the platform."""
     digest = hashlib.sha256(f"{sys.platform} {platform.machine()} {llvmlite.__version__}".encode())
     package = Path(__file__).parent.parent
-    for part in ("compiler", "distributions", "families", "inference"):
+    for part in ("compiler", "distributions", "effects", "families", "inference"):
         for path in sorted((package / part).rglob("*")):
             if path.suffix in (".py", ".ll"):
                 digest.update(path.read_bytes())

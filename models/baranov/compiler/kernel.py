@@ -34,6 +34,10 @@ class Bound:
     def __call__(self, points: Array) -> Array:
         raise NotImplementedError
 
+    def heights(self, points: Array) -> Array:
+        """The first number at each point, which for a density is its value."""
+        return self(points)[:, 0]
+
     def outputs(self, points: Array) -> list[Array]:
         """Each output in its own shape, behind the axis of the points."""
         ends = np.cumsum([math.prod(shape) for shape in self.shapes])
@@ -53,14 +57,14 @@ class NativeKernel:
 class _NativeBound(Bound):
     def __init__(self, kernel: NativeKernel, data: Mapping[str, Any]) -> None:
         layout, self._runtime = kernel.layout, runtime()
-        self._size = layout.point_size
+        self._size = layout.point_size or int(data["point_size"])
         self._state = np.zeros(layout.state_words, dtype=np.int64)
         self.state_address = self._address = self._state.ctypes.data
         # One private copy of all inputs: the caller's arrays may change or be freed.
         arrays = [np.asarray(data[name]) for name in layout.inputs]
         self._buffer = np.concatenate([np.zeros(self._size), *arrays], axis=None, dtype=float)
         zeros = self._buffer.ctypes.data
-        words, address = [], zeros + 8 * self._size
+        words, address = [] if layout.point_size else [self._size], zeros + 8 * self._size
         for array in arrays:
             words += [address, *array.shape]
             address += 8 * array.size
@@ -118,7 +122,8 @@ class _InterpretedBound(Bound):
     def __init__(self, kernel: InterpretedKernel, data: Mapping[str, Any]) -> None:
         self._kernel, self.fallback = kernel, kernel.fallback
         self._data = [np.array(data[name], dtype=float) for name in kernel.inputs]
-        self.shapes = [np.shape(output) for output in self._evaluate(np.zeros(kernel.size))]
+        self._size = kernel.size or int(data["point_size"])
+        self.shapes = [np.shape(output) for output in self._evaluate(np.zeros(self._size))]
 
     def _evaluate(self, point: Array) -> list[Array]:
         with self._kernel.lock, np.errstate(all="ignore"):
@@ -130,7 +135,7 @@ class _InterpretedBound(Bound):
     def __call__(self, points: Array) -> Array:
         rows = [
             np.concatenate(self._evaluate(point), axis=None, dtype=float)
-            for point in np.asarray(points, dtype=float).reshape(-1, self._kernel.size)
+            for point in np.asarray(points, dtype=float).reshape(-1, self._size)
         ]
         return np.array(rows).reshape(len(rows), sum(math.prod(shape) for shape in self.shapes))
 

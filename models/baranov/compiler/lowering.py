@@ -80,14 +80,16 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
     """LLVM text for `evaluate(point, out, state)`, which writes the outputs end to end.
 
     The state holds each input's address and shape. A first call, before the state is marked ready,
-    computes what depends on the data alone and records the outputs' shapes.
+    computes what depends on the data alone and records the outputs' shapes. If the point's length
+    is not part of its type, the state holds that first.
     """
     if any(isinstance(variable, SharedVariable) for variable in ancestors(outputs)):
         raise Unsupported("a shared variable")
     graph = FunctionGraph([point, *data.values()], outputs)
     MergeOptimizer().rewrite(graph)
     code = Emitter()
-    inputs = [code.stored("%point", point.type.shape)]
+    (size,) = point.type.shape
+    inputs = [code.stored("%point", [size or code.value(f"load i64, ptr {code.new_word()}")])]
     for variable in data.values():
         base = code.value(f"load ptr, ptr {code.new_word()}")
         shape = [code.value(f"load i64, ptr {code.new_word()}") for _ in range(variable.ndim)]
@@ -104,5 +106,5 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
             code.write(result, code.address("%out", [1], [written]))
             written = code.add(written, code.size(result.shape))
     ranks = [len(result.shape) for result in results]
-    layout = Layout(point.type.shape[0], list(data), ranks, first_shape_word, code.state_words)
+    layout = Layout(size, list(data), ranks, first_shape_word, code.state_words)
     return code.module(), layout

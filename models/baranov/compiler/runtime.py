@@ -22,7 +22,7 @@ _engines: list[Any] = []  # the code lives as long as its engine
 class Layout:
     """Where a kernel's state keeps its inputs and the shapes of its outputs."""
 
-    point_size: int
+    point_size: int | None  # None if it comes with the data, under this name
     inputs: list[str]
     output_ranks: list[int]
     first_shape_word: int

@@ -1,6 +1,6 @@
 """What a family provides: a specification, and a few functions of that and a table."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
 from importlib import import_module
@@ -10,6 +10,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from baranov.effects.formula import Formula, checked
+from baranov.effects.layout import Layout
+from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
@@ -49,12 +52,22 @@ class Spec:
     """A model's options, checked. The public classes add methods to these, and nothing else."""
 
     priors: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    effects: Sequence[str] = field(default=(), kw_only=True)
+    correlated: bool = field(default=False, kw_only=True)
 
     family: ClassVar[str]
 
     def __post_init__(self) -> None:
         given = {name: as_prior(name, prior) for name, prior in (self.priors or {}).items()}
         self._set("priors", _Priors(given))
+        texts = self.effects if isinstance(self.effects, list | tuple) else [self.effects]
+        self._set("effects", tuple(texts if self.effects else ()))
+        self._set("effects", tuple(formula.text for formula in formulas_of(self)))
+        if self.effects and family_of(self).layout is None:
+            raise InputError(
+                f"The {self.family} models take no formulas. Fit each group with --by, or build "
+                "the model in PyMC, starting from to_pymc."
+            )
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
@@ -68,6 +81,22 @@ class Spec:
     def name(self) -> str:
         """The model's name in tables and in the JSON."""
         raise NotImplementedError
+
+
+def formulas_of(spec: Spec) -> list[Formula]:
+    return checked(spec.effects, spec.correlated)
+
+
+def with_effects(name: str, spec: Spec) -> str:
+    """A model's name, with its formulas after it."""
+    parts = [name, "; ".join(spec.effects), "correlated" if spec.correlated else ""]
+    return "/".join(filter(None, parts))
+
+
+def formulas_in(options: Mapping[str, Any]) -> list[Formula]:
+    """Of the options that a family's candidates are given."""
+    texts = options.get("effects") or ()
+    return checked(texts if isinstance(texts, list | tuple) else [texts], False)
 
 
 Options = dict[str, Any]  # a specification's arguments
@@ -97,6 +126,9 @@ class Family:
     # The rest are for the families that need them.
     counted: bool = False  # whether observations are whole numbers under every law
     review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
+    # For formulas: the table's cells, and the names of the variables that need no column.
+    layout: Callable[[Any, Table], Layout] | None = None
+    variables: Collection[str] = ()
     # Where to predict: x in the first column, then any series. `_names` are hidden.
     grid: Callable[[Any, Table, Mapping[str, Any]], pd.DataFrame] | None = None
     # A case-bootstrap sample, where that is more than drawing LOO's units again.
@@ -104,6 +136,8 @@ class Family:
     # For layouts that always hold many data sets: the columns that name them, or their rows.
     site_columns: Callable[[Sheet, list[str]], Sequence[str]] = _nothing
     sites: Callable[[Sheet], Iterable[tuple[str, pd.DataFrame]] | None] | None = None
+    pools: Callable[[Any], object] = _nothing  # whether this model takes all those at once
+    pooling: str = ""  # how to ask for that, where some are undetermined on their own
     # For a comparison: the models that this one contains, and tests of the table itself.
     nested: Callable[[Any], Iterable[Spec]] = _nothing
     tests: Callable[[Any, Table], Iterable[TestResult]] = _nothing

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from baranov.distributions.likelihood import Likelihood
 from baranov.inference.parameters import Parameter, Quantity, dims_of
+from baranov.inference.predictor import Predictor
 from baranov.lazy import Tensor, pm
 
 
@@ -40,26 +41,54 @@ class Builder(Symbols):
         quantities: Sequence[Quantity],
         variable: Callable[[Parameter], Tensor],
         summed: bool,
+        predictors: Sequence[Predictor] = (),
     ) -> None:
         super().__init__(data)
         self._quantities = {quantity.name: quantity for quantity in quantities}
         self._free = {q.name: q for q in quantities if isinstance(q, Parameter)}
         self._variable, self._summed = variable, summed
+        self._predictors = {predictor.parameter: predictor for predictor in predictors}
+        self._by_cell: dict[str, Tensor] = {}
+        self._typical: dict[str, Tensor] = {}
         self.observed = data["observed"]
         self.law: Likelihood | None = None
         self.cells: tuple[Tensor, Tensor] | None = None
+        self.deviations: list[Tensor] = []  # for each random effect, every group's
+        self.walked: Tensor | None = None  # the noisy readings of a level that takes a random walk
 
     def has(self, name: str) -> bool:
         return name in self.values or name in self._free
 
-    def parameter(self, name: str) -> Tensor:
-        """The variable with its flat or weak prior; or its value, if the user has fixed it."""
+    def variable(self, name: str) -> Tensor:
+        """With its flat or weak prior; or its value, if the user has fixed it."""
         if name not in self.values:
             self.values[name] = self._variable(self._free[name])
         return self.values[name]
 
+    def parameter(self, name: str) -> Tensor:
+        """The variable; or, if it has a formula, its value at each of the observations."""
+        if name not in self._predictors:
+            return self.variable(name)
+        if name not in self._by_cell:
+            self._by_cell[name] = self._predictors[name].by_cell(self.variable, self.deviations)
+        return self._by_cell[name]
+
     def everything(self) -> dict[str, Tensor]:
-        return self.values | {name: self.parameter(name) for name in self._free}
+        return self.values | {
+            name: self.parameter(name) for name in (*self._free, *self._predictors)
+        }
+
+    def typical(self, **present: Tensor) -> Symbols:
+        """For what is reported: one value of each parameter, a typical group's at the means.
+
+        `present` gives the value of one that the model function works out itself.
+        """
+        self._typical |= present
+        for name, predictor in self._predictors.items():
+            if predictor.by_level and name not in self._typical:
+                self._typical[name] = predictor.mean_level(self.variable)
+        plain = {name: self.variable(name) for name in self._free}
+        return Symbols(self.values | plain | self._typical)
 
     def observe(self, name: str, law: Likelihood, dims: str | Sequence[str]) -> None:
         """Where a discrete choice is summed out, the law has no one variable to stand for it."""

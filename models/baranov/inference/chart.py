@@ -27,6 +27,14 @@ _LINKS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "probit": (ndtr, ndtri),
     "identity": (np.positive, np.positive),
 }
+_SLOPES: dict[str, Callable[..., Any]] = {
+    "exp": np.exp,
+    "expm1": np.exp,
+    "sinh": np.cosh,
+    "sigmoid": lambda u: expit(u) * expit(-u),
+    "probit": lambda u: np.exp(-u * u / 2) / math.sqrt(2 * math.pi),
+    "identity": np.ones_like,
+}
 Axis = tuple[str, Any, Any, float, float]  # link, offset, scale, and the range of u
 
 
@@ -93,6 +101,13 @@ class Chart:
 
     def natural(self, points: Array) -> Array:
         return self.offset + self.scale * self._apply(points, 0)
+
+    def slopes(self, points: Array) -> Array:
+        """Of each parameter, by its own coordinate."""
+        parts = zip(self.links, self.slices.values(), strict=True)
+        return self.scale * np.concatenate(
+            [_SLOPES[link](points[..., at]) for link, at in parts], -1
+        )
 
     def coordinates(self, values: Array) -> Array:
         """NaN for a value outside its parameter's range."""

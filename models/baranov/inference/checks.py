@@ -29,7 +29,10 @@ def goodness_of_fit(engine: Engine, point: Array) -> Goodness:
     observed, expected = np.maximum(observed, 0), np.maximum(expected, 1e-100)
     pearson = float(((observed - expected) ** 2 / expected).sum())
     deviance = 2 * float((xlogy(observed, observed / expected) - observed + expected).sum())
-    df = engine.problem.residual_df
+    problem = engine.problem
+    df = problem.residual_df - problem.totals
+    if problem.variation:
+        df -= round(engine.integral.spent(point)) - len(problem.variation.sds)
     if df < 1:
         return Goodness(pearson, deviance, df)
     tails = [float(chdtrc(df, max(statistic, 0))) for statistic in (pearson, deviance)]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from baranov.inference.engine import Engine
+from baranov.inference.evidence import Evidence
 from baranov.inference.sampling import SamplingFailed, Settings, sample
 from baranov.lazy import Array
 
@@ -16,6 +17,7 @@ _REFIT_K = 0.5
 # A refit costs as much as the posterior, which for a long table is too much to pay often.
 _MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
+_GROUP_REFIT_DRAWS = 250
 
 
 @dataclass
@@ -76,10 +78,25 @@ def _bridged(held_out: Array, included: Array) -> float:
     return ratio
 
 
+def _refitted(
+    engine: Engine, draws: Array, settings: Settings, terms: Array, unit: int
+) -> float | None:
+    """A unit's log predictive density, by sampling the posterior without it."""
+    extra = -(np.arange(terms.shape[1]) == unit).astype(float)
+    without = replace(settings, seed=settings.seed + 1 + unit)
+    if engine.problem.variation:  # each draw then costs a quadrature as well
+        without = replace(without, draws=min(settings.draws, _GROUP_REFIT_DRAWS))
+    try:
+        starts = np.median(draws, axis=(0, 1))[None]
+        chains = sample(engine, starts, without, extra, patient=False)
+    except SamplingFailed:
+        return None
+    return _bridged(engine["pointwise"](chains.draws)[:, unit], terms[:, unit])
+
+
 def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     """PSIS-LOO, with the units whose Pareto k is too high refitted without them."""
-    pointwise = engine["pointwise"]
-    terms = pointwise(draws)
+    problem, terms = engine.problem, engine["pointwise"](draws)
     parts = []
     with np.errstate(all="ignore"):
         for first in range(0, terms.shape[1], _COLUMNS_AT_ONCE):
@@ -87,21 +104,18 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
             parts.append([*_smoothed_loo(block), _log_mean_exp(block), block.var(axis=1, ddof=1)])
     loo, pareto_k, fitted, penalty = np.concatenate(parts, axis=1)
     refitted = np.zeros(len(loo), dtype=bool)
-    high = [unit for unit in np.argsort(loo - fitted) if pareto_k[unit] > _REFIT_K]
-    starts = np.median(draws, axis=(0, 1))[None]
-    for unit in high[
-        : _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS
-    ]:  # the most influential first
-        extra = -(np.arange(len(loo)) == unit).astype(float)
-        without = replace(settings, seed=settings.seed + 1 + int(unit))
-        try:
-            held_out = pointwise(sample(engine, starts, without, extra, patient=False).draws)[
-                :, unit
-            ]
-        except SamplingFailed:
-            continue
-        loo[unit] = _bridged(held_out, terms[:, unit])
-        refitted[unit] = True
+    limit = HIGH_K if problem.grouping else _REFIT_K
+    high = [int(unit) for unit in np.argsort(loo - fitted) if pareto_k[unit] > limit]
+    high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
+    # Without a whole group the posterior may move too far for a bridge, but it stays near normal.
+    ratios = high and problem.grouping and not (problem.variation or problem.choice)
+    evidence = Evidence(engine, draws, settings.seed) if ratios else None
+    for unit in high:
+        density = evidence.held_out(unit) if evidence else None
+        if density is None:
+            density = _refitted(engine, draws, settings, terms, unit)
+        if density is not None:
+            loo[unit], refitted[unit] = density, True
     return Criteria(loo, fitted - penalty, pareto_k, refitted)
 
 

@@ -1,18 +1,22 @@
 """A problem's kernels, compiled or loaded on demand and bound to its data."""
 
 from collections.abc import Hashable, Mapping
+from functools import cached_property
 from typing import Any
 
 from baranov.compiler.cache import Source, kernel_for
 from baranov.compiler.kernel import Bound
 from baranov.inference.chart import Chart
+from baranov.inference.integral import Integral
+from baranov.inference.integrated import Conditional, GroupTerms, Marginal, Summed
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Notice, Problem
 from baranov.inference.pymc_model import Built, build, prior_inputs
 from baranov.lazy import Array
 
 _built: dict[Hashable, Built] = {}
-_BUSY_KERNELS = ("posterior",)
+_BUSY_KERNELS = ("posterior", "groups", "group_slopes")
+_CONDITIONAL_KERNELS = ("fitted", "residual", "law", "cells")
 _PRIOR_KERNELS = ("posterior", "logprior")
 
 
@@ -24,7 +28,7 @@ class Engine:
     ) -> None:
         self.problem, self.priors = problem, priors
         self.chart = Chart(problem.parameters, priors)
-        self.inputs = problem.inputs | prior_inputs(priors or {})
+        self.inputs = problem.inputs | prior_inputs(priors or {}, problem.parameters)
         if problem.choice:
             for name, values in problem.choice.inputs.items():
                 self.inputs[name] = values if priors else values[option]
@@ -33,6 +37,9 @@ class Engine:
             tuple((q.name, len(q.labels)) for q in problem.quantities),
             tuple(problem.inputs),
             bool(priors and problem.choice),
+            problem.predictors,
+            problem.variation,
+            bool(priors) and problem.counted < problem.size,
         )
         self._prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
         self._fallbacks: list[str] = []
@@ -46,7 +53,32 @@ class Engine:
         return _built[key]
 
     def bind(self, name: str, **changes: Any) -> Bound:
-        """The kernel on these data, with some inputs replaced or added."""
+        """The kernel on these data, with some inputs replaced or added.
+
+        Random effects are integrated out of a likelihood. Other kernels that need them take them
+        after the parameters, or else use their conditional modes.
+        """
+        if not self.problem.variation:
+            return self._bind(name, changes)
+        if name == "likelihood":
+            return Marginal(self.integral, self.chart, 1 + changes.get("extra", 0.0))
+        if name == "pointwise":
+            return GroupTerms(self.integral)
+        if name == "loglik":
+            return Summed(self["pointwise"])
+        width = {"point_size": self.integral.width}
+        if name in _CONDITIONAL_KERNELS:
+            return Conditional(self.integral, self._bind(name, changes | width))
+        return self._bind(name, changes | width if name in ("posterior", "scores") else changes)
+
+    @cached_property
+    def integral(self) -> Integral:
+        size, (effects, groups) = self.problem.size, self.problem.effects_shape
+        values = self._bind("groups", {"point_size": size + effects * groups})
+        slopes = self._bind("group_slopes", {"point_size": size + (effects + 1) * groups})
+        return Integral(values, slopes, size, effects, groups)
+
+    def _bind(self, name: str, changes: dict[str, Any]) -> Bound:
         inputs = self.inputs | {"offset": self.chart.offset, "scale": self.chart.scale} | changes
 
         def graph() -> Source:
@@ -58,7 +90,7 @@ class Engine:
             name,
             self._structure,
             self._prior_kinds if name in _PRIOR_KERNELS else (),
-            self.chart.links if name in ("likelihood", "posterior") else (),
+            self.chart.links if name in ("likelihood", "posterior", "scores") else (),
             "extra" in changes,
         )
         bound = kernel_for(key, graph, self.problem.persist, name in _BUSY_KERNELS).bind(inputs)

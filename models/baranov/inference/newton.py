@@ -49,7 +49,7 @@ class Density:
         self.kernel = kernel
 
     def values(self, points: Array, rows: Rows = None) -> Array:
-        return self.kernel(points)[:, 0].reshape(points.shape[:-1])
+        return self.kernel.heights(points).reshape(points.shape[:-1])
 
     def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
         size = points.shape[1]
@@ -94,7 +94,9 @@ def maximise(
     upper: Array,
     tolerance: float = 1e-11,
     iterations: int = 200,
+    noise: float = 0.0,
 ) -> Summits:
+    """Newton's own step is taken unless another gains more than the objective's `noise`."""
     count, size = starts.shape
     lower, upper = lower + np.zeros((count, 1)), upper + np.zeros((count, 1))
     here, rows = np.minimum(np.maximum(starts, lower), upper), np.arange(count)
@@ -135,6 +137,7 @@ def maximise(
                 )
                 heights = objective.values(trials, rows)
                 heights[~(heights < np.inf)] = -np.inf
+                heights[:, 0] += noise
                 best = np.arange(len(rows)), heights.argmax(axis=1)
                 going &= heights[best] > value
                 following = trials[best]

@@ -21,10 +21,12 @@ class Quantity:
     upper: float = math.inf
     closed: bool = False  # whether it may lie on a bound
     labels: Sequence[str] = ()
+    shown: str = ""  # in tables, where PyMC cannot have that as its name
 
     @property
     def names(self) -> list[str]:
-        return [f"{self.name}[{label}]" for label in self.labels] or [self.name]
+        name = self.shown or self.name
+        return [f"{name}[{label}]" for label in self.labels] or [name]
 
 
 @dataclass
@@ -51,6 +53,9 @@ class SpecialParameter(Parameter):
     at_bound: str = ""  # what it means, and what to do, if the estimate lies on a bound
     # Its value, from the reported quantities, where users think in those.
     implied: Callable[[Mapping[str, Any]], Any] | None = None
+    units: Any = 1.0  # each label's size, as a multiple of what the default prior expects
+    squared: bool = False  # its default prior is a belief about its square root
+    latent: bool = False  # a standard normal score, which no flat prior replaces and AIC omits
 
 
 _NO_TRAITS = SpecialParameter("", 1.0)

@@ -1,6 +1,6 @@
 """A model and its data, as a family hands them to the engine."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from baranov.errors import InputError, listing
 from baranov.inference.builder import Builder, Symbols
 from baranov.inference.parameters import Parameter, Quantity, traits
+from baranov.inference.predictor import Predictor, Variation
 from baranov.lazy import Array, Tensor
 
 
@@ -39,6 +40,15 @@ class Prediction:
     logits: bool = False  # whether it gives their logits, since a share near 1 loses its digits
 
 
+@dataclass(frozen=True)
+class Grouping:
+    """The hauls, sites or stocks that LOO leaves out. Inputs say which terms are each one's."""
+
+    name: str
+    labels: Sequence[str]
+    df: int  # the groups, less the coefficients that only their differences inform
+
+
 @dataclass(kw_only=True)
 class Problem:
     # With the names and shapes below, this must identify the graph, since it keys the cache.
@@ -66,6 +76,13 @@ class Problem:
     aliases: Mapping[str, str] = field(default_factory=dict)  # for other models' headline names
     clusters: Array | None = None  # each observation's haul, which the law takes no account of
     persist: bool = True  # False if the graph holds users' code, which no key can describe
+    predictors: tuple[Predictor, ...] = ()  # for the parameters that have formulas
+    variation: Variation | None = None  # the random effects, which need a grouping
+    grouping: Grouping | None = None
+    plain: Sequence[Quantity] = ()  # with predictors: the quantities of the model without them
+    reference: str = ""  # for whom and where those hold, in words
+    totals: int = 0  # how many sums of the cells the goodness of fit takes as given
+    remedy: str = ""  # for over-dispersion, where the usual advice does not suit
 
     def __post_init__(self) -> None:
         self.parameters = [q for q in self.quantities if isinstance(q, Parameter)]
@@ -90,7 +107,24 @@ class Problem:
 
     @property
     def residual_df(self) -> int:
-        return self.observations - self.size + self.dispersions
+        return self.observations - self.counted + self.dispersions
+
+    @property
+    def counted(self) -> int:
+        """The parameters that AIC counts."""
+        return self.size - sum(traits(parameter).latent for parameter in self.parameters)
+
+    @property
+    def effects_shape(self) -> tuple[int, int]:
+        """The random effects of one group, and the groups."""
+        if self.variation and self.grouping:
+            return len(self.variation.sds), len(self.grouping.labels)
+        return 0, 0
+
+    def places(self, names: Iterable[str]) -> list[int]:
+        """In the parameter vector, of these scalar parameters."""
+        first = {p.name: p.names[0] for p in self.parameters}
+        return [self.parameter_names.index(first[name]) for name in names]
 
     def point(self, values: Mapping[str, Any]) -> Array:
         """The parameter vector that a user's values describe."""

@@ -3,38 +3,56 @@
 An end of an interval is the most extreme value that the quantity takes where the deviance is under
 the cutoff. Newton's method finds it (`barrier`). Where that stalls, on a kink, a ridge or the edge
 of where the quantity is defined, or where one quantity's search beats another's, the region is
-explored as a whole (`region`). An end is open only if the quantity is seen to run off.
+explored as a whole (`region`). An end is open only if the quantity is seen to run off. Models
+that cost too much for all this go to `constrained`.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import chdtri, fdtri
 
 from baranov.inference.barrier import Searches, push
+from baranov.inference.constrained import constrained_ends
 from baranov.inference.laplace import Laplace
 from baranov.inference.newton import Density, maximise
 from baranov.inference.problem import Problem
 from baranov.inference.region import Region
-from baranov.inference.search import Optimum
+from baranov.inference.search import MANY_PEAKS, Optimum
 from baranov.lazy import Array
 
 _MOST_PEAKS = 60
-_MANY_PEAKS = 10  # a model that needs this many starts may have a region with several arms
+_LARGE = 12  # parameters, past which a model with formulas is too slow for second derivatives
 _ROUNDS = 4
 _RUNAWAY = 1e4  # times a quantity's usual size
+
+
+def _small_samples(problem: Problem) -> Iterator[tuple[int, int]]:
+    """The count and the degrees of freedom behind each variance that is estimated."""
+    if problem.dispersions and problem.residual_df > 0:
+        yield problem.observations, problem.residual_df
+    if problem.variation and problem.grouping:
+        yield len(problem.grouping.labels), problem.grouping.df
 
 
 def deviance_cutoff(problem: Problem, dimensions: int = 1, small_sample: bool = True) -> float:
     """Twice the drop in log-likelihood at the edge of a 95% region.
 
     Where the law estimates its own variance, the chi-square value is too small for few rows. The
-    F-based value that replaces it is exact for a linear regression.
+    F-based value that replaces it is exact for a linear regression. With random effects, the groups
+    take the place of its rows.
     """
-    df = problem.residual_df
-    if not (small_sample and problem.dispersions and df > 0):
-        return float(chdtri(dimensions, 0.05))
-    return problem.observations * math.log1p(dimensions * fdtri(dimensions, df, 0.95) / df)
+    cutoffs = [float(chdtri(dimensions, 0.05))]
+    for count, df in _small_samples(problem) if small_sample else ():
+        cutoffs.append(count * math.log1p(dimensions * fdtri(dimensions, df, 0.95) / df))
+    return max(cutoffs)
+
+
+def reach(problem: Problem) -> float:
+    """How many SEs a 95% interval extends each way, in a model with formulas."""
+    spans = [count / df * fdtri(1, df, 0.95) for count, df in _small_samples(problem)]
+    return math.sqrt(max([chdtri(1, 0.05), *spans]))
 
 
 def _from_peaks(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Searches, Array]:
@@ -87,6 +105,11 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
     sizes[1, laplace.undetermined] = np.nan
     sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
     least, greatest = np.fmin(*sizes)[:, None], np.fmax(*sizes)[:, None]
+    # A coefficient starts at zero, and may be estimated there too.
+    errors = np.sqrt(laplace.covariance.diagonal())[:, None]
+    greatest = np.where(
+        signed & bool(engine.problem.predictors), np.fmax(greatest, errors), greatest
+    )
     with np.errstate(all="ignore"):
         # It is still on the move as a parameter runs off, long after a finite limit is reached.
         width = np.fmin(greatest, inner.sum(axis=1, keepdims=True))
@@ -103,6 +126,9 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
 def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
     """Lower and upper ends, a row for each quantity. An open end is the edge of its range."""
     engine, floor = optimum.engine, optimum.peaks[0].value - cutoff / 2
+    problem = engine.problem
+    if problem.variation or (problem.predictors and problem.size > _LARGE):
+        return constrained_ends(optimum, laplace, cutoff)
     searches, stiffness = _from_peaks(optimum, laplace, floor)
     points, converged = push(engine, laplace, floor, searches, stiffness)
     region = Region(engine, floor)
@@ -113,7 +139,7 @@ def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
     np.fmax.at(known, goals, region.heights(points, goals))
     known[goals[~converged]] = -np.inf
     unsettled = np.empty(0, dtype=int)
-    if len(region.wanted(known)) or engine.problem.tries >= _MANY_PEAKS:
+    if len(region.wanted(known)) or engine.problem.tries >= MANY_PEAKS:
         unsettled = _settle(region, laplace, known)
 
     ranges = np.array([(quantity.lower, quantity.upper) for quantity in engine.problem.elements])

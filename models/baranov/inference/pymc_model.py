@@ -1,7 +1,7 @@
 """Builds the PyMC model of a problem. Every estimate, draw and simulation comes from it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from baranov.distributions.likelihood import Likelihood
 from baranov.inference.builder import Builder
 from baranov.inference.chart import allowed_range
-from baranov.inference.parameters import Parameter, dims_of, typical_change
+from baranov.inference.parameters import Parameter, dims_of, traits, typical_change
 from baranov.inference.priors import Prior, support
 from baranov.inference.problem import Problem
 from baranov.lazy import Array, Tensor, in_double_precision, pm, pt, pytensor
@@ -24,14 +24,23 @@ class Built:
     free: list[Tensor]  # in the order of the problem's parameters
     outputs: dict[str, list[Tensor]]  # what kernels can be made of, in terms of the free variables
     law: Any  # the operation that draws the observations
+    scores: Tensor | None  # the random effects, as standard normal [effect, group]
+    typical: list[Tensor]  # with predictors, each plain parameter's value for a typical group
 
 
-def prior_inputs(priors: Mapping[str, Prior]) -> dict[str, float]:
-    return {
-        f"{name}_prior_{argument}": value
-        for name, prior in priors.items()
-        for argument, value in prior.arguments
-    }
+def prior_inputs(priors: Mapping[str, Prior], parameters: Sequence[Parameter]) -> dict[str, Any]:
+    """A default prior is stretched to each label's own units. A user's is taken as it is."""
+    inputs = {}
+    for parameter in parameters if priors else ():
+        prior, units = priors[parameter.name], traits(parameter).units
+        stretch = units if prior == parameter.prior else 1 + 0 * units
+        for argument, value in prior.arguments:
+            if prior.distribution == "LogNormal":
+                value = value + np.log(stretch) if argument == "mu" else value + 0 * stretch
+            else:
+                value = value * stretch
+            inputs[f"{parameter.name}_prior_{argument}"] = value
+    return inputs
 
 
 def _log_mean_exp(values: Tensor) -> Tensor:
@@ -55,7 +64,7 @@ def _for_kernels(parameter: Parameter, prior: Prior | None, data: Mapping[str, T
 
 def _inside_start(parameter: Parameter) -> Array:
     lower, upper = parameter.lower, parameter.upper
-    step = min(upper - lower, typical_change(parameter)) / 10
+    step = np.minimum(upper - lower, typical_change(parameter)) / 10
     start = np.asarray(parameter.start, dtype=float)
     inside = (lower < start) & (start < upper)
     return np.where(inside, start, np.clip(start, lower + step, upper - step))
@@ -122,6 +131,29 @@ def _summed_out(
     }
 
 
+def _random_effects(m: Builder, model: Any, problem: Problem) -> Tensor:
+    """Non-centred: each group's deviations are its standard normal scores, mixed and scaled."""
+    variation, grouping = problem.variation, problem.grouping
+    assert variation and grouping
+    model.add_coords({"effect": variation.sds, "effect_group": grouping.labels})
+    scores = pm.Normal("effect_scores", dims=("effect", "effect_group"))
+    root = variation.root(m.variable)
+    m.deviations = [sum(entry * scores[j] for j, entry in enumerate(row)) for row in root]
+    m.report(**variation.correlations(m.variable))
+    return scores
+
+
+def _report_effects(m: Builder, problem: Problem) -> dict[str, Tensor]:
+    """Returns the typical value of each parameter that the model has without its formulas."""
+    typical = m.typical()
+    for predictor in problem.predictors:
+        if predictor.by_level:
+            m.report(**{f"{predictor.parameter}_typical": typical.parameter(predictor.parameter)})
+        if predictor.contrasts:
+            m.report(**{predictor.contrasts: predictor.differences(m.variable)})
+    return {q.name: typical.parameter(q.name) for q in problem.plain if isinstance(q, Parameter)}
+
+
 def build(
     problem: Problem,
     inputs: Mapping[str, Any],
@@ -129,7 +161,7 @@ def build(
     for_users: bool = False,
 ) -> Built:
     """Without `priors` they are flat. With them, a discrete choice is summed out."""
-    axes, summed = problem.axes(), bool(priors and problem.choice)
+    axes, summed, scores = problem.axes(), bool(priors and problem.choice), None
     labels = {dim: quantity.labels for quantity in problem.quantities for dim in dims_of(quantity)}
     make = _for_users if for_users else _for_kernels
     with in_double_precision(), pm.Model(coords=axes | labels, model=None) as model:
@@ -143,24 +175,38 @@ def build(
         }
 
         def variable(parameter: Parameter) -> Tensor:
+            if for_users and traits(parameter).latent:
+                return pm.Normal(parameter.name)
             return make(parameter, priors[parameter.name] if priors else None, data)
 
-        m = Builder(data, problem.quantities, variable, summed)
+        m = Builder(data, problem.quantities, variable, summed, problem.predictors)
+        if problem.variation:
+            scores = _random_effects(m, model, problem)
         problem.model(m)
-        free, law = [m.parameter(p.name) for p in problem.parameters], _law_of(m, model)
+        typical = _report_effects(m, problem)
+        free, law = [m.variable(p.name) for p in problem.parameters], _law_of(m, model)
         terms = pm.logp(law.dist, m.observed)
         pointwise = terms if law.pointwise is None else law.pointwise
+        if problem.grouping and not summed:
+            places = pt.zeros_like(data["groups"])[pt.cast(data["group_of_term"], "int64")]
+            pointwise = pt.inc_subtensor(places, terms)
         if summed:
             outputs = _summed_out(problem, law, terms, pointwise)
         else:
+            latent = [m.variable(p.name) for p in problem.parameters if traits(p).latent]
             outputs = {
-                "loglik": [terms.sum()],
+                "loglik": [terms.sum() - sum(pt.sqr(score) / 2 for score in latent if not priors)],
+                "walked": [m.walked],
                 "pointwise": [pointwise],
                 "cells": list(law.cells or ()),
             }
             outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
     outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
     outputs["law"] = list(law.dist.owner.op.dist_params(law.dist.owner))
+    outputs["plain"] = [
+        typical[q.name] if q.name in typical else model[q.name] for q in problem.plain
+    ]
+    lengths = [model.dim_lengths[dim] for dim in axes]
     return Built(
-        model, data, [model.dim_lengths[dim] for dim in axes], free, outputs, law.dist.owner.op
+        model, data, lengths, free, outputs, law.dist.owner.op, scores, list(typical.values())
     )

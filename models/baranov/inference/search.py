@@ -8,12 +8,17 @@ import numpy as np
 
 from baranov.inference.chart import FAR
 from baranov.inference.engine import Engine
+from baranov.inference.integrated import Marginal
+from baranov.inference.marginal_search import NOISE, approach, needs_more_nodes
 from baranov.inference.newton import Density, maximise
 from baranov.inference.parameters import traits
 from baranov.inference.problem import Problem
 from baranov.lazy import Array
 
-_MOST_CELLS = 200
+_MOST_CELLS, _USUAL_TRIES = 200, 4
+MANY_PEAKS = (
+    10  # a model that needs this many starts may have several maxima, or arms to its region
+)
 CONVERGED = 1e-4  # a larger shortfall could move the log-likelihood in its printed digits
 
 
@@ -25,6 +30,15 @@ class Peak(NamedTuple):
     shortfall: float
     lower: Array  # the box in which it was sought
     upper: Array
+
+
+def full_root(peak: Peak, least: float) -> Array:
+    """A root of a covariance in the chart that no bound or flat direction makes singular.
+
+    On a bound, the slope there sets the scale. No direction has less curvature than `least`.
+    """
+    curvature, axes = np.linalg.eigh(np.diag(peak.gradient**2) - peak.hessian)
+    return (axes / np.sqrt(np.maximum(np.abs(curvature), least))) @ axes.T
 
 
 @dataclass
@@ -88,9 +102,17 @@ def _same(higher: Peak, lower: Peak) -> bool:
     return any(np.abs(np.linalg.eigvalsh(p.hessian)).min() < 0.01 for p in (higher, lower))
 
 
-def climb(density: Density, starts: Array, lower: Array, upper: Array) -> list[Peak]:
+def climb(
+    density: Density,
+    starts: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float = 1e-11,
+    iterations: int = 200,
+    noise: float = 0.0,
+) -> list[Peak]:
     """The distinct peaks that the starts lead to, highest first."""
-    found = maximise(density, starts, lower, upper)
+    found = maximise(density, starts, lower, upper, tolerance, iterations, noise)
     heights, shortfalls = found.values.tolist(), found.shortfalls.tolist()
     lower, upper = lower + 0 * starts, upper + 0 * starts
     peaks: list[Peak] = []
@@ -120,14 +142,51 @@ def _rounded(engine: Engine, density: Density, peak: Peak) -> Peak | None:
     return None
 
 
-def _is_plain(peak: Peak) -> bool:
+def _is_plain(peak: Peak, shortfall: float = 1e-8, curvature: float = 4.0) -> bool:
     """Converged, inside its box, and sharply curved in every direction."""
     inside = ((peak.lower < peak.point) & (peak.point < peak.upper)).all()
-    return bool(peak.shortfall < 1e-8 and inside and np.linalg.eigvalsh(peak.hessian)[-1] < -4)
+    sharp = np.linalg.eigvalsh(peak.hessian)[-1] < -curvature
+    return bool(peak.shortfall < shortfall and inside and sharp)
+
+
+def _marginal_peaks(engine: Engine, density: Density) -> list[Peak]:
+    """One climb, and more from elsewhere unless that ends on a sharp interior maximum."""
+    chart, marginal, variation = engine.chart, density.kernel, engine.problem.variation
+    assert isinstance(marginal, Marginal) and variation
+
+    def peak_from(start: Array) -> Peak:
+        point = approach(engine, marginal, start)
+        while True:
+            peak = climb(density, point[None], chart.lower, chart.upper, CONVERGED / 20, 25, NOISE)[
+                0
+            ]
+            point = peak.point
+            marginal(point, follow=True)
+            if not needs_more_nodes(marginal, point, peak.gradient, full_root(peak, 1.0)):
+                return peak
+
+    peak = peak_from(chart.coordinates(chart.start))
+    if _is_plain(peak, CONVERGED, 1.0) and engine.problem.tries < MANY_PEAKS:
+        return [peak]
+    wide = chart.start.copy()
+    wide[engine.problem.places(variation.sds)] *= 3
+    starts = [chart.coordinates(wide)]
+    if engine.problem.tries > _USUAL_TRIES or not peak.shortfall < CONVERGED:
+        starts += list(_starts(engine, density)[1 : 2 + engine.problem.tries // 5])
+    points = np.array([approach(engine, marginal, start, refine=False) for start in starts])
+    heights = marginal.heights(points)
+    if heights.max() > peak.value + NOISE:
+        other = peak_from(points[heights.argmax()])
+        if other.value > marginal.heights(peak.point[None])[0]:
+            return [other]
+    marginal(peak.point, follow=True)
+    return [peak]
 
 
 def search_option(engine: Engine, density: Density | None = None) -> Optimum:
     density = density or Density(engine["likelihood"])
+    if engine.problem.variation:
+        return Optimum(engine, _marginal_peaks(engine, density))
     chart, peaks = engine.chart, []
     if engine.problem.one_peak:
         peaks = climb(density, chart.coordinates(chart.start[None]), chart.lower, chart.upper)

@@ -1,5 +1,7 @@
 """New observations, drawn by the PyMC model's own observed variable."""
 
+import math
+
 import numpy as np
 
 from baranov.inference.engine import Engine
@@ -30,6 +32,8 @@ def choice_draws(engine: Engine, points: Array, rng: np.random.Generator) -> Arr
 
 def simulate(engine: Engine, point: Array, rng: np.random.Generator) -> Array:
     """A whole new experiment: each observation builds on the simulated ones before it."""
+    if effects := math.prod(engine.problem.effects_shape):  # with new groups
+        point = np.append(point, rng.standard_normal(effects))
     if not engine.problem.sequential:
         return predictive_draws(engine, point, rng)[0]
     observed = np.array(engine.inputs["observed"], dtype=float)

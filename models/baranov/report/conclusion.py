@@ -6,29 +6,82 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from baranov.analysis.by_group import NEW, TOTAL
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.fit import HAULS
 from baranov.analysis.ranking import Entry, Group
+from baranov.effects.formula import noun_for
+from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import listing
+from baranov.families.family import family_of
 from baranov.report.wording import figure, shortened, span
 
-_MOST_DOUBTS = 6
+_MOST_DOUBTS, _MOST_EFFECTS = 6, 4
 
 
-def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, float]]:
-    """The name, estimate and interval of each main quantity."""
+def _rows(
+    entry: Entry, names: list[str], interval: str
+) -> Iterator[tuple[str, float, float, float]]:
     estimate, ends = entry.fit.estimate, entry.fit.intervals(interval)
-    for name in estimate.headline:
+    if HAULS in entry.fit.ends:
+        ends = np.where(np.isnan(entry.fit.ends[HAULS]), ends, entry.fit.ends[HAULS])
+    for name in names:
         row = estimate.names.index(name)
         yield name, estimate.values[row], ends[row, 0], ends[row, 1]
 
 
-def _estimates(entry: Entry, interval: str) -> str:
-    rows = [row for row in headline(entry, interval) if not np.isnan(row[1:]).all()][:4]
-    parts = [
-        f"{name} = {figure(value)} ({'' if i else '95% interval '}{span(lower, upper)})"
+def headline(entry: Entry, interval: str) -> Iterator[tuple[str, float, float, float]]:
+    """The name, estimate and interval of each main quantity. The interval allows for any hauls."""
+    return _rows(entry, entry.fit.estimate.headline, interval)
+
+
+def _listed(rows: list[tuple[str, float, float, float]], opening: str = "") -> str:
+    return listing(
+        f"{name} = {figure(value)} ({'' if i else opening}{span(lower, upper)})"
         for i, (name, value, lower, upper) in enumerate(rows)
-    ]
-    return f"Under {entry.name}, {listing(parts)}." if parts else ""
+    )
+
+
+def _on_hauls(entry: Entry, names: list[str]) -> str:
+    if (ends := entry.fit.ends.get(HAULS)) is None:
+        return ""
+    lone = [name for name in names if np.isnan(ends[entry.fit.estimate.names.index(name)]).any()]
+    text = (
+        "That model takes hauls as alike, so these intervals are widened by a jackknife over hauls"
+    )
+    return f"{text}, but for {listing(lone)}, which one haul alone informs." if lone else f"{text}."
+
+
+def _on_groups(entry: Entry) -> str:
+    table = entry.fit.by_group
+    for i, kind in enumerate(table.kinds) if table else ():
+        assert table
+        name, (value, _, _, lower, upper) = table.quantities[i], table.numbers[i]
+        if kind == TOTAL:
+            return f"Over all {table.by[i]}s, {name} = {figure(value)} ({span(lower, upper)})."
+        if kind == NEW and upper > lower:
+            return f"A new {noun_for(table.by[i])}'s {name} would be {span(lower, upper)}."
+    return ""
+
+
+def _estimates(entry: Entry, interval: str) -> Iterator[str]:
+    estimate = entry.fit.estimate
+    rows = [row for row in headline(entry, interval) if not np.isnan(row[1:]).all()]
+    overall = [row for row in rows if "[" not in row[0]] if estimate.reference else []
+    if rows := (overall or rows)[: 5 if rows and rows[0][0].startswith("catch_ratio") else 4]:
+        reference = f", {estimate.reference}" if estimate.reference else ""
+        yield f"Under {entry.name}{reference}, {_listed(rows, '95% interval ')}."
+        yield _on_hauls(entry, [row[0] for row in rows])
+    if effects := list(_rows(entry, estimate.effects[:_MOST_EFFECTS], interval)):
+        more = len(estimate.effects) - len(effects)
+        rest = f", with {more} more in the table" if more else ""
+        yield f"Its effects are {_listed(effects)}{rest}."
+    if SHIFT_YEAR in estimate.names:
+        yield f"The shift came with {_listed(list(_rows(entry, [SHIFT_YEAR], interval)))}."
+    yield from (
+        f"For {test.name}, p = {test.p_value:.2g} by simulation." for test in estimate.tests
+    )
+    yield _on_groups(entry)
 
 
 def _by_qaic(group: Group) -> list[Entry]:
@@ -124,7 +177,7 @@ def conclude(group: Group, interval: str) -> str:
     else:
         sentences = [
             *_clarity(group, best),
-            _estimates(best, interval),
+            *_estimates(best, interval),
             *_elsewhere(group, best, interval),
             _take_care(reading, [notice.text for notice in best.notices]),
         ]
@@ -161,6 +214,9 @@ def _overview(groups: list[Group]) -> str:
     if lost := [group.label for group in groups if not group.best]:
         names = listing((f"“{shortened(label)}”" for label in lost), 5)
         text += f" Nothing is recommended for {names}; the warnings say why."
+    undetermined = [group.shown.fit for group in groups if group.shown.fit.status == "unidentified"]
+    if undetermined and not (family := family_of(undetermined[0].spec)).pools(undetermined[0].spec):
+        text += f" {family.pooling}".rstrip()
     return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()
 
 

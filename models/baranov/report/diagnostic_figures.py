@@ -13,12 +13,14 @@ from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.fit import FitRecord
 from baranov.analysis.posterior import PosteriorRecord
 from baranov.analysis.ranking import Group
+from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import InputError
 from baranov.inference.criteria import HIGH_K
 from baranov.report.conclusion import headline
 from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
+_MOST_SERIES = 16
 _DOTS: dict[str, Any] = {"s": 16, "lw": 0, "alpha": 0.85}
 _GUIDE: dict[str, Any] = {"color": GREY, "lw": 0.8, "zorder": 0}
 
@@ -26,6 +28,8 @@ _GUIDE: dict[str, Any] = {"color": GREY, "lw": 0.8, "zorder": 0}
 def residuals(fit: FitRecord) -> Figure:
     frame = prediction.residuals(fit)
     figure, ((by_time, by_fit), (quantiles, lagged)) = canvas(2, 2, (7.2, 5.6))
+    if frame["series"].nunique() > _MOST_SERIES:
+        frame["series"] = ""
     parts = frame.groupby("series", sort=False)
     for i, (name, part) in enumerate(parts):
         style = _DOTS | {"color": COLOURS[i % len(COLOURS)], "marker": "os^D"[i % 4]}
@@ -53,7 +57,12 @@ def residuals(fit: FitRecord) -> Figure:
 def profile(fit: FitRecord, name: str) -> Figure:
     frame = surfaces.profile(fit, name, None)
     figure, ((ax,),) = canvas(size=(5.4, 3.6))
-    ax.plot(frame[name], frame["deviance"], marker="o" if name == "change_day" else None, ms=4)
+    ax.plot(
+        frame[name],
+        frame["deviance"],
+        marker="o" if name in ("change_day", SHIFT_YEAR) else None,
+        ms=4,
+    )
     ax.axhline(frame.attrs["cutoff"], color=COLOURS[1], ls="--", lw=1, label="95% cutoff")
     ax.set(
         xlabel=label(name),
@@ -219,9 +228,9 @@ def change_day(posterior: PosteriorRecord) -> Figure:
     figure, ((ax,),) = canvas(size=(6.4, 3.4))
     ax.bar(chances.index, chances, 0.8 * min(np.diff(chances.index), default=1))
     ax.set(
-        xlabel="last day of the first phase",
+        xlabel=posterior.fit.estimate.meanings[-1],
         ylabel="posterior probability",
-        title=f"Change day under {label(posterior.fit.name)}",
+        title=f"Time of the change under {label(posterior.fit.name)}",
     )
     return figure
 

@@ -1,7 +1,6 @@
 """Figures of the data with the fitted curve, and the choice of figure by name."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,8 @@ from baranov.analysis.posterior import PosteriorRecord
 from baranov.errors import InputError, require_choice
 from baranov.families.picture import Picture
 from baranov.report import diagnostic_figures as diagnostics
+from baranov.report import effect_figures
+from baranov.report.effect_figures import Predict
 from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend, styled
 
 _POSTERIOR_DIAGNOSTICS = {
@@ -25,7 +26,8 @@ _POSTERIOR_DIAGNOSTICS = {
     "pareto_k": diagnostics.pareto_k,
     "change_day": diagnostics.change_day,
 }
-Predict = Callable[[dict[str, Any] | None], pd.DataFrame]  # None asks for the fitted values
+_MOST_PANELS = 24
+_SHARED_KINDS = {"fit": 0, "curves": 0, "groups": 0, "effect": 1}  # with how many names each takes
 
 
 def _curves(predict: Predict) -> pd.DataFrame:
@@ -61,6 +63,16 @@ def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
     picture = fit.picture()
     points, fitted = _data_and_fit(picture, predict)
     names = list(dict.fromkeys(points["series"]))
+    if (
+        picture.points is None
+        and fit.effects
+        and (len(names) > _MOST_PANELS or fit.effects.layout.census)
+    ):
+        return effect_figures.against_fitted(
+            fit, predict(None).rename(columns={"median": "estimate"})
+        )
+    if fit.estimate.reference:
+        line = f"{line}, {fit.estimate.reference.partition(',')[0]}" if picture.curve else line
     columns = min(len(names), 3 if len(names) != 4 else 2)
     rows = math.ceil(len(names) / columns)
     size = (
@@ -74,7 +86,9 @@ def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
         area = 22.0 if "size" not in own else 6 + 50 * np.sqrt(own["size"] / points["size"].max())
         ax.scatter(own["x"], own["y"], area, color=INK, lw=0, alpha=0.8, zorder=3, label="data")
         _band(ax, curve[curve["quantity"] == (picture.curve or "fitted")], COLOURS[0], line, band)
-        for end in ("range_lower", "range_upper"):
+        if picture.curve and len(names) == 1:
+            effect_figures.add_group_curves(ax, fit, predict, picture.curve)
+        for end in ("range_lower", "range_upper") if not fit.effects else ():
             if len(limit := curve[curve["quantity"] == end]):
                 ax.plot(
                     limit["x"],
@@ -89,7 +103,15 @@ def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
         top = float(own["y"].max()) or 1.0
         ceiling = max(2 * top, 1.05) if "size" in own else 2 * top
         ax.set_ylim(max(low, -0.05 * top), min(high, ceiling))
-        if (own["x"] % 1 == 0).all():
+        if (
+            fit.effects
+            and picture.curve
+            and min(own["x"].min(), own["y"].min()) > 0
+            and own["x"].max() > 300 * own["x"].min()
+        ):
+            ax.set(xscale="log", yscale="log", ylim=(own["y"].min() / 2, 2 * top))
+            ax.collections[0].set(sizes=[3], alpha=0.35, zorder=0)
+        elif (own["x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         ax.set_title(label(name or fit.name), fontsize=9 if name else 10)
     for position in range(len(names), rows * columns):
@@ -111,6 +133,21 @@ def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
     return figure
 
 
+def _as_ratio(ax: Any, guide: float, ratios: pd.Series) -> None:
+    ax.axhline(guide, color=INK, lw=0.8, label="equal catches")
+    low, high = np.clip([min(ratios.min(), guide) / 2, 2 * max(ratios.max(), guide)], 1e-2, 1e2)
+    ticks = [m * 10.0**p for p in range(-2, 3) for m in (1, 2, 5) if low <= m * 10.0**p <= high]
+    ax.set(yscale="log", ylim=(low, high))
+    ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.minorticks_off()
+
+
+def _require_kind(kind: str, names: tuple[str, ...], wanted: dict[str, int]) -> None:
+    require_choice("kind of plot", kind, wanted)
+    if len(names) != wanted[kind]:
+        raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
+
+
 def _named_curves(fit: FitRecord, predict: Predict) -> Figure:
     picture = fit.picture()
     if not picture.curves:
@@ -124,9 +161,14 @@ def _named_curves(fit: FitRecord, predict: Predict) -> Figure:
         name = picture.curves[part["quantity"].iloc[0]] or part["series"].iloc[0]
         _band(ax, part, COLOURS[i % len(COLOURS)], name, "")
         ax.lines[-1].set_linestyle("-" if i < len(COLOURS) else "--")
+    if picture.guide is not None:
+        effect_figures.add_group_curves(ax, fit, predict, next(iter(picture.curves)))
+        _as_ratio(
+            ax, picture.guide, frame[frame["quantity"].isin(list(picture.curves))]["estimate"]
+        )
     ax.set(
         xlabel=label(picture.curve_xlabel or picture.xlabel),
-        ylabel=picture.curves_label,
+        ylabel=label(picture.curves_label),
         title=f"{label(fit.name)}, with 95% bands",
     )
     legend(figure, 4 if parts.ngroups > 4 else 2)
@@ -135,10 +177,7 @@ def _named_curves(fit: FitRecord, predict: Predict) -> Figure:
 
 @styled
 def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
-    wanted = {"fit": 0, "curves": 0, "residuals": 0, "profile": 1, "region": 2}
-    require_choice("kind of plot", kind, wanted)
-    if len(names) != wanted[kind]:
-        raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
+    _require_kind(kind, names, _SHARED_KINDS | {"residuals": 0, "profile": 1, "region": 2})
 
     def predict(at: dict[str, Any] | None) -> pd.DataFrame:
         return prediction.from_fit(fit, at)
@@ -147,6 +186,10 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
         return _fit(fit, predict, "maximum likelihood", "95% confidence band")
     if kind == "curves":
         return _named_curves(fit, predict)
+    if kind == "groups":
+        return effect_figures.groups(fit, fit.by_group)
+    if kind == "effect":
+        return effect_figures.effect(fit, predict, fit.by_group, *names)
     if kind == "residuals":
         return diagnostics.residuals(fit)
     if kind == "profile":
@@ -155,19 +198,18 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
 
 
 @styled
-def plot_posterior(posterior: PosteriorRecord, kind: str) -> Figure:
-    require_choice("kind of plot", kind, ("fit", "curves", *_POSTERIOR_DIAGNOSTICS))
-
-    def predict(at: dict[str, Any] | None) -> pd.DataFrame:
-        return prediction.from_draws(*posterior.predicted(at))
-
+def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
+    _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
+    fit, predict = posterior.fit, posterior.predict
     if kind == "fit":
-        return _fit(posterior.fit, predict, "posterior median", "95% posterior band")
-    return (
-        _named_curves(posterior.fit, predict)
-        if kind == "curves"
-        else _POSTERIOR_DIAGNOSTICS[kind](posterior)
-    )
+        return _fit(fit, predict, "posterior median", "95% posterior band")
+    if kind == "curves":
+        return _named_curves(fit, predict)
+    if kind == "groups":
+        return effect_figures.groups(fit, posterior.by_group)
+    if kind == "effect":
+        return effect_figures.effect(fit, predict, posterior.by_group, *names)
+    return _POSTERIOR_DIAGNOSTICS[kind](posterior)
 
 
 @styled

@@ -13,6 +13,7 @@ import pandas as pd
 from baranov.analysis import summaries
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.ranking import Group
+from baranov.effects.model import SHIFT_YEAR
 from baranov.files import require_free, writing_to
 from baranov.report.conclusion import partial_notice
 from baranov.report.html import MOST_SECTIONS, Image, report_page
@@ -24,9 +25,10 @@ from baranov.storage.archive import write_archive
 
 _NAMES = (
     "report.html", "results.json", "result.baranov", "comparison.csv", "estimates.csv",
-    "averages.csv", "warnings.csv", "figures", "draws", MANIFEST,
+    "averages.csv", "by_group.csv", "bootstrap.csv", "warnings.csv", "figures", "draws", MANIFEST,
 )  # fmt: skip
 _FULLY_ILLUSTRATED, _ILLUSTRATED = 4, 60
+_MOST_EFFECTS = 8
 
 
 def require_writable(folder: str | PathLike[str], force: bool) -> None:
@@ -54,20 +56,31 @@ def _csv(frame: pd.DataFrame) -> bytes:
 def _plots(
     comparison: ComparisonRecord, group: Group, full: bool
 ) -> Iterator[tuple[str, str, Any]]:
+    from baranov.report.effect_figures import plotted_covariates
     from baranov.report.figures import plot_comparison, plot_fit, plot_posterior
 
     fit, posterior = group.shown.fit, group.shown.posterior
     if not fit.estimate.names:
         return
 
-    def of_best(kind: str) -> Any:
-        return plot_posterior(posterior, kind) if posterior else plot_fit(fit, kind)
+    def of_best(kind: str, *names: str) -> Any:
+        return plot_posterior(posterior, kind, names) if posterior else plot_fit(fit, kind, names)
 
     yield "fit", "The data and the fitted model", of_best("fit")
     if not full:
         return
     if fit.picture().curves:
         yield "curves", "The curves behind the fit", of_best("curves")
+    if fit.by_group:
+        yield "by-group", f"Each {fit.by_group.by[0]}'s own estimates", of_best("groups")
+    for number, name in enumerate(plotted_covariates(fit)[:_MOST_EFFECTS], 1):
+        yield f"effect-{number}-{file_name(name)}", f"The effect of {name}", of_best("effect", name)
+    if SHIFT_YEAR in fit.estimate.names:
+        yield (
+            "shift-profile",
+            "The fit for each year of the shift",
+            plot_fit(fit, "profile", (SHIFT_YEAR,)),
+        )
     if sum(math.isfinite(entry.fit.aic) for entry in group.sets[0]) > 1:
         yield (
             "comparison",
@@ -83,7 +96,7 @@ def _plots(
         )
     if posterior:
         if posterior.change_chances:
-            yield "change-day", "The probability of each change day", of_best("change_day")
+            yield "change-day", "When the change probably came", of_best("change_day")
         yield "predictive", "Data that the model would produce", of_best("predictive")
         yield "pareto-k", "Observations that sway the fit", of_best("pareto_k")
         yield "trace", "Whether the chains agree", of_best("trace")
@@ -146,6 +159,12 @@ def _write_all(comparison: ComparisonRecord, folder: Path) -> None:
     }
     if len(groups[0].entries) > 1 and len(averages := summaries.averages_table(comparison, {})):
         files["averages.csv"] = _csv(averages)
+    for name, frame in (
+        ("by_group", summaries.groups_table(comparison)),
+        ("bootstrap", summaries.bootstrap_table(comparison)),
+    ):
+        if len(frame):
+            files[f"{name}.csv"] = _csv(frame)
     for image in filter(None, [overview, *(image for own in images.values() for image in own)]):
         files[f"figures/{image.name}"] = image.content
     for name, content in files.items():

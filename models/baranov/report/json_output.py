@@ -9,13 +9,14 @@ import numpy as np
 
 from baranov.analysis.averaging import Row
 from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.fit import FitRecord
+from baranov.analysis.fit import HAULS, FitRecord
 from baranov.analysis.inspection import FIRST_ROWS, InspectionRecord
 from baranov.analysis.posterior import COLUMNS, PosteriorRecord
-from baranov.analysis.ranking import CRITERIA
+from baranov.analysis.ranking import CRITERIA, Group
 from baranov.report.conclusion import conclude
 
 JSON_FORMAT = 1
+_ESTIMATED = ("estimate", "se", "lower", "upper")
 
 
 def json_number(value: Any) -> float | None:
@@ -32,11 +33,45 @@ def _strict(row: Row) -> Row:
     }
 
 
+def _numbers(keys: tuple[str, ...], values: Any) -> Row:
+    return dict(zip(keys, map(json_number, values), strict=True))
+
+
+def _effects_json(fit: FitRecord) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if fit.spec.effects:
+        found = {"effects": list(fit.spec.effects), "coding": fit.table.coding}
+        found["tests"] = [asdict(test) for test in fit.estimate.tests]
+    if table := fit.by_group:
+        words = zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
+        found["by_group"] = [
+            dict(zip(("by", "group", "kind", "quantity"), own, strict=True))
+            | _numbers(_ESTIMATED, numbers[[0, 2, 3, 4]])
+            | {"posterior": None}
+            for own, numbers in zip(words, table.numbers, strict=True)
+        ]
+    return found
+
+
+def _bootstrap_json(group: Group) -> dict[str, Any]:
+    if (found := group.bootstrap) is None:
+        return {}
+    rows = zip(group.shown.fit.estimate.names, found.numbers, strict=True)
+    facts = {
+        "kind": found.kind,
+        "replicates": found.replicates,
+        "failed": found.failed,
+        "seed": found.seed,
+    }
+    parameters = {name: _numbers(_ESTIMATED, numbers) for name, numbers in rows}
+    return {"bootstrap": {"model": group.shown.name, **facts, "parameters": parameters}}
+
+
 def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
     estimate, ends = fit.estimate, fit.intervals(interval)
     rows = zip(estimate.values, np.sqrt(estimate.covariance.diagonal()), *ends.T, strict=True)
     parameters = {
-        name: dict(zip(("estimate", "se", "lower", "upper"), map(json_number, row), strict=True))
+        name: _numbers(_ESTIMATED, row)
         | {
             "open": [
                 end for end, at in zip(("lower", "upper"), row[2:], strict=True) if math.isinf(at)
@@ -45,6 +80,8 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
         | {"meaning": meaning, "posterior": None}
         for name, meaning, row in zip(estimate.names, estimate.meanings, rows, strict=True)
     }
+    for parameter, own in zip(parameters.values(), fit.ends.get(HAULS, ()), strict=False):
+        parameter["haul_interval"] = list(map(json_number, own))
     goodness = {key: json_number(value) for key, value in asdict(fit.goodness).items()}
     return {
         "group": None,
@@ -63,7 +100,7 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
         "goodness_of_fit": goodness if goodness["pearson"] is not None else None,
         "interval": interval,
         "parameters": parameters,
-    }
+    } | _effects_json(fit)
 
 
 def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
@@ -72,7 +109,10 @@ def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
         entry["parameters"].values(), posterior.summary, posterior.sensitivity, strict=True
     ):
         keys, values = (*COLUMNS, "prior_sensitivity"), (*row, pull[0])
-        parameter["posterior"] = dict(zip(keys, map(json_number, values), strict=True))
+        parameter["posterior"] = _numbers(keys, values)
+    if table := posterior.by_group:
+        for own, numbers in zip(entry["by_group"], table.numbers, strict=True):
+            own["posterior"] = _numbers(("median", "mean", "sd", "lower", "upper"), numbers)
     return entry | {
         "passed": entry["passed"] and posterior.passed,
         "warnings": [*entry["warnings"], *(notice.text for notice in posterior.notices)],
@@ -95,7 +135,6 @@ def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
 
 
 def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
-
     fits, groups = [], []
     for group in comparison.groups:
         for entry, criteria in group.criteria.items():
@@ -120,6 +159,7 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
                 "averages": [_strict(row) for row in comparison.averaged(group)],
                 "tests": [asdict(test) for test in group.tests],
             }
+            | _bootstrap_json(group)
         )
     return {
         "format": JSON_FORMAT,
@@ -141,7 +181,10 @@ def inspection_json(inspection: InspectionRecord) -> dict[str, Any]:
             "refusal": reading.refusal,
             "n_rows": len(reading.data),
             "first_rows": [
-                {str(role): json_number(value) for role, value in row.items()}
+                {
+                    str(role): value if isinstance(value, str) else json_number(value)
+                    for role, value in row.items()
+                }
                 for row in reading.data.head(FIRST_ROWS).to_dict("records")
             ],
         }

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from baranov.analysis.inspection import FIRST_ROWS, InspectionRecord, Reading
 from baranov.errors import listing
 from baranov.report.blocks import Block, Grid
-from baranov.report.wording import figure
+from baranov.report.wording import figure, shortened
 from baranov.tables.account import GROUP, SITE
 
 _MOST_GROUPS = 3
@@ -25,7 +25,8 @@ def _reading_blocks(reading: Reading) -> list[Block]:
     blocks += [("note", text) for text in reading.notes]
     if len(data := reading.data):
         rows = [
-            [figure(value, 7) for value in row] for row in data.head(FIRST_ROWS).to_numpy(float)
+            [shortened(value) if isinstance(value, str) else figure(value, 7) for value in row]
+            for row in data.head(FIRST_ROWS).to_numpy(object)
         ]
         caption = f"The first {len(rows)} of {len(data)} rows, as they would be fitted."
         blocks.append(Grid(list(data.columns), rows, caption=caption))

@@ -5,8 +5,10 @@ from baranov.analysis.fit import FitRecord
 from baranov.analysis.inspection import InspectionRecord
 from baranov.analysis.posterior import PosteriorRecord
 from baranov.analysis.ranking import Entry, Group
+from baranov.inference.hypotheses import TestResult
 from baranov.report.blocks import Block, Grid
 from baranov.report.conclusion import conclude, headline, overall_conclusion
+from baranov.report.group_tables import bootstrap_blocks, by_group_blocks
 from baranov.report.reading import column_notes, inspection_blocks
 from baranov.report.wording import decimals, figure, shortened, span
 
@@ -134,7 +136,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
             blocks.append(
                 (
                     "note",
-                    "Most probable change days: "
+                    f"Most probable {'years of the shift' if fit.spec.effects else 'change days'}: "
                     + ", ".join(f"{d} ({p:.2f})" for d, p in likely)
                     + ".",
                 )
@@ -150,6 +152,7 @@ def reading_blocks(group: Group) -> list[Block]:
 def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
     blocks: list[Block] = [criteria_grid(group)] if len(group.entries) > 1 else []
     blocks += entry_blocks(group.shown, comparison.interval)
+    blocks += by_group_blocks(group.shown) + bootstrap_blocks(group)
     if averaged := comparison.averaged(group):
         rows = [
             [
@@ -165,14 +168,14 @@ def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
         blocks.append(
             Grid(["quantity", "weights", "estimate", "SE", "95% interval"], rows, ("weights",))
         )
-    if group.tests:
-        rows = [[t.name, figure(t.statistic), str(t.df), figure(t.p_value, 2)] for t in group.tests]
-        notes = " ".join(f"On {test.name}: {test.note}" for test in group.tests if test.note)
-        blocks += [
-            ("heading", "Likelihood-ratio tests"),
-            Grid(["test", "statistic", "df", "p"], rows, caption=notes),
-        ]
-    return blocks
+    return blocks + _test_blocks(group.tests)
+
+
+def _test_blocks(tests: list[TestResult]) -> list[Block]:
+    rows = [[t.name, figure(t.statistic), str(t.df), figure(t.p_value, 2)] for t in tests]
+    notes = " ".join(f"On {test.name}: {test.note}" for test in tests if test.note)
+    grid = Grid(["test", "statistic", "df", "p"], rows, caption=notes)
+    return [("heading", "Likelihood-ratio tests"), grid] if tests else []
 
 
 def warnings_of(group: Group) -> list[str]:
@@ -189,7 +192,8 @@ def warnings_of(group: Group) -> list[str]:
 
 def _lone_blocks(entry: Entry) -> list[Block]:
     warnings = [("warning", text) for text in warnings_of(Group(None, [entry]))]
-    return entry_blocks(entry, "profile") + warnings
+    tests = _test_blocks(entry.fit.estimate.tests)
+    return entry_blocks(entry, "profile") + by_group_blocks(entry) + tests + warnings
 
 
 def result_blocks(result: Record, warnings: bool = True) -> list[Block]:

@@ -28,16 +28,17 @@ def write_archive(result: schema.Saved, path: Path) -> None:
                 return schema.entry_document(value)
             if not isinstance(value, np.ndarray):
                 return value.item()  # a NumPy scalar
+            dtype = "str" if value.dtype.kind == "U" else value.dtype.name
             if value.size < 500:
                 return {
                     "array": value.ravel().tolist(),
                     "shape": value.shape,
-                    "dtype": value.dtype.name,
+                    "dtype": dtype,
                 }
             name = f"arrays/{len(archive.filelist)}.npy"
             with archive.open(name, "w") as member:
                 np.save(member, value, allow_pickle=False)
-            return {"array": name, "shape": value.shape, "dtype": value.dtype.name}
+            return {"array": name, "shape": value.shape, "dtype": dtype}
 
         archive.writestr(
             _INDEX, json.dumps(schema.to_document(result), default=encode), zipfile.ZIP_DEFLATED

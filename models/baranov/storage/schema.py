@@ -11,11 +11,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 from baranov import __version__
+from baranov.analysis.by_group import ByGroup
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.estimate import Estimate
 from baranov.analysis.fit import FitChecks, FitRecord
 from baranov.analysis.posterior import PosteriorChecks, PosteriorRecord
-from baranov.analysis.ranking import Entry, Group
+from baranov.analysis.ranking import Entry, Group, Resampled
 from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.curve import Curve, takes_mesh_ratio
@@ -41,6 +42,9 @@ _TABLE = {
     "notes": "notes",
     "warnings": "warnings",
     "unused": "unused",
+    "covariates": "covariates",
+    "coding": "coding",
+    "left_out": "left_out",
 }
 _ESTIMATE = {
     "status": "status",
@@ -59,6 +63,8 @@ _ESTIMATE = {
     "headline": "headline",
     "data_digest": "data_digest",
     "aliases": "aliases",
+    "reference": "reference",
+    "effects": "effects",
 }
 _GOODNESS = {
     "pearson": "pearson",
@@ -69,7 +75,7 @@ _GOODNESS = {
     "c_hat": "c_hat",
 }
 _SETTINGS = {"seed": "seed", "draws": "draws", "tune": "tune", "chains": "chains"}
-_CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes"}
+_CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes", "scores": "scores"}
 _CRITERIA = {"loo": "loo", "waic": "waic", "pareto_k": "pareto_k", "refitted": "refitted"}
 _TEST = {
     "name": "name",
@@ -79,8 +85,31 @@ _TEST = {
     "note": "note",
     "details": "details",
 }
+_BY_GROUP = {
+    "by": "by",
+    "groups": "groups",
+    "kinds": "kinds",
+    "quantities": "quantities",
+    "numbers": "numbers",
+}
+_BOOTSTRAP = {
+    "kind": "kind",
+    "replicates": "replicates",
+    "failed": "failed",
+    "seed": "seed",
+    "numbers": "numbers",
+}
 # The first files of format 1 lack these, which then take their fields' defaults.
-_OPTIONAL = ("unused", "aliases")
+_OPTIONAL = (
+    "unused",
+    "aliases",
+    "covariates",
+    "coding",
+    "left_out",
+    "reference",
+    "effects",
+    "scores",
+)
 
 
 def _written(record: object, keys: Mapping[str, str]) -> Document:
@@ -91,6 +120,18 @@ def _fields(document: Document, keys: Mapping[str, str]) -> dict[str, Any]:
     return {
         name: document[key] for key, name in keys.items() if key in document or key not in _OPTIONAL
     }
+
+
+def _tests_document(tests: list[TestResult]) -> list[Document]:
+    return [_written(test, _TEST) for test in tests]
+
+
+def _tests(document: Document) -> list[TestResult]:
+    return [TestResult(**_fields(test, _TEST)) for test in document.get("tests", ())]
+
+
+def _by_group(document: Document) -> ByGroup | None:
+    return ByGroup(**_fields(stored, _BY_GROUP)) if (stored := document.get("by_group")) else None
 
 
 def _notices_document(notices: list[Notice]) -> list[list[Any]]:
@@ -157,6 +198,8 @@ def _fit_document(fit: FitRecord) -> Document:
         "at": fit.at and {name: np.asarray(value).tolist() for name, value in fit.at.items()},
         "estimate": _written(fit.estimate, _ESTIMATE)
         | {"notices": _notices_document(fit.estimate.notices)},
+        "tests": _tests_document(fit.estimate.tests),
+        "by_group": fit.by_group and _written(fit.by_group, _BY_GROUP),
         "intervals": fit.ends,
         "goodness": _written(fit.goodness, _GOODNESS),
         "notices": _notices_document(fit.notices),
@@ -169,12 +212,13 @@ def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRec
     return FitRecord(
         spec=_model(document["model"], curves, make),
         table=Table(**_fields(table, _TABLE)),
-        estimate=Estimate(**_fields(estimate, _ESTIMATE)),
+        estimate=Estimate(**_fields(estimate, _ESTIMATE), tests=_tests(document)),
         at=document["at"],
         ends=document["intervals"],
         stored=FitChecks(
             goodness=Goodness(**_fields(document["goodness"], _GOODNESS)),
             notices=_notices(document["notices"]),
+            by_group=_by_group(document),
         ),
     )
 
@@ -190,6 +234,7 @@ def _posterior_document(posterior: PosteriorRecord) -> Document:
         "sensitivity": posterior.sensitivity,
         "change_probabilities": posterior.change_chances,
         "notices": _notices_document(posterior.notices),
+        "by_group": posterior.by_group and _written(posterior.by_group, _BY_GROUP),
     }
 
 
@@ -205,6 +250,7 @@ def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
             sensitivity=document["sensitivity"],
             change_chances=document["change_probabilities"],
             notices=_notices(document["notices"]),
+            by_group=_by_group(document),
         ),
         stored_values=document["quantities"],
     )
@@ -237,7 +283,8 @@ def to_document(result: Saved) -> Document:
         {
             "label": group.label,
             "entries": group.entries,
-            "tests": [_written(test, _TEST) for test in group.tests],
+            "tests": _tests_document(group.tests),
+            "bootstrap": group.bootstrap and _written(group.bootstrap, _BOOTSTRAP),
         }
         for group in result.groups
     ]
@@ -258,7 +305,10 @@ def from_document(document: Document, curves: Sequence[Curve], make: MakeModel) 
         Group(
             group["label"],
             [_entry(entry, curves, make) for entry in group["entries"]],
-            [TestResult(**_fields(test, _TEST)) for test in group["tests"]],
+            _tests(group),
+            Resampled(**_fields(group["bootstrap"], _BOOTSTRAP))
+            if group.get("bootstrap")
+            else None,
         )
         for group in document["groups"]
     ]

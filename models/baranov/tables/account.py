@@ -141,12 +141,18 @@ def _divides(contents: Contents) -> bool:
     return contents.is_whole and (words(contents.header)[:1] or ("",))[0] in _GROUPING
 
 
+def _follows_from(contents: Contents, other: Contents) -> bool:
+    pairs = np.unique(other.codes * (contents.codes.max() + 2) + contents.codes)
+    return len(pairs) == len(np.unique(other.codes)) <= len(other.codes) / 2
+
+
 def account(
     unused: Sequence[Contents],
     used: Sequence[Contents],
     vacancies: Sequence[Vacancy],
     declined: Collection[str],
     stacked_by: Collection[str],
+    covariates: Sequence[Contents],
 ) -> Account:
     """`declined` are the roles that the user has said no column holds."""
     found, divided = Account(), False
@@ -168,6 +174,8 @@ def account(
         elif contents.is_flag and len(contents.column) > 2:
             reason = "a flag; every row is fitted"
             warning = "" if "include" in declined else _flag_warning(contents)
+        elif any(_follows_from(contents, covariate) for covariate in covariates):
+            reason = "describes groups that a formula tells apart"
         elif header in stacked_by or _divides(contents):
             reason = "groups, which are fitted together"
             if not divided and "include" not in declined:

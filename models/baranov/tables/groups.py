@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from baranov.lazy import Array
 from baranov.tables.frames import noted, ranges
 from baranov.tables.headers import fold, has_word
 from baranov.tables.labels import label_of
@@ -19,6 +20,7 @@ class Part(NamedTuple):
     label: str | None
     frame: pd.DataFrame
     context: Context
+    positions: Array | None = None  # in the table that was divided by its columns
 
 
 Sites = Callable[[Part], Iterable[tuple[str, pd.DataFrame]] | None]
@@ -53,7 +55,7 @@ def _by_columns(sheet: Sheet, context: Context) -> list[Part]:
             text = f"Another group differs from '{label}' in letter case or width alone."
             noted(frame, "warnings", text)
         sample = together.get(tuple(key[i] for i in places))
-        parts.append(Part(label, frame, replace(context, together=sample)))
+        parts.append(Part(label, frame, replace(context, together=sample), np.array(positions)))
     return parts
 
 

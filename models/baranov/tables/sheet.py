@@ -67,6 +67,7 @@ class Sheet:
         self.stacked_by: list[str] = list(facts.get("by", ()))
         self.roles: dict[str, str] = {}
         self.explained: dict[str, str] = {}  # by header, why a family has no use for a column
+        self.covariates: dict[str, tuple[str, Array]] = {}  # by name, the header and the values
         self._used: set[str] = set()
         self._contents: dict[str, Contents] = {}
 
@@ -85,6 +86,16 @@ class Sheet:
     def of(self, frame: pd.DataFrame) -> "Sheet":
         """Other rows of the same table, read the same way."""
         return Sheet(frame, self._all_roles, self._given, self.context)
+
+    def part(self, positions: Array, context: Context | None = None) -> "Sheet":
+        """Some of these rows, with their covariates."""
+        part = Sheet(
+            self.frame.take(positions), self._all_roles, self._given, context or self.context
+        )
+        part.covariates = {
+            name: (h, values[positions]) for name, (h, values) in self.covariates.items()
+        }
+        return part
 
     def refuse(self, problem: str, position: int | None = None, header: str = "") -> NoReturn:
         row = "" if position is None else f"row {self.rows[position]}"
@@ -335,6 +346,9 @@ class Sheet:
 
         Every column that is still unused is accounted for here, against the roles left vacant.
         """
+        modelled = [h for h, _ in self.covariates.values() if h not in self._used]
+        for name, (header, _) in self.covariates.items():
+            self.assign(f"covariate {name}", [header])
         reasons = dict.fromkeys(self._claimed - self._used, "named for a role that is not needed")
         if self._given.get("include"):
             self.assign("include", self._named("include")[0])
@@ -346,9 +360,19 @@ class Sheet:
                 [vacancy for vacancy in vacancies if vacancy.role not in self.roles],
                 [role for role, given in self._given.items() if not given],
                 self.stacked_by,
+                [self.contents(header) for header in modelled],
             )
             reasons |= found.reasons
             self.warnings += found.warnings
         unused = {h: reasons[h] for h in self.headers if h not in self._used}
-        rows = self.rows if positions is None else self.rows[positions]
-        return Table(dict(columns), rows, self.roles, self.notes, self.warnings, unused)
+        positions = slice(None) if positions is None else positions
+        covariates = {name: values[positions] for name, (_, values) in self.covariates.items()}
+        return Table(
+            dict(columns),
+            self.rows[positions],
+            self.roles,
+            self.notes,
+            self.warnings,
+            unused,
+            covariates,
+        )

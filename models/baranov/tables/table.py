@@ -1,9 +1,10 @@
 """The checked data of one fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from baranov.lazy import Array
@@ -17,6 +18,9 @@ class Table:
     notes: list[str] = field(default_factory=list)  # how the data were read
     warnings: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # by header, why it takes no role
+    covariates: dict[str, Array] = field(default_factory=dict)  # by their names in formulas
+    coding: dict[str, Any] = field(default_factory=dict)  # their centres, levels and knots
+    left_out: str = ""  # the groups that LOO leaves out, in a model with no random effects
 
     def __getitem__(self, role: str) -> Array:
         return self.columns[role]
@@ -29,10 +33,46 @@ class Table:
 
     def take(self, positions: Any) -> "Table":
         columns = {role: values[positions] for role, values in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[positions])
+        covariates = {name: values[positions] for name, values in self.covariates.items()}
+        return replace(self, columns=columns, rows=self.rows[positions], covariates=covariates)
 
     def changed(self, columns: Mapping[str, Array]) -> "Table":
         return replace(self, columns={**self.columns, **columns})
 
+    def names_for(self, role: str) -> list[str]:
+        """What a formula may call this role's column."""
+        header = self.roles.get(role, "")
+        return [
+            role,
+            *(name for name in self.covariates if self.roles[f"covariate {name}"] == header),
+        ]
+
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.columns)
+        """A column that has a role and is in a formula comes once, under the formula's name."""
+        named = {self.roles.get(f"covariate {name}") for name in self.covariates} - {None}
+        columns = {
+            self.roles.get(role, role) if role in self.covariates else role: values
+            for role, values in self.columns.items()
+            if self.roles.get(role) not in named
+        }
+        return pd.DataFrame(columns | self.covariates)
+
+
+def stacked(parts: Sequence[Table], role: str = "") -> Table:
+    """Several series in one table. A column `role` numbers them from 1."""
+    first = parts[0]
+    columns = {own: np.concatenate([part[own] for part in parts]) for own in first.columns}
+    if role:
+        columns[role] = np.repeat(np.arange(1.0, len(parts) + 1), list(map(len, parts)))
+    return Table(
+        columns,
+        np.concatenate([part.rows for part in parts]),
+        first.roles,
+        list(dict.fromkeys(note for part in parts for note in part.notes))[:8],
+        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        first.unused,
+        {
+            name: np.concatenate([part.covariates[name] for part in parts])
+            for name in first.covariates
+        },
+    )

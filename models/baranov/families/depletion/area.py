@@ -19,14 +19,34 @@ AREA = Vacancy(
 )
 
 
+def _is_district(sheet: Sheet, header: str) -> bool:
+    least, greatest = sheet.whole_range(header)
+    numbered = sheet.contents(header).is_whole and least == 1 and greatest <= _MOST_CODES
+    return numbered and len(words(header, brackets=True)) == 1
+
+
 def _measures_the_site(sheet: Sheet, header: str) -> bool:
     """An 'area' may also be a name, a number for a district, or the area swept in each period."""
     contents = sheet.contents(header)
     if header in sheet.context.by or not (contents.is_positive and contents.is_constant):
         return False
-    least, greatest = sheet.whole_range(header)
-    numbered = contents.is_whole and least == 1 and greatest <= _MOST_CODES
-    return not numbered or len(words(header, brackets=True)) > 1
+    return not _is_district(sheet, header)
+
+
+def read_areas(sheet: Sheet) -> Array | None:
+    """Each row's, in a table of many sites."""
+    headers = sheet.matches("area")
+    if not sheet.is_given("area"):
+        headers = [
+            h for h in headers if sheet.contents(h).is_positive and not _is_district(sheet, h)
+        ]
+    if len(headers) > 1:
+        sheet.refuse_rivals("area", headers)
+    if not headers:
+        sheet.notes.append("There is no area, so a density is the number at a site.")
+        return None
+    sheet.assign("area", headers)
+    return sheet.values(headers[0], above=True)
 
 
 def read_area(sheet: Sheet, rows: int) -> dict[str, Array]:

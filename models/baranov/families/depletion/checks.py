@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from baranov.errors import listing
 from baranov.families.depletion.laws import LAWS
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.depletion.starts import lead, pose
+from baranov.families.depletion.starts import lead
 from baranov.families.depletion.table import fished
 from baranov.families.family import Findings
+from baranov.families.posing import problem_of
 from baranov.inference.laplace import laplace
 from baranov.inference.problem import Notice
 from baranov.inference.search import search
@@ -27,7 +29,7 @@ def _approximation_notices(
     spec: DepletionSpec, table: Table, findings: Findings
 ) -> Iterator[Notice]:
     exact = replace(spec, error=LAWS[spec.error].exact_form)
-    optimum = search(pose(exact, table))
+    optimum = search(problem_of(exact, table))
     shape = laplace(optimum.engine, optimum.best)  # N is the first quantity
     own, other = findings.values["N"], shape.values[0]
     exact_error = math.sqrt(shape.covariance[0, 0])
@@ -52,15 +54,46 @@ def _approximation_notices(
     )
 
 
+def _pooled_notices(findings: Findings) -> Iterator[Notice]:
+    lost = [name for name in findings.undetermined if name.startswith(("density", "p"))]
+    # A level where nothing was caught has a density of zero, which is an answer.
+    empty = [
+        name
+        for name in lost
+        if name.startswith("density[")
+        and findings.values[name]
+        < 1e-4 * max(value for own, value in findings.values.items() if own.startswith("density["))
+    ]
+    if empty:
+        yield Notice(
+            f"Nothing was caught where {listing(empty)} applies, so it has an upper limit only, "
+            "and the mean over levels is undefined. Leave those sites out with --where, or make "
+            "that factor a random effect.",
+            serious=True,
+            status="boundary",
+        )
+    elif any(name.startswith("density") for name in lost):
+        yield Notice(
+            f"These data do not determine {listing(lost, 5)}. Only the decline between passes "
+            "tells density from p, so use a simpler formula for p, or report the lower limits.",
+            serious=True,
+            status="unidentified",
+        )
+
+
 def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[Notice]:
+    if spec.pooled:
+        yield from _pooled_notices(findings)
+        return
     catch, values = fished(table)["catch"], findings.values
+    level = lead(catch, fished(table)["effort"]) < 1e-9 and not spec.effects
     if not catch[1:].any() and findings.undetermined and not LAWS[spec.error].first_pass:
         yield Notice(
             "Everything was caught in the first period, so the estimate of N is that catch, "
             f"{catch[0]:g}, and the catchability has a lower limit only.",
             status="boundary" if "N" in findings.on_bound else "unidentified",
         )
-    elif "N" in findings.undetermined or lead(catch, fished(table)["effort"]) < 1e-9:
+    elif "N" in findings.undetermined or level:
         cause = (
             "The catches cannot tell natural mortality from fishing. Give M a fixed value"
             if spec.natural_mortality == "free"

@@ -27,8 +27,16 @@ DECLARATION = Declaration(
             holds="anything",
         ),
         Role("area", spellings="面積", phrases=("area",), allowed="2", holds="anything"),
+        Role("site", holds="anything"),
     ),
     options=(
+        Option(
+            "pooled",
+            "choice",
+            "Fit all sites in one model, with this law for their populations.",
+            words=("poisson", "negative_binomial"),
+            repeats=True,
+        ),
         natural_mortality("M for each unit of the period column. The default is none."),
         Option("ricker", "flag", "Apply Ricker's modification to the two regressions."),
         Option("in-weight", "flag", "The catches are weights, so N is a biomass."),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from baranov.distributions import counts
 from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import beside, deviation, safe_log
+from baranov.distributions.removals import removals
 from baranov.inference.builder import Builder
 from baranov.lazy import Tensor, pm, pt
 
@@ -129,12 +130,23 @@ def carle_strub(m: Builder) -> None:
     m.report(p=catch.sum() / (N - removed).sum())
 
 
+def pooled(m: Builder) -> None:
+    """Many sites, with each one's N summed out in closed form (Royle 2004; Dorazio et al. 2005)."""
+    fishing = -pt.log1p(-m.parameter("p")) * m.data("effort")  # 0 in a pass that was not made
+    shares = -pt.expm1(-fishing) * pt.exp(-sum_before(fishing))
+    mean = m.parameter("density") * m.data("area") * shares
+    dispersion = m.parameter("dispersion") if m.has("dispersion") else None
+    m.observe("catch", removals(m.observed, mean, dispersion), dims=("site", "pass"))
+    if dispersion is not None:
+        m.report(size=1 / dispersion)
+
+
 def depletion(law: Callable[[Builder], None], m: Builder) -> None:
     """One of the laws above, and the quantities that they all report."""
     law(m)
     effort = m.data("effort").sum() / m.data("effort").shape[0]
     for chance, catchability in (("p", "q"), ("p1", "q1")):
         if m.has(catchability):
-            m.report(**{chance: -pt.expm1(-m.parameter(catchability) * effort)})
+            m.report(**{chance: -pt.expm1(-m.typical().parameter(catchability) * effort)})
     if m.has("area"):
         m.report(density=m.parameter("N") / m.data("area"))

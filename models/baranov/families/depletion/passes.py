@@ -78,7 +78,7 @@ def pass_series(sheet: Sheet) -> list[list[str]]:
     return found
 
 
-def _labels(sheet: Sheet, passes: list[str]) -> list[str]:
+def site_labels(sheet: Sheet, passes: list[str]) -> list[str]:
     """The words before the passes; then more columns, as long as they tell rows apart."""
     first = min(map(sheet.headers.index, passes))
     leading = [sheet.contents(header) for header in sheet.headers[:first]]
@@ -111,7 +111,7 @@ def sites(sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]] | None:
     if len(series) * len(sheet.rows) < 2:
         return None
     passes = [header for headers in series for header in headers]
-    labels = _labels(sheet, passes)
+    labels = site_labels(sheet, passes)
     if len(series) == 1:
         return ((label, sheet.frame.iloc[row : row + 1]) for row, label in enumerate(labels))
     others = [h for h in sheet.headers if h not in passes and not has_word(h, _TOTAL)]
@@ -135,17 +135,26 @@ def refuse_hole(sheet: Sheet, role: str, position: int, header: str) -> None:
     )
 
 
-def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
-    series = {
-        stem: headers
-        for stem, headers in numbered_series(tuple(sheet.headers)).items()
-        if set(headers) <= set(sheet.unused())
-    }
-    named = [headers for stem, headers in series.items() if _effort_match(stem) >= Match.CLEAR]
-    if len(named) > 1 and not sheet.is_given("effort"):
+def _unused_series(sheet: Sheet) -> dict[tuple[str, ...], list[str]]:
+    found = numbered_series(tuple(sheet.headers)).items()
+    return {stem: headers for stem, headers in found if set(headers) <= set(sheet.unused())}
+
+
+def effort_headers(sheet: Sheet) -> list[str]:
+    """The columns that give each pass's effort, if any do."""
+    if sheet.is_given("effort"):
+        return sheet.several("effort")
+    named = [
+        own for stem, own in _unused_series(sheet).items() if _effort_match(stem) >= Match.CLEAR
+    ]
+    if len(named) > 1:
         choices = " or ".join(option("effort", headers) for headers in named)
         sheet.refuse(f"more than one set of columns could be the effort. Choose with {choices}.")
-    if headers := sheet.several("effort") if sheet.is_given("effort") else [*named, []][0]:
+    return [*named, []][0]
+
+
+def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
+    if headers := effort_headers(sheet):
         sheet.assign("effort", headers)
         effort = np.array([sheet.values(header, above=True)[0] for header in headers[:made]])
         if len(effort) < made or np.isnan(effort).any():
@@ -155,21 +164,25 @@ def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
                 0,
             )
         return effort
+    query_efforts(sheet, passes, made)
+    return np.ones(made)
+
+
+def query_efforts(sheet: Sheet, passes: list[str], made: int) -> None:
     sheet.notes.append("No columns give the effort of each pass, so it is taken as equal.")
-    for stem, headers in series.items() if not sheet.is_given("effort") else ():
+    for stem, headers in _unused_series(sheet).items() if not sheet.is_given("effort") else ():
         each = [sheet.contents(header).known for header in headers[:made]]
-        one_a_pass = len(headers) == len(passes) and all(own.size and own[0] > 0 for own in each)
-        if one_a_pass and MEASUREMENTS.isdisjoint(stem) and np.ptp(each):
+        one_a_pass = len(headers) == len(passes) and all(own.size and own.min() > 0 for own in each)
+        if one_a_pass and MEASUREMENTS.isdisjoint(stem) and np.ptp([own.mean() for own in each]):
             sheet.explained |= dict.fromkeys(headers, UNEXPLAINED)
             sheet.warn(
                 f"{listing(map(repr, headers))} are not used, but could be each pass's effort, "
                 f"which is taken as equal. If so, add {option('effort', headers)}. If not, add "
                 "--column effort=."
             )
-    return np.ones(made)
 
 
-def _check_totals(sheet: Sheet, passes: list[str]) -> None:
+def check_totals(sheet: Sheet, passes: list[str]) -> None:
     for header in sheet.unused():
         named = header in sheet.matches("catch") or _TOTAL.issuperset(header.casefold().split())
         if named and sheet.contents(header).known.size:
@@ -180,6 +193,16 @@ def _check_totals(sheet: Sheet, passes: list[str]) -> None:
                 sheet.warn(f"The passes do not add up to '{header}'. Check them for a slip.")
 
 
+def query_passes(sheet: Sheet, headers: list[str]) -> None:
+    if not sheet.is_given("catch") and besides_the_pass(headers[0]):
+        stem = next(s for s, own in _could_be_catches(sheet).items() if own == headers)
+        if not names_a_pass(stem):
+            sheet.warn(
+                f"{listing(map(repr, headers))} are taken as the passes, by their numbers alone. "
+                f"If that is right, add {option('catch', headers)}."
+            )
+
+
 def check_wide(sheet: Sheet, series: list[list[str]]) -> Table:
     if len(sheet.rows) * len(series) > 1:
         sheet.refuse(
@@ -188,13 +211,7 @@ def check_wide(sheet: Sheet, series: list[list[str]]) -> Table:
         )
     headers = series[0]
     sheet.assign("catch", headers)
-    if not sheet.is_given("catch") and besides_the_pass(headers[0]):
-        stem = next(s for s, own in _could_be_catches(sheet).items() if own == headers)
-        if not names_a_pass(stem):
-            sheet.warn(
-                f"{listing(map(repr, headers))} are taken as the passes, by their numbers alone. "
-                f"If that is right, add {option('catch', headers)}."
-            )
+    query_passes(sheet, headers)
     for header in headers:
         sheet.require_unmerged(header)
     catch = np.array([sheet.values(header)[0] for header in headers])
@@ -211,7 +228,7 @@ def check_wide(sheet: Sheet, series: list[list[str]]) -> Table:
     columns = {"period": np.arange(1.0, made + 1), "catch": catch[:made]}
     columns["effort"] = _efforts(sheet, headers, made)
     columns |= read_area(sheet, made)
-    _check_totals(sheet, headers)
+    check_totals(sheet, headers)
     # One value for the whole site cannot bear on its passes.
     for header in sheet.unused():
         if not strength(header, "area")[0]:

@@ -7,6 +7,7 @@ from baranov.families.depletion.absent import absent_passes
 from baranov.families.depletion.area import AREA, read_area
 from baranov.families.depletion.passes import check_wide, pass_series, refuse_hole
 from baranov.families.depletion.periods import Times, is_pass_header, read_times
+from baranov.families.depletion.sites import Sites
 from baranov.families.family import Spec
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy
@@ -21,7 +22,7 @@ _WHEN = word_set("year yr season visit 年")
 _KINDS = KINDS_OF_FISH - {"size", "class", "sex", "age"}  # not the traits of single fish
 
 
-def _pass_column(sheet: Sheet) -> Contents | None:
+def pass_column(sheet: Sheet) -> Contents | None:
     headers = (
         sheet.matches("period") if sheet.is_given("period") else sheet.matching.candidates("period")
     )
@@ -30,7 +31,7 @@ def _pass_column(sheet: Sheet) -> Contents | None:
 
 
 def is_by_pass(sheet: Sheet) -> bool:
-    return bool(pass_series(sheet)) or _pass_column(sheet) is not None
+    return bool(pass_series(sheet)) or pass_column(sheet) is not None
 
 
 def _has_catch(sheet: Sheet) -> bool:
@@ -46,8 +47,14 @@ def _holds_lengths(sheet: Sheet) -> bool:
 
 def site_columns(sheet: Sheet, by: list[str]) -> list[str]:
     """The columns that tell apart the sites of a long table of passes, as rows do in a wide one."""
-    if pass_series(sheet) or (passes := _pass_column(sheet)) is None:
+    if sheet.is_given("site") and not pass_series(sheet):
+        return [header for header in sheet.matches("site") if header not in by]
+    if pass_series(sheet) or (passes := pass_column(sheet)) is None:
         return []
+    return columns_of_sites(sheet, by, passes)
+
+
+def columns_of_sites(sheet: Sheet, by: list[str], passes: Contents) -> list[str]:
     tallied, found = not _has_catch(sheet), list(by)
 
     def groups(headers: list[str]) -> pd.DataFrame:
@@ -71,7 +78,7 @@ def site_columns(sheet: Sheet, by: list[str]) -> list[str]:
     return sorted(found[len(by) :], key=sheet.headers.index) if settled else []
 
 
-def _vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
+def vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
     in_order = "the rows are taken in order, one unit of time apart"
     tallied = "catch" not in sheet.roles
 
@@ -193,7 +200,7 @@ def _with_absent(
     return {role: values[by_period] for role, values in columns.items()}, order[by_period]
 
 
-def _long(sheet: Sheet, timed: bool) -> Table:
+def check_long(sheet: Sheet, timed: bool, fewest: int = 2) -> Table:
     counted = _has_catch(sheet)
     catch = sheet.numbers("catch") if counted else np.ones(len(sheet.rows))
     times = read_times(sheet, timed)
@@ -225,15 +232,15 @@ def _long(sheet: Sheet, timed: bool) -> Table:
         columns, order = _with_absent(columns, order, absent)
     elif times:
         _mention_gaps(sheet, times, order)
-    sheet.require_rows(int((columns["effort"] > 0).sum()), 2, "periods with fishing")
+    sheet.require_rows(int((columns["effort"] > 0).sum()), fewest, "periods with fishing")
     columns |= read_area(sheet, len(order))
-    return sheet.table(columns, order, _vacancies(sheet, times, timed))
+    return sheet.table(columns, order, vacancies(sheet, times, timed))
 
 
 def check(sheet: Sheet, timed: bool) -> Table:
     """A model is `timed` if it has natural mortality, so that the gaps between periods matter."""
     series = pass_series(sheet)
-    return check_wide(sheet, series) if series else _long(sheet, timed)
+    return check_wide(sheet, series) if series else check_long(sheet, timed)
 
 
 def fished(table: Table) -> Table:
@@ -243,5 +250,5 @@ def fished(table: Table) -> Table:
 
 def with_observed(spec: Spec, table: Table, observed: Array) -> Table:
     catch = np.zeros(len(table))
-    catch[table["effort"] > 0] = observed
+    catch[table["effort"] > 0] = observed[Sites(table).made] if observed.ndim > 1 else observed
     return table.changed({"catch": catch})

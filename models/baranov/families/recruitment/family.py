@@ -1,7 +1,7 @@
 """The parts of the recruitment family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.recruitment import checks, figure, spec, starts, table
+from baranov.families.recruitment import checks, figure, layout, spec, starts, table
 
 FAMILY = Family(
     spec=spec.RecruitmentSpec,
@@ -13,5 +13,7 @@ FAMILY = Family(
     with_observed=table.with_observed,
     placeholder=filled_with_ones("recruits"),
     review=checks.review,
+    layout=layout.layout,
+    variables=("stock", "year"),
     grid=figure.grid,
 )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.families.picture import Picture, grid_values, observation_frame
-from baranov.families.recruitment.spec import RecruitmentSpec
+from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.families.recruitment.table import pairs
 from baranov.tables.table import Table
 
@@ -19,8 +19,9 @@ def grid(spec: RecruitmentSpec, table: Table, at: Mapping[str, Any]) -> pd.DataF
 
 def picture(spec: RecruitmentSpec, table: Table) -> Picture:
     table = pairs(table, spec.lag)[0]
+    years = table["year"][1:] if has_walk(spec) else table["year"]
     return Picture(
-        observation_frame(table["year"], (f"{year:g}" for year in table["year"])),
+        observation_frame(years, (f"{year:g}" for year in years)),
         "year" if "year" in table.roles else "row",
         table.roles.get("recruits", "recruits"),
         curve="median_recruits",

@@ -4,7 +4,10 @@ import math
 from functools import partial
 
 from baranov.distributions import continuous
+from baranov.distributions.likelihood import beside
+from baranov.distributions.local_level import filtered_level
 from baranov.families.curve import Curve, call
+from baranov.families.family import formulas_of
 from baranov.families.recruitment.reference_points import unfished_points, yield_points
 from baranov.families.recruitment.spec import REGRESSIONS, RecruitmentSpec
 from baranov.inference.builder import Builder, Symbols
@@ -12,6 +15,7 @@ from baranov.inference.parameters import Quantity
 from baranov.inference.problem import Prediction
 from baranov.lazy import Tensor, pm, pt
 
+WALK_SD = "sd(alpha|year)"
 _Z95 = 1.959963984540054
 
 
@@ -68,16 +72,44 @@ def ratio(m: Builder, curve: Curve) -> None:
 LAWS = {law.__name__: law for law in (normal, lognormal, lognormal_ar1, inverse, ratio)}
 
 
+def shifting(m: Builder, curve: Curve, error: str) -> None:
+    """The first two laws again, in the form that lets the year of a shift be summed out."""
+    law = continuous.lognormal if error == "lognormal" else continuous.normal
+    centre = median(curve, m, m.data("stock"))
+    m.observe("recruits", law(m.observed, centre, m.parameter("sigma2")), dims="year")
+
+
+def walking(m: Builder, curve: Curve) -> None:
+    """ln alpha takes a normal step each year, from a start that the first year alone informs.
+
+    Each later year is predicted from those before it. In this curve alpha is 1, but for covariates.
+    """
+    shape, sigma2 = median(curve, m, m.data("stock")), m.parameter("sigma2")
+    m.walked = pt.log(beside(m.data("first_recruits"), m.observed) / shape)
+    steps = m.parameter("walk_variance") * m.data("gap")
+    level, variance = filtered_level(m.walked, sigma2, steps)
+    centre, spread = shape[1:] * pt.exp(level[:-1]), variance[:-1] + steps + sigma2
+    m.observe("recruits", continuous.lognormal(m.observed, centre, spread), dims="year")
+    alpha = pt.exp(level[-1] + pt.sqrt(variance[-1]) * m.parameter("alpha_score"))
+    m.typical(alpha=alpha)
+    m.report(**{"alpha": alpha, WALK_SD: pt.sqrt(m.parameter("walk_variance"))})
+
+
 def recruitment(spec: RecruitmentSpec, curve: Curve, m: Builder) -> None:
     """One of the laws above, and the points on its curve that are reported."""
-    LAWS[spec.error](m, curve)
-    recruits, typical = partial(median, curve, m), m.data("mean_stock")
+    if m.has("walk_variance"):
+        walking(m, curve)
+    elif any(formula.shift for formula in formulas_of(spec)):
+        shifting(m, curve, spec.error)
+    else:
+        LAWS[spec.error](m, curve)
+    recruits, typical = partial(median, curve, m.typical()), m.data("mean_stock")
     derived = {"R_mean_stock": recruits(typical)}
     if spec.reference_points:
         derived |= yield_points(recruits, typical)
     if spec.spawners_per_recruit:
         derived |= unfished_points(recruits, typical, m.data("spawners_per_recruit"))
-    m.report(**derived | dict(call(curve.derived, m.everything())))
+    m.report(**derived | dict(call(curve.derived, m.typical().everything())))
 
 
 def prediction(error: str, curve: Curve) -> Prediction:

@@ -6,7 +6,15 @@ from typing import Any
 
 from baranov.errors import InputError, require_choice
 from baranov.families.curve import Curve, resolve
-from baranov.families.family import Catalogue, Options, Spec, listed
+from baranov.families.family import (
+    Catalogue,
+    Options,
+    Spec,
+    formulas_in,
+    formulas_of,
+    listed,
+    with_effects,
+)
 from baranov.families.recruitment.curves import CURVES
 from baranov.families.validation import number_option
 from baranov.tables.sheet import Sheet
@@ -29,7 +37,8 @@ class RecruitmentSpec(Spec):
 
     Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
     recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need
-    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0.
+    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `effects`
+    gives parameters formulas, as in "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
     """
 
     curve: str | Curve = "ricker"
@@ -54,14 +63,19 @@ class RecruitmentSpec(Spec):
 
     @property
     def name(self) -> str:
-        return f"{resolve(self.curve, CURVES).name}/{self.error}" + (
-            f"/lag {self.lag}" if self.lag else ""
-        )
+        lag = f"/lag {self.lag}" if self.lag else ""
+        return with_effects(f"{resolve(self.curve, CURVES).name}/{self.error}{lag}", self)
+
+
+def has_walk(spec: RecruitmentSpec) -> bool:
+    return any(formula.walk for formula in formulas_of(spec))
 
 
 def candidates(
     sheet: Sheet | None, curves: list[Any], errors: list[str], options: Options
 ) -> Iterable[Options]:
+    if formulas_in(options):  # effects on productivity multiply, and so does this error
+        curves, errors = curves or ["beverton_holt", "ricker"], errors or ["lognormal"]
     curves = curves or ["beverton_holt", "ricker", "constant"]
     for error in errors or (*REGRESSIONS, "normal", "lognormal"):
         only_one = error in REGRESSIONS and ("beverton_holt" in curves or not errors)

@@ -1,21 +1,26 @@
 """Recruitment's parameters, with starts from the data, and its problem for the engine."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from baranov.distributions.local_level import LONGEST
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.curve import Curve, pinned
+from baranov.families.family import formulas_of
 from baranov.families.recruitment.curves import CURVES, LEVEL, LINEARISED, RMAX
-from baranov.families.recruitment.model import prediction, recruitment
+from baranov.families.recruitment.model import WALK_SD, prediction, recruitment
 from baranov.families.recruitment.reference_points import UNFISHED, YIELD
-from baranov.families.recruitment.spec import ERRORS, REGRESSIONS, RecruitmentSpec
+from baranov.families.recruitment.spec import ERRORS, REGRESSIONS, RecruitmentSpec, has_walk
 from baranov.families.recruitment.table import pairs
 from baranov.families.scatter import variance
 from baranov.families.validation import require_positive
-from baranov.inference.parameters import Parameter, Quantity
+from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.priors import Prior
 from baranov.inference.problem import Problem
+from baranov.lazy import Array
 from baranov.tables.table import Table
 
 
@@ -36,6 +41,68 @@ def _scatter(spec: RecruitmentSpec, table: Table) -> list[Quantity]:
     return [variance((response.var() + 0.01 * response.mean() ** 2) / 2, f"variance of {name}")]
 
 
+def _gaps(table: Table, what: str) -> Array:
+    """The years since the row before; 0 in a stock's first row."""
+    first = np.diff(table.columns.get("series", np.ones(len(table))), prepend=0) != 0
+    gaps = np.where(first, 0.0, np.diff(table["year"], prepend=0))
+    if (gaps[~first] < 1).any() or (gaps % 1).any():
+        raise Unsuited(f"{what} needs whole years, each once. For several stocks use --by.")
+    return gaps
+
+
+def can_walk(spec: RecruitmentSpec) -> bool:
+    """Where ln R is ln alpha plus a normal error, so that the walk integrates out exactly."""
+    multiplied = spec.curve in ("beverton_holt", "ricker", "constant", "shepherd")
+    varied = any(formula.parameter == "sigma2" for formula in formulas_of(spec))
+    return multiplied and spec.error == "lognormal" and not varied
+
+
+def _with_walk(problem: Problem, table: Table) -> Problem:
+    """Today's alpha follows from the filter, and from its distance from the filter's mean."""
+    if "series" in table or len(table) > LONGEST:
+        raise Unsuited(f"A walk takes one stock, with up to {LONGEST} years. For several use --by.")
+    alpha, *rest = problem.quantities
+    walk = [
+        Quantity(WALK_SD, closed=True, meaning="SD of a year's step in ln alpha"),
+        SpecialParameter(
+            "walk_variance",
+            0.02,
+            closed=True,
+            scale=0.05,
+            meaning="its square",
+            prior=Prior("Gamma", alpha=0.5, beta=2),  # a half-normal SD, of scale 0.5
+            dispersion=True,
+            squared=True,
+            at_bound="The data show no drift in productivity, so the constant model is enough.",
+        ),
+        SpecialParameter(
+            "alpha_score",
+            0.0,
+            lower=-math.inf,
+            scale=1.0,
+            meaning="SDs by which ln alpha differs from its mean given the rest",
+            prior=Prior("Normal", mu=0, sigma=1),
+            latent=True,
+        ),
+    ]
+    given = {
+        "first_recruits": table["recruits"][:1],
+        "gap": _gaps(table, "A walk")[1:],
+        "alpha": 1.0,
+    }
+    return replace(
+        problem,
+        inputs=problem.inputs | given | {"observed": table["recruits"][1:]},
+        quantities=[Quantity("alpha", meaning=alpha.meaning), *rest, *walk],
+        plain=problem.quantities,
+        axes=lambda: {"year": table["year"][1:]},
+        equation=f"{problem.equation}; the likelihood is of the later years, given the first",
+        observations=len(table) - 1,
+        tries=4,
+        sequential=True,
+    )
+
+
 def pose(spec: RecruitmentSpec, table: Table) -> Problem:
     table = pairs(table, spec.lag)[0]
     curve, identity = pinned(spec.curve, CURVES)
@@ -49,9 +116,7 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
     scatter = _scatter(spec, table)
     inputs = {"observed": recruits, "stock": stock, "mean_stock": stock.mean()}
     if spec.error == "lognormal_ar1":
-        inputs["gap"] = np.diff(table["year"], prepend=table["year"][0])
-        if (inputs["gap"][1:] < 1).any() or (inputs["gap"] % 1).any():
-            raise Unsuited("AR(1) needs whole years, each once. For several stocks use --by.")
+        inputs["gap"] = _gaps(table, "AR(1)")
     own = list(curve.parameters(stock, recruits))
     extra = [
         Quantity("R_mean_stock", meaning=LEVEL, lower=-math.inf if curve is LINEARISED else 0.0)
@@ -62,7 +127,7 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
         inputs["spawners_per_recruit"] = spec.spawners_per_recruit
         extra += UNFISHED
     extra = [q for q in extra if q.name not in {other.name for other in own}]
-    return Problem(
+    problem = Problem(
         structure=("recruitment", identity, spec.error),
         inputs=inputs,
         quantities=[*own, *scatter, *extra],
@@ -73,9 +138,10 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
         response="recruits",
         unit="year",
         observations=len(table),
-        headline=["Smsy", "R_mean_stock"] if spec.reference_points else ["R_mean_stock"],
+        headline=["Smsy", "R_mean_stock", *(["alpha"] if spec.effects else [])],
         tries=10 if spec.curve == "shepherd" or isinstance(spec.curve, Curve) else 2,
         sequential=spec.error == "lognormal_ar1",
         ordered="year" in table.roles or spec.error == "lognormal_ar1",
         persist=isinstance(spec.curve, str),
     )
+    return _with_walk(problem, table) if has_walk(spec) and can_walk(spec) else problem

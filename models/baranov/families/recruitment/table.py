@@ -6,10 +6,11 @@ import re
 import numpy as np
 
 from baranov.errors import rows_named
-from baranov.families.recruitment.spec import RecruitmentSpec
+from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy, option, where_option
 from baranov.tables.contents import Contents
+from baranov.tables.covariates import series_codes
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import fold, has_word, word_set, words
 from baranov.tables.sheet import Sheet
@@ -19,6 +20,7 @@ from baranov.tables.vocabulary import Match
 
 _BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
 _AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec) (\d)$")
+_SERIES_APART = 1e7  # years, between one stock's rows and the next one's
 _LAST_YEARS_OF_ERAS = {30: 1, 31: 2, 63: 1, 64: 2}  # with the next era's number for the year after
 
 
@@ -40,14 +42,19 @@ _NO_YEAR = Vacancy(
 )
 
 
+def _times(table: Table) -> Array:
+    return np.asarray(table["year"] + _SERIES_APART * table.columns.get("series", 0.0))
+
+
 def pairs(table: Table, lag: int) -> tuple[Table, Array]:
     """The pairs that are fitted, by year of spawning, and the row of each one's recruits."""
     if not lag:
         return table, np.arange(len(table))
-    wanted = table["year"] + lag
-    later = np.minimum(np.searchsorted(table["year"], wanted), len(table) - 1)
+    times = _times(table)
+    wanted = times + lag
+    later = np.minimum(np.searchsorted(times, wanted), len(table) - 1)
     paired = table.changed({"recruits": table["recruits"][later]})
-    usable = (table["year"][later] == wanted) & ~np.isnan(paired["stock"] + paired["recruits"])
+    usable = (times[later] == wanted) & ~np.isnan(paired["stock"] + paired["recruits"])
     return paired.take(usable), later[usable]
 
 
@@ -193,8 +200,9 @@ def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
     """The last stocks and the first recruits of any lagged series have no partner."""
     paired = pairs(table, lag)[0]
     sheet.notes.append(f"With a lag of {lag}, {len(table)} rows make {len(paired)} pairs.")
-    years = table["year"]
-    lost = ~np.isin(years, paired["year"]) & (years + lag <= years[-1])
+    years, series = table["year"], table.columns.get("series", np.zeros(len(table)))
+    last = years[np.searchsorted(series, series, side="right") - 1]
+    lost = ~np.isin(_times(table), _times(paired)) & (years + lag <= last)
     if lost.any():
         sheet.warn(
             f"Left out for lack of a stock, or of recruits {lag} years later: the stock of "
@@ -202,8 +210,19 @@ def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
         )
 
 
+def _series(sheet: Sheet, years: Array, in_turn: bool) -> Array | None:
+    """Each row's stock, where a formula names several. A lag or AR(1) takes years `in_turn`."""
+    labelled = [header for header, values in sheet.covariates.values() if values.dtype.kind == "U"]
+    if in_turn and labelled and "year" not in sheet.roles:
+        sheet.refuse(
+            f"the rows could be one series of years, or one for each '{labelled[0]}'. Add a column "
+            "of years."
+        )
+    return series_codes(sheet, years) if sheet.covariates else None
+
+
 def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
-    lag, needs_years = spec.lag, spec.error == "lognormal_ar1"
+    lag, needs_years = spec.lag, spec.error == "lognormal_ar1" or has_walk(spec)
     columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
     years = np.arange(float(len(sheet.rows)))
     if sheet.has("year"):
@@ -211,15 +230,16 @@ def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
         if not np.isnan(found := _years(sheet, header)).any():
             years = columns["year"] = sheet.checked(found, header, -math.inf, False)
         elif lag or needs_years:
-            problem = (
-                "a lag or AR(1) error needs a year in every row. Write it like 1998 or 1998/99."
-            )
+            problem = "a lag, walk or AR(1) error needs a year in every row. Write it like 1998/99."
             sheet.refuse(problem, int(np.isnan(found).argmax()), header)
         else:
             sheet.notes.append(f"'{header}' is not all years, so the rows are taken in order.")
-    order = np.argsort(years, kind="stable")
+    times = years
+    if (series := _series(sheet, years, bool(lag or needs_years))) is not None:
+        columns["series"], times = series + 1.0, years + _SERIES_APART * series
+    order = np.argsort(times, kind="stable")
     if lag:
-        sheet.require_distinct(years, "year")
+        sheet.require_distinct(times, "year")
     else:
         _query_run_size(sheet, columns["stock"], columns["recruits"])
         order = order[sheet.complete(columns["stock"], columns["recruits"])[order]]
@@ -229,7 +249,7 @@ def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
         table.columns["year"] = years[order] + 1
     if lag:
         _account_for_lag(sheet, table, lag)
-    elif (np.diff(table["year"]) == 0).any():
+    elif (np.diff(times[order]) == 0).any():
         sheet.warn("Some years occur twice. If there are several stocks, use --by.")
     sheet.require_rows(len(pairs(table, lag)[0]), 3, "pairs of stock and recruits")
     _query_last_broods(sheet, table)
@@ -238,5 +258,5 @@ def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
 
 def with_observed(spec: RecruitmentSpec, table: Table, observed: Array) -> Table:
     recruits = table["recruits"].copy()
-    recruits[pairs(table, spec.lag)[1]] = observed
+    recruits[pairs(table, spec.lag)[1][-len(observed) :]] = observed  # a walk's first year is given
     return table.changed({"recruits": recruits})

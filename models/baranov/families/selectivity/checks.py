@@ -65,5 +65,5 @@ def _review_gillnet(design: Gillnet, findings: Findings) -> Iterator[Notice]:
 def review(spec: SelectivitySpec, table: Table, findings: Findings) -> Iterator[Notice]:
     design = design_of(spec, table)
     if isinstance(design, Towed):
-        return _review_towed(design, findings)
+        return iter(()) if design.comparing else _review_towed(design, findings)
     return _review_gillnet(design, findings)

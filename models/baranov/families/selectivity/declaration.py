@@ -27,12 +27,15 @@ _NETS = (
         holds="counts",
     ),
     Role("control", spellings="ncontrol nfine 対照網", phrases=("control|ctrl",), holds="counts"),
+    Role("gear_a", spellings="ngeara", phrases=("gear a",), holds="counts"),
+    Role("gear_b", spellings="ngearb", phrases=("gear b",), holds="counts"),
 )
 _FRACTION, _RAISING = (
     "fraction|frac|sampling|subsampling|subsample|sampled|q",
     "raising|raise|rf|scaling",
 )
 _ABBREVIATED = {"codend": "codrf", "cover": "covrf"}
+_SHORT_FRACTIONS = {"gear_a": "qa", "gear_b": "qb"}
 
 
 def _sampling(net: Role) -> tuple[Role, Role]:
@@ -40,7 +43,7 @@ def _sampling(net: Role) -> tuple[Role, Role]:
     name = net.name
     fraction = Role(
         f"{name}_fraction",
-        f"q{name} sampling{name}",
+        f"q{name} sampling{name} {_SHORT_FRACTIONS.get(name, '')}",
         tuple(f"{phrase} {_FRACTION}" for phrase in net.phrases),
         allowed="ratio rate prop proportion pct percent",
     )
@@ -57,10 +60,10 @@ _SAMPLING = [role for net in _NETS for role in _sampling(net)]
 DECLARATION = Declaration(
     name="selectivity",
     package=str(__package__),
-    purpose="Size selection by cod-ends and gillnets.",
+    purpose="Size selection by cod-ends and gillnets; catch comparison.",
     columns=(
-        "length, with codend and cover, or test and control, or one column a gillnet "
-        "mesh; optionally mesh and haul"
+        "length, with codend and cover, or test and control, or gear_a and gear_b, or one column "
+        "a gillnet mesh; optionally mesh and haul"
     ),
     example="sole --mle-only",
     roles=(
@@ -97,6 +100,7 @@ DECLARATION = Declaration(
             words=("per_mesh", "tokai_kitahara", "pooled"),
         ),
         Option("predict-meshes", "numbers", "Untried meshes for the master curve to predict."),
+        Option("degree", "whole", "The terms in length of a polynomial or spline.", "N"),
         Option("split", "number", "Fix the share of fish that enter the test gear.", "P"),
         Option(
             "fishing-power",

@@ -6,8 +6,14 @@ import numpy as np
 
 from baranov.families.curve import pinned
 from baranov.families.selectivity.rows import PAIRED, sides
-from baranov.families.selectivity.spec import CURVES, SelectivitySpec, is_for_gillnets
+from baranov.families.selectivity.spec import (
+    CURVES,
+    SelectivitySpec,
+    is_for_comparison,
+    is_for_gillnets,
+)
 from baranov.lazy import Array
+from baranov.tables.covariates import joined_codes
 from baranov.tables.table import Table
 
 
@@ -16,7 +22,7 @@ class Towed:
 
     def __init__(self, spec: SelectivitySpec, table: Table) -> None:
         self.spec, self.table = spec, table
-        self.curve, self.identity = pinned(spec.curve, CURVES)
+        self.comparing = is_for_comparison(spec)
         self.sides = sides(table)
         self.length, self.kept = table["length"], table[self.sides[0]]
         self.total = self.kept + table[self.sides[1]]
@@ -24,8 +30,12 @@ class Towed:
         self.ratio = first / second + np.zeros(len(table))
         self.meshes = np.unique(table["mesh"]) if "mesh" in table else np.empty(0)
         self.master = spec.meshes == "tokai_kitahara"
-        self.per_mesh = len(self.meshes) > 1 and spec.meshes in (None, "per_mesh")
+        self.per_mesh = (
+            len(self.meshes) > 1 and spec.meshes in (None, "per_mesh") and not spec.effects
+        )
         self.paired = self.sides == PAIRED
+        if not self.comparing:
+            self.curve, self.identity = pinned(spec.curve, CURVES)
 
     def with_observed(self, observed: Array) -> Table:
         return self.table.changed(
@@ -52,6 +62,15 @@ class Towed:
         return table.take(sum(columns.values()) > 0)
 
     @property
+    def hauls(self) -> Array | None:
+        """A number for each haul of each mesh, where some mesh has several."""
+        if "haul" not in self.table:
+            return None
+        keys = [self.table["haul"], self.table.columns.get("mesh", 0 * self.kept)]
+        hauls = joined_codes(keys, len(self.table))
+        return hauls if hauls.max() >= max(len(self.meshes) * self.per_mesh, 1) else None
+
+    @property
     def apart(self) -> bool:
         """Whether the meshes have different curves."""
         return self.master or self.per_mesh
@@ -70,12 +89,21 @@ class Gillnet:
         self.cells = row.ravel(), column
         catch, effort = np.zeros((2, len(keys), len(self.meshes)))
         catch[self.cells], effort[self.cells] = table["catch"], table.columns.get("effort", 1.0)
+        first = np.unique(row, return_index=True)[1]
         self.used = catch.sum(axis=1) > 0
+        self.first_rows = first[self.used]  # in the table
         self.length, self.catch, self.effort = (
             keys[self.used, 1],
             catch[self.used],
             effort[self.used],
         )
+
+    @property
+    def hauls(self) -> Array | None:
+        """Each cell's set, where the table names several."""
+        sets = joined_codes([self.table["haul"][self.first_rows]], len(self.length))
+        named = "haul" in self.table.roles and sets.any()
+        return np.repeat(sets, len(self.meshes)) if named else None
 
     def with_observed(self, observed: Array) -> Table:
         catch = np.zeros((len(self.used), len(self.meshes)))

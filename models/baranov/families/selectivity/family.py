@@ -1,18 +1,20 @@
 """The parts of the selectivity family."""
 
 from baranov.families.family import Family
-from baranov.families.selectivity import checks, figure, spec, starts, table
+from baranov.families.selectivity import candidates, checks, figure, layout, spec, starts, table
 
 FAMILY = Family(
     spec=spec.SelectivitySpec,
-    candidates=spec.candidates,
-    catalogue=spec.catalogue,
+    candidates=candidates.candidates,
+    catalogue=candidates.catalogue,
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
     with_observed=table.with_observed,
     placeholder=table.placeholder,
     review=checks.review,
+    layout=layout.layout,
+    variables=("length", "mesh"),
     grid=figure.grid,
     resampled=table.resampled,
 )

@@ -1,6 +1,7 @@
 """How counts at length and their curves are drawn."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from baranov.errors import InputError
 from baranov.families.picture import Picture, grid_values, observation_frame
+from baranov.families.selectivity.comparison import LengthBasis
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
 from baranov.families.selectivity.spec import SelectivitySpec
 from baranov.tables.table import Table
@@ -17,6 +19,9 @@ def _towed_grid(design: Towed, at: Mapping[str, Any]) -> pd.DataFrame:
     allowed = ["length", "mesh"] if design.apart else ["length"]
     usual = np.linspace(design.length.min(), design.length.max(), 121)
     grid = pd.DataFrame({"length": grid_values(at, allowed, "length", usual)})
+    if design.comparing:
+        columns = LengthBasis(design).at(grid["length"].to_numpy())
+        return grid.assign(**{f"_{name}": values for name, values in columns.items()})
     if len(allowed) == 1:
         return grid
     meshes = grid_values(at, allowed, "mesh", design.meshes)
@@ -38,7 +43,7 @@ def _towed_picture(design: Towed) -> Picture:
     }
     points = pd.DataFrame({"x": design.length, "series": series, **raised})
     points = points.groupby(["series", "x"], as_index=False, sort=False).sum()
-    return Picture(
+    picture = Picture(
         observation_frame(design.length, labels(design.length), series),
         design.table.roles.get("length", "length"),
         "share in the test gear" if design.paired else "share retained",
@@ -47,6 +52,19 @@ def _towed_picture(design: Towed) -> Picture:
         points=points.assign(y=points["kept"] / (points["kept"] + points["other"])),
         curves={"retention": ""} if design.paired else {},
         curves_label="retention",
+    )
+    if not design.comparing:
+        return picture
+    first, second = (design.table.roles.get(side, side) for side in design.sides)
+    if first == second or "compartment" in design.table.roles:
+        first, second = design.sides
+    return replace(
+        picture,
+        ylabel=f"share in {first}",
+        curve="share",
+        curves={"catch_ratio": ""},
+        curves_label=f"catch ratio, {first} / {second}",
+        guide=1.0,
     )
 
 

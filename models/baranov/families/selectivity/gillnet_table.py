@@ -8,6 +8,7 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.selectivity.rows import (
     COVERED,
+    GEARS,
     PAIRED,
     are_numbered,
     complete_rows,
@@ -23,6 +24,7 @@ from baranov.families.selectivity.towed_table import compartment_header
 from baranov.lazy import Array
 from baranov.tables.account import UNEXPLAINED, Vacancy, agree
 from baranov.tables.contents import Contents
+from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, number_in, word_set
 from baranov.tables.labels import label_of
 from baranov.tables.sheet import Sheet
@@ -39,7 +41,7 @@ def _mesh_headers(sheet: Sheet) -> list[str]:
 
 
 def is_gillnet(sheet: Sheet) -> bool:
-    if any(sheet.has(role) for role in (*COVERED, *PAIRED)) or compartment_header(sheet):
+    if any(sheet.has(role) for role in (*COVERED, *PAIRED, *GEARS)) or compartment_header(sheet):
         return False
     return sheet.has("mesh") or len(_mesh_headers(sheet)) > 1
 
@@ -200,9 +202,27 @@ def _fished_panels(sheet: Sheet, counts: pd.DataFrame, nets: pd.DataFrame) -> pd
     return pd.concat([nets, absent])
 
 
+def _sets_by_covariates(sheet: Sheet, design: dict[str, Array]) -> Array:
+    """Meshes are compared only among fish that share their covariates."""
+    rows, haul, mesh = len(sheet.rows), design["haul"], design["mesh"]
+    sets = joined_codes([haul, covariate_codes(sheet)], rows)
+    panels = joined_codes([haul, mesh], rows).max()
+    if (
+        sets.max() > joined_codes([haul], rows).max()
+        and joined_codes([sets, mesh], rows).max() == panels
+    ):
+        sheet.refuse(
+            "a formula's column differs between the panels of a set, and only those of whole sets "
+            "are fitted. Name the sets with --column haul=HEADER, or take that column out."
+        )
+    return np.where(np.isnan(haul), np.nan, sets + 1.0)
+
+
 def _long(sheet: Sheet, length: Array, is_open: Array, mesh_sizes: tuple[float, ...]) -> Read:
     design = {"length": length, "mesh": _long_meshes(sheet, mesh_sizes)}
     design["haul"] = sheet.codes("haul") if sheet.has("haul") else np.ones(len(length))
+    if sheet.covariates:
+        design["haul"] = _sets_by_covariates(sheet, design)
     keys = list(design.values())
     if sheet.has("effort"):
         design["effort"] = sheet.numbers("effort", above=True)

@@ -16,21 +16,41 @@ from baranov.lazy import Tensor, pt, pytensor
 Values = dict[str, Tensor]  # the data and the parameters, by name
 
 
-def towed(design: Towed, free: Sequence[str], m: Builder) -> None:
-    """At each length, the count in the test gear is binomial (4.2, 4.4).
-
-    `free` names the curve's parameters.
-    """
-    retention = _logit(design, free, m.everything())
-    logit = _share_logit(design, m, retention) + pt.log(m.data("ratio"))
+def _observe_first(m: Builder, name: str, logit: Tensor) -> None:
+    """Of the fish measured at each length, those from the first net (4.2, 4.4)."""
+    logit = logit + pt.log(m.data("ratio_measured"))
     if m.has("dispersion"):
         weight = counts.concentration(m.parameter("dispersion"))
         alpha, beta = weight * pt.sigmoid(logit), weight * pt.sigmoid(-logit)
         law = counts.beta_binomial(m.observed, m.data("total"), alpha, beta)
     else:
         law = counts.logit_binomial(m.observed, m.data("total"), logit)
-    m.observe(design.sides[0], law, dims="length")
-    m.report(**_landmarks(design, free, m.everything()))
+    m.observe(name, law, dims="length")
+
+
+def towed(design: Towed, free: Sequence[str], m: Builder) -> None:
+    """Retention rises with length. `free` names the curve's parameters."""
+    retention = _logit(design, free, m.everything())
+    _observe_first(m, design.sides[0], _share_logit(design, m, retention))
+    m.report(**_landmarks(design, free, m.typical().everything()))
+
+
+def _log_ratio(degree: int, s: Symbols, prefix: str = "") -> Tensor:
+    terms = (s.parameter(f"b{k}") * s.data(f"{prefix}basis{k}") for k in range(1, degree + 1))
+    return sum(terms, s.parameter("level") * pt.ones_like(s.data(f"{prefix}length")))
+
+
+def comparison(degree: int, m: Builder) -> None:
+    """The logarithm of the ratio of two gears' catches is a smooth curve in length."""
+    _observe_first(m, "gear_a", _log_ratio(degree, m))
+    typical = m.typical()
+    m.report(ratio=pt.exp(typical.parameter("level")))
+    m.report(catch_ratio=pt.exp(_log_ratio(degree, typical, "reported_")))
+
+
+def predict_comparison(degree: int, s: Symbols) -> list[Tensor]:
+    log_ratio = _log_ratio(degree, s, "at_")
+    return [pt.exp(log_ratio), pt.sigmoid(log_ratio)]
 
 
 def gillnet(curve: Curve, m: Builder) -> None:
@@ -42,7 +62,7 @@ def gillnet(curve: Curve, m: Builder) -> None:
     weight = power * pt.exp(log_r - top)
     shares = weight / weight.sum(axis=1, keepdims=True)
     m.observe("catch", allocation(m.observed, m.data("total"), shares), dims=("length", "mesh"))
-    m.report(**call(curve.derived, m.everything()))
+    m.report(**call(curve.derived, m.typical().everything()))
 
 
 def predict_towed(design: Towed, free: Sequence[str], s: Symbols) -> list[Tensor]:

@@ -15,12 +15,14 @@ from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS
 
-COVERED, PAIRED = ("codend", "cover"), ("test", "control")
+COVERED, PAIRED, GEARS = ("codend", "cover"), ("test", "control"), ("gear_a", "gear_b")
 MOST_MESHES = 500
 _OPEN_CLASS = re.compile(r"[<>≤≥]=?\s*[\d.]+|[\d.]+\s*(\+|-|~|以上|以下|未満|(and|or) \w+)")
 
 
 def sides(columns: Table) -> tuple[str, str]:
+    if "gear_a" in columns:
+        return GEARS
     return COVERED if "cover" in columns else PAIRED
 
 

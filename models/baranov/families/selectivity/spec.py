@@ -1,6 +1,6 @@
 """The options of a selectivity model, and the usual candidates."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -8,19 +8,19 @@ import numpy as np
 
 from baranov.errors import InputError, require_choice
 from baranov.families.curve import Curve, resolve, takes_mesh_ratio
-from baranov.families.family import Catalogue, Options, Spec
+from baranov.families.family import Spec, with_effects
 from baranov.families.scatter import QUASI
 from baranov.families.selectivity.curves import GILLNET, TOWED
-from baranov.families.selectivity.gillnet_table import is_gillnet
-from baranov.families.selectivity.rows import MOST_MESHES, read_meshes
+from baranov.families.selectivity.rows import MOST_MESHES
 from baranov.families.validation import number_option
-from baranov.tables.sheet import Sheet
 
 ERRORS = {
     "binomial": "fish are caught independently (over several gillnets, a multinomial)",
     "beta_binomial": "the chance of retention also varies between rows, as between hauls",
     "quasi": QUASI,
 }
+
+LAW_NAMES = {"binomial": "binomial", "beta_binomial": "beta-binomial", "quasi": "quasi-binomial"}
 
 MESHES = {
     "per_mesh": "one curve for each mesh",
@@ -29,6 +29,12 @@ MESHES = {
 }
 
 CURVES = TOWED | GILLNET
+
+COMPARISONS = {
+    "polynomial": "ln(catch ratio) = level + b1 x + b2 x^2 + ..., x = (L - mean) / SD",
+    "spline": "ln(catch ratio) = level + a natural cubic spline in L, 0 at the mean length",
+}
+_USUAL_DEGREES, _HIGHEST_DEGREE = {"polynomial": 3, "spline": 4}, 10
 
 
 def _positive(name: str, values: Any) -> tuple[float, ...]:
@@ -45,7 +51,9 @@ class SelectivitySpec(Spec):
     column a mesh. `meshes` says how several cod-end meshes share a curve, and `predict_meshes` adds
     untried ones to the master curve. `split` fixes the share of fish that enter the test gear.
     For gillnets, `fishing_power` is "equal", "mesh" or a number for each mesh, and `mesh_sizes`
-    gives the meshes of a wide table whose headers do not.
+    gives the meshes of a wide table whose headers do not. The curves "polynomial" and "spline", of
+    some `degree`, compare the catches of `gear_a` and `gear_b`. `effects` gives parameters
+    formulas, as in "L50 ~ mesh + (1 | haul)".
     """
 
     curve: str | Curve = "logistic"
@@ -56,13 +64,19 @@ class SelectivitySpec(Spec):
     split: float | None = None
     fishing_power: str | Sequence[float] = "equal"
     mesh_sizes: Sequence[float] = ()
+    degree: int | None = None
 
     family = "selectivity"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("error", self.error, ERRORS)
-        gillnet, curve = is_for_gillnets(self), resolve(self.curve, CURVES)
+        if not isinstance(self.curve, Curve):
+            require_choice("curve", self.curve, [*CURVES, *COMPARISONS])
+        gillnet = is_for_gillnets(self)
+        self._check_comparison()
+        if self.effects and self.meshes == "per_mesh":
+            raise InputError("With formulas, give each mesh its own value by a term C(mesh).")
         for name in ("predict_meshes", "mesh_sizes"):
             self._set(name, _positive(name, getattr(self, name)))
         if isinstance(self.fishing_power, str):
@@ -77,7 +91,8 @@ class SelectivitySpec(Spec):
             raise InputError("mesh_sizes must all differ. Add up the columns of equal meshes.")
         if gillnet and (self.meshes or self.split or self.error == "beta_binomial"):
             raise InputError(
-                f"{curve.name} is a gillnet curve: it takes no meshes, split or beta_binomial."
+                f"{self._curve_name} is a gillnet curve: it takes no meshes, split or "
+                "beta_binomial."
             )
         if not gillnet and (self.fishing_power != "equal" or self.mesh_sizes):
             raise InputError("fishing_power and mesh_sizes go with the gillnet curves only.")
@@ -88,52 +103,43 @@ class SelectivitySpec(Spec):
                 "Only the master curve predicts an untried mesh: use meshes='tokai_kitahara'."
             )
 
+    def _check_comparison(self) -> None:
+        if not is_for_comparison(self):
+            if self.degree is not None:
+                raise InputError("degree goes with the polynomial and spline curves only.")
+            return
+        if self.meshes or self.split:
+            raise InputError(
+                f"The {self.curve} curve compares two gears: it takes no meshes or split."
+            )
+        degree = _USUAL_DEGREES[str(self.curve)] if self.degree is None else self.degree
+        least = 0 if self.curve == "polynomial" else 2
+        self._set(
+            "degree", int(number_option("degree", degree, least, _HIGHEST_DEGREE, whole=True))
+        )
+
+    @property
+    def _curve_name(self) -> str:
+        if is_for_comparison(self):
+            return f"{self.curve} {self.degree}"
+        return resolve(self.curve, CURVES).name
+
     @property
     def name(self) -> str:
         power = self.fishing_power
         parts = [
-            resolve(self.curve, CURVES).name,
+            self._curve_name,
             self.meshes,
             self.error != "binomial" and self.error,
             self.split and f"p={self.split:g}",
             power != "equal" and ("power by mesh" if power == "mesh" else "power given"),
         ]
-        return "/".join(str(part) for part in parts if part)
+        return with_effects("/".join(str(part) for part in parts if part), self)
+
+
+def is_for_comparison(spec: SelectivitySpec) -> bool:
+    return isinstance(spec.curve, str) and spec.curve in COMPARISONS
 
 
 def is_for_gillnets(spec: SelectivitySpec) -> bool:
-    return takes_mesh_ratio(resolve(spec.curve, CURVES))
-
-
-def candidates(
-    sheet: Sheet | None, curves: list[Any], errors: list[str], options: Options
-) -> Iterable[Options]:
-    gillnet = bool(options.get("mesh_sizes") or (sheet and is_gillnet(sheet)))
-    towed = sheet if sheet and not gillnet else None
-    ways = [options.pop("meshes", None)]
-    if ways == [None] and towed and towed.has("mesh") and len(np.unique(read_meshes(towed))) > 1:
-        ways = ["per_mesh", "tokai_kitahara"]
-    untried = options.pop("predict_meshes", ())
-    if untried and "tokai_kitahara" not in ways:
-        ways = [ways[0] or "tokai_kitahara"]
-    several_hauls = towed and towed.has("haul") and len(np.unique(towed.codes("haul"))) > 1
-    for curve in curves or (GILLNET if gillnet else ["logistic", "power_logistic"]):
-        # `logistic/tokai_kitahara`, as the results name it, is taken too.
-        curve, _, way = curve.partition("/") if isinstance(curve, str) else (curve, "", "")
-        for meshes in [way] if way else ways:
-            extra = untried if meshes == "tokai_kitahara" or len(ways) == 1 else ()
-            for error in errors or list(ERRORS)[: 2 if several_hauls else 1]:
-                yield {
-                    "curve": curve,
-                    "error": error,
-                    "meshes": meshes,
-                    "predict_meshes": extra,
-                    **options,
-                }
-
-
-def catalogue() -> Catalogue:
-    yield from (("curve", name, curve.equation) for name, curve in TOWED.items())
-    yield from (("curve", name, f"gillnet: {c.equation}") for name, c in GILLNET.items())
-    yield from (("error", name, text) for name, text in ERRORS.items())
-    yield from (("meshes", name, text) for name, text in MESHES.items())
+    return not is_for_comparison(spec) and takes_mesh_ratio(resolve(spec.curve, CURVES))

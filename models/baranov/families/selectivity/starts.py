@@ -9,10 +9,11 @@ import numpy as np
 
 from baranov.errors import InputError, Uninformative, Unsuited
 from baranov.families.scatter import dispersion
+from baranov.families.selectivity.comparison import pose_comparison
 from baranov.families.selectivity.curves import positive_parameter
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
 from baranov.families.selectivity.model import gillnet, predict_gillnet, predict_towed, towed
-from baranov.families.selectivity.spec import SelectivitySpec
+from baranov.families.selectivity.spec import LAW_NAMES, SelectivitySpec
 from baranov.inference.parameters import Parameter, Quantity
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Prediction, Problem
@@ -27,8 +28,6 @@ _LANDMARKS = [
 ]
 
 _MOST_CURVES = 50
-
-_LAWS = {"binomial": "binomial", "beta_binomial": "beta-binomial", "quasi": "quasi-binomial"}
 
 _FACTOR = Quantity(
     "SF", lower=-math.inf, meaning="selection factor, L50 / mesh, in the table's units"
@@ -97,17 +96,6 @@ def _require_suited(design: Towed) -> None:
         raise Unsuited("A split belongs to paired gear, with test and control columns.")
 
 
-def _hauls(design: Towed) -> Array | None:
-    """A number for each haul of each mesh, where some mesh has several."""
-    if "haul" not in design.table:
-        return None
-    keys = np.column_stack(
-        [design.table["haul"], design.table.columns.get("mesh", 0 * design.kept)]
-    )
-    distinct, hauls = np.unique(keys, axis=0, return_inverse=True)
-    return hauls.ravel() if len(distinct) > max(len(design.meshes) * design.per_mesh, 1) else None
-
-
 def _pose_towed(design: Towed) -> Problem:
     _require_suited(design)
     spec = design.spec
@@ -115,7 +103,7 @@ def _pose_towed(design: Towed) -> Problem:
         "observed": design.kept,
         "total": design.total,
         "length": design.length,
-        "ratio": design.ratio,
+        "ratio_measured": design.ratio,
     }
     own = list(design.curve.parameters(*_typical(design)))
     free = [quantity.name for quantity in own if isinstance(quantity, Parameter)]
@@ -148,7 +136,7 @@ def _pose_towed(design: Towed) -> Problem:
             logits=True,
         ),
         equation=f"{equation}; the {design.sides[0]} count is "
-        f"{_LAWS[spec.error]}, with chance {share}",
+        f"{LAW_NAMES[spec.error]}, with chance {share}",
         response=design.sides[0],
         unit="length class",
         observations=len(design.table),
@@ -160,7 +148,7 @@ def _pose_towed(design: Towed) -> Problem:
         and not (design.paired or design.master),
         estimator="quasi" if spec.error == "quasi" else "likelihood",
         counts=spec.error != "beta_binomial",
-        clusters=_hauls(design),
+        clusters=design.hauls,
         persist=isinstance(spec.curve, str),
     )
 
@@ -210,10 +198,13 @@ def _pose_gillnet(design: Gillnet) -> Problem:
         tries=3 if len(parameters) < 3 else 30,
         estimator="quasi" if design.spec.error == "quasi" else "likelihood",
         counts=True,
+        clusters=design.hauls,
         persist=isinstance(design.spec.curve, str),
     )
 
 
 def pose(spec: SelectivitySpec, table: Table) -> Problem:
     design = design_of(spec, table)
-    return _pose_towed(design) if isinstance(design, Towed) else _pose_gillnet(design)
+    if isinstance(design, Gillnet):
+        return _pose_gillnet(design)
+    return pose_comparison(design) if design.comparing else _pose_towed(design)

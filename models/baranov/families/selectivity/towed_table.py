@@ -9,6 +9,7 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.selectivity.rows import (
     COVERED,
+    GEARS,
     PAIRED,
     are_numbered,
     complete_rows,
@@ -23,6 +24,7 @@ from baranov.families.selectivity.rows import (
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy, option
 from baranov.tables.contents import YES, Contents, flag_text
+from baranov.tables.covariates import covariate_codes
 from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
 from baranov.tables.lookup import columns_named, excerpt
 from baranov.tables.sheet import Sheet
@@ -39,7 +41,9 @@ _PERCENT = word_set("% pct percent")
 
 
 def _side_named(cell: object) -> str:
-    named = (side for side in COVERED + PAIRED if strength(str(cell), side)[0] >= Match.CLEAR)
+    named = (
+        side for side in COVERED + PAIRED + GEARS if strength(str(cell), side)[0] >= Match.CLEAR
+    )
     return next(named, "")
 
 
@@ -67,7 +71,7 @@ def _compartments(sheet: Sheet, header: str, design: list[Array]) -> dict[str, A
         marked, other = COVERED[::-1] if _side_named(header) == "cover" else COVERED
         named = [marked if flag_text(cell) in YES else other for cell in cells]
         sheet.notes.append(f"The fish that '{header}' marks are taken as those in the {marked}.")
-    pair = PAIRED if "control" in named else COVERED
+    pair = GEARS if "gear_a" in named else PAIRED if "control" in named else COVERED
     for code, side in enumerate(named):
         if side not in pair:
             problem = f"{excerpt(cells[code])} must be {pair[0]} or {pair[1]}. Correct it."
@@ -77,26 +81,71 @@ def _compartments(sheet: Sheet, header: str, design: list[Array]) -> dict[str, A
     return {side: each * (side_of_row == side) for side in pair}
 
 
-def _refuse_without_counts(sheet: Sheet) -> None:
+def _two_gears(sheet: Sheet) -> list[str]:
+    """Two columns of counts whose headers differ only by ending in A and B, or 1 and 2."""
     counts = [own.header for own in sheet.spare() if own.is_counts and own.distinct > 2]
-    if sum(number_in(header) is not None for header in counts) > 1:
+    for first, second in pairwise(counts):
+        endings = words(first)[-1:] + words(second)[-1:]
+        if words(first)[:-1] == words(second)[:-1] and endings in (("a", "b"), ("1", "2")):
+            return [first, second]
+    return []
+
+
+def is_comparison(sheet: Sheet) -> bool:
+    if any(sheet.has(side) for side in GEARS):
+        return True
+    codes = [sheet.contents(header) for header in sheet.matches("compartment")]
+    return any({_side_named(cell) for cell in own.sample} == set(GEARS) for own in codes)
+
+
+def _refuse_without_counts(sheet: Sheet) -> None:
+    if is_comparison(sheet):
+        sheet.refuse(
+            "two test gears show only the ratio of their catches, and no curve of retention. Leave "
+            "out --curve, or choose polynomial or spline."
+        )
+    counts = [own.header for own in sheet.spare() if own.is_counts and own.distinct > 2]
+    if sum(number_in(header) is not None for header in counts) > 1 + len(_two_gears(sheet)) / 2:
         sheet.refuse(
             "the counts are by mesh, as from gillnets, and this curve is for towed gear. Leave out "
             "--curve, or choose one for gillnets, such as normal_scale."
         )
     design = ""
-    for first, second in pairwise(counts):
-        endings = words(first)[-1:] + words(second)[-1:]
-        if words(first)[:-1] == words(second)[:-1] and endings in (("a", "b"), ("1", "2")):
-            design = (
-                f" If '{first}' and '{second}' are two test gears, this is a catch comparison, a "
-                "design that Baranov does not fit."
-            )
+    if pair := _two_gears(sheet):
+        design = (
+            f" If '{pair[0]}' and '{pair[1]}' are two test gears, this is a catch comparison: add "
+            f"{option('gear_a', pair[:1])} and {option('gear_b', pair[1:])}."
+        )
     sheet.refuse(
         f"no columns hold the counts. {columns_named(sheet.frame)} Name them with --column "
         "codend=HEADER and --column cover=HEADER, or test= and control=. For gillnets, head each "
         f"column with its mesh size, or give --mesh-sizes.{design}"
     )
+
+
+def _gear_counts(sheet: Sheet) -> dict[str, Array]:
+    """A comparison takes any two nets: the ratio needs no assumption about either."""
+    headers = [sheet.matches(side)[:1] for side in GEARS]
+    for pair in (COVERED, PAIRED, ("test", "cover")):
+        if not any(headers) and all(sheet.has(side) for side in pair):
+            headers = [sheet.matches(side)[:1] for side in pair]
+            for side, gear in zip(pair, GEARS, strict=True):
+                for kind in ("fraction", "raising"):
+                    for header in sheet.matches(f"{side}_{kind}"):
+                        sheet.matching.move(header, f"{side}_{kind}", f"{gear}_{kind}")
+    if not any(headers):
+        headers = [[header] for header in _two_gears(sheet)] or headers
+    counts = {}
+    for side, own in zip(GEARS, headers, strict=True):
+        sheet.assign(side, own or [sheet.header(side)])
+        counts[side] = sheet.counts(side, sheet.roles[side], _RAISED)
+    return _filled(sheet, counts)
+
+
+def _filled(sheet: Sheet, counts: dict[str, Array]) -> dict[str, Array]:
+    both = np.column_stack(list(counts.values()))
+    filled = with_blanks_as_zeros(sheet, [sheet.roles[side] for side in counts], both)
+    return dict(zip(counts, filled.T, strict=True))
 
 
 def _counts(sheet: Sheet) -> dict[str, Array]:
@@ -119,9 +168,7 @@ def _counts(sheet: Sheet) -> dict[str, Array]:
             counts[side] = sheet.counts(side, header, _RAISED)
         else:
             counts[side] = sheet.counts(side, advice=_RAISED)
-    both = np.column_stack(list(counts.values()))
-    filled = with_blanks_as_zeros(sheet, [sheet.roles[side] for side in counts], both)
-    return dict(zip(counts, filled.T, strict=True))
+    return _filled(sheet, counts)
 
 
 def _fraction(sheet: Sheet, side: str) -> Array:
@@ -218,10 +265,10 @@ def _sampling_vacancies(
     return vacancies
 
 
-def check_towed(sheet: Sheet) -> Table:
+def check_towed(sheet: Sheet, comparing: bool) -> Table:
     length, is_open = read_lengths(sheet)
     design = {"length": length}
-    if sheet.has("mesh"):
+    if sheet.has("mesh") and not comparing:
         design["mesh"] = read_meshes(sheet)
         require_few_meshes(sheet, design["mesh"])
         if are_numbered(design["mesh"]) and not sheet.is_given("mesh"):
@@ -231,12 +278,19 @@ def check_towed(sheet: Sheet) -> Table:
             )
     if sheet.has("haul"):
         design["haul"] = sheet.codes("haul")
+    if sheet.covariates:
+        design["covariates"] = covariate_codes(sheet).astype(float)
     keys = list(design.values())
     if compartment := compartment_header(sheet):
         counts = _compartments(sheet, compartment, keys)
         keys.append(sheet.contents(compartment).codes)
     else:
-        counts = _counts(sheet)
+        counts = _gear_counts(sheet) if comparing else _counts(sheet)
+    if comparing != ("gear_a" in counts):
+        sheet.refuse(
+            f"the fish are in the {listing(counts)}, which this curve does not take. "
+            "Leave out --curve."
+        )
     fractions = _fractions(sheet, tuple(counts))
     design |= fractions
     blank = np.isnan(sum(counts.values())).any() and not compartment
@@ -247,6 +301,7 @@ def check_towed(sheet: Sheet) -> Table:
     else:
         rows = np.flatnonzero(usable)
         columns = {role: values[rows] for role, values in (design | counts).items()}
+    columns.pop("covariates", None)
     single = bool(compartment) and "catch" not in sheet.roles
     vacancies = [
         *_sampling_vacancies(sheet, tuple(counts), fractions),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.families.family import Catalogue, Options
+from baranov.families.family import Catalogue, Options, formulas_in
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
 from baranov.families.tagging.laws import LAWS
 from baranov.families.tagging.matrix_table import is_matrix
@@ -38,7 +38,11 @@ def candidates(
         options.get("natural_mortality", "free") == "free",
         options.pop("change_day", None),
     )
-    if not curves and sheet and is_matrix(sheet):
+    if named := {formula.parameter for formula in formulas_in(options)}:
+        if not curves and sheet and is_matrix(sheet):
+            curves = ["brownie_constant" if named & {"S", "f"} else "instantaneous_constant"]
+        errors = errors or ([] if groups else ["multinomial", "dirichlet_multinomial"])
+    elif not curves and sheet and is_matrix(sheet):
         rates_only = not free or options.get("reporting_rate") or options.get("tag_survival")
         curves = list(MATRIX)[: 2 if rates_only else None]
         errors = errors or ["multinomial"]

@@ -7,6 +7,7 @@ import numpy as np
 from baranov.families.tagging.curves import MATRIX, SINGLE
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
+from baranov.tables.covariates import joined_codes
 from baranov.tables.table import Table
 
 
@@ -48,7 +49,7 @@ class Batches(SingleRelease):
     def __init__(self, spec: TaggingSpec, table: Table) -> None:
         super().__init__(spec, table)
         _, first, row = np.unique(table["batch"], return_index=True, return_inverse=True)
-        self.cells = row, np.arange(len(table)) - first[row]
+        self.first_rows, self.cells = first, (row, np.arange(len(table)) - first[row])
         self.released = table["released"][first]
 
     def matrix(self, values: Any, padding: float = 0.0) -> Array:
@@ -61,13 +62,15 @@ class Batches(SingleRelease):
 
 
 class ReturnMatrix:
-    """A row for each year of release, and a column for each year of recovery."""
+    """A row for each year of release of each group, and a column for each year of recovery."""
 
     def __init__(self, spec: TaggingSpec, table: Table) -> None:
         self.spec, self.table = spec, table
-        self.cohorts, first, row = np.unique(
-            table["release_year"], return_index=True, return_inverse=True
+        keys = [table["release_year"], table.columns.get("batch", 0 * table["released"])]
+        _, first, row = np.unique(
+            joined_codes(keys, len(table)), return_index=True, return_inverse=True
         )
+        self.first_rows, self.cohorts = first, table["release_year"][first]
         self.years = np.arange(self.cohorts[0], table["recovery_year"].max() + 1)
         self.cells = row, (table["recovery_year"] - self.years[0]).astype(int)
         self.observed, self.watched = np.zeros((2, len(self.cohorts), len(self.years)))

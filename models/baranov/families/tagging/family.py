@@ -1,7 +1,7 @@
 """The parts of the tagging family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.tagging import candidates, checks, figure, spec, starts, table
+from baranov.families.tagging import candidates, checks, figure, layout, spec, starts, table
 
 FAMILY = Family(
     spec=spec.TaggingSpec,
@@ -14,6 +14,8 @@ FAMILY = Family(
     placeholder=filled_with_ones("recoveries", "recoveries2"),
     counted=True,
     review=checks.review,
+    layout=layout.layout,
+    variables=("day", "release_year", "recovery_year"),
     grid=figure.grid,
     nested=checks.nested,
     tests=checks.tests,

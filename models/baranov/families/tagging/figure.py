@@ -27,6 +27,17 @@ def _single_picture(design: SingleRelease) -> Picture:
     )
 
 
+def _release_names(design: Batches | ReturnMatrix, role: str) -> list[str]:
+    """With the labels among each one's covariates."""
+    table, names = design.table, []
+    labelled = [values for values in table.covariates.values() if values.dtype.kind == "U"]
+    for row in design.first_rows:
+        own = f"{'batch' if role == 'batch' else 'released'} {table[role][row]:g}"
+        named = [] if role == "batch" and "batch" in table.covariates else [own]
+        names.append(", ".join([*named, *(str(values[row]) for values in labelled)]))
+    return names
+
+
 def _batch_picture(design: Batches) -> Picture:
     table = design.table
     middle = (table["start"] + table["end"]) / 2
@@ -34,6 +45,15 @@ def _batch_picture(design: Batches) -> Picture:
     parts = {"x": middle * at_risk, "y": table["recoveries"], "size": at_risk}
     pooled = pd.DataFrame(parts).groupby(table["start"]).sum()
     points = pooled[["x", "y"]].div(pooled["size"], axis=0).assign(series="", size=pooled["size"])
+    if design.spec.effects:  # no one curve holds for all
+        names = np.repeat(_release_names(design, "batch"), design.cells[1].max() + 1)
+        labels = (f"to {end:g}" for end in design.matrix(table["end"]).ravel())
+        return Picture(
+            observation_frame(design.matrix(middle, np.nan).ravel(), labels, names),
+            "time since release",
+            "tags recovered per unit of time",
+            divisor=design.matrix(table["end"] - table["start"], 1.0).ravel(),
+        )
     spans = zip(
         design.matrix(table["batch"]).ravel(), design.matrix(table["end"]).ravel(), strict=True
     )
@@ -53,7 +73,7 @@ def matrix_picture(design: ReturnMatrix) -> Picture:
     years = np.where(design.watched > 0, design.years, np.nan).ravel()
     cohorts = np.repeat(design.cohorts, len(design.years))
     labels = [f"{year:g} from {cohort:g}" for year, cohort in zip(years, cohorts, strict=True)]
-    series = [f"released {cohort:g}" for cohort in cohorts]
+    series = np.repeat(_release_names(design, "release_year"), len(design.years))
     return Picture(observation_frame(years, labels, series), "year of recovery", "tags recovered")
 
 

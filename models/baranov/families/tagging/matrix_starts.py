@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from baranov.errors import Uninformative
+from baranov.errors import Uninformative, Unsuited
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.laws import LAWS, scatter_quantities
-from baranov.families.tagging.model import brownie, instantaneous
+from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
 from baranov.families.tagging.spec import fixed_rates, reported
 from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
@@ -89,6 +89,8 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
         raise Uninformative("No tag came back, so mortality cannot be estimated.")
     if spec.curve == "brownie" and len(design.cohorts) < 2:
         raise Uninformative("Survival by year needs two releases. Use brownie_constant.")
+    if spec.curve == "brownie" and "batch" in design.table:
+        raise Unsuited("Survival by year takes one release a year. Use brownie_constant.")
     inputs = {
         "observed": design.observed,
         "released": design.released,
@@ -99,14 +101,18 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
     rate = min(max(float(design.observed.max(axis=1).sum() / design.released.sum()), 1e-6), 0.3)
     quantities = (_brownie_quantities if design.brownie else _rate_quantities)(design, inputs, rate)
     quantities += scatter_quantities(spec.error, design.observed.mean(), design.released.max())
+    equation = MATRIX[spec.curve].partition(", one")[0] if spec.effects else MATRIX[spec.curve]
+    model = brownie if design.brownie else instantaneous
+    if spec.effects:
+        model, inputs["at_large"] = varying_matrix, design.years >= design.cohorts[:, None]
     return Problem(
         structure=("return matrix", spec.curve, spec.error),
         inputs=inputs,
         quantities=quantities,
-        model=partial(brownie if design.brownie else instantaneous, spec),
+        model=partial(model, spec),
         axes=lambda: {"release_year": design.cohorts, "recovery_year": design.years},
         units=np.where(design.watched.ravel(), design.watched.cumsum() - 1, -1).astype(int),
-        equation=f"{MATRIX[spec.curve]}; for each release, {LAWS[spec.error].equation}",
+        equation=f"{equation}; for each release, {LAWS[spec.error].equation}",
         response="recoveries",
         unit="release and year of recovery",
         observations=len(design.table),

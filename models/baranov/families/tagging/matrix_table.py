@@ -9,11 +9,12 @@ from baranov.errors import listing
 from baranov.families.tagging.tag_rows import number_of_rows, refuse_live_recaptures
 from baranov.lazy import Array
 from baranov.tables.account import agree
+from baranov.tables.covariates import joined_codes
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import number_in
 from baranov.tables.periods import require_enough_released
 from baranov.tables.sheet import Sheet
-from baranov.tables.table import Table
+from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import with_blanks_as_zeros, writes_zeros
 from baranov.tables.times import time_role
 from baranov.tables.vocabulary import Match, strength
@@ -216,7 +217,39 @@ def _long(sheet: Sheet) -> Cells:
     return {role: cells[role].to_numpy(float) for role in roles}, cells["row"].to_numpy(int)
 
 
+def _release_groups(sheet: Sheet) -> Array:
+    """Covariates divide a year's release into groups, unless they go by year of release."""
+    rows, dividing = len(sheet.rows), []
+
+    def follows(values: Array, role: str) -> bool:
+        years = [sheet.contents(header).codes for header in sheet.matches(role)[:1]]
+        return (
+            bool(years)
+            and joined_codes([*years, values], rows).max() == joined_codes(years, rows).max()
+        )
+
+    for header, values in sheet.covariates.values():
+        if follows(values, "release_year"):
+            continue
+        if _is_long(sheet) and follows(values, "recovery_year"):
+            sheet.refuse(
+                "a matrix takes covariates of its releases, and this is one of the year of "
+                "recovery. Use recovery_year in the formula.",
+                header=header,
+            )
+        dividing.append(values)
+    return joined_codes(dividing, rows)
+
+
 def check_matrix(sheet: Sheet) -> Table:
+    groups = _release_groups(sheet)
+    if not groups.any():
+        return _one_matrix(sheet, 3)
+    parts = [sheet.part(np.flatnonzero(groups == own)) for own in range(groups.max() + 1)]
+    return stacked([_one_matrix(part, 1) for part in parts], "batch")
+
+
+def _one_matrix(sheet: Sheet, fewest: int) -> Table:
     if sheet.has("history"):
         columns, rows = _from_histories(sheet)
     else:
@@ -246,6 +279,6 @@ def check_matrix(sheet: Sheet) -> Table:
             "taken as years not watched. If no tag came back, write 0."
         )
     table = sheet.table(columns, rows).take(known & (released > 0))
-    sheet.require_rows(len(table), 3, "cells")
+    sheet.require_rows(len(table), fewest, "cells")
     _require_one_scale(sheet, table["release_year"], table["recovery_year"])
     return table

@@ -43,11 +43,12 @@ def _chances(m: Builder, design: SingleRelease) -> Tensor:
 
 
 def _report_rates(m: Builder, design: SingleRelease) -> None:
+    typical = m.typical()
     totals = ["Z"] if len(design.fishing) == 1 else ["Z1", "Z2"]
     for Z, F, M in zip(totals, design.fishing, design.natural, strict=True):
-        m.report(**{Z: m.parameter(F) + m.parameter(M)})
+        m.report(**{Z: typical.parameter(F) + typical.parameter(M)})
     for name in dict.fromkeys(design.fishing + design.natural):
-        rate = m.parameter(name)
+        rate = typical.parameter(name)
         if rate.ndim:
             m.report(**{f"{name}_difference": rate[0] - rate[1]})
         if m.has("mean_effort") and name in design.fishing:
@@ -78,6 +79,18 @@ def batches(spec: TaggingSpec, m: Builder) -> None:
     m.report(Z=F + M)
 
 
+def varying(design: SingleRelease, dims: str | tuple[str, str], m: Builder) -> None:
+    """Each period has rates of its own, which also hold in any gap before it."""
+    F, M = m.parameter("F"), m.parameter("M")
+    fishing, natural = F * m.data("fishing"), M * m.data("time")
+    gaps = F * m.data("fishing_gap") + M * m.data("time_gap")
+    survival = pt.exp(-gaps - sum_before(gaps + fishing + natural))
+    _observe(
+        m, design.spec, m.data("reported") * survival * fraction_caught(fishing, natural), dims
+    )
+    _report_rates(m, design)
+
+
 def return_rate(s: Symbols) -> list[Tensor]:
     F, M = s.parameter("F"), s.parameter("M")
     return [s.data("reported") * F * pt.exp(-(F + M) * s.data("at_day"))]
@@ -88,6 +101,18 @@ def _observe_matrix(m: Builder, spec: TaggingSpec, hazard: Tensor, recovery: Ten
     watched = m.data("watched")
     since_release = hazard - hazard[pt.cast(m.data("release_column"), "int64")][:, None]
     p = watched * recovery * pt.exp(-watched * since_release)
+    _observe(m, spec, p, dims=("release_year", "recovery_year"))
+
+
+def varying_matrix(spec: TaggingSpec, m: Builder) -> None:
+    """Either of the two models below, with rates of their own for each release in each year."""
+    if m.has("S"):
+        hazard, recovery = -safe_log(m.parameter("S")), m.parameter("f")
+    else:
+        F, M, typical = m.parameter("F"), m.parameter("M"), m.typical()
+        hazard, recovery = F + M, m.data("reported") * fraction_caught(F, M)
+        m.report(Z=typical.parameter("F") + typical.parameter("M"))
+    p = m.data("watched") * recovery * pt.exp(-sum_before(m.data("at_large") * hazard))
     _observe(m, spec, p, dims=("release_year", "recovery_year"))
 
 

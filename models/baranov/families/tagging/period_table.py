@@ -9,6 +9,7 @@ from baranov.families.tagging.tag_rows import check_tags
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy
 from baranov.tables.contents import Contents
+from baranov.tables.covariates import joined_codes, series_codes
 from baranov.tables.headers import has_word
 from baranov.tables.periods import (
     number_released,
@@ -17,7 +18,7 @@ from baranov.tables.periods import (
     time_vacancies,
 )
 from baranov.tables.sheet import Sheet
-from baranov.tables.table import Table
+from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import with_blanks_as_zeros
 from baranov.tables.times import time_role
 from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word
@@ -167,30 +168,33 @@ def _batch_header(sheet: Sheet, spec: TaggingSpec, role: str | None) -> str:
     return varied[0] if varied and repeated else ""
 
 
-def _by_batch_and_period(sheet: Sheet, spec: TaggingSpec, header: str) -> Table:
-    codes = sheet.contents(header).label_codes
+def _batch_codes(sheet: Sheet, header: str, role: str | None) -> Array | None:
+    """Each row's batch, by its own column or by the covariates that tell repeated times apart."""
+    codes = sheet.contents(header).label_codes if header else np.zeros(len(sheet.rows), dtype=int)
     if (codes < 0).any():
         sheet.refuse("the batch is missing. Fill it in.", int(codes.argmin()), header)
+    time = sheet.matches("start") or sheet.matches(role or "day")
+    if time and sheet.covariates:
+        times = joined_codes([codes, sheet.contents(time[0]).codes], len(codes))
+        if (series := series_codes(sheet, times)) is not None:
+            return joined_codes([codes, series], len(codes))
+    return codes if header else None
+
+
+def _by_batch_and_period(sheet: Sheet, spec: TaggingSpec, header: str, codes: Array) -> Table:
     if spec.groups or sheet.has("effort") or spec.released is not None:
         sheet.refuse(
             "several batches, counted by period, need each one's number in a column 'released', "
-            f"and take no effort or second group. Or fit each batch with --by '{header}'."
+            "and take no effort or second group. Or fit each batch with --by "
+            f"'{header or 'HEADER'}'."
         )
     parts = []
     for code in range(codes.max() + 1):
-        batch = sheet.of(sheet.frame[codes == code])
-        batch.assign("batch", [header])
+        batch = sheet.part(np.flatnonzero(codes == code))
+        if header:
+            batch.assign("batch", [header])
         parts.append(_by_period(batch, spec))
-    columns = {role: np.concatenate([part[role] for part in parts]) for role in parts[0].columns}
-    columns["batch"] = np.repeat(np.arange(1.0, len(parts) + 1), list(map(len, parts)))
-    table = Table(
-        columns,
-        np.concatenate([part.rows for part in parts]),
-        parts[0].roles,
-        list(dict.fromkeys(note for part in parts for note in part.notes))[:8],
-        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
-        parts[0].unused,
-    )
+    table = stacked(parts, "batch")
     return table.take(~np.isnan(table["recoveries"]))
 
 
@@ -213,4 +217,9 @@ def check_single(sheet: Sheet, spec: TaggingSpec) -> Table:
                 "recoveries=FIRST,SECOND."
             )
     header = _batch_header(sheet, spec, role)
-    return _by_batch_and_period(sheet, spec, header) if header else _by_period(sheet, spec)
+    codes = _batch_codes(sheet, header, role)
+    return (
+        _by_period(sheet, spec)
+        if codes is None
+        else _by_batch_and_period(sheet, spec, header, codes)
+    )

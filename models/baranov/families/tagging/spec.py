@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import InputError, require_choice
-from baranov.families.family import Spec
+from baranov.families.family import Spec, with_effects
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
 from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES
 from baranov.families.validation import mortality_option, number_option
@@ -33,7 +33,8 @@ class TaggingSpec(Spec):
     which is searched for if None. `groups`, "A" to "D", fits two groups released together.
     Without `reporting_rate` and `tag_survival`, F is the reported rate. `period_length` and
     `study_end`, a time or a date, say how rows of single tags are counted. If those have several
-    dates of release, `released` has a number for each, unless every fish is listed.
+    dates of release, `released` has a number for each, unless every fish is listed. `effects` gives
+    the rates formulas, as in "F ~ bs(day, df=4)" or "M ~ size + (1 | batch)".
     """
 
     error: str = ""  # multinomial, or generalized_dispersed for two groups
@@ -96,6 +97,12 @@ class TaggingSpec(Spec):
             raise InputError(
                 "Brownie's model has no M or reporting rate. Use the instantaneous curve."
             )
+        if self.effects and (self.groups or not self.curve.endswith("constant")):
+            raise InputError(
+                "Formulas go with the constant curves, and not with the groups models. Let the "
+                "formula vary the rate, as in F ~ bs(day, df=4), F ~ shift(day, 14) or "
+                "f ~ C(recovery_year)."
+            )
         if self.curve in MATRIX and self.released is not None:
             raise InputError(
                 "A matrix holds its numbers released in a column, so leave `released` out."
@@ -109,7 +116,7 @@ class TaggingSpec(Spec):
             self.natural_mortality != "free" and f"M={self.natural_mortality:g}",
             self.change_day and f"day {self.change_day:g}",
         ]
-        return "/".join(str(part) for part in parts if part)
+        return with_effects("/".join(str(part) for part in parts if part), self)
 
 
 def reported(spec: TaggingSpec) -> float:

@@ -1,6 +1,7 @@
 """Tagging's parameters, with starts from the data, and its problem for the engine."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from baranov.families.tagging.curves import GROUPS
 from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
 from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES, scatter_quantities
 from baranov.families.tagging.matrix_starts import pose_matrix
-from baranov.families.tagging.model import batches, one_release, return_rate, two_groups
+from baranov.families.tagging.model import batches, one_release, return_rate, two_groups, varying
 from baranov.families.tagging.mortality import WHEN, mortality
 from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
@@ -23,6 +24,7 @@ from baranov.tables.periods import period_labels
 from baranov.tables.table import Table
 
 _MOST_DAYS = 100
+_VARYING = "P_i by the catch equation, with F and M as at the middle of each period"
 
 
 def _exposure(design: SingleRelease, times: Array) -> Array:
@@ -214,8 +216,29 @@ def _pose_batches(design: Batches) -> Problem:
     )
 
 
+def _with_varying_rates(problem: Problem, design: SingleRelease) -> Problem:
+    given, inputs = problem.inputs, {}
+    several = isinstance(design, Batches)
+    for kind in ("fishing", "time"):
+        before = given["start" if several else f"{kind}_before0"]
+        during = inputs[kind] = given["length" if several else f"{kind}0"]
+        earlier = np.roll(before + during, 1, axis=-1)
+        earlier[..., 0] = 0
+        inputs[f"{kind}_gap"] = np.maximum(before - earlier, 0)
+    return replace(
+        problem,
+        structure=("varying", problem.structure),
+        inputs=given | inputs,
+        model=partial(varying, design, ("batch", "period") if several else "period"),
+        prediction=None,
+        equation=problem.equation.replace(design.equation, _VARYING),
+        tries=6,
+    )
+
+
 def pose(spec: TaggingSpec, table: Table) -> Problem:
     design = design_of(spec, table)
     if isinstance(design, ReturnMatrix):
         return pose_matrix(design)
-    return _pose_batches(design) if isinstance(design, Batches) else _pose_single(design)
+    problem = _pose_batches(design) if isinstance(design, Batches) else _pose_single(design)
+    return _with_varying_rates(problem, design) if spec.effects else problem

@@ -1,7 +1,7 @@
 """One row a fish: its return, or a blank if it was never seen; and perhaps its own release date."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NoReturn
 
@@ -12,6 +12,7 @@ from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
 from baranov.tables.account import UNEXPLAINED, Vacancy, option
 from baranov.tables.contents import Contents
+from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, word_set, words
 from baranov.tables.periods import number_released, require_enough_released
 from baranov.tables.sheet import Sheet
@@ -83,6 +84,22 @@ def _releases(sheet: Sheet, spec: TaggingSpec, role: str) -> _Releases:
     sheet.require_rows(len(dates), 1, "dates of release")
     batch = np.where(np.isnan(days), -1 if len(dates) > 1 else 0, np.searchsorted(dates, days))
     return _Releases((dates - dates[0]) / unit, batch, dates[0], unit)
+
+
+def _by_covariates(sheet: Sheet, spec: TaggingSpec, releases: _Releases) -> _Releases:
+    """Fish of one date are one batch only if they share their covariates."""
+    dated = releases.batch >= 0
+    codes = joined_codes([releases.batch[dated], covariate_codes(sheet)[dated]], dated.sum())
+    if codes.max() < len(releases.offsets):
+        return releases
+    if isinstance(spec.released, tuple):
+        sheet.refuse(
+            "with covariates, give each group's number in a column 'released', or list every fish."
+        )
+    batch = np.full(len(dated), -1)
+    batch[dated] = codes
+    dates = releases.batch[dated][np.unique(codes, return_index=True)[1]]
+    return replace(releases, offsets=releases.offsets[dates], batch=batch)
 
 
 def _follow_up(
@@ -166,6 +183,11 @@ def _sizes(sheet: Sheet, spec: TaggingSpec, batch: Array, count: int, as_one: bo
                 header=header,
             )
     total = number_released(sheet, given)
+    if not as_one and sheet.covariates:
+        sheet.refuse(
+            "the formulas divide the tags into groups, so each one's size is needed. Give it in a "
+            "column 'released', or list every fish, with a blank for those never seen."
+        )
     if not as_one:
         sheet.refuse(
             f"the tags were released on {count} dates, and later batches were watched for less "
@@ -219,7 +241,7 @@ def _vacancies(sheet: Sheet) -> list[Vacancy]:
 
 def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
     at_large, fish = times(sheet, role, spec.release_date), np.nan_to_num(number_of_rows(sheet))
-    releases = _releases(sheet, spec, role)
+    releases = _by_covariates(sheet, spec, _releases(sheet, spec, role))
     dated = sheet.complete(np.where(releases.batch < 0, np.nan, 0.0))
     at_large = np.where(dated, at_large, np.nan)
     returned = ~np.isnan(at_large)
@@ -235,7 +257,8 @@ def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
         )
         sheet.explained |= dict.fromkeys(sheet.matches("released"), "a total that adds up")
     else:
-        sizes = _sizes(sheet, spec, batch, count, _are_as_one(follow_up, at_large))
+        as_one = _are_as_one(follow_up, at_large) and (count == 1 or not sheet.covariates)
+        sizes = _sizes(sheet, spec, batch, count, as_one)
         opening = "Each row is taken as one returned tag"
         advice = "They count among the fish never seen."
         sheet.complete(np.where(never, np.nan, 0.0), advice=advice)
@@ -255,16 +278,17 @@ def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
         f" Each of the {count} batches is followed from its own release." if len(sizes) > 1 else ""
     )
     sheet.warn(f"{opening}, counted in periods of {length:g} (--period-length).{each}{ending}")
-    parts = []
+    parts, positions = [], []
     for number in np.flatnonzero(~unwatched):
         own = returned & (batch == number)
         part = _tally(at_large[own], fish[own], length, follow_up[number])
         require_enough_released(sheet, part["recoveries"].sum(), sizes[number])
         part["released"] = np.full(len(part["end"]), sizes[number])
         parts.append(part | {"batch": np.full(len(part["end"]), number + 1.0)})
+        positions += [(batch == number).argmax()] * len(part["end"])
     roles = [role for role in parts[0] if role != "batch" or len(parts) > 1]
     columns = {role: np.concatenate([part[role] for part in parts]) for role in roles}
     sheet.require_rows(len(columns["end"]), 2, "periods")
-    table = sheet.table(columns, vacancies=_vacancies(sheet))
+    table = sheet.table(columns, np.array(positions), _vacancies(sheet))
     table.rows = np.array([f"of period {i + 1}" for i in range(len(columns["end"]))])
     return table

@@ -1,0 +1,1 @@
+"""Formulas for parameters: from text, through a design, to a problem with effects."""

@@ -1,0 +1,210 @@
+"""Turns variables into columns, by centres, levels and knots that are learnt once and kept.
+
+A variable that is not given is taken at its mean, and a factor that is not given is averaged over
+its levels. With none given, that is the reference point, where every centred column is zero.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from baranov.effects.bases import basis, knots_for
+from baranov.effects.expression import Node, evaluated
+from baranov.effects.formula import Formula, Term, term_name
+from baranov.errors import InputError, listing
+from baranov.lazy import Array
+
+Variables = Mapping[str, Array]  # numbers or labels, all of one length
+FIRST_YEAR = "first_year"  # 1 in a release's own year, where a family has such a thing
+MOST_LEVELS = 200
+
+
+def labels_of(values: Array) -> Array:
+    if values.dtype.kind != "f":
+        return values.astype(str)
+    distinct, codes = np.unique(values, return_inverse=True)
+    return np.array([f"{value:.10g}" for value in distinct])[codes]
+
+
+def joined_labels(term: Term, variables: Variables) -> Array:
+    parts = [labels_of(evaluated(argument(node), variables)) for node in term]
+    for part in parts[1:]:
+        parts[0] = np.char.add(np.char.add(parts[0], ", "), part)
+    return parts[0]
+
+
+def in_order(labels: Array) -> list[str]:
+    """The distinct ones: numbers by size, and text alphabetically."""
+
+    def key(label: str) -> list[tuple[float, str]]:
+        parts = label.split(", ")
+        return [
+            (float(p), "")
+            if p.replace(".", "", 1).removeprefix("-").isdecimal()
+            else (np.inf, p.casefold())
+            for p in parts
+        ]
+
+    return sorted(np.unique(labels).tolist(), key=key)
+
+
+def argument(node: Node) -> Node:
+    return node.parts[0] if node.calls("C", "factor", "scale", "poly", "bs", "ns") else node
+
+
+def _inner(node: Node) -> Node:
+    return node.parts[0] if node.calls(FIRST_YEAR) else node
+
+
+@dataclass
+class Coding:
+    means: dict[str, float] = field(default_factory=dict)  # by variable
+    levels: dict[str, list[str]] = field(default_factory=dict)  # by factor
+    knots: dict[str, list[float]] = field(default_factory=dict)  # by spline; or a centre and scale
+
+    def is_factor(self, node: Node) -> bool:
+        return str(node) in self.levels
+
+    def indicators(self, term: Term, variables: Variables, rows: int) -> Array:
+        """A column for each level of a factor, or of several factors joined."""
+        levels = self.levels[":".join(map(str, term))]
+        if any(name not in variables for node in term for name in node.names()):
+            return np.full((rows, len(levels)), 1 / len(levels))
+        labels = joined_labels(term, variables)
+        if unknown := sorted(set(labels.tolist()) - set(levels)):
+            raise InputError(
+                f"{term_name(term)} has no level '{unknown[0]}'. Its levels are {listing(levels)}."
+            )
+        return np.asarray(labels[:, None] == np.array(levels), dtype=float)
+
+    def _uncentred(self, node: Node, variables: Variables, rows: int) -> Array:
+        filled = {name: np.full(rows, mean) for name, mean in self.means.items()} | dict(variables)
+        if node.calls("shift"):
+            year, first = (evaluated(part, filled) for part in (node.parts[0], _year_of(node)))
+            return np.asarray(-1.0 * (year < first))[:, None]
+        values = evaluated(argument(node), filled)
+        if values.dtype.kind == "U":
+            raise InputError(f"'{node}' needs numbers, and is given text.")
+        if not np.isfinite(values).all():
+            raise InputError(f"'{node}' is undefined at some of the values given. Check them.")
+        if node.calls("poly", "bs", "ns"):
+            return basis(node, values.astype(float), self.knots[str(node)])
+        scale = self.knots[str(node)][1] if node.calls("scale") else 1.0
+        return np.asarray(values / scale)[:, None]
+
+    def numbers(self, node: Node, variables: Variables, rows: int) -> Array:
+        """Centred at the reference point, which for a shift is the present."""
+        if node.calls("shift"):
+            present = {name: np.full(rows, np.inf) for name in node.names()}
+            return self._uncentred(node, present | dict(variables), rows)
+        return self._uncentred(node, variables, rows) - self._uncentred(node, {}, 1)
+
+    def offset(self, node: Node, variables: Variables, rows: int) -> Array:
+        """Not centred, and zero unless it is given: the parameter is per unit of it."""
+        if any(name not in variables for name in node.names()):
+            return np.zeros(rows)
+        return self._uncentred(node, variables, rows)[:, 0]
+
+    def _node_columns(
+        self, node: Node, whole: bool, variables: Variables, rows: int
+    ) -> tuple[list[str], Array]:
+        if node.calls(FIRST_YEAR):
+            labels, columns = self._node_columns(node.parts[0], False, variables, rows)
+            return labels, columns * np.reshape(variables.get(FIRST_YEAR, 0.0), (-1, 1))
+        if self.is_factor(node):
+            first = 0 if whole else 1
+            return self.levels[str(node)][first:], self.indicators((node,), variables, rows)[
+                :, first:
+            ]
+        columns = self.numbers(node, variables, rows)
+        count = columns.shape[1]
+        return [str(i + 1) for i in range(count)] if count > 1 else [""], columns
+
+    def columns(
+        self, term: Term, others: Iterable[Term], variables: Variables, rows: int
+    ) -> tuple[list[str], Array]:
+        """With labels. A factor drops its first level if the rest of its term is in `others`."""
+        labels, columns, present = [""], np.ones((rows, 1)), set(map(frozenset, others))
+        for node in term:
+            whole = frozenset(term) - {node} not in present
+            own, part = self._node_columns(node, whole, variables, rows)
+            labels = [", ".join(filter(None, [a, b])) for a in labels for b in own]
+            if len(labels) > MOST_LEVELS:
+                raise InputError(f"{term_name(term)} has over {MOST_LEVELS} columns. Use fewer.")
+            columns = (columns[:, :, None] * part[:, None]).reshape(rows, -1)
+        return labels, columns
+
+    def leading(self, formula: Formula) -> Term:
+        """The factor whose levels each get a value of the parameter; or none."""
+        known = (term for term in formula.terms if ":".join(map(str, term)) in self.levels)
+        return next(known, ())
+
+
+def _year_of(shift: Node) -> Node:
+    given = shift.parts[1].parts[0] if shift.parts[1].kind == "keyword" else shift.parts[1]
+    if given.kind != "number" or len(shift.parts) > 2:
+        raise InputError(
+            f"Write shift(year, 1989), with the later period's first year, not '{shift}'."
+        )
+    return given
+
+
+def _learn_factor(coding: Coding, term: Term, variables: Variables) -> None:
+    name, levels = term_name(term), in_order(joined_labels(term, variables))
+    if len(levels) < 2:
+        raise InputError(
+            f"'{name}' has one level, '{levels[0]}', so it can have no effect. Take it out of the "
+            "formula."
+        )
+    if len(levels) > MOST_LEVELS:
+        raise InputError(
+            f"'{name}' has {len(levels):,} levels, over the limit of {MOST_LEVELS} for a factor. "
+            f"Give it a random effect, as (1 | {name})."
+        )
+    coding.levels[":".join(map(str, term))] = levels
+
+
+def _learn_node(coding: Coding, node: Node, variables: Variables, rows: Array) -> None:
+    if len(node.parts) != 1 and node.calls("C", "factor", "scale", FIRST_YEAR):
+        raise InputError(f"'{node}' must have one column in its brackets, and nothing else.")
+    values = evaluated(node.parts[0] if node.calls("shift") else argument(node), variables)
+    smooth = node.calls("scale", "poly", "bs", "ns", "shift")
+    if node.calls("C", "factor") or (values.dtype.kind in "Ub" and not smooth):
+        _learn_factor(coding, (node,), variables)
+    elif values.dtype.kind != "f":
+        raise InputError(f"'{node}' needs numbers, and is given text. Check that column.")
+    elif not np.isfinite(values).all():
+        raise InputError(
+            f"'{node}' is undefined in row {rows[np.isfinite(values).argmin()]}. Correct that row, "
+            "or use another function."
+        )
+    elif not np.ptp(values) > 1e-12 * np.abs(values).max():
+        raise InputError(
+            f"'{node}' is {values[0]:g} in every row, so it can have no effect. Take it out of the "
+            "formula."
+        )
+    elif node.calls("scale"):
+        coding.knots[str(node)] = [float(values.mean()), float(values.std(ddof=1))]
+    elif smooth and not node.calls("shift"):
+        coding.knots[str(node)] = knots_for(node, values)
+
+
+def learnt(formulas: Iterable[Formula], variables: Variables, rows: Array) -> Coding:
+    """`rows` has the file's row for each value."""
+    coding = Coding()
+    for formula in formulas:
+        numeric = (name for name in formula.covariates if variables[name].dtype.kind == "f")
+        coding.means |= {name: float(variables[name].mean()) for name in numeric}
+        for node in formula.nodes():
+            if node not in formula.offsets:
+                _learn_node(coding, _inner(node), variables, rows)
+            elif not np.isfinite(values := evaluated(node, variables) + np.zeros(len(rows))).all():
+                row = rows[np.isfinite(values).argmin()]
+                raise InputError(f"The offset '{node}' is undefined in row {row}. Correct it.")
+        crossed = [term for term in formula.terms if all(map(coding.is_factor, term))]
+        if crossed and len(crossed[0]) > 1:  # a:b with neither alone is one factor
+            _learn_factor(coding, crossed[0], variables)
+        if not (formula.intercept or crossed):
+            raise InputError(f"'{formula.text}' needs its intercept. Leave out the 0 or -1.")
+    return coding

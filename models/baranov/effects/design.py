@@ -1,0 +1,110 @@
+"""One formula's design: its columns at any values of the variables, and whether they suffice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from baranov.effects.coding import Coding, Variables
+from baranov.effects.formula import Formula, term_name
+from baranov.errors import InputError, listing
+from baranov.lazy import Array
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns of one term."""
+
+    name: str  # as it is reported: the parameter, a colon and the term
+    term: str
+    labels: list[str]  # none for a term that is one number
+    columns: Array
+    bar: int = -1  # for a random effect, which of its formula's bars it is in
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{self.name}[{label}]" for label in self.labels] or [self.name]
+
+
+@dataclass(frozen=True)
+class Design:
+    levels: Array  # each row's weights on the levels of the leading factor; one column if none
+    fixed: list[Block]
+    offset: Array
+    random: list[Block]
+
+    @property
+    def columns(self) -> Array:
+        return np.hstack([self.levels[:, :0], *(block.columns for block in self.fixed)])
+
+    @property
+    def loadings(self) -> Array:
+        return np.hstack([self.levels[:, :0], *(block.columns for block in self.random)])
+
+
+def _shown(labels: list[str]) -> list[str]:
+    return labels if any(labels) else []
+
+
+def design_at(formula: Formula, coding: Coding, variables: Variables, rows: int) -> Design:
+    leading = coding.leading(formula)
+
+    def named(term: str) -> str:
+        return f"{formula.parameter}:{term}" if term else formula.parameter
+
+    fixed = []
+    for term in (term for term in formula.terms if term != leading):
+        others = [(), *formula.terms]
+        labels, columns = coding.columns(term, others, variables, rows)
+        centred = columns - coding.columns(term, others, {}, 1)[1]
+        fixed.append(Block(named(term_name(term)), term_name(term), _shown(labels), centred))
+    random = []
+    for place, bar in enumerate(formula.bars):
+        for term in bar.terms:
+            labels, columns = coding.columns(term, bar.terms, variables, rows)
+            name = term_name(term)
+            random.append(Block(named(name), name, _shown(labels), columns, place))
+    return Design(
+        coding.indicators(leading, variables, rows) if leading else np.ones((rows, 1)),
+        fixed,
+        sum((coding.offset(node, variables, rows) for node in formula.offsets), np.zeros(rows)),
+        random,
+    )
+
+
+def _rank(columns: Array) -> int:
+    norms = np.linalg.norm(columns, axis=0)
+    return int(np.linalg.matrix_rank(columns / np.where(norms > 0, norms, 1), 1e-7))
+
+
+def require_distinct_terms(formula: Formula, design: Design, leading: str) -> None:
+    columns, earlier = design.levels, [leading] if leading else []
+    for block in design.fixed:
+        columns = np.hstack([columns, block.columns])
+        if _rank(columns) < columns.shape[1]:
+            alone = _rank(np.hstack([np.ones((len(columns), 1)), block.columns]))
+            cause = (
+                f"is collinear with {listing(map(repr, earlier))}: in these data it follows from "
+                "the terms before it"
+                if alone > block.columns.shape[1]
+                else "has too few distinct values in these data"
+            )
+            raise InputError(
+                f"In '{formula.text}', '{block.term}' {cause}, so its effect cannot be told apart. "
+                "Take one out, or simplify it."
+            )
+        earlier.append(block.term)
+    names = [name for block in design.random for name in block.names]
+    if len(set(names)) < len(names):
+        raise InputError(
+            f"'{formula.text}' has a random effect twice. For a slope alone, write (0 + x | g)."
+        )
+
+
+def between_groups(design: Design, groups: Array) -> int:
+    """How many fixed coefficients only the differences between groups can inform."""
+    columns, counts = np.hstack([design.levels, design.columns]), np.bincount(groups)
+    sums = np.zeros((len(counts), columns.shape[1]))
+    np.add.at(sums, groups, columns)
+    within = columns - (sums / np.maximum(counts, 1)[:, None])[groups]
+    within[:, np.abs(within).max(axis=0) < 1e-9 * np.abs(columns).max(axis=0)] = 0
+    return columns.shape[1] - _rank(within)

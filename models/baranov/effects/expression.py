@@ -1,0 +1,163 @@
+"""The text of a formula as a tree of names, numbers and allowed functions. Nothing is ever run."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from baranov.errors import InputError, listing
+from baranov.lazy import Array
+
+ARITHMETIC: dict[str, Callable[..., Array]] = {
+    "log": np.log,
+    "log10": np.log10,
+    "log1p": np.log1p,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "I": np.positive,
+}
+OPERATORS: dict[str, Callable[..., Array]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": np.power,
+}
+COMPARISONS: dict[str, Callable[..., Array]] = {
+    "==": np.equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+# These stand as whole terms.
+SPECIAL = ("C", "factor", "scale", "poly", "bs", "ns", "offset", "first_year", "walk", "shift")
+_LONGEST = 1000
+_QUOTED = re.compile(r"""(`[^`]*`|'[^']*'|"[^"]*")""")
+
+
+@dataclass(frozen=True)
+class Node:
+    """Brackets are a `call` of "()", and an argument such as df=4 is a `keyword`."""
+
+    kind: Literal["name", "number", "text", "operator", "call", "keyword"]
+    value: Any
+    parts: tuple["Node", ...] = ()
+
+    def __str__(self) -> str:
+        if self.kind == "name":
+            return str(
+                self.value if re.fullmatch(r"[^\W\d_][\w.]*", self.value) else f"`{self.value}`"
+            )
+        if self.kind in ("number", "text"):
+            return f"{self.value:.10g}" if self.kind == "number" else f"'{self.value}'"
+        inside = [str(part) for part in self.parts]
+        if self.kind == "keyword":
+            return f"{self.value}={inside[0]}"
+        if self.kind == "call":
+            return f"{self.value.removesuffix('()')}({', '.join(inside)})"
+        if len(inside) == 1:
+            return f"{self.value}{inside[0]}"
+        return (self.value if self.value in (":", "**") else f" {self.value} ").join(inside)
+
+    @property
+    def bare(self) -> "Node":
+        """Without its outer brackets."""
+        return self.parts[0].bare if self.calls("()") else self
+
+    def calls(self, *functions: str) -> bool:
+        return self.kind == "call" and self.value in functions
+
+    def joins(self, *operators: str) -> bool:
+        return self.kind == "operator" and self.value in operators and len(self.parts) == 2
+
+    def names(self) -> Iterator[str]:
+        if self.kind == "name":
+            yield self.value
+        for part in self.parts:
+            yield from part.names()
+
+
+def _converted(tree: Any) -> Node:
+    from formulae import expr
+
+    if isinstance(tree, expr.Variable) and tree.level is None:
+        return Node("name", tree.name.lexeme)
+    if isinstance(tree, expr.QuotedName):
+        return Node("name", tree.expression.lexeme[1:-1])
+    if isinstance(tree, expr.Literal):
+        is_text = isinstance(tree.value, str | bool | None)
+        return Node("text", str(tree.value)) if is_text else Node("number", float(tree.value))
+    if isinstance(tree, expr.Grouping):
+        return Node("call", "()", (_converted(tree.expression),))
+    if isinstance(tree, expr.Assign):
+        return Node("keyword", _converted(tree.name).value, (_converted(tree.value),))
+    if isinstance(tree, expr.Unary):
+        return Node("operator", tree.operator.lexeme, (_converted(tree.right),))
+    if isinstance(tree, expr.Binary):
+        symbol, left, right = tree.operator.lexeme, _converted(tree.left), _converted(tree.right)
+        if symbol == "**" and left.kind == "operator" and len(left.parts) == 1:  # -x**2
+            return Node("operator", left.value, (Node("operator", symbol, (*left.parts, right)),))
+        return Node("operator", symbol, (left, right))
+    function = _converted(tree.callee).value
+    if function not in (*ARITHMETIC, *SPECIAL, "c"):
+        allowed = listing([*ARITHMETIC, *SPECIAL], 30)
+        raise InputError(f"'{function}' is not a function of formulas. Those are {allowed}.")
+    return Node("call", function, tuple(map(_converted, tree.args)))
+
+
+def tree_of(text: str) -> Node:
+    """By the scanner and parser of formulae, Bambi's library. Its evaluator is never used."""
+    from formulae.parser import Parser
+    from formulae.scanner import Scanner
+
+    if len(text) > _LONGEST:
+        raise InputError(f"A formula may have up to {_LONGEST} characters.")
+    pieces = _QUOTED.split(text)
+    for old, new in (("^", "**"), ("[", "c("), ("]", ")")):
+        pieces[::2] = [piece.replace(old, new) for piece in pieces[::2]]
+    try:
+        tokens: list[Any] = []
+        for token in Scanner("".join(pieces)).scan(add_intercept=False):
+            if token.kind == "PIPE" and tokens and tokens[-1].lexeme == "|":
+                tokens[-1].lexeme = "||"
+            else:
+                tokens.append(token)
+        parser = Parser(tokens)
+        tree = _converted(parser.parse())
+        if parser.at_end():
+            return tree
+    except InputError:
+        raise
+    except Exception:  # the library has several ways to say that the text is malformed
+        pass
+    raise InputError(
+        f"Cannot read the formula '{text}'. Write it like \"L50 ~ mesh + (1 | haul)\", with any "
+        "header that has spaces or signs in `backticks`."
+    )
+
+
+def evaluated(node: Node, variables: Mapping[str, Array]) -> Any:
+    """Numbers, labels, or for a comparison True and False."""
+    if node.kind in ("number", "text"):
+        return np.array(node.value)
+    if node.kind == "name":
+        return variables[node.value]
+    known = {"operator": OPERATORS | COMPARISONS, "call": ARITHMETIC | {"()": np.positive}}
+    function = known.get(node.kind, {}).get(node.value)
+    if function is None or (node.kind == "call" and len(node.parts) != 1):
+        raise InputError(f"'{node}' cannot stand there. See the manual's page on effects.")
+    parts = [evaluated(part, variables) for part in node.parts]
+    if node.calls("()", "I"):
+        return parts[0]
+    labels = [part.dtype.kind == "U" for part in parts]
+    if any(labels) and not (all(labels) and node.value in ("==", "!=")):
+        raise InputError(f"'{node}' needs numbers, and is given text. Check that column.")
+    if node.kind == "operator" and len(parts) == 1:
+        parts.insert(0, np.array(0.0))
+    with np.errstate(all="ignore"):
+        return function(*(part if any(labels) else part.astype(float) for part in parts))

@@ -1,0 +1,55 @@
+"""Where depletion's formulas apply: to each pass of each site, or to each period of one."""
+
+import numpy as np
+
+from baranov.effects.layout import Layout
+from baranov.families.depletion.sites import LABEL, Sites
+from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.depletion.table import fished
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+_POOL = "For many sites, add --pooled negative_binomial, whose parameters are density and p."
+
+
+def _of_sites(whole: Table) -> Layout:
+    sites = Sites(whole)
+    table = sites.table
+
+    def without(lost: Array) -> Table:
+        return whole.take(~np.isin(whole[LABEL], table[LABEL][lost]))
+
+    variables = {
+        role: table[role][sites.rows] for role in ("pass", "effort", "area") if role in table
+    }
+    return Layout(
+        table=table,
+        rows=sites.rows,
+        real=sites.made,
+        terms=np.indices(sites.rows.shape)[0],
+        term="site",
+        variables=variables | {"period": variables["pass"], "site": sites.labels[:, None]},
+        allowed=("density", "p"),
+        whole_terms=("density",),
+        without=without,
+        summary=("p",),
+        census=sites.census,
+        term_labels=sites.labels.tolist(),
+        totalled=("N",),
+    )
+
+
+def layout(spec: DepletionSpec, table: Table) -> Layout:
+    if spec.pooled:
+        return _of_sites(table)
+    table = fished(table)
+    rows = np.arange(len(table))
+    return Layout(
+        table=table,
+        rows=rows,
+        terms=rows,
+        variables={"period": table["period"], "pass": table["period"], "effort": table["effort"]},
+        allowed=("q",),
+        refusal=_POOL,
+        no_random=f"One site has no groups for random effects. {_POOL}",
+    )
