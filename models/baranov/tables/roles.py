@@ -16,6 +16,7 @@ class Role:
     holds: Literal["numbers", "counts", "dates", "years", "anything"] = "numbers"
     tallied: bool = False  # a bare 'n' or 'number' may head it
     varies: bool = False  # a constant or a row counter is a poor candidate
+    label: bool = False  # it names rows, so its header says nothing of how its cells are read
 
 
 # Every family's, since a header must be found before the family is known.

@@ -27,7 +27,7 @@ DECLARATION = Declaration(
             holds="anything",
         ),
         Role("area", spellings="面積", phrases=("area",), allowed="2", holds="anything"),
-        Role("site", holds="anything"),
+        Role("site", holds="anything", label=True),
     ),
     options=(
         Option(
