@@ -14,6 +14,7 @@ from baranov.inference.profile import deviance_cutoff, profile_ends
 from baranov.lazy import Array
 
 INTERVALS = ("profile", "profile_chi2", "wald")
+_NOTABLE = 1.4  # an excess of variance under this narrows an interval by less than a sixth
 _WIDEN = (
     "Widen them by that, or use a curve that fits better or an error that allows for it (a "
     "dispersed law, or quasi)."
@@ -46,13 +47,22 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
     problem = solution.problem
     # Both tests must agree, since a few cells with tiny expected counts inflate Pearson's alone.
     p_value = max(goodness.pearson_p, goodness.deviance_p)
-    if p_value < 0.05 and problem.estimator != "quasi":
+    excess = min(goodness.pearson, goodness.deviance) / max(goodness.df, 1)
+    if problem.variation and p_value < 0.05 and excess > _NOTABLE:
+        # What differs between groups is allowed for, so c-hat does not bear on every SE.
+        yield Notice(
+            f"Within groups, the data scatter {excess:.2g} times as much as this law allows, so "
+            "each group's own intervals are too narrow. "
+            + (problem.remedy or "Use a dispersed error, or let another parameter vary too."),
+            serious=p_value < 0.01 and excess > 2,
+        )
+    elif p_value < 0.05 and problem.estimator != "quasi" and not problem.variation:
         yield Notice(
             f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, p "
             f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
             f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
             + (problem.remedy or _WIDEN),
-            serious=p_value < 0.01 and min(goodness.pearson, goodness.deviance) > 2 * goodness.df,
+            serious=p_value < 0.01 and excess > 2,
         )
     if problem.dispersions and problem.residual_df < 3:
         yield Notice(
@@ -108,7 +118,7 @@ def checks(
             "and the SE hides that. Report the limit that there is."
         )
     lost = np.isnan(ends).any(axis=1) & np.isfinite(estimate.values)
-    if problem.predictors and lost.any():
+    if problem.costly and lost.any():
         yield Notice(
             f"An end of the interval of {listing(np.array(estimate.names)[lost])} could not be "
             "found. Use the posterior's, or a simpler model."

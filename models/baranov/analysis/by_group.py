@@ -163,10 +163,17 @@ class _Rows:
         return totals
 
 
+def has_own_levels(effects: Effects) -> bool:
+    """Whether some parameter is free in each group, so that nothing is known of a new one's."""
+    return any(
+        len(part.levels) == effects.problem.effects_shape[1] for part in effects.parts.values()
+    )
+
+
 def by_group(effects: Effects, engine: Engine, with_groups: Draws, plain: Draws) -> ByGroup | None:
     """`plain` need not hold the groups' own effects."""
     layout, members, rows = effects.layout, members_of(effects), _Rows()
-    random = effects.problem.variation is not None
+    random = [name for name, part in effects.parts.items() if part.formula.bars]
     with np.errstate(all="ignore"):
         if layout.census:
             blocks = _census_values(effects, with_groups)
@@ -187,12 +194,8 @@ def by_group(effects: Effects, engine: Engine, with_groups: Draws, plain: Draws)
                 kind,
                 lambda own: reported(effects, engine, own),
             )
-            if layout.census:  # the others vary between its terms in ways of their own
-                values = {
-                    n: own
-                    for n, own in values.items()
-                    if n in effects.parts and effects.parts[n].formula.bars
-                }
+            if layout.census or (kind == NEW and has_own_levels(effects)):
+                values = {name: values[name] for name in values if name in random}
             assert members
             rows.add(members.by, [kind], kind, values, draws)
     if not rows.words:

@@ -40,12 +40,15 @@ def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
     moves = normal @ full_root(peak, 0.01) * widening * np.sqrt(solution.c_hat)
     points = chart.natural(np.clip(peak.point + moves, chart.lower, chart.upper))
     straight = solution.point + moves * chart.slopes(peak.point)
+    sds = solution.problem.variation.sds if solution.problem.variation else ()
     for parameter, link in zip(solution.problem.parameters, chart.links, strict=True):
         place, lower = chart.slices[parameter.name], parameter.lower
         if link == "sinh":
             points[:, place] = straight[:, place]
         elif link == "expm1":
             size, move = solution.point[place] - lower, straight[:, place] - solution.point[place]
+            if parameter.name in sds:  # few groups understate an SD, so only its upper side widens
+                move = np.where(move > 0, move, move / widening)
             logged = size * np.exp(move / np.maximum(size, 1e-300))
             points[:, place] = lower + np.where(
                 2 * move.std(axis=0) < size, logged, np.abs(size + move)
@@ -135,10 +138,8 @@ def summarised(values: Array, draws: Draws) -> Array:
             int
         )
         lower, median, upper = np.take_along_axis(ordered, ranks, axis=0)
-        # Where it is often undefined, as Smsy can be, the rest would understate the doubt.
-        lower, upper = (
-            np.where(known < 0.975 * len(sample), np.nan, end) for end in (lower, upper)
-        )
+        # Smsy and its kin are undefined where no surplus is left, so there they have shrunk to 0.
+        lower = np.where(known < 0.975 * len(sample), np.minimum(lower, 0.0), lower)
         mean = np.nansum(sample, axis=0) / known
         spread = np.sqrt(np.nansum((sample - mean) ** 2, axis=0) / (known - 1)) / draws.widening
     centre = values[0] if draws.first_exact else median

@@ -15,6 +15,7 @@ from baranov.analysis.by_group import (
     Values,
     draws_for,
     for_kind,
+    has_own_levels,
     members_of,
     reported,
 )
@@ -82,6 +83,8 @@ class Forecast:
         asked = [at.pop(key) for key in keys if key in at and key not in covariates]
         labels = [label_of(own) for own in np.ravel(np.array(asked[:1] or [TYPICAL], dtype=object))]
         kinds = [TYPICAL, AVERAGE, NEW] if self.effects.problem.variation else [TYPICAL]
+        if NEW in labels and has_own_levels(self.effects):
+            raise InputError("A parameter is free in each group, so a new one cannot be predicted.")
         known = [*kinds, *(self.members.labels if self.members else ())]
         if unknown := [label for label in labels if label not in known]:
             raise InputError(f"There is no group '{unknown[0]}'. Choose from {listing(known, 20)}.")

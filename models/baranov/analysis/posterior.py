@@ -269,11 +269,13 @@ class PosteriorRecord:
             return self.stored.notices
         notices, estimate = list(self._sampler_notices()), self.fit.estimate
         if self.unreliable:
+            advice = "That is usual where each has a free parameter. Go by AIC."
+            if self.criteria.refitted.any():
+                advice = "The most influential ones were refitted."
             notices.append(
                 Notice(
                     f"{self.unreliable} units have a Pareto k over {HIGH_K} and were not "
-                    "refitted, so LOO may be too optimistic. The most influential ones were "
-                    "refitted."
+                    f"refitted, so LOO may be too optimistic. {advice}"
                 )
             )
         pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))

@@ -18,6 +18,7 @@ _REFIT_K = 0.5
 _MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
 _GROUP_REFIT_DRAWS = 250
+_REFIT_WORK = 100_000  # refits with random effects, times observations, times parameters
 
 
 @dataclass
@@ -107,6 +108,8 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     limit = HIGH_K if problem.grouping else _REFIT_K
     high = [int(unit) for unit in np.argsort(loo - fitted) if pareto_k[unit] > limit]
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
+    if problem.variation:
+        high = high[: _REFIT_WORK // (problem.observations * problem.size)]
     # Without a whole group the posterior may move too far for a bridge, but it stays near normal.
     ratios = high and problem.grouping and not (problem.variation or problem.choice)
     evidence = Evidence(engine, draws, settings.seed) if ratios else None

@@ -134,11 +134,13 @@ class Integral:
 
         return self.in_parts(work, points)
 
-    def with_gradient(self, points: Array, weights: Array | float, follow: bool = False) -> Array:
+    def with_gradient(
+        self, points: Array, weights: Array | float, follow: bool = False, tolerance: float = FINE
+    ) -> Array:
         """The weighted sum of the terms, then its gradient. To `follow` is to keep the modes."""
 
         def work(part: Array) -> Array:
-            modes = self.modes(part)
+            modes = self.modes(part, tolerance)
             terms, nodes, shares = self._quadrature(part, modes, self.order)
             if follow and np.isfinite(terms).all():
                 self.start = modes.scores[0]

@@ -4,7 +4,7 @@ import numpy as np
 
 from baranov.compiler.kernel import Bound
 from baranov.inference.chart import Chart
-from baranov.inference.integral import ROUGH, Integral
+from baranov.inference.integral import FINE, ROUGH, Integral
 from baranov.lazy import Array
 
 
@@ -15,10 +15,12 @@ class Marginal(Bound):
         self.integral, self.chart, self.weights = integral, chart, weights
         self.shapes = [(), (integral.size,)]
 
-    def __call__(self, points: Array, follow: bool = False) -> Array:
+    def __call__(self, points: Array, follow: bool = False, tolerance: float = FINE) -> Array:
         points = np.reshape(points, (-1, self.integral.size))
         with np.errstate(all="ignore"):
-            out = self.integral.with_gradient(self.chart.natural(points), self.weights, follow)
+            out = self.integral.with_gradient(
+                self.chart.natural(points), self.weights, follow, tolerance
+            )
             out[:, 1:] *= self.chart.slopes(points)
         return out
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from baranov.inference.chart import FAR
 from baranov.inference.engine import Engine
+from baranov.inference.integral import ROUGH
 from baranov.inference.integrated import Marginal
 from baranov.lazy import Array
 
@@ -50,7 +51,7 @@ def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) 
 
     def loss(moved: Array) -> tuple[float, Array]:
         point = np.clip(start + _FIRST_STEP * moved, lower, upper)
-        out = marginal(point, follow=True)[0]
+        out = marginal(point, follow=True, tolerance=ROUGH)[0]
         if not np.isfinite(out).all():
             return 1e3 + 10 * np.ptp(heights or [0.0]), 0 * point
         heights.append(out[0])

@@ -115,6 +115,12 @@ class Problem:
         return self.size - sum(traits(parameter).latent for parameter in self.parameters)
 
     @property
+    def costly(self) -> bool:
+        """Whether its intervals must do without second derivatives."""
+        many_rows = self.clusters is not None and self.observations > 500
+        return bool(self.variation or many_rows or (self.predictors and self.size > 12))
+
+    @property
     def effects_shape(self) -> tuple[int, int]:
         """The random effects of one group, and the groups."""
         if self.variation and self.grouping:

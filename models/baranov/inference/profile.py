@@ -23,7 +23,6 @@ from baranov.inference.search import MANY_PEAKS, Optimum
 from baranov.lazy import Array
 
 _MOST_PEAKS = 60
-_LARGE = 12  # parameters, past which a model with formulas is too slow for second derivatives
 _ROUNDS = 4
 _RUNAWAY = 1e4  # times a quantity's usual size
 
@@ -126,8 +125,7 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
 def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
     """Lower and upper ends, a row for each quantity. An open end is the edge of its range."""
     engine, floor = optimum.engine, optimum.peaks[0].value - cutoff / 2
-    problem = engine.problem
-    if problem.variation or (problem.predictors and problem.size > _LARGE):
+    if engine.problem.costly:
         return constrained_ends(optimum, laplace, cutoff)
     searches, stiffness = _from_peaks(optimum, laplace, floor)
     points, converged = push(engine, laplace, floor, searches, stiffness)

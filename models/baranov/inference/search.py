@@ -19,6 +19,7 @@ _MOST_CELLS, _USUAL_TRIES = 200, 4
 MANY_PEAKS = (
     10  # a model that needs this many starts may have several maxima, or arms to its region
 )
+_NEAR = 0.06  # in SEs: over this distance a Hessian changes by under 2%
 CONVERGED = 1e-4  # a larger shortfall could move the log-likelihood in its printed digits
 
 
@@ -149,6 +150,29 @@ def _is_plain(peak: Peak, shortfall: float = 1e-8, curvature: float = 4.0) -> bo
     return bool(peak.shortfall < shortfall and inside and sharp)
 
 
+def _by_chords(marginal: Marginal, near: Peak) -> Peak | None:
+    """Newton's last steps on the one Hessian, which is the costly part. None if they go too far."""
+    root, point, gradient = (
+        np.linalg.cholesky(np.linalg.inv(-near.hessian)),
+        near.point,
+        near.gradient,
+    )
+    for _ in range(12):
+        point = point + root @ (gradient @ root)
+        inside = ((near.lower < point) & (point < near.upper)).all()
+        if not (inside and np.linalg.norm(np.linalg.solve(root, point - near.point)) < _NEAR):
+            return None
+        out = marginal(point, follow=True)[0]
+        gradient, shortfall = out[1:], float(((out[1:] @ root) ** 2).sum())
+        if shortfall < CONVERGED / 20:
+            if not needs_more_nodes(marginal, point, gradient, root):
+                return near._replace(
+                    point=point, value=out[0], gradient=gradient, shortfall=shortfall
+                )
+            gradient = marginal(point)[0, 1:]
+    return None
+
+
 def _marginal_peaks(engine: Engine, density: Density) -> list[Peak]:
     """One climb, and more from elsewhere unless that ends on a sharp interior maximum."""
     chart, marginal, variation = engine.chart, density.kernel, engine.problem.variation
@@ -157,6 +181,9 @@ def _marginal_peaks(engine: Engine, density: Density) -> list[Peak]:
     def peak_from(start: Array) -> Peak:
         point = approach(engine, marginal, start)
         while True:
+            peak = climb(density, point[None], chart.lower, chart.upper, iterations=0)[0]
+            if _is_plain(peak, _NEAR**2, 1.0) and (finished := _by_chords(marginal, peak)):
+                return finished
             peak = climb(density, point[None], chart.lower, chart.upper, CONVERGED / 20, 25, NOISE)[
                 0
             ]

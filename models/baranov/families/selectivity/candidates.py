@@ -56,7 +56,8 @@ def _towed_effects(hauls: _Hauls, curve: Any, ways: list[Any], paired: bool) -> 
     for term in terms:
         random = f"{term} + {hauls.term}" if term else hauls.term
         steady = [f"{width} ~ {term}"] if term else []
-        yield meshes | {"effects": [f"L50 ~ {random}", *steady]}
+        if term == terms[0]:
+            yield meshes | {"effects": [f"L50 ~ {random}", *steady]}
         second = [*steady, f"p ~ {hauls.term}"] if paired else [f"{width} ~ {random}"]
         yield meshes | {"effects": [f"L50 ~ {random}", *second]}
 
