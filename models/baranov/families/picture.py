@@ -27,6 +27,7 @@ class Picture:
     # The predictions that `plot("curves")` draws, each with its legend.
     curves: Mapping[str, str] = field(default_factory=dict)
     curves_label: str = ""
+    sizes: Array | None = None  # by which each point was multiplied, to put groups on one scale
     guide: float | None = None  # a ratio's value for no difference; its axis is then logarithmic
     units: Sequence[str] = ()  # names of the units that LOO leaves out, if not the observations
 

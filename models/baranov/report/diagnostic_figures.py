@@ -239,7 +239,8 @@ def criteria(group: Group) -> Figure:
     entries = [entry for entry in group.sets[0] if math.isfinite(entry.fit.aic)]
     if not entries:
         raise InputError("No model has an AIC, so there is nothing to compare.")
-    figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.36 * len(entries)))
+    width = 8.6 if any(len(entry.name) > 40 for entry in entries) else 7.2
+    figure, ((ax,),) = canvas(size=(width, 1.6 + 0.36 * len(entries)))
     marks = (
         ("delta_aic", "AIC", "o"),
         ("delta_waic", "WAIC", "s"),
@@ -264,7 +265,7 @@ def criteria(group: Group) -> Figure:
             )
     ax.set_yticks(
         range(len(entries)),
-        [label(e.name, 40) if e.passed else f"{label(e.name, 40)} †" for e in entries],
+        [label(e.name, 60) if e.passed else f"{label(e.name, 60)} †" for e in entries],
     )
     ax.set_xscale("symlog", linthresh=10, linscale=1.5)
     reach = max(ax.get_xlim()[1], 10)

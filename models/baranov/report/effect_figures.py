@@ -13,12 +13,14 @@ from baranov.analysis.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, membe
 from baranov.analysis.effect_prediction import Forecast, covariate_range, covariates_of
 from baranov.analysis.fit import FitRecord
 from baranov.effects.coding import FIRST_YEAR
+from baranov.effects.formula import noun_for
 from baranov.effects.model import Effects
 from baranov.errors import InputError, require_choice
-from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
+from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend, logarithmic
 
 Predict = Callable[[dict[str, Any] | None], pd.DataFrame]  # None asks for the fitted values
 _MOST_GROUPS, _MOST_PANELS = 60, 3
+_POINTS = 50  # along a group's curve
 
 
 def effects_in(fit: FitRecord) -> Effects:
@@ -28,54 +30,54 @@ def effects_in(fit: FitRecord) -> Effects:
 
 
 def plotted_covariates(fit: FitRecord) -> list[str]:
-    """Those that have an effect of their own to draw."""
-    if fit.effects is None:
+    """Those with an effect to draw, other than along the curve itself or group by group."""
+    if (effects := fit.effects) is None:
         return []
-    formulas = (part.formula for part in fit.effects.parts.values())
+    formulas = (part.formula for part in effects.parts.values())
     fixed = {name for f in formulas for term in f.terms for node in term for name in node.names()}
-    axes = {name for axis in ("length", "stock") for name in fit.table.names_for(axis)}
-    return [
-        n
-        for n in covariates_of(fit.effects)
-        if n in fixed - (axes if fit.picture().curve else set())
-    ]
+    if fit.picture().curve:
+        fixed -= {name for axis in ("length", "stock") for name in fit.table.names_for(axis)}
+    if effects.problem.grouping:
+        fixed.discard(effects.problem.grouping.name)
+    return [name for name in covariates_of(effects) if name in fixed]
 
 
 def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -> None:
     """Each group's own curve over the range of its data, and their average."""
-    effects = fit.effects
+    effects, picture = fit.effects, fit.picture()
     members = effects and members_of(effects)
     if not (effects and members) or effects.layout.axis is None:
         return
     chosen = np.unique(np.linspace(0, len(members.labels) - 1, _MOST_GROUPS).round().astype(int))
     estimate, axis = draws.of_fit(fit.solution, True, estimate_only=True), effects.layout.axis
-    name = str(Forecast(fit.spec, fit.table, effects, {}).grid.columns[0])
+    name, noun = Forecast(fit.spec, fit.table, effects, {}).grid.columns[0], noun_for(members.by)
     for member in chosen:
-        own = axis if time_variable(effects) else axis[members.of_cell == member]
-        at = {name: np.linspace(own.min(), own.max(), 50), members.by: members.labels[member]}
-        forecast = Forecast(fit.spec, fit.table, effects, {name: at[name]})
-        values = forecast.drawn(fit.solution.engine, estimate, members.labels[member])[0]
-        curve = values[quantity][0, :50]
+        cells = members.of_cell == member
+        span = axis if time_variable(effects) else axis[cells]
+        x, size = np.linspace(span.min(), span.max(), _POINTS), 1.0
+        if picture.sizes is not None:
+            size = float(picture.sizes[cells].mean())
+        forecast = Forecast(fit.spec, fit.table, effects, {name: x})
+        y = forecast.drawn(fit.solution.engine, estimate, members.labels[member])[0][quantity]
         ax.plot(
-            at[name],
-            curve,
+            size * x,
+            size * y[0, :_POINTS],
             color=GREY,
             lw=0.6,
-            alpha=0.8,
             zorder=1,
-            label=f"each {label(members.by)}",
+            label=f"each {label(noun)}",
         )
-    if effects.problem.variation and fit.spec.family == "selectivity":
+    if effects.problem.variation:
         frame = predict({"group": AVERAGE}).rename(columns={"median": "estimate"})
         frame = frame[frame["quantity"] == quantity].drop_duplicates(name)
-        text = f"average over {label(members.by)}s"
+        text = f"average over {label(noun)}s"
         ax.plot(frame[name], frame["estimate"], color=COLOURS[1], ls="--", zorder=4, label=text)
 
 
-def _log_if_wide(set_scale: Callable[[str], None], values: Any) -> None:
+def _log_if_wide(ax: Any, axis: str, values: Any) -> None:
     finite = np.asarray(values)[np.isfinite(values)]
     if finite.size and finite.min() > 0 and finite.max() > 50 * finite.min():
-        set_scale("log")
+        logarithmic(ax, axis)
 
 
 def _frame(table: ByGroup) -> pd.DataFrame:
@@ -121,10 +123,12 @@ def groups(fit: FitRecord, table: ByGroup | None) -> Figure:
     ranked = own[own["quantity"] == names[0]].sort_values("value", kind="stable")["group"].tolist()
     picks = np.unique(np.linspace(0, len(ranked) - 1, _MOST_GROUPS).round().astype(int))
     shown = [ranked[place] for place in picks]
+    covaried = any(part.formula.terms for part in effects.parts.values())
+    where = ", at the covariates' means" if covaried else ""
     figure, axes = canvas(1, len(names), (7.6, 1.8 + 0.14 * max(len(shown), 8)), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
         rows = own[own["quantity"] == name].set_index("group").loc[shown]
-        _log_if_wide(ax.set_xscale, rows["value"])
+        _log_if_wide(ax, "x", rows["value"])
         finite = rows["value"][np.isfinite(rows["value"])]
         upper = rows["upper"].clip(upper=finite.max() + 3 * (abs(finite).max() or 1))
         ax.hlines(range(len(rows)), rows["lower"], upper, color=INK, lw=0.9)
@@ -138,7 +142,6 @@ def groups(fit: FitRecord, table: ByGroup | None) -> Figure:
         )
         summary = frame[(frame["quantity"] == name) & (frame["by"] == by)].set_index("kind")
         if TYPICAL in summary.index and name in effects.parts and effects.parts[name].formula.bars:
-            where = "" if len(effects.parts[name].formula.terms) == 0 else " at the mean covariates"
             ax.axvline(summary.loc[TYPICAL, "value"], color=COLOURS[0], label=f"typical{where}")
             ax.axvspan(
                 *summary.loc[NEW, ["lower", "upper"]],
@@ -224,7 +227,7 @@ def effect(fit: FitRecord, predict: Predict, table: ByGroup | None, name: str) -
             ax, effects, table, name, parameter, (lambda v: places[v] + 0.1) if levels else float
         )
         if parts[parameter].predictor.link.name == "log":
-            _log_if_wide(ax.set_yscale, own[["estimate", "upper"]].to_numpy())
+            _log_if_wide(ax, "y", own[["estimate", "upper"]].to_numpy())
         ax.set(xlabel=label(name), ylabel=label(parameter))
     when = ", in the first year" if first_year else ""
     others = (

@@ -26,7 +26,7 @@ _POSTERIOR_DIAGNOSTICS = {
     "pareto_k": diagnostics.pareto_k,
     "change_day": diagnostics.change_day,
 }
-_MOST_PANELS = 24
+_MOST_PANELS, _CROWD = 24, 300
 _SHARED_KINDS = {"fit": 0, "curves": 0, "groups": 0, "effect": 1}  # with how many names each takes
 
 
@@ -57,6 +57,13 @@ def _data_and_fit(picture: Picture, predict: Predict) -> tuple[pd.DataFrame, pd.
     for column in ("observed", "estimate", "lower", "upper"):
         frame[column] = frame[column] / divisor
     return frame.assign(y=frame["observed"]), frame.sort_values("x", kind="stable")
+
+
+def _as_crowd(ax: Any, points: pd.DataFrame, widest: float) -> None:
+    """Many stocks' points go behind their curves, and the few far out are cut off."""
+    ax.collections[0].set(sizes=[4], alpha=0.25, zorder=0)
+    top = points["y"].quantile(0.98)
+    ax.set(xlim=(0, widest), ylim=(-0.03 * top, top))
 
 
 def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
@@ -103,14 +110,8 @@ def _fit(fit: FitRecord, predict: Predict, line: str, band: str) -> Figure:
         top = float(own["y"].max()) or 1.0
         ceiling = max(2 * top, 1.05) if "size" in own else 2 * top
         ax.set_ylim(max(low, -0.05 * top), min(high, ceiling))
-        if (
-            fit.effects
-            and picture.curve
-            and min(own["x"].min(), own["y"].min()) > 0
-            and own["x"].max() > 300 * own["x"].min()
-        ):
-            ax.set(xscale="log", yscale="log", ylim=(own["y"].min() / 2, 2 * top))
-            ax.collections[0].set(sizes=[3], alpha=0.35, zorder=0)
+        if len(own) > _CROWD and picture.sizes is not None:
+            _as_crowd(ax, own, curve["x"].max())
         elif (own["x"] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
         ax.set_title(label(name or fit.name), fontsize=9 if name else 10)

@@ -12,7 +12,10 @@ _MOST_GROUPS = 3
 
 
 def column_notes(roles: Mapping[str, str], unused: Mapping[str, str]) -> list[str]:
-    used = ", ".join(f"{role} = '{header}'" for role, header in roles.items())
+    plain = {role: header for role, header in roles.items() if not role.startswith("covariate ")}
+    used = ", ".join(f"{role} = '{header}'" for role, header in plain.items())
+    if covariates := [repr(header) for header in roles.values() if header not in plain.values()]:
+        used += f". In formulas: {listing(covariates, 12)}"
     others = [repr(header) for header, reason in unused.items() if reason not in (GROUP, SITE)]
     rest = f" Not used: {listing(others, 12)}." if others else ""
     return [f"Columns: {used}.{rest}"] if roles else []

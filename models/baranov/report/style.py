@@ -10,7 +10,9 @@ from typing import Any, ParamSpec
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
+from baranov.report.wording import figure as figure_text
 from baranov.report.wording import printable
 
 _STYLE: Any = matplotlib.rc_params_from_file(
@@ -65,6 +67,14 @@ def canvas(
 ) -> tuple[Figure, Any]:
     figure = _Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def logarithmic(ax: Any, axis: str) -> None:
+    """With plain numbers, since this style does not typeset mathematics."""
+    ax.set(**{f"{axis}scale": "log"})
+    ticks = ax.xaxis if axis == "x" else ax.yaxis
+    ticks.set_major_formatter(lambda value, _: figure_text(value))
+    ticks.set_minor_formatter(NullFormatter())
 
 
 def legend(figure: Figure, columns: int = 3) -> None:

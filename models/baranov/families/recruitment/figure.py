@@ -6,25 +6,43 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.families.family import formulas_of
 from baranov.families.picture import Picture, grid_values, observation_frame
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.families.recruitment.table import pairs
+from baranov.lazy import Array
 from baranov.tables.table import Table
 
 
+def _sizes(spec: RecruitmentSpec, table: Table) -> Array | None:
+    """Stocks with a beta each are drawn as if all were of the average size."""
+    if "series" not in table or all(formula.parameter != "beta" for formula in formulas_of(spec)):
+        return None
+    means = pd.Series(table["stock"]).groupby(table["series"]).transform("mean").to_numpy()
+    return np.asarray(table["stock"].mean() / means)
+
+
 def grid(spec: RecruitmentSpec, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:
-    usual = np.linspace(0, 1.05 * np.nanmax(table["stock"]), 121)[1:]
+    largest, paired = np.nanmax(table["stock"]), pairs(table, spec.lag)[0]
+    if (sizes := _sizes(spec, paired)) is not None:
+        largest = np.quantile(paired["stock"] * sizes, 0.99)
+    usual = np.linspace(0, 1.05 * largest, 121)[1:]
     return pd.DataFrame({"stock": grid_values(at, ["stock"], "stock", usual)})
 
 
 def picture(spec: RecruitmentSpec, table: Table) -> Picture:
     table = pairs(table, spec.lag)[0]
     years = table["year"][1:] if has_walk(spec) else table["year"]
+    sizes = _sizes(spec, table)
+    size, scaled = (1.0, "") if sizes is None else (sizes, ", scaled to a stock of average size")
     return Picture(
         observation_frame(years, (f"{year:g}" for year in years)),
         "year" if "year" in table.roles else "row",
-        table.roles.get("recruits", "recruits"),
+        table.roles.get("recruits", "recruits") + scaled,
         curve="median_recruits",
-        curve_xlabel=table.roles.get("stock", "stock"),
-        points=pd.DataFrame({"x": table["stock"], "y": table["recruits"], "series": ""}),
+        curve_xlabel=table.roles.get("stock", "stock") + scaled,
+        points=pd.DataFrame(
+            {"x": size * table["stock"], "y": size * table["recruits"], "series": ""}
+        ),
+        sizes=sizes,
     )
