@@ -1,4 +1,4 @@
-"""python -m benchmarks.calibration [--publish]: do the 95% intervals cover, on simulated data?"""
+"""python -m benchmarks.calibration [models] [groups] [--publish]: do 95% intervals cover?"""
 
 import sys
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from scipy import stats
 
 import baranov as bv
 from baranov.batch import map_batch
+from benchmarks import grouped_calibration
 from benchmarks.page import machine, show
 
 DATA_SETS, DRAWS, RANKS, BINS = 1000, 250, 99, 10
@@ -108,6 +109,15 @@ def percent(share: float) -> str:
 
 
 def main() -> None:
+    parts = [word for word in sys.argv[1:] if word != "--publish"] or ["models", "groups"]
+    if "models" in parts:
+        single_models()
+    if "groups" in parts:
+        rows = [row | {"covered": percent(row["covered"])} for row in grouped_calibration.rows()]
+        show("calibration.md", "groups", rows, machine())
+
+
+def single_models() -> None:
     coverage, uniformity = [], []
     for scenario in scenarios():
         print(scenario.label, file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""python -m benchmarks.scaling [--publish]: time and memory at ten times the size."""
+"""python -m benchmarks.scaling [WORD ...] [--publish]: time and memory at ten times the size."""
 
 import os
 import subprocess
@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks import simulated
 from benchmarks.page import machine, show
 
 
@@ -26,10 +27,22 @@ def series(count: int) -> pd.DataFrame:
     return pd.DataFrame({"year": range(count), "stock": stock, "recruits": recruits}).round(4)
 
 
+def hauls(count: int) -> pd.DataFrame:
+    return simulated.hauls(np.random.default_rng(0), count, range_spread=0.1)
+
+
+def pooled(count: int) -> pd.DataFrame:
+    return simulated.sites(np.random.default_rng(0), count)
+
+
+HAULS = "-m baranov selectivity {} --effect L50~(1|haul) --effect SR~(1|haul) --json"
+POOLED = "-m baranov depletion {} --pooled negative_binomial --effect p~width --json"
 RICKER = "-m baranov recruitment {} --curve ricker --error lognormal"
 JOBS = {
     "Removal sites, MLE and profiles": (sites, 1000, "-m baranov depletion {} --mle-only --json"),
     "Removal sites, with NUTS and LOO": (sites, 100, "-m baranov depletion {} --json"),
+    "Hauls with two effects, with NUTS and LOO": (hauls, 100, HAULS),
+    "Pooled sites, with NUTS and LOO": (pooled, 1000, POOLED),
     "Rows of one series, with NUTS and LOO": (series, 1000, RICKER),
     "Rows read from a CSV": (series, 100_000, "-c __import__('baranov').read_table('{}')"),
 }
@@ -51,7 +64,10 @@ def measure(folder: Path, command: str) -> tuple[float, float]:
 
 def main() -> None:
     rows = []
+    words = [word.lower() for word in sys.argv[1:] if word != "--publish"]
     for job, (make, size, command) in JOBS.items():
+        if words and not any(word in job.lower() for word in words):
+            continue
         print(job, file=sys.stderr, flush=True)
         with tempfile.TemporaryDirectory() as scratch:
             runs = []

@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [crab] [sole] [abalone] [--publish]: Baranov against its peers."""
+"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [--publish]: against the peers."""
 
 import json
 import math
@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from benchmarks import grouped_speed
 from benchmarks.cases import case
 from benchmarks.page import machine, show
 
@@ -21,12 +22,13 @@ Answer = dict[str, Any]
 
 
 def has_r_package(name: str) -> bool:
-    check = ["Rscript", "-e", f"library({name}); library(jsonlite)"]
+    needed = [name] if name == "glmmTMB" else [name, "jsonlite"]
+    check = ["Rscript", "-e", "; ".join(f"library({package})" for package in needed)]
     found = (
         bool(shutil.which("Rscript")) and not subprocess.run(check, capture_output=True).returncode
     )
     if not found:
-        print(f"Skipping {name}: R does not have it and jsonlite.", file=sys.stderr)
+        print(f"Skipping {name}: R lacks {' or '.join(needed)}.", file=sys.stderr)
     return found
 
 
@@ -90,7 +92,7 @@ def row(
         "peer": peer,
         "Baranov": shown[0],
         "the peer": shown[1],
-        "ratio": f"{ratio:.1f}",
+        "ratio": f"{ratio:.1f}" if ratio > 0.15 else f"{ratio:.2g}",
         "target": verdict,
     }
 
@@ -142,9 +144,17 @@ def rows(folder: Path, tmb: bool, stan: bool) -> Iterator[Answer]:
         )
 
 
+def haul_rows(folder: Path) -> Iterator[Answer]:
+    name, data = grouped_speed.trial()
+    for timing in grouped_speed.against_glmmtmb(folder, data) if has_r_package("glmmTMB") else ():
+        yield {"data": name} | row(*timing, 3)
+    yield {"data": name} | row(*grouped_speed.default_run(folder, data), 0.1)
+
+
 def main() -> None:
     tmb, stan, table = has_r_package("TMB"), has_r_package("rstan"), []
-    for name in [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone"]:
+    names = [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone", "hauls"]
+    for name in (name for name in names if name != "hauls"):
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch, name)
             shutil.copytree(HERE / "peers", folder)
@@ -152,7 +162,11 @@ def main() -> None:
             for found in rows(folder, tmb, stan):
                 print(f"    {'; '.join(found.values())}", file=sys.stderr, flush=True)
                 table.append({"model": name} | found)
-    show("performance.md", "speed", table, machine())
+    if table:
+        show("performance.md", "speed", table, machine())
+    if "hauls" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            show("performance.md", "hauls", list(haul_rows(Path(scratch))), machine())
 
 
 if __name__ == "__main__":

@@ -46,17 +46,13 @@ def disagreements(case, fit, ours, loglik=None):
     return wrong
 
 
-CODENDS = {  # the grouping, and the columns that need naming
-    "coverhaddock": ("haul", {}),
-    "LgSq": ("Haul", {}),
-    "ccmhsdat": ("type:haul", {}),
-}
+GROUPINGS = {"coverhaddock": "haul", "LgSq": "Haul", "ccmhsdat": "type:haul"}
 
 
 def test_cod_ends():
     wrong = []
     for case in answers("selectivity", "covered cod-end"):
-        group = CODENDS[case.file.split("/")[1].removesuffix(".csv")][0]
+        group = GROUPINGS[case.file.split("/")[1].removesuffix(".csv")]
         covariates = (
             case.columns["covariates"].split() if re.search("c_|L50_[^h]", case.model) else []
         )

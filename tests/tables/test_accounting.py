@@ -164,8 +164,9 @@ def test_a_doubt_reaches_the_conclusion_of_many_groups():
 
 @pytest.mark.parametrize("name", bv.datasets.catalogue().index)
 def test_the_bundled_data_raise_no_doubt(name):
-    done = invoke(f"{bv.datasets.catalogue().loc[name, 'family']} {name} --inspect --json")
-    assert [group["warnings"] for group in json.loads(done.stdout)["groups"]] in ([[]], [[], []])
+    by = "--by river" if name == "stocks_simulated" else ""
+    done = invoke(f"{bv.datasets.catalogue().loc[name, 'family']} {name} {by} --inspect --json")
+    assert {len(group["warnings"]) for group in json.loads(done.stdout)["groups"]} == {0}
 
 
 SITES = "site,pass1,pass2\nA,38,20\nB,50,24\nC,80,41\n"

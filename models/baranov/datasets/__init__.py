@@ -1,4 +1,4 @@
-"""The data of the five source papers, and one simulated example."""
+"""The data of the five source papers, and simulated examples."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ _THESIS = (
     "Hiramatsu, K. A statistical study of fish population dynamics using maximum likelihood "
     "method: parameter estimation and model selection"
 )
+_SIMULATED = "Simulated by benchmarks/simulated.py, with seed 1"
 
 
 class _Entry(NamedTuple):
@@ -89,6 +90,36 @@ _ENTRIES = {
         "Simulated with Seaweed.simulate (seed 1972). kF, M, D and H + L are from Tanaka 1972, "
         "Nippon Suisan Gakkaishi 38: 25-28, which prints no counts",
         3000,
+    ),
+    "hauls_simulated": _Entry(
+        "selectivity",
+        "Simulated, not observed: 12 covered hauls. L50 is 28 cm at 100 mm, rises 0.25 cm a mm, "
+        "and has an SD of 1.2 cm between hauls; SR is 5 cm",
+        _SIMULATED,
+    ),
+    "gears_simulated": _Entry(
+        "selectivity",
+        "Simulated, not observed: 10 hauls of two trawls side by side. The log catch ratio is -0.4 "
+        "at 30 cm, rises 0.06 a cm, and has an SD of 0.3 between hauls",
+        _SIMULATED,
+    ),
+    "sites_simulated": _Entry(
+        "depletion",
+        "Simulated, not observed: three passes at 30 sites. Density is 0.2 in pools and 0.05 in "
+        "riffles; p is 0.55 at a width of 5 m, and its logit falls 0.2 a metre",
+        _SIMULATED,
+    ),
+    "stocks_simulated": _Entry(
+        "recruitment",
+        "Simulated, not observed: 8 Ricker stocks over 25 years. alpha is 4; its logarithm has an "
+        "SD of 0.3 between stocks, and falls 0.25 a degree",
+        _SIMULATED,
+    ),
+    "batches_simulated": _Entry(
+        "tagging",
+        "Simulated, not observed: 8 batches of 1,000 tags. F is 0.05, with an SD of 0.25 in its "
+        "logarithm between batches; M is 0.15 at 12 cm, and its logarithm falls 0.1 a cm",
+        _SIMULATED,
     ),
 }
 
