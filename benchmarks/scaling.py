@@ -1,10 +1,11 @@
-"""python -m benchmarks.scaling [WORD ...] [--publish]: time and memory at ten times the size."""
+"""python -m benchmarks.scaling [batches] [pooling] [--publish]: time and memory at ten times the size."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -38,13 +39,16 @@ def pooled(count: int) -> pd.DataFrame:
 HAULS = "-m baranov selectivity {} --effect L50~(1|haul) --effect SR~(1|haul) --json"
 POOLED = "-m baranov depletion {} --pooled negative_binomial --effect p~width --json"
 RICKER = "-m baranov recruitment {} --curve ricker --error lognormal"
-JOBS = {
+Job = tuple[Callable[[int], pd.DataFrame], int, str]  # the data, the smaller size, the command
+BATCHES: dict[str, Job] = {
     "Removal sites, MLE and profiles": (sites, 1000, "-m baranov depletion {} --mle-only --json"),
     "Removal sites, with NUTS and LOO": (sites, 100, "-m baranov depletion {} --json"),
-    "Hauls with two effects, with NUTS and LOO": (hauls, 100, HAULS),
-    "Pooled sites, with NUTS and LOO": (pooled, 1000, POOLED),
     "Rows of one series, with NUTS and LOO": (series, 1000, RICKER),
     "Rows read from a CSV": (series, 100_000, "-c __import__('baranov').read_table('{}')"),
+}
+POOLING: dict[str, Job] = {
+    "Hauls with two effects, with NUTS and LOO": (hauls, 100, HAULS),
+    "Pooled sites, with NUTS and LOO": (pooled, 1000, POOLED),
 }
 
 
@@ -62,12 +66,9 @@ def measure(folder: Path, command: str) -> tuple[float, float]:
     )
 
 
-def main() -> None:
+def table(jobs: dict[str, Job]) -> list[dict[str, str]]:
     rows = []
-    words = [word.lower() for word in sys.argv[1:] if word != "--publish"]
-    for job, (make, size, command) in JOBS.items():
-        if words and not any(word in job.lower() for word in words):
-            continue
+    for job, (make, size, command) in jobs.items():
         print(job, file=sys.stderr, flush=True)
         with tempfile.TemporaryDirectory() as scratch:
             runs = []
@@ -84,7 +85,13 @@ def main() -> None:
                 "peak MB": f"{memory:.0f} and {more_memory:.0f}",
             }
         )
-    show("performance.md", "scaling", rows, machine())
+    return rows
+
+
+def main() -> None:
+    parts = {"batches": BATCHES, "pooling": POOLING}
+    for name in [word for word in sys.argv[1:] if word != "--publish"] or parts:
+        show("performance.md", name, table(parts[name]), machine())
 
 
 if __name__ == "__main__":

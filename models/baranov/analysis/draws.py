@@ -108,7 +108,7 @@ def of_fit(solution: Solution, with_groups: bool, estimate_only: bool = False) -
         count = _PLAIN if problem.observations < 5000 else _WITH_GROUPS
         if with_groups:  # each point costs a search for the modes, so it serves several draws
             count = 256 if effects * groups < _MANY_EFFECTS else 64
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             others, widening = _about_the_peak(solution, balanced_normal(rng, count, problem.size))
         if scores is not None:
             each = _WITH_GROUPS // count
