@@ -85,7 +85,7 @@ def _refitted(
     """A unit's log predictive density, by sampling the posterior without it."""
     extra = -(np.arange(terms.shape[1]) == unit).astype(float)
     without = replace(settings, seed=settings.seed + 1 + unit)
-    if engine.problem.variation:  # each draw then costs a quadrature as well
+    if engine.problem.grouping:  # whose tables are long, and whose terms may cost a quadrature
         without = replace(without, draws=min(settings.draws, _GROUP_REFIT_DRAWS))
     try:
         starts = np.median(draws, axis=(0, 1))[None]
@@ -110,9 +110,8 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
     if problem.variation:
         high = high[: _REFIT_WORK // (problem.observations * problem.size)]
-    # Without a whole group the posterior may move too far for a bridge, but it stays near normal.
     ratios = high and problem.grouping and not (problem.variation or problem.choice)
-    evidence = Evidence(engine, draws, settings.seed) if ratios else None
+    evidence = Evidence(engine, draws) if ratios else None
     for unit in high:
         density = evidence.held_out(unit) if evidence else None
         if density is None:

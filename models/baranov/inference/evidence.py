@@ -1,48 +1,57 @@
 """A group's predictive density, as the ratio of the evidence with it to the evidence without it.
 
-Each is found by importance sampling about that posterior's own mode, with the same random numbers.
+Without a whole group the posterior may move far, but it keeps its shape. So the draws are shifted
+and stretched from the one mode to the other, and then serve for importance sampling.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from baranov.compiler.kernel import Bound
 from baranov.inference.engine import Engine
 from baranov.inference.newton import Density
 from baranov.inference.search import climb
 from baranov.lazy import Array
 
-_PAIRS, _DF = 150, 30  # of opposite draws, from Student's t
-_LEAST_SHARE = 0.3  # of the draws, for their effective number
+_DRAWS = 500
+_LEAST_EFFECTIVE = 40  # draws, which leave an error of about 0.15 in the log-density
+
+
+class _Mode(NamedTuple):
+    density: Bound
+    point: Array
+    root: Array  # of the covariance there
 
 
 class Evidence:
-    def __init__(self, engine: Engine, draws: Array, seed: int) -> None:
-        self.engine, size, rng = engine, engine.problem.size, np.random.default_rng([seed, 2])
-        self.start = engine.chart.coordinates(np.median(draws, axis=(0, 1)))
-        half = rng.standard_normal((_PAIRS, size)) / np.sqrt(rng.chisquare(_DF, (_PAIRS, 1)) / _DF)
-        self.white = np.vstack([half, -half])
-        self.proposal = -(_DF + size) / 2 * np.log1p((self.white**2).sum(axis=1) / _DF)
-        self.units = np.arange(engine["pointwise"].shapes[0][0])
-        self.whole = self._log_evidence(-1)
+    def __init__(self, engine: Engine, draws: Array) -> None:
+        flat = draws.reshape(-1, engine.problem.size)
+        self.engine, self.units = engine, np.arange(engine["pointwise"].shapes[0][0])
+        self.points = engine.chart.coordinates(flat[:: max(len(flat) // _DRAWS, 1)])
+        self.whole = self._mode(without=-1)
+        self.heights = self.whole.density.heights(self.points) if self.whole else np.empty(0)
 
-    def _log_evidence(self, without: int) -> float | None:
-        """Up to a constant. None if the posterior is too far from normal."""
-        size, extra = len(self.start), -(self.units == without).astype(float)
-        kernel = self.engine.bind(
+    def _mode(self, without: int) -> _Mode | None:
+        size, extra = self.engine.problem.size, -(self.units == without).astype(float)
+        density = self.engine.bind(
             "posterior", centre=np.zeros(size), whitening=np.eye(size), extra=extra
         )
-        everywhere = np.full(size, np.inf)
-        peak = climb(Density(kernel), self.start[None], -everywhere, everywhere, 0.01)[0]
+        start, everywhere = np.median(self.points, axis=0)[None], np.full(size, np.inf)
+        peak = climb(Density(density), start, -everywhere, everywhere, 0.01)[0]
         curvature, axes = np.linalg.eigh(-peak.hessian)
         if not curvature.min() > 0:
             return None
-        points = peak.point + self.white @ (axes / np.sqrt(curvature)) @ axes.T
-        weights = np.fmax(kernel.heights(points), -np.inf) - self.proposal
-        if not 1 / (softmax(weights) ** 2).sum() > _LEAST_SHARE * len(weights):
-            return None
-        return float(logsumexp(weights) - np.log(curvature).sum() / 2)
+        return _Mode(density, peak.point, (axes / np.sqrt(curvature)) @ axes.T)
 
     def held_out(self, unit: int) -> float | None:
-        if self.whole is None or (without := self._log_evidence(unit)) is None:
+        """None if the two posteriors differ too much in shape."""
+        if self.whole is None or (rest := self._mode(unit)) is None:
             return None
-        return self.whole - without
+        stretch = np.linalg.solve(self.whole.root, rest.root)
+        moved = rest.point + (self.points - self.whole.point) @ stretch
+        weights = np.fmax(rest.density.heights(moved) - self.heights, -np.inf)
+        if not 1 / (softmax(weights) ** 2).sum() > _LEAST_EFFECTIVE:
+            return None
+        return float(np.log(len(weights)) - logsumexp(weights) - np.linalg.slogdet(stretch)[1])

@@ -16,7 +16,7 @@ from baranov.inference.integrated import Marginal
 from baranov.lazy import Array
 
 _ROUNDS = 6
-_FIRST_STEP = 0.3  # in the chart
+_FIRST_STEP, _PROBE = 0.3, 0.01  # in the chart
 _FEWEST_NODES = 4  # three serve the climb, but leave the gradient off by 1% or 2% of an SE
 _LEAST_MOVE = 0.002  # in SEs
 _STALLED = 3  # values in a row that hardly differ
@@ -43,14 +43,24 @@ def _folded(engine: Engine, point: Array) -> Array:
     return engine.chart.coordinates(values) if (signs < 0).any() else point
 
 
+def _units(marginal: Marginal, start: Array, upper: Array) -> Array:
+    """Each coordinate's conditional SE, since a slope may be far sharper than an SD."""
+    steps = np.where(start + _PROBE < upper, _PROBE, -_PROBE)
+    marginal(start, follow=True, tolerance=ROUGH)
+    gradients = marginal(np.vstack([start, start + np.diag(steps)]), tolerance=ROUGH)[:, 1:]
+    curvature = np.abs((gradients[1:] - gradients[0]).diagonal() / steps)
+    return np.fmax(curvature, _FIRST_STEP**-2) ** -0.5
+
+
 def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) -> Array:
     from scipy.optimize import minimize
 
     heights: list[float] = []
     points: list[Array] = []
+    units = _units(marginal, start, upper)
 
     def loss(moved: Array) -> tuple[float, Array]:
-        point = np.clip(start + _FIRST_STEP * moved, lower, upper)
+        point = np.clip(start + units * moved, lower, upper)
         out = marginal(point, follow=True, tolerance=ROUGH)[0]
         if not np.isfinite(out).all():
             return 1e3 + 10 * np.ptp(heights or [0.0]), 0 * point
@@ -58,11 +68,11 @@ def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) 
         points.append(point)
         if len(heights) > _STALLED and np.ptp(heights[-_STALLED:]) < NOISE / 5:
             raise StopIteration
-        return heights[0] - out[0], -out[1:] * _FIRST_STEP
+        return heights[0] - out[0], -out[1:] * units
 
     # With every side closed, the method would take a first step as long as the gradient.
     ends = (
-        np.where(np.abs(end) < FAR, (end - start) / _FIRST_STEP, np.inf * end)
+        np.where(np.abs(end) < FAR, (end - start) / units, np.inf * end)
         for end in (lower, upper)
     )
     options = {"maxcor": 30, "ftol": 1e-12, "gtol": 1e-3, "maxls": 12, "maxfun": 1500}
