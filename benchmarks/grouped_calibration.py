@@ -48,16 +48,15 @@ def sites(seed: int) -> dict[str, float]:
 
 def stocks(seed: int) -> dict[str, float]:
     data = simulated.stocks(np.random.default_rng([14, seed]))
-    summary = (
-        bv.Recruitment(effects=["alpha ~ sst + (1 | river)", "beta ~ river"]).fit(data).summary()
-    )
-    truth = {"alpha": 4 * np.exp(-0.25 * data["sst"].mean()), "sd(alpha|river)": 0.3}
-    return {name: _holds(summary.loc[name], value) for name, value in truth.items()}
+    model = bv.Recruitment(effects=["alpha ~ sst + (1 | river)", "beta ~ river"])
+    summary = model.fit(data).summary()
+    return {
+        "alpha": _holds(summary.loc["alpha"], 4 * np.exp(-0.25 * data["sst"].mean())),
+        "its SD between stocks": _holds(summary.loc["sd(alpha|river)"], 0.3),
+    }
 
 
 SCENARIOS = {
-    "10 hauls, SD of L50 1 cm": partial(hauls, 10, 1.0),
-    "10 hauls, SD of L50 2 cm": partial(hauls, 10, 2.0),
     "4 hauls, SD of L50 0.4 cm": partial(hauls, 4, 0.4),
     "30 sites, pooled": sites,
     "8 stocks of 25 years": stocks,

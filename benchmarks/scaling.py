@@ -1,4 +1,4 @@
-"""python -m benchmarks.scaling [batches] [pooling] [--publish]: time and memory at ten times the size."""
+"""python -m benchmarks.scaling [batches] [pooling] [--publish]: costs at ten times the size."""
 
 import os
 import subprocess

@@ -289,3 +289,24 @@ def test_a_group_effect_for_the_first_year_or_for_life():
             [*counts, 500 - counts.sum()], 500, [*shares, 1 - shares.sum()]
         )
     assert found.loglik == pytest.approx(exact)
+
+
+def test_a_beta_for_each_stock_does_not_hide_the_sd_between_them():
+    data = simulated.stocks(np.random.default_rng([14, 0]))
+    fit = bv.Recruitment(effects=["alpha ~ (1 | river)", "beta ~ river"]).fit(data)
+    response = np.log(data["recruits"] / data["spawners"]).to_numpy()
+    rivers = pd.get_dummies(data["river"]).to_numpy(float)
+    design = np.column_stack([np.ones(len(data)), rivers * data[["spawners"]].to_numpy() / 1e4])
+
+    def reml_deviance(sd, variance):
+        covariance = sd**2 * rivers @ rivers.T + variance * np.eye(len(data))
+        weighted = np.linalg.solve(covariance, design)
+        left = response - design @ np.linalg.solve(design.T @ weighted, weighted.T @ response)
+        logs = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(design.T @ weighted)[1]
+        return logs + left @ np.linalg.solve(covariance, left)
+
+    sds = np.linspace(0, 0.8, 81)
+    deviances = np.array([reml_deviance(sd, fit.estimates["sigma2"] * 200 / 191) for sd in sds])
+    upper = sds[deviances < deviances.min() + 3.84][-1]
+    assert fit.summary()["upper"]["sd(alpha|river)"] == pytest.approx(upper, rel=0.1)
+    assert "understates the SD" in " ".join(fit.warnings)

@@ -37,6 +37,11 @@ def wald_ends(estimate: Estimate, covariance: Array) -> Array:
 def likelihood_ends(solution: Solution, method: str) -> Array:
     optimum, choice, drop = solution.optimum, solution.problem.choice, cutoff(solution, method)
     ends = profile_ends(optimum, solution.laplace, drop)
+    if method == "profile" and solution.restricted:
+        wider = solution.restricted.ends
+        ends = np.column_stack(
+            [np.minimum(ends[:, 0], wider[:, 0]), np.maximum(ends[:, 1], wider[:, 1])]
+        )
     if choice is None or optimum.option_values is None:
         return ends
     plausible = choice.values[2 * (optimum.best.value - optimum.option_values) <= drop]

@@ -36,17 +36,19 @@ def balanced_normal(rng: np.random.Generator, count: int, size: int) -> Array:
 def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
     """On the scale where each is closest to normal, and folded back at a bound."""
     chart, peak = solution.engine.chart, solution.optimum.best
+    peak = solution.restricted.peak if solution.restricted else peak
+    centre = chart.natural(peak.point)
     widening = reach(solution.problem) / Z95
     moves = normal @ full_root(peak, 0.01) * widening * np.sqrt(solution.c_hat)
     points = chart.natural(np.clip(peak.point + moves, chart.lower, chart.upper))
-    straight = solution.point + moves * chart.slopes(peak.point)
+    straight = centre + moves * chart.slopes(peak.point)
     sds = solution.problem.variation.sds if solution.problem.variation else ()
     for parameter, link in zip(solution.problem.parameters, chart.links, strict=True):
         place, lower = chart.slices[parameter.name], parameter.lower
         if link == "sinh":
             points[:, place] = straight[:, place]
         elif link == "expm1":
-            size, move = solution.point[place] - lower, straight[:, place] - solution.point[place]
+            size, move = centre[place] - lower, straight[:, place] - centre[place]
             if parameter.name in sds:  # few groups understate an SD, so only its upper side widens
                 move = np.where(move > 0, move, move / widening)
             logged = size * np.exp(move / np.maximum(size, 1e-300))

@@ -4,11 +4,13 @@ import hashlib
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from baranov.analysis.changes import change_notices, change_tests
+from baranov.effects.formula import noun_for
 from baranov.errors import InputError, Unsuited, listing
 from baranov.families.family import Findings, Spec, family_of
 from baranov.families.posing import problem_of
@@ -19,6 +21,8 @@ from baranov.inference.laplace import Laplace, expected_information, laplace
 from baranov.inference.newton import Density
 from baranov.inference.parameters import traits
 from baranov.inference.problem import Notice, Problem
+from baranov.inference.profile import deviance_cutoff
+from baranov.inference.restricted import Restricted, needs_restricting, restricted
 from baranov.inference.search import CONVERGED, Optimum, Peak, search
 from baranov.lazy import Array
 from baranov.tables.table import Table
@@ -68,6 +72,13 @@ class Solution:
     @property
     def point(self) -> Array:
         return self.engine.chart.natural(self.optimum.best.point)
+
+    @cached_property
+    def restricted(self) -> Restricted | None:
+        if not needs_restricting(self.problem):
+            return None
+        with np.errstate(all="ignore"):
+            return restricted(self.optimum, deviance_cutoff(self.problem))
 
 
 def posed(spec: Spec, table: Table) -> Problem:
@@ -219,6 +230,12 @@ def _variation_notices(solution: Solution) -> Iterator[Notice]:
             "The random effects could not be integrated out accurately: the log-likelihood may be "
             f"wrong by {solution.engine.integral.error:.2g}. Use the posterior, or fewer effects.",
             serious=True,
+        )
+    if needs_restricting(solution.problem):
+        yield Notice(
+            f"Each {noun_for(grouping.name)} also has a free parameter, so maximum likelihood "
+            "understates the SD between them, often to zero. The intervals and the posterior "
+            "allow for that; the estimates and SEs do not."
         )
     if grouping.df < _FEW_DF:
         yield Notice(

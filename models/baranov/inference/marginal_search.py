@@ -72,8 +72,7 @@ def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) 
 
     # With every side closed, the method would take a first step as long as the gradient.
     ends = (
-        np.where(np.abs(end) < FAR, (end - start) / units, np.inf * end)
-        for end in (lower, upper)
+        np.where(np.abs(end) < FAR, (end - start) / units, np.inf * end) for end in (lower, upper)
     )
     options = {"maxcor": 30, "ftol": 1e-12, "gtol": 1e-3, "maxls": 12, "maxfun": 1500}
     with suppress(StopIteration), np.errstate(invalid="ignore"):
