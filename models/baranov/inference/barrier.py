@@ -83,7 +83,7 @@ class _Reach:
         self, density: Density, chosen: _Quantities, sign: Array, origin: Array, floor: float
     ):
         self.density, self.chosen, self.sign, self.origin = density, chosen, sign, origin
-        self.floor, self.barrier = floor, 1.0
+        self.floor, self.barrier, self.last_barrier = floor, 1.0, 1.0
 
     def values(self, points: Array, rows: Rows) -> Array:
         gone = self.sign[rows, None] * (self.chosen.at(points, rows) - self.origin[rows, None])
@@ -94,7 +94,10 @@ class _Reach:
         loglik, *slope = self.density.expand(points, rows, lower, upper)
         gone = _logarithm(self.sign[rows], quantity - self.origin[rows], *change)
         spare = _logarithm(1.0, loglik - self.floor, *slope)
-        return tuple(a + self.barrier * b for a, b in zip(gone, spare, strict=True))
+        # A stage's first step keeps the last stage's curvature, or it would overshoot the edge.
+        weights = self.barrier, self.barrier, self.last_barrier
+        self.last_barrier = self.barrier
+        return tuple(a + weight * b for a, weight, b in zip(gone, weights, spare, strict=True))
 
 
 def _logarithm(sign: Array | float, value: Array, gradient: Array, hessian: Array) -> list[Array]:
