@@ -35,7 +35,7 @@ def review(spec: RecruitmentSpec, table: Table, findings: Findings) -> Iterator[
     elif spec.curve == "cushing" and values["beta"] < 0:
         text = "beta is negative, so recruitment grows without limit as the stock vanishes."
         yield Notice(f"{text} Prefer the ricker or the constant curve.", serious=True)
-    if spec.curve == "hockey_stick" and not findings.on_bound:
+    if spec.curve == "hockey_stick" and spec.break_at is None and not findings.on_bound:
         yield Notice("The likelihood has kinks, so use the intervals rather than the SEs.")
     if "Smsy" in values and spec.curve == "constant":
         yield Notice(

@@ -53,5 +53,6 @@ DECLARATION = Declaration(
             "Unfished stock per recruit; adds steepness and R0.",
             "X",
         ),
+        Option("break-at", "number", "Fix the hockey stick's break at this stock.", "STOCK"),
     ),
 )

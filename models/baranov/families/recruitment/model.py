@@ -95,6 +95,12 @@ def walking(m: Builder, curve: Curve) -> None:
     m.report(**{"alpha": alpha, WALK_SD: pt.sqrt(m.parameter("walk_variance"))})
 
 
+def _yearly_variance(s: Symbols) -> Tensor:
+    """Of a year's recruits about the curve. Under AR(1), sigma2 is only the innovations'."""
+    sigma2 = s.parameter("sigma2")
+    return sigma2 / (1 - pt.sqr(s.parameter("rho"))) if s.has("rho") else sigma2
+
+
 def recruitment(spec: RecruitmentSpec, curve: Curve, m: Builder) -> None:
     """One of the laws above, and the points on its curve that are reported."""
     if m.has("walk_variance"):
@@ -103,24 +109,28 @@ def recruitment(spec: RecruitmentSpec, curve: Curve, m: Builder) -> None:
         shifting(m, curve, spec.error)
     else:
         LAWS[spec.error](m, curve)
+    values = m.typical().everything()
+    of_curve = dict(call(curve.derived, values))
     recruits, typical = partial(median, curve, m.typical()), m.data("mean_stock")
     derived = {"R_mean_stock": recruits(typical)}
     if spec.reference_points:
-        derived |= yield_points(recruits, typical)
+        derived |= yield_points(spec.curve, recruits, values | of_curve)
+    if spec.reference_points and spec.error.startswith("lognormal"):
+        lift = pt.exp(_yearly_variance(m.typical()) / 2)
+        on_mean = yield_points(spec.curve, recruits, values | of_curve, lift)
+        derived |= {f"{name}_mean": value for name, value in on_mean.items()}
     if spec.spawners_per_recruit:
         derived |= unfished_points(recruits, typical, m.data("spawners_per_recruit"))
-    m.report(**derived | dict(call(curve.derived, m.typical().everything())))
+    m.report(**derived | of_curve)
 
 
 def prediction(error: str, curve: Curve) -> Prediction:
     """The median and, where the error has them, the mean and the range of 95% of years."""
 
     def formula(s: Symbols) -> list[Tensor]:
-        centre, spread = median(curve, s, s.data("at_stock")), s.parameter("sigma2")
+        centre, spread = median(curve, s, s.data("at_stock")), _yearly_variance(s)
         if error in REGRESSIONS:
             return [centre]
-        if s.has("rho"):
-            spread = spread / (1 - pt.sqr(s.parameter("rho")))
         reach = _Z95 * pt.sqrt(spread)
         if error == "normal":
             return [centre, centre, centre - reach, centre + reach]

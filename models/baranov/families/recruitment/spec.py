@@ -37,8 +37,8 @@ class RecruitmentSpec(Spec):
 
     Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
     recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need
-    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `effects`
-    gives parameters formulas, as in "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
+    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `break_at` fixes the
+    hockey stick's break. `effects` gives parameters formulas, as in "alpha ~ sst + (1 | Stock)".
     """
 
     curve: str | Curve = "ricker"
@@ -47,6 +47,7 @@ class RecruitmentSpec(Spec):
     lag: int = 0
     reference_points: bool = False
     spawners_per_recruit: float | None = None
+    break_at: float | None = None
 
     family = "recruitment"
 
@@ -60,11 +61,16 @@ class RecruitmentSpec(Spec):
         if self.spawners_per_recruit is not None:
             given = number_option("spawners_per_recruit", self.spawners_per_recruit, 1e-30)
             self._set("spawners_per_recruit", given)
+        if self.break_at is not None:
+            if self.curve != "hockey_stick":
+                raise InputError("break_at goes with the hockey_stick curve only.")
+            self._set("break_at", number_option("break_at", self.break_at, 1e-30))
 
     @property
     def name(self) -> str:
         lag = f"/lag {self.lag}" if self.lag else ""
-        return with_effects(f"{resolve(self.curve, CURVES).name}/{self.error}{lag}", self)
+        fixed = "" if self.break_at is None else f"/break at {self.break_at:g}"
+        return with_effects(f"{resolve(self.curve, CURVES).name}/{self.error}{lag}{fixed}", self)
 
 
 def has_walk(spec: RecruitmentSpec) -> bool:
@@ -74,6 +80,11 @@ def has_walk(spec: RecruitmentSpec) -> bool:
 def candidates(
     sheet: Sheet | None, curves: list[Any], errors: list[str], options: Options
 ) -> Iterable[Options]:
+    fixed = options.pop("break_at", None)
+    if fixed is not None and "hockey_stick" not in curves:
+        if curves:
+            raise InputError("--break-at goes with --curve hockey_stick.")
+        curves, errors = ["hockey_stick"], errors or ["normal", "lognormal"]
     if formulas_in(options):  # effects on productivity multiply, and so does this error
         curves, errors = curves or ["beverton_holt", "ricker"], errors or ["lognormal"]
     curves = curves or ["beverton_holt", "ricker", "constant"]
@@ -81,7 +92,8 @@ def candidates(
         only_one = error in REGRESSIONS and ("beverton_holt" in curves or not errors)
         for curve in curves:
             if curve == "beverton_holt" or not only_one:
-                yield {"curve": curve, "error": error, **options}
+                own = {"break_at": fixed} if curve == "hockey_stick" else {}
+                yield {"curve": curve, "error": error, **own, **options}
 
 
 def catalogue() -> Catalogue:

@@ -12,7 +12,7 @@ from baranov.families.curve import Curve, pinned
 from baranov.families.family import formulas_of
 from baranov.families.recruitment.curves import CURVES, LEVEL, LINEARISED, RMAX
 from baranov.families.recruitment.model import WALK_SD, prediction, recruitment
-from baranov.families.recruitment.reference_points import UNFISHED, YIELD
+from baranov.families.recruitment.reference_points import MEAN_YIELD, UNFISHED, YIELD
 from baranov.families.recruitment.spec import ERRORS, REGRESSIONS, RecruitmentSpec, has_walk
 from baranov.families.recruitment.table import pairs
 from baranov.families.scatter import variance
@@ -118,11 +118,15 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
     if spec.error == "lognormal_ar1":
         inputs["gap"] = _gaps(table, "AR(1)")
     own = list(curve.parameters(stock, recruits))
+    if spec.break_at is not None:
+        if spec.break_at <= stock[stock > 0].min():
+            raise Unsuited("The break must lie above the smallest stock, or the curve is constant.")
+        own, inputs["beta"] = [q for q in own if q.name != "beta"], spec.break_at
     extra = [
         Quantity("R_mean_stock", meaning=LEVEL, lower=-math.inf if curve is LINEARISED else 0.0)
     ]
     if spec.reference_points:
-        extra += [RMAX, *YIELD]
+        extra += [RMAX, *YIELD, *(MEAN_YIELD if spec.error.startswith("lognormal") else ())]
     if spec.spawners_per_recruit:
         inputs["spawners_per_recruit"] = spec.spawners_per_recruit
         extra += UNFISHED
@@ -141,7 +145,8 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
         headline=["Smsy", "R_mean_stock", *(["alpha"] if spec.effects else [])],
         tries=10 if spec.curve == "shepherd" or isinstance(spec.curve, Curve) else 2,
         sequential=spec.error == "lognormal_ar1",
-        ordered="year" in table.roles or spec.error == "lognormal_ar1",
+        ordered=True,
+        fixed={} if spec.break_at is None else {"beta": spec.break_at},
         persist=isinstance(spec.curve, str),
     )
     return _with_walk(problem, table) if has_walk(spec) and can_walk(spec) else problem
