@@ -1,4 +1,4 @@
-"""python -m benchmarks.calibration [models] [groups] [--publish]: do 95% intervals cover?"""
+"""python -m benchmarks.calibration [answers] [models] [groups] [--publish]: do intervals cover?"""
 
 import sys
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from scipy import stats
 
 import baranov as bv
 from baranov.batch import map_batch
-from benchmarks import grouped_calibration
+from benchmarks import answer_calibration, grouped_calibration
 from benchmarks.page import machine, show
 
 DATA_SETS, DRAWS, RANKS, BINS = 1000, 250, 99, 10
@@ -109,7 +109,13 @@ def percent(share: float) -> str:
 
 
 def main() -> None:
-    parts = [word for word in sys.argv[1:] if word != "--publish"] or ["models", "groups"]
+    parts = [word for word in sys.argv[1:] if word != "--publish"] or [
+        "answers",
+        "models",
+        "groups",
+    ]
+    if "answers" in parts:
+        answer_calibration.main()
     if "models" in parts:
         single_models()
     if "groups" in parts:

@@ -20,18 +20,13 @@ def _holds(rows: Any, truth: Any) -> float:
 
 
 def hauls(count: int, spread: float, seed: int) -> dict[str, float]:
-    """The default comparison, and the interval that its conclusion gives."""
+    """The default comparison, and the interval of its answer."""
     data = simulated.hauls(
         np.random.default_rng([13, count, round(10 * spread), seed]), count, spread
     )
-    found = bv.compare(bv.Selectivity.candidates(data), data, mle_only=True, workers=1).to_dict()
-    best = next((fit for fit in found["fits"] if fit["preferred"]), None)
-    covered = {}
-    for name, truth in (("L50", 28.0), ("SR", 5.0)):
-        own = best["parameters"][name] if best else {}
-        lower, upper = own.get("haul_interval") or (own.get("lower"), own.get("upper"))
-        covered[name] = float(None not in (lower, upper) and lower <= truth <= upper)
-    return covered
+    result = bv.compare(bv.Selectivity.candidates(data), data, mle_only=True, workers=1)
+    answer = result.answer().reindex(["L50", "SR"])
+    return {"L50": _holds(answer.loc["L50"], 28.0), "SR": _holds(answer.loc["SR"], 5.0)}
 
 
 def sites(seed: int) -> dict[str, float]:

@@ -9,11 +9,15 @@ from scipy.special import chdtrc, fdtri, ndtri
 from baranov.analysis.estimate import Estimate, Solution
 from baranov.errors import listing
 from baranov.inference.checks import Goodness, lag_correlation
-from baranov.inference.problem import Notice
+from baranov.inference.engine import Engine
+from baranov.inference.laplace import laplace
+from baranov.inference.problem import AUTOCORRELATION, HAULS_DIFFER, OVERDISPERSION, Notice
 from baranov.inference.profile import deviance_cutoff, profile_ends
+from baranov.inference.search import search_option
 from baranov.lazy import Array
 
 INTERVALS = ("profile", "profile_chi2", "wald")
+_MOST_OPTIONS = 12
 _NOTABLE = 1.4  # an excess of variance under this narrows an interval by less than a sixth
 _WIDEN = (
     "Widen them by that, or use a curve that fits better or an error that allows for it (a "
@@ -48,6 +52,27 @@ def likelihood_ends(solution: Solution, method: str) -> Array:
     return np.vstack([ends, [plausible.min(), plausible.max()]])
 
 
+def widened_ends(solution: Solution, goodness: Goodness) -> Array:
+    """As under quasi-likelihood. With one or two df, F would leave no limits at all."""
+    drop = goodness.c_hat * float(fdtri(1, max(goodness.df, 3), 0.95))
+    ends = profile_ends(solution.optimum, solution.laplace, drop)
+    return np.pad(ends, [(0, bool(solution.problem.choice)), (0, 0)], constant_values=np.nan)
+
+
+def searched_ends(solution: Solution) -> Array:
+    """The profile over a searched day too: each plausible one has the rest of the cutoff."""
+    heights, each = solution.optimum.option_values, []
+    assert heights is not None
+    spare = cutoff(solution) - 2 * (heights.max() - heights)
+    plausible = np.flatnonzero(spare > 0.01)
+    spread = np.linspace(0, len(plausible) - 1, min(len(plausible), _MOST_OPTIONS)).round()
+    for option in plausible[spread.astype(int)]:
+        optimum = search_option(Engine(solution.problem, option=int(option)))
+        each.append(profile_ends(optimum, laplace(optimum.engine, optimum.best), spare[option]))
+    ends = np.column_stack([np.fmin.reduce(each)[:, 0], np.fmax.reduce(each)[:, 1]])
+    return np.vstack([ends, [np.nan, np.nan]])
+
+
 def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Notice]:
     problem = solution.problem
     # Both tests must agree, since a few cells with tiny expected counts inflate Pearson's alone.
@@ -59,6 +84,7 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
             f"Within groups, the data scatter {excess:.2g} times as much as this law allows, so "
             "each group's own intervals are too narrow. "
             + (problem.remedy or "Use a dispersed error, or let another parameter vary too."),
+            topic=OVERDISPERSION,
             serious=p_value < 0.01 and excess > 2,
         )
     elif p_value < 0.05 and problem.estimator != "quasi" and not problem.variation:
@@ -67,6 +93,7 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
             f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
             f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
             + (problem.remedy or _WIDEN),
+            topic=OVERDISPERSION,
             serious=p_value < 0.01 and excess > 2,
         )
     if problem.dispersions and problem.residual_df < 3:
@@ -90,7 +117,8 @@ def _cluster_notices(solution: Solution) -> Iterator[Notice]:
         yield Notice(
             f"The {len(squares)} hauls differ from one another, and this model takes them as "
             "alike, so its own intervals are too narrow. Use a model with haul effects, such as "
-            '--effect "L50 ~ (1 | haul)", or the intervals of --bootstrap case.'
+            '--effect "L50 ~ (1 | haul)", or the intervals of --bootstrap case.',
+            topic=HAULS_DIFFER,
         )
 
 
@@ -106,7 +134,8 @@ def checks(
             yield Notice(
                 f"Neighbouring residuals are correlated ({correlation:.2f}), so the intervals are "
                 "too narrow. Look at the residuals for a trend, or use a model that allows for "
-                "it."
+                "it.",
+                topic=AUTOCORRELATION,
             )
     smooth = [peak for peak in peaks if (peak.lower == solution.engine.chart.lower).all()]
     if rivals := [p.value for p in smooth[1:] if 2 * (peaks[0].value - p.value) < cutoff(solution)]:

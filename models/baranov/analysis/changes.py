@@ -14,7 +14,7 @@ from baranov.inference.engine import Engine
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.newton import Density, maximise
 from baranov.inference.parameters import traits
-from baranov.inference.problem import Notice, Problem
+from baranov.inference.problem import SEARCH, Notice, Problem
 from baranov.inference.search import Optimum
 from baranov.lazy import Array
 
@@ -136,7 +136,8 @@ def change_notices(problem: Problem, tests: list[TestResult]) -> Iterator[Notice
         elif problem.choice:
             yield Notice(
                 "The shift's year was searched for, but AIC does not count it, and the SEs and "
-                "profile intervals take it as known. The posterior allows for it."
+                "profile intervals take it as known. The posterior allows for it.",
+                topic=SEARCH,
             )
         elif test.p_value > LEVEL and test.statistic > 1e-6:
             yield Notice(

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from baranov import __version__
+from baranov.analysis.answer import answer_of
 from baranov.analysis.assessment import INTERVALS
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.estimate import Estimate
@@ -24,7 +25,7 @@ from baranov.analysis.priors import priors_for
 from baranov.analysis.ranking import Entry, Group
 from baranov.analysis.reading import Data, parts_of, read, sheet_for
 from baranov.analysis.seeds import chosen_seed
-from baranov.batch import run_batch
+from baranov.batch import map_batch, run_batch
 from baranov.effects.formula import shared_grouping
 from baranov.errors import InputError, listing, require_choice
 from baranov.families.family import Spec, formulas_of
@@ -107,6 +108,20 @@ def _distinct_names(models: Sequence[Spec]) -> list[str]:
     return names
 
 
+def _without_draws(entry: Entry) -> Entry:
+    """A posterior bears on the answer only if it failed, so its draws need not travel."""
+    failures = (n.text for n in (entry.posterior.notices if entry.posterior else ()) if n.serious)
+    return Entry(entry.name, entry.fit, mishap=entry.mishap or next(failures, ""))
+
+
+def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) -> ComparisonRecord:
+    peers = [list(map(_without_draws, group.sets[0])) for group in comparison.groups]
+    # An answer takes milliseconds, so only very many are worth another pool of processes.
+    answers = map_batch(answer_of, peers, 1 if workers == 1 or len(peers) == 1 else None)
+    labels = (group.label for group in comparison.groups)
+    return replace(comparison, known_answers=dict(zip(labels, answers, strict=True)))
+
+
 def compared(
     models: Sequence[Spec],
     data: Data,
@@ -163,14 +178,14 @@ def compared(
             refusals += [(position, refusal)] if refusal else []
             if progress:
                 progress(len(entries), len(jobs))
+        if len(refusals) == len(jobs):
+            raise InputError(min(refusals)[1])
+        return _with_answers(gathered(), workers)
     except KeyboardInterrupt as interrupt:
         finished = gathered()
         finished.provenance.update(interrupted=True, groups_planned=len(parts))
         interrupt.finished = finished if finished.groups else None  # type: ignore[attr-defined]
         raise
-    if len(refusals) == len(jobs):
-        raise InputError(min(refusals)[1])
-    return gathered()
 
 
 def finished_groups(interrupt: KeyboardInterrupt) -> ComparisonRecord | None:

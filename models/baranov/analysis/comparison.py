@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from baranov.analysis.answer import Answer, answer_of
 from baranov.analysis.averaging import Row, averages
 from baranov.analysis.ranking import Entry, Group
 from baranov.errors import InputError, require_choice
@@ -15,6 +16,7 @@ class ComparisonRecord:
     interval: str
     provenance: dict[str, Any]  # the JSON's "run"
     known_averages: dict[str | None, list[Row]] = field(default_factory=dict)  # by group
+    known_answers: dict[str | None, Answer] = field(default_factory=dict)
 
     @property
     def labels(self) -> list[str]:
@@ -37,6 +39,12 @@ class ComparisonRecord:
         entries = {entry.name: entry for entry in group.entries}
         require_choice("model", model, entries)
         return entries[model]
+
+    def answer(self, group: Group) -> Answer:
+        """Worked out here only for a run that was interrupted, or saved by the first release."""
+        if group.label not in self.known_answers:
+            self.known_answers[group.label] = answer_of(group.sets[0])
+        return self.known_answers[group.label]
 
     def averaged(self, group: Group) -> list[Row]:
         if group.label not in self.known_averages:

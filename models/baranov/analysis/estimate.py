@@ -56,6 +56,7 @@ class Estimate:
     reference: str = ""  # with formulas: for whom and where the plain quantities hold
     effects: list[str] = field(default_factory=list)  # the coefficients and SDs that formulas add
     tests: list[TestResult] = field(default_factory=list)  # of a shift or a walk
+    autocorrelated: bool = False
 
 
 @dataclass(frozen=True)
@@ -315,4 +316,5 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
         reference=problem.reference,
         effects=_effect_names(problem),
         tests=tests,
+        autocorrelated=problem.autocorrelated,
     )

@@ -18,7 +18,7 @@ from baranov.families.family import Spec, family_of
 from baranov.families.picture import Picture
 from baranov.families.posing import effects_of
 from baranov.inference.checks import Goodness, goodness_of_fit
-from baranov.inference.problem import Notice, Problem
+from baranov.inference.problem import SEARCH, Notice, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -91,6 +91,14 @@ class FitRecord:
                 found.numbers[row, 2:] = error, *self.intervals("profile")[place]
         return found
 
+    @cached_property
+    def options_tried(self) -> int:
+        """How many days or years were searched. The one chosen is the last of the quantities."""
+        if not any(notice.topic == SEARCH for notice in self.estimate.notices):
+            return 1
+        choice = self.problem().choice
+        return len(choice.values) if choice else 1
+
     def picture(self) -> Picture:
         return family_of(self.spec).picture(self.spec, self.table)
 
@@ -150,6 +158,9 @@ class FitRecord:
         if self._has_peak:
             ends = self.intervals("profile")
             notices += assessment.checks(self.solution, self.estimate, ends, self.goodness)
+            if self.solution.problem.ordered and self.status in ("ok", "boundary"):
+                residuals = self.solution.engine["residual"](self.solution.point)[0]
+                notices += family_of(self.spec).review_residuals(self.spec, self.table, residuals)
         return notices
 
     @property

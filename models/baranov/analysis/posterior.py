@@ -16,6 +16,7 @@ from baranov.analysis.fit import FitRecord
 from baranov.analysis.seeds import chosen_seed
 from baranov.effects.local import Draws
 from baranov.errors import InputError, listing
+from baranov.families.family import family_of
 from baranov.families.validation import number_option
 from baranov.inference.checks import power_scaling, predictive_p_values
 from baranov.inference.criteria import HIGH_K, Criteria, criteria
@@ -44,6 +45,7 @@ class PosteriorChecks:
     change_chances: dict[str, float]
     notices: list[Notice]
     by_group: ByGroup | None = None
+    all_caught: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,7 @@ class PosteriorRecord:
             self.change_chances,
             self.notices,
             self.by_group,
+            self.all_caught,
         )
         return replace(self, fit=fit, stored=checks)
 
@@ -146,7 +149,37 @@ class PosteriorRecord:
                 method: Any = "linear" if np.isfinite(known).all() else "nearest"
                 quantiles = np.quantile(known, [0.5, 0.025, 0.975], method=method)
                 rows.append([known.mean(), known.std(ddof=1), *quantiles])
-        return np.column_stack([rows, size, r_hat])
+        table = np.column_stack([rows, size, r_hat])
+        for row, step in self._steps.items():
+            table[row, 3:5] = (
+                np.floor(table[row, 3] / step) * step,
+                np.ceil(table[row, 4] / step) * step,
+            )
+        return table
+
+    @property
+    def _steps(self) -> dict[int, float]:
+        """By row, for the quantities that count whole animals."""
+        fit, names = self.fit, self.fit.estimate.names
+        steps = family_of(fit.spec).answering.steps(fit.spec, fit.table)
+        return {names.index(name): step for name, step in steps.items() if name in names}
+
+    @cached_property
+    def all_caught(self) -> float:
+        """The chance that a number of animals is its least. Draws are weighted to whole numbers."""
+        if self.stored:
+            return self.stored.all_caught
+        engine = self.engine
+        first = engine.problem.parameters[0]
+        if self._steps.get(engine.problem.names.index(first.names[0])) != 1:
+            return math.nan
+        draws = self.chains.draws.reshape(-1, engine.problem.size)
+        whole = np.column_stack([np.floor(draws[:, 0]), draws[:, 1:]])
+        if not (least := whole[:, 0] == first.lower).any():
+            return 0.0
+        change = sum(engine[name](whole) - engine[name](draws) for name in ("loglik", "logprior"))
+        weights = np.exp(np.fmax(change, -np.inf)).ravel()
+        return float(weights[least].sum() / weights.sum())
 
     @cached_property
     def criteria(self) -> Criteria:

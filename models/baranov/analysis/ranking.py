@@ -56,7 +56,7 @@ class Entry:
         return not any(notice.serious for notice in self.notices)
 
 
-def _common_c_hat(peers: list[Entry]) -> float:
+def common_c_hat(peers: list[Entry]) -> float:
     """QAIC is comparable only under one c-hat: that of the model with the most parameters."""
     tested = [entry.fit for entry in peers if entry.fit.goodness.c_hat > 0]
     return max(tested, key=lambda fit: fit.n_parameters).goodness.c_hat if tested else math.nan
@@ -64,7 +64,7 @@ def _common_c_hat(peers: list[Entry]) -> float:
 
 def _ranked(peers: list[Entry]) -> list[Entry]:
     """By AIC; then by QAIC, for fits that have no AIC. Rounding keeps ties in their given order."""
-    c_hat = _common_c_hat(peers)
+    c_hat = common_c_hat(peers)
 
     def order(entry: Entry) -> list[float]:
         values = entry.fit.aic, entry.fit.qaic(c_hat)
@@ -87,7 +87,7 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
 
     if aic := {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}:
         compare("aic", aic, "aic_weight", akaike_weights(np.array(list(aic.values()))))
-    c_hat = _common_c_hat(peers)
+    c_hat = common_c_hat(peers)
     for entry in peers:
         found[entry]["qaic"] = entry.fit.qaic(c_hat)
     sampled = {e: e.posterior for e in peers if e.posterior and math.isfinite(e.posterior.looic)}

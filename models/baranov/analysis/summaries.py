@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis import assessment
+from baranov.analysis.answer import Answer
 from baranov.analysis.averaging import Row, averages
 from baranov.analysis.by_group import ByGroup, meaning_of
 from baranov.analysis.comparison import ComparisonRecord
@@ -130,6 +131,29 @@ def _frame(
 ) -> pd.DataFrame:
     frame = pd.DataFrame(list(rows), columns=columns)
     return frame if comparison.labels else frame.drop(columns="group", errors="ignore")
+
+
+def answer_frame(answer: Answer) -> pd.DataFrame:
+    columns = dict(zip(("estimate", "lower", "upper"), answer.numbers.T, strict=True))
+    frame = pd.DataFrame(
+        columns | {"meaning": answer.meanings, "method": answer.methods},
+        pd.Index(answer.names, name="quantity", dtype=object),
+    )
+    frame.attrs = {"assumptions": answer.assumptions, "weights": dict(answer.weights)}
+    return frame
+
+
+def answers_table(comparison: ComparisonRecord) -> pd.DataFrame:
+    rows = (
+        {"group": group.label, "quantity": name}
+        | dict(zip(("estimate", "lower", "upper"), answer.numbers[i], strict=True))
+        | {"meaning": answer.meanings[i], "method": answer.methods[i]}
+        for group in comparison.groups
+        for answer in [comparison.answer(group)]
+        for i, name in enumerate(answer.names)
+    )
+    columns = ["group", "quantity", "estimate", "lower", "upper", "meaning", "method"]
+    return _frame(comparison, rows, columns)
 
 
 def criteria_table(comparison: ComparisonRecord) -> pd.DataFrame:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class Comparison(Result):
-    """Made by `compare`. `table` has the criteria, and `summary()` every estimate."""
+    """Made by `compare`. `answer()` is what to report, and `table` has the criteria."""
 
     _record: ComparisonRecord
 
@@ -38,6 +38,13 @@ class Comparison(Result):
     def groups(self) -> list[str]:
         """The groups' names; none if the data were fitted as a whole."""
         return self._record.labels
+
+    def answer(self, *, group: Any = None) -> pd.DataFrame:
+        """What to report: each main quantity, with an interval that allows for the choice of model.
+
+        It is empty if no model is sound. `attrs` has the `assumptions` and the models' `weights`.
+        """
+        return summaries.answer_frame(self._record.answer(self._record.group(group)))
 
     def fit(self, model: str | None = None, *, group: Any = None) -> Fit:
         """The fit of the named model, or of the preferred one."""
@@ -69,10 +76,10 @@ class Comparison(Result):
         return summaries.averages_table(self._record, at)
 
     def conclusion(self, *, group: Any = None) -> str:
-        """The preferred model and how clearly, the main estimate, and what to be careful of."""
+        """The answer in words, its assumptions, what to be careful of, and the preferred model."""
         if group is None:
             return overall_conclusion(self._record)
-        return conclude(self._record.group(group), self._record.interval)
+        return conclude(self._record, self._record.group(group))
 
     def plot(self, kind: str = "criteria", *, group: Any = None) -> "Figure":
         """ "criteria" for one group's models, or "groups" for every group's main estimate."""

@@ -27,9 +27,10 @@ from baranov.families import DECLARED
 from baranov.families.family import family_named
 from baranov.inference.priors import Prior
 from baranov.report.blocks import Block
+from baranov.report.conclusion import conclusion_of
 from baranov.report.folder import holds_results, require_writable, write_folder
 from baranov.report.json_output import comparison_json, json_text
-from baranov.report.tables import result_blocks, warnings_of
+from baranov.report.tables import result_blocks
 from baranov.report.text import render
 from baranov.report.wording import shortened
 from baranov.tables.frames import selected, with_missing
@@ -171,9 +172,13 @@ def _workers(processes: int | None, scheduler: str | None) -> Iterator[Any]:
 
 
 def _warnings(comparison: ComparisonRecord) -> list[Block]:
-    """One that every group has is given once."""
+    """Those that bear on an answer. One that every group has is given once."""
     groups = comparison.groups
-    each = [(group.label, text) for group in groups for text in warnings_of(group)]
+    each = [
+        (group.label, text)
+        for group in groups
+        for text in conclusion_of(comparison, group).cautions
+    ]
     shared = Counter(text for _, text in each)
     texts = [
         text if label is None or shared[text] == len(groups) > 1 else f"[{shortened(label)}] {text}"
@@ -191,12 +196,12 @@ def _show(comparison: ComparisonRecord, arguments: dict[str, Any], printer: Prin
     comparison.provenance["command"] = shlex.join(["baranov", *sys.argv[1:]])
     if arguments["sha256"]:  # the file's own checksum, which a reader can verify
         comparison.provenance["sha256"] = arguments["sha256"]
-    if warnings := _warnings(comparison):
-        printer.print(render(warnings, _width()) + "\n", err=True)
     if arguments["as_json"]:
         printer.print(json_text(comparison_json(comparison)).rstrip())
     else:
         printer.print(render(result_blocks(comparison, warnings=False), _width()))
+    if warnings := _warnings(comparison):
+        printer.print("\n" + render(warnings, _width()), err=True)
     if arguments["out"]:
         write_folder(comparison, arguments["out"], arguments["force"])
         text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."

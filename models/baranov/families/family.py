@@ -14,6 +14,7 @@ from baranov.effects.formula import Formula, checked
 from baranov.effects.layout import Layout
 from baranov.errors import InputError
 from baranov.families import DECLARED
+from baranov.families.answering import Answering
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.priors import Prior, as_prior
@@ -126,6 +127,8 @@ class Family:
     # The rest are for the families that need them.
     counted: bool = False  # whether observations are whole numbers under every law
     review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
+    review_residuals: Callable[[Any, Table, Array], Iterable[Notice]] = _nothing
+    answering: Answering = field(default_factory=Answering)
     # For formulas: the table's cells, and the names of the variables that need no column.
     layout: Callable[[Any, Table], Layout] | None = None
     variables: Collection[str] = ()

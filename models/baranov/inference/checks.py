@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, xlogy
@@ -43,6 +45,34 @@ def lag_correlation(residuals: Array) -> Array:
     centred = residuals - residuals.mean(axis=-1, keepdims=True)
     with np.errstate(all="ignore"):
         return (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred**2).sum(axis=-1)
+
+
+class Step(NamedTuple):
+    position: int  # of the first residual after it
+    size: float
+    p_value: float
+
+
+def _explained_by_steps(series: Array) -> Array:
+    """The share of the variance that a step would explain, with three or more on either side."""
+    count = series.shape[-1]
+    centred, before = series - series.mean(axis=-1, keepdims=True), np.arange(3, count - 2)
+    squares = centred.cumsum(axis=-1)[..., before - 1] ** 2 * count / (before * (count - before))
+    return np.asarray(squares / np.maximum((centred**2).sum(axis=-1, keepdims=True), 1e-300))
+
+
+@lru_cache(maxsize=32)
+def _largest_by_chance(count: int) -> Array:
+    series = np.random.default_rng(0).standard_normal((1999, count))
+    return np.asarray(_explained_by_steps(series).max(axis=1))
+
+
+def largest_step(residuals: Array) -> Step:
+    """Its p-value is from simulated series with no step, each searched in the same way."""
+    explained, null = _explained_by_steps(residuals), _largest_by_chance(len(residuals))
+    position = 3 + int(explained.argmax())
+    size = float(residuals[position:].mean() - residuals[:position].mean())
+    return Step(position, size, float((1 + (~(null < explained.max())).sum()) / (1 + len(null))))
 
 
 def predictive_p_values(

@@ -13,6 +13,10 @@ from baranov.inference.parameters import Parameter, Quantity, traits
 from baranov.inference.predictor import Predictor, Variation
 from baranov.lazy import Array, Tensor
 
+# The topics of warnings that an answer can make up for, or that several models may share.
+OVERDISPERSION, AUTOCORRELATION = "overdispersion", "autocorrelation"
+SEARCH, HAULS_DIFFER, CHANGE = "search", "hauls", "change"
+
 
 class Notice(NamedTuple):
     """A warning. A `serious` one means that the fit has failed a check."""
@@ -20,6 +24,7 @@ class Notice(NamedTuple):
     text: str
     serious: bool = False
     status: str | None = None
+    topic: str = ""
 
 
 @dataclass
@@ -72,6 +77,7 @@ class Problem:
     counts: bool = False  # the law has `cells`, so goodness of fit can be tested
     sequential: bool = False  # an observation's law depends on the observations before it
     ordered: bool = False  # the observations form one series in time
+    autocorrelated: bool = False  # the law lets neighbours in that series be correlated
     fixed: Mapping[str, float] = field(default_factory=dict)  # held here, free in a larger model
     aliases: Mapping[str, str] = field(default_factory=dict)  # for other models' headline names
     clusters: Array | None = None  # each observation's haul, which the law takes no account of

@@ -16,7 +16,7 @@ from baranov.analysis.ranking import Group
 from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import InputError
 from baranov.inference.criteria import HIGH_K
-from baranov.report.conclusion import headline
+from baranov.report.conclusion import main_figure
 from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
@@ -285,26 +285,25 @@ def criteria(group: Group) -> Figure:
 
 def groups(comparison: ComparisonRecord) -> Figure:
     shown = comparison.groups[:_MOST_GROUPS]
-    rows = [
-        next(headline(group.shown, comparison.interval), ("", *[math.nan] * 3)) for group in shown
-    ]
-    numbers = np.array([row[1:] for row in rows])
+    rows = [main_figure(comparison.answer(group)) for group in shown]
+    numbers = np.array([row[1][:3] for row in rows])
     finite = numbers[np.isfinite(numbers)]
     figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.2 * len(shown)))
     if finite.size and finite.min() > 0 and finite.max() > 50 * finite.min():
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
     for place, (group, (value, *ends)) in enumerate(zip(shown, numbers, strict=True)):
-        colour = COLOURS[0] if group.best else COLOURS[1]
+        sound = bool(comparison.answer(group).weights)
+        colour = COLOURS[0] if sound else COLOURS[1]
         drawn = np.clip(ends, finite.min(initial=np.inf), finite.max(initial=-np.inf))
         ax.plot(drawn, [place] * 2, color=colour, lw=1.2)
         ax.plot(
             value,
             place,
-            "o" if group.best else "x",
+            "o",
             color=colour,
             ms=4,
-            label="passed its checks" if group.best else "failed a check",
+            label="answer" if sound else "a limit only",
         )
         for end, at, marker in zip(ends, drawn, "<>", strict=True):
             if math.isinf(end):

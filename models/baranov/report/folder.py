@@ -24,8 +24,9 @@ from baranov.report.wording import csv_text, file_name
 from baranov.storage.archive import write_archive
 
 _NAMES = (
-    "report.html", "results.json", "result.baranov", "comparison.csv", "estimates.csv",
-    "averages.csv", "by_group.csv", "bootstrap.csv", "warnings.csv", "figures", "draws", MANIFEST,
+    "report.html", "results.json", "result.baranov", "answer.csv", "comparison.csv",
+    "estimates.csv", "averages.csv", "by_group.csv", "bootstrap.csv", "warnings.csv", "figures",
+    "draws", MANIFEST,
 )  # fmt: skip
 _FULLY_ILLUSTRATED, _ILLUSTRATED = 4, 60
 _MOST_EFFECTS = 8
@@ -153,6 +154,7 @@ def _write_all(comparison: ComparisonRecord, folder: Path) -> None:
     files = {
         "report.html": report_page(comparison, images, overview).encode("utf-8", "replace"),
         "results.json": json_text(comparison_json(comparison)).encode(),
+        "answer.csv": _csv(summaries.answers_table(comparison)),
         "comparison.csv": _csv(summaries.criteria_table(comparison)),
         "estimates.csv": _csv(summaries.comparison_summary(comparison)),
         "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),

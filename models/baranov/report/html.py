@@ -52,7 +52,7 @@ def report_page(
     sections = [
         {
             "label": group.label and shortened(group.label),
-            "conclusion": conclude(group, comparison.interval),
+            "conclusion": conclude(comparison, group),
             "blocks": group_blocks(comparison, group),
             "figures": images.get(position, []),
             "warnings": [("warning", text) for text in warnings_of(group)],

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from baranov.analysis.answer import Answer
 from baranov.analysis.averaging import Row
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.fit import HAULS, FitRecord
@@ -35,6 +36,10 @@ def _strict(row: Row) -> Row:
 
 def _numbers(keys: tuple[str, ...], values: Any) -> Row:
     return dict(zip(keys, map(json_number, values), strict=True))
+
+
+def _open_ends(ends: Any) -> list[str]:
+    return [end for end, at in zip(("lower", "upper"), ends, strict=True) if math.isinf(at)]
 
 
 def _effects_json(fit: FitRecord) -> dict[str, Any]:
@@ -72,11 +77,7 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
     rows = zip(estimate.values, np.sqrt(estimate.covariance.diagonal()), *ends.T, strict=True)
     parameters = {
         name: _numbers(_ESTIMATED, row)
-        | {
-            "open": [
-                end for end, at in zip(("lower", "upper"), row[2:], strict=True) if math.isinf(at)
-            ]
-        }
+        | {"open": _open_ends(row[2:])}
         | {"meaning": meaning, "posterior": None}
         for name, meaning, row in zip(estimate.names, estimate.meanings, rows, strict=True)
     }
@@ -131,6 +132,24 @@ def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
             "high_pareto_k": posterior.unreliable,
         },
         "change_probabilities": posterior.change_chances or None,
+        "all_caught": json_number(posterior.all_caught),
+    }
+
+
+def _answer_json(answer: Answer) -> dict[str, Any]:
+    quantities = {
+        name: _numbers(("estimate", "lower", "upper"), answer.numbers[i])
+        | {"open": _open_ends(answer.numbers[i, 1:])}
+        | {"meaning": answer.meanings[i], "method": answer.methods[i]}
+        for i, name in enumerate(answer.names)
+    }
+    verdict = answer.verdict
+    return {
+        "answer": quantities,
+        "assumptions": answer.assumptions,
+        "answer_weights": answer.weights,
+        "answer_warnings": answer.cautions,
+        "claim": verdict and _strict(verdict._asdict()),
     }
 
 
@@ -152,7 +171,8 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
             {
                 "group": group.label,
                 "preferred": group.best and group.best.name,
-                "conclusion": conclude(group, comparison.interval),
+                "conclusion": conclude(comparison, group),
+                **_answer_json(comparison.answer(group)),
                 "columns": table.roles,
                 "unused_columns": table.unused,
                 "notes": table.notes,

@@ -1,5 +1,8 @@
 """The tables that the terminal, the report and notebooks all show, as text in cells."""
 
+from collections.abc import Collection
+
+from baranov.analysis.answer import Answer
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.fit import FitRecord
 from baranov.analysis.inspection import InspectionRecord
@@ -7,7 +10,7 @@ from baranov.analysis.posterior import PosteriorRecord
 from baranov.analysis.ranking import Entry, Group
 from baranov.inference.hypotheses import TestResult
 from baranov.report.blocks import Block, Grid
-from baranov.report.conclusion import conclude, headline, overall_conclusion
+from baranov.report.conclusion import conclusion_of, leader_of, overall_conclusion, partial_notice
 from baranov.report.group_tables import bootstrap_blocks, by_group_blocks
 from baranov.report.reading import column_notes, inspection_blocks
 from baranov.report.wording import decimals, figure, shortened, span
@@ -85,19 +88,39 @@ def estimates_grid(entry: Entry, interval: str) -> Grid:
     return Grid([*headers, "meaning"], rows, ("meaning",))
 
 
+def answer_grid(answer: Answer) -> Grid:
+    rows = [
+        [name, figure(value), span(lower, upper), meaning]
+        for name, (value, lower, upper), meaning in zip(
+            answer.names, answer.numbers, answer.meanings, strict=True
+        )
+    ]
+    shares = [f"{name} {weight:.0%}" for name, weight in answer.weights.items() if weight >= 0.005]
+    caption = f"Weights in the answer: {', '.join(shares)}." if len(shares) > 1 else ""
+    return Grid(["quantity", "estimate", "95% interval", "meaning"], rows, ("meaning",), caption)
+
+
 def overview_grid(comparison: ComparisonRecord) -> Grid:
     rows = []
     for group in comparison.groups:
-        entry = group.shown
-        main = [[n, figure(v), span(a, b)] for n, v, a, b in headline(entry, comparison.interval)]
+        answer = comparison.answer(group)
+        entry = leader_of(group, answer)
+        main = [
+            [name, figure(value), span(lower, upper)]
+            for i, (name, (value, lower, upper)) in enumerate(
+                zip(answer.names, answer.numbers, strict=True)
+            )
+            if i == 0 or name == "density"
+        ]
+        verdict = "widened" if answer.weights and not entry.passed else _verdict(entry)
         rows.append(
-            [shortened(group.label), entry.name, _verdict(entry), *(main[0] if main else ["-"] * 3)]
+            [shortened(group.label), *(main[0] if main else ["-"] * 3), entry.name, verdict]
         )
-        rows += [["", "", "", *row] for row in main[1:] if row[0] == "density"]
+        rows += [["", *row, "", ""] for row in main[1:]]
     return Grid(
-        ["group", "model", "status", "quantity", "estimate", "95% interval"],
+        ["group", "quantity", "estimate", "95% interval", "leading model", "status"],
         rows,
-        ("model", "status", "quantity"),
+        ("leading model", "status", "quantity"),
     )
 
 
@@ -132,6 +155,9 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
                 f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
             )
         )
+        if posterior.all_caught >= 0.01:
+            text = f"The posterior chance that all were caught is {posterior.all_caught:.0%}."
+            blocks.append(("note", text))
         if likely := sorted(posterior.change_chances.items(), key=lambda item: -item[1])[:5]:
             blocks.append(
                 (
@@ -149,8 +175,31 @@ def reading_blocks(group: Group) -> list[Block]:
     return [("note", text) for text in column_notes(table.roles, table.unused) + table.notes]
 
 
+def _model_notes(comparison: ComparisonRecord, group: Group) -> list[Block]:
+    """The models' warnings that do not bear on the answer."""
+    said = conclusion_of(comparison, group).cautions
+    return [("note", text) for text in warnings_of(group, said)]
+
+
+def answer_blocks(comparison: ComparisonRecord, group: Group, warnings: bool) -> list[Block]:
+    found, answer = conclusion_of(comparison, group), comparison.answer(group)
+    blocks: list[Block] = [("text", found.answer), *([answer_grid(answer)] if answer.names else [])]
+    blocks += [("text", found.assumptions)] if found.assumptions else []
+    if warnings:
+        return blocks + [("warning", text) for text in found.cautions]
+    if count := len(found.cautions):
+        blocks.append(
+            ("text", f"Take care: see the {f'{count} warnings' if count > 1 else 'warning'}.")
+        )
+    return blocks
+
+
 def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
-    blocks: list[Block] = [criteria_grid(group)] if len(group.entries) > 1 else []
+    blocks: list[Block] = []
+    if len(group.entries) > 1:
+        ranking = conclusion_of(comparison, group).ranking
+        blocks += [("heading", "The models compared"), ("text", ranking), criteria_grid(group)]
+    blocks += _model_notes(comparison, group)
     blocks += entry_blocks(group.shown, comparison.interval)
     blocks += by_group_blocks(group.shown) + bootstrap_blocks(group)
     if averaged := comparison.averaged(group):
@@ -178,7 +227,7 @@ def _test_blocks(tests: list[TestResult]) -> list[Block]:
     return [("heading", "Likelihood-ratio tests"), grid] if tests else []
 
 
-def warnings_of(group: Group) -> list[str]:
+def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
     """Each warning once, after the names of the models that have it."""
     found: dict[str, list[str]] = {}
     for entry in group.criteria:
@@ -187,6 +236,7 @@ def warnings_of(group: Group) -> list[str]:
     return [
         text if len(names) == len(group.entries) else f"{', '.join(names)}: {text}"
         for text, names in found.items()
+        if text not in besides
     ]
 
 
@@ -204,18 +254,16 @@ def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
         return _lone_blocks(Entry(result.name, result))
     if isinstance(result, PosteriorRecord):
         return _lone_blocks(Entry(result.fit.name, result.fit, result))
-    groups = result.groups
-    blocks = reading_blocks(
-        next((group for group in groups if group.shown.fit.table.roles), groups[0])
-    )
+    groups, run = result.groups, result.provenance
+    blocks: list[Block] = [("heading", "Answer")]
     if len(groups) > 1:
-        blocks.append(overview_grid(result))
+        blocks += [("text", overall_conclusion(result)), overview_grid(result)]
+    elif run.get("interrupted"):
+        blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
     for group in groups if len(groups) <= 3 else ():
         if group.label is not None:
             blocks.append(("heading", f"Group {shortened(group.label)}"))
-        blocks += group_blocks(result, group)
-        if warnings:
-            blocks += [("warning", text) for text in warnings_of(group)]
-        if len(groups) > 1:
-            blocks.append(("text", conclude(group, result.interval)))
-    return [*blocks, ("heading", "Conclusion"), ("text", overall_conclusion(result))]
+        blocks += answer_blocks(result, group, warnings) + group_blocks(result, group)
+    read = next((group for group in groups if group.shown.fit.table.roles), groups[0])
+    notes = reading_blocks(read)
+    return blocks + ([("heading", "How the table was read"), *notes] if notes else [])

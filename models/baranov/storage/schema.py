@@ -11,10 +11,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 from baranov import __version__
+from baranov.analysis.answer import Answer
 from baranov.analysis.by_group import ByGroup
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.estimate import Estimate
 from baranov.analysis.fit import FitChecks, FitRecord
+from baranov.analysis.members import Verdict
 from baranov.analysis.posterior import PosteriorChecks, PosteriorRecord
 from baranov.analysis.ranking import Entry, Group, Resampled
 from baranov.errors import InputError
@@ -25,7 +27,7 @@ from baranov.inference.checks import Goodness
 from baranov.inference.criteria import Criteria
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.priors import Prior
-from baranov.inference.problem import Notice
+from baranov.inference.problem import AUTOCORRELATION, OVERDISPERSION, SEARCH, Notice
 from baranov.inference.sampling import Chains, Settings
 from baranov.tables.table import Table
 
@@ -65,6 +67,7 @@ _ESTIMATE = {
     "aliases": "aliases",
     "reference": "reference",
     "effects": "effects",
+    "autocorrelated": "autocorrelated",
 }
 _GOODNESS = {
     "pearson": "pearson",
@@ -99,6 +102,19 @@ _BOOTSTRAP = {
     "seed": "seed",
     "numbers": "numbers",
 }
+_ANSWER = {
+    "names": "names",
+    "numbers": "numbers",
+    "meanings": "meanings",
+    "methods": "methods",
+    "weights": "weights",
+    "sentence": "sentence",
+    "remarks": "remarks",
+    "assumptions": "assumptions",
+    "sensitivity": "sensitivity",
+    "cautions": "cautions",
+    "verdict": "verdict",
+}
 # The first files of format 1 lack these, which then take their fields' defaults.
 _OPTIONAL = (
     "unused",
@@ -109,7 +125,13 @@ _OPTIONAL = (
     "reference",
     "effects",
     "scores",
+    "autocorrelated",
 )
+_FIRST_TOPICS = {
+    "The data scatter more": OVERDISPERSION,
+    "Neighbouring residuals": AUTOCORRELATION,
+    "The change day was searched": SEARCH,
+}
 
 
 def _written(record: object, keys: Mapping[str, str]) -> Document:
@@ -135,11 +157,21 @@ def _by_group(document: Document) -> ByGroup | None:
 
 
 def _notices_document(notices: list[Notice]) -> list[list[Any]]:
-    return [[notice.text, notice.serious, notice.status] for notice in notices]
+    return [[notice.text, notice.serious, notice.status, notice.topic] for notice in notices]
 
 
 def _notices(document: list[list[Any]]) -> list[Notice]:
-    return [Notice(text=text, serious=serious, status=status) for text, serious, status in document]
+    """The first files of format 1 have no topics, which are then told by how the text opens."""
+    notices = []
+    for text, serious, status, *topic in document:
+        told = (own for opening, own in _FIRST_TOPICS.items() if text.startswith(opening))
+        notices.append(Notice(text, serious, status, topic[0] if topic else next(told, "")))
+    return notices
+
+
+def _answer(document: Document) -> Answer:
+    verdict = document["verdict"] and Verdict(*document["verdict"])
+    return Answer(**_fields(document | {"verdict": verdict}, _ANSWER))
 
 
 def _priors_document(priors: Any) -> Document:
@@ -235,6 +267,7 @@ def _posterior_document(posterior: PosteriorRecord) -> Document:
         "change_probabilities": posterior.change_chances,
         "notices": _notices_document(posterior.notices),
         "by_group": posterior.by_group and _written(posterior.by_group, _BY_GROUP),
+        "all_caught": posterior.all_caught,
     }
 
 
@@ -251,6 +284,7 @@ def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
             change_chances=document["change_probabilities"],
             notices=_notices(document["notices"]),
             by_group=_by_group(document),
+            all_caught=document.get("all_caught", np.nan),
         ),
         stored_values=document["quantities"],
     )
@@ -284,6 +318,7 @@ def to_document(result: Saved) -> Document:
             "label": group.label,
             "entries": group.entries,
             "tests": _tests_document(group.tests),
+            "answer": _written(result.answer(group), _ANSWER),
             "bootstrap": group.bootstrap and _written(group.bootstrap, _BOOTSTRAP),
         }
         for group in result.groups
@@ -312,4 +347,9 @@ def from_document(document: Document, curves: Sequence[Curve], make: MakeModel) 
         )
         for group in document["groups"]
     ]
-    return ComparisonRecord(document["family"], groups, document["interval"], document["run"])
+    answers = {
+        own["label"]: _answer(own["answer"]) for own in document["groups"] if "answer" in own
+    }
+    return ComparisonRecord(
+        document["family"], groups, document["interval"], document["run"], known_answers=answers
+    )

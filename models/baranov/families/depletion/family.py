@@ -1,6 +1,7 @@
 """The parts of the depletion family."""
 
 from baranov.families.depletion import (
+    answer,
     checks,
     figure,
     layout,
@@ -28,6 +29,7 @@ FAMILY = Family(
     read=_read,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones("catch"),
     review=checks.review,

@@ -19,6 +19,10 @@ class Season:
         if m.has("q1"):  # Schnute's first pass
             q = pt.switch(m.data("first") > 0, m.parameter("q1"), q)
         self.fishing, self.mortal = q * self.effort, m.has("M")
+        if m.has("spread"):  # q is gamma between animals, with this squared CV: the easy go first
+            spread = m.data("spread")
+            left = 1 + spread * sum_before(self.fishing)
+            self.fishing = pt.log1p(spread * self.fishing / left) / spread
         if self.mortal:
             M = m.parameter("M")
             self.p = fraction_caught(self.fishing, M * m.data("duration"))  # 6.13

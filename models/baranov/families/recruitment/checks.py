@@ -3,10 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from baranov.families.family import Findings
+import numpy as np
+
+from baranov.families.family import Findings, formulas_of
 from baranov.families.recruitment.spec import RecruitmentSpec
-from baranov.inference.problem import Notice
+from baranov.families.recruitment.table import pairs
+from baranov.inference.checks import lag_correlation, largest_step
+from baranov.inference.problem import CHANGE, Notice
+from baranov.lazy import Array
 from baranov.tables.table import Table
+
+_FEWEST_YEARS, _MOST_YEARS, _LONGEST_LAG = 10, 500, 7
+_CLOSELY = 0.7  # a correlation
 
 
 def review(spec: RecruitmentSpec, table: Table, findings: Findings) -> Iterator[Notice]:
@@ -48,3 +56,38 @@ def review(spec: RecruitmentSpec, table: Table, findings: Findings) -> Iterator[
             "undefined. They need stock and recruits in one unit, and a slope that passes "
             "through 1."
         )
+
+
+def _feedback_notices(stock: Array, recruits: Array) -> Iterator[Notice]:
+    if min(stock.min(), recruits.min()) <= 0:
+        return
+    parents, young = np.log(stock), np.log(recruits)
+    lags = range(1, min(_LONGEST_LAG, len(stock) // 3) + 1)
+    with np.errstate(all="ignore"):
+        follows = any(np.corrcoef(young[:-lag], parents[lag:])[0, 1] > _CLOSELY for lag in lags)
+    if follows and lag_correlation(young) > 1 / math.sqrt(len(young)):
+        yield Notice(
+            "Good years come in runs, and each year's recruits become a later stock. That alone "
+            "can look like a curve, and makes productivity look too high. Compare --error "
+            "lognormal_ar1, and do not rely on the curve at low stock.",
+            topic="feedback",
+        )
+
+
+def review_residuals(spec: RecruitmentSpec, table: Table, residuals: Array) -> Iterator[Notice]:
+    """Of one stock's series, in a model that does not let productivity change."""
+    table = pairs(table, spec.lag)[0]
+    changing = any(f.walk or f.shift or "shift(" in f.text for f in formulas_of(spec))
+    if changing or "series" in table or not _FEWEST_YEARS <= len(table) <= _MOST_YEARS:
+        return
+    step = largest_step(residuals)
+    if step.p_value < 0.05:
+        when = "year" if "year" in table.roles else "row"
+        yield Notice(
+            f"Productivity seems to {'rise' if step.size > 0 else 'fall'} from {when} "
+            f"{table['year'][step.position]:g} (p = {step.p_value:.2g}, allowing for the search). "
+            'If it did, the curve describes neither period: try --effect "alpha ~ shift(year)".',
+            topic=CHANGE,
+        )
+    if spec.curve != "constant" and spec.error != "lognormal_ar1":
+        yield from _feedback_notices(table["stock"], table["recruits"])

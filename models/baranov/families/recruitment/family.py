@@ -1,7 +1,7 @@
 """The parts of the recruitment family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.recruitment import checks, figure, layout, spec, starts, table
+from baranov.families.recruitment import answer, checks, figure, layout, spec, starts, table
 
 FAMILY = Family(
     spec=spec.RecruitmentSpec,
@@ -10,9 +10,11 @@ FAMILY = Family(
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones("recruits"),
     review=checks.review,
+    review_residuals=checks.review_residuals,
     layout=layout.layout,
     variables=("stock", "year"),
     grid=figure.grid,

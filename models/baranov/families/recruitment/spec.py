@@ -37,8 +37,9 @@ class RecruitmentSpec(Spec):
 
     Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
     recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need
-    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `break_at` fixes the
-    hockey stick's break. `effects` gives parameters formulas, as in "alpha ~ sst + (1 | Stock)".
+    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `break_at` fixes
+    the hockey stick's break. `effects` gives parameters formulas, as in
+    "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
     """
 
     curve: str | Curve = "ricker"

@@ -146,6 +146,7 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
         tries=10 if spec.curve == "shepherd" or isinstance(spec.curve, Curve) else 2,
         sequential=spec.error == "lognormal_ar1",
         ordered=True,
+        autocorrelated=spec.error == "lognormal_ar1",
         fixed={} if spec.break_at is None else {"beta": spec.break_at},
         persist=isinstance(spec.curve, str),
     )

@@ -1,7 +1,7 @@
 """The parts of the seaweed family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.seaweed import figure, spec, starts, table
+from baranov.families.seaweed import answer, figure, spec, starts, table
 
 FAMILY = Family(
     spec=spec.SeaweedSpec,
@@ -10,6 +10,7 @@ FAMILY = Family(
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones(*spec.WAYS),
     grid=figure.grid,

@@ -1,7 +1,16 @@
 """The parts of the selectivity family."""
 
 from baranov.families.family import Family
-from baranov.families.selectivity import candidates, checks, figure, layout, spec, starts, table
+from baranov.families.selectivity import (
+    answer,
+    candidates,
+    checks,
+    figure,
+    layout,
+    spec,
+    starts,
+    table,
+)
 
 FAMILY = Family(
     spec=spec.SelectivitySpec,
@@ -10,6 +19,7 @@ FAMILY = Family(
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=table.placeholder,
     review=checks.review,

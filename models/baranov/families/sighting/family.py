@@ -1,7 +1,7 @@
 """The parts of the sighting family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.sighting import figure, spec, starts, table
+from baranov.families.sighting import answer, figure, spec, starts, table
 
 FAMILY = Family(
     spec=spec.SightingSpec,
@@ -10,6 +10,7 @@ FAMILY = Family(
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones("alive", "dead"),
     grid=figure.grid,

@@ -7,7 +7,7 @@ from baranov.families.family import Findings
 from baranov.families.tagging.designs import ReturnMatrix, SingleRelease, design_of
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.inference.hypotheses import TestResult, equal_proportions
-from baranov.inference.problem import Notice
+from baranov.inference.problem import SEARCH, Notice
 from baranov.tables.table import Table
 
 
@@ -25,7 +25,8 @@ def review(spec: TaggingSpec, table: Table, findings: Findings) -> Iterator[Noti
     if len(design.fishing) > 1 and design.spec.change_day is None:
         yield Notice(
             "The change day was searched for, but AIC does not count it, and the SEs and "
-            "profile intervals take it as known. The posterior allows for it."
+            "profile intervals take it as known. The posterior allows for it.",
+            topic=SEARCH,
         )
 
 

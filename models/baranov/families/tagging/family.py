@@ -1,7 +1,7 @@
 """The parts of the tagging family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.tagging import candidates, checks, figure, layout, spec, starts, table
+from baranov.families.tagging import answer, candidates, checks, figure, layout, spec, starts, table
 
 FAMILY = Family(
     spec=spec.TaggingSpec,
@@ -10,6 +10,7 @@ FAMILY = Family(
     read=table.check,
     pose=starts.pose,
     picture=figure.picture,
+    answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones("recoveries", "recoveries2"),
     counted=True,

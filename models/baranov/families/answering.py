@@ -1,0 +1,48 @@
+"""What a family adds to a comparison's one answer."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from baranov.families.phrasing import Figures, plainly
+from baranov.tables.table import Table
+
+
+class Claim(NamedTuple):
+    """What some models assert and others deny, such as a change in the rates."""
+
+    name: str
+    asserts: Callable[[Any], bool | None]  # by specification; None for one that takes no side
+    margin: float  # in AIC, by which the asserting side must win. It is set by simulation
+    decides: bool  # whether the answer then comes from the winning side alone
+    supported: str
+    unsupported: str
+
+
+class WhatIf(NamedTuple):
+    """How the first quantity would change under a fault that the data cannot reveal."""
+
+    name: str
+    condition: str
+    factor: float
+
+
+def _none(*_: Any) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answering:
+    """Functions of a specification and a table get those of the model with the most weight."""
+
+    sentence: Callable[[Any, Table, Figures], str] = plainly
+    assumptions: Callable[[Any, Table], str] = lambda spec, table: ""
+    # The quantities to give, from the main ones of the models that matter.
+    quantities: Callable[[list[str]], list[str]] = lambda names: names
+    stand_ins: Callable[[str], Iterable[str]] = _none  # a quantity's names in simpler models
+    companions: Callable[[Any, Table], Iterable[Any]] = _none  # models fitted for the answer alone
+    # Whether another of the models holds this one as a special case, and so spans its interval.
+    is_contained: Callable[[Any, Sequence[Any]], bool] = lambda spec, others: False
+    claim: Claim | None = None
+    steps: Callable[[Any, Table], Mapping[str, float]] = lambda spec, table: {}  # of whole numbers
+    what_ifs: Callable[[Any, Table, Mapping[str, float]], Iterable[WhatIf]] = _none

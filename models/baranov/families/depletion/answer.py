@@ -1,0 +1,118 @@
+"""Depletion's answer in words, and how N would move under faults that no data can reveal."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from baranov.families.answering import Answering, WhatIf
+from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.depletion.starts import pose
+from baranov.families.phrasing import Figures, by_label, stated, unit_of
+from baranov.inference.search import search
+from baranov.tables.table import Table
+
+_SPREAD = 0.5  # the CV of catchability between animals
+_NATURAL_LOSS = 0.1  # of the animals, over the whole study
+_NEARLY_NONE = 1e-9
+_UNLIMITED = 20.0  # times the estimate
+
+
+def is_counted(spec: DepletionSpec, table: Table) -> bool:
+    weighed = unit_of(table, "catch").lower() in ("kg", "g", "t", "tonnes", "tons", "lb", "lbs")
+    return not (spec.in_weight or weighed or (table["catch"] % 1).any())
+
+
+def _steps(spec: DepletionSpec, table: Table) -> dict[str, float]:
+    if not is_counted(spec, table):
+        return {}
+    by_area = {"density": 1 / table["area"][0]} if "area" in table and not spec.pooled else {}
+    return {"N": 1.0} | by_area
+
+
+def _per_area(table: Table) -> str:
+    if "area" not in table:
+        return "a site"
+    return f"per {unit_of(table, 'area') or 'unit of area'}"
+
+
+def _of_sites(table: Table, figures: Figures) -> str:
+    text = f"The mean density is {stated(figures, 'density', _per_area(table), 'for {}', True)}."
+    if "N" in figures:
+        text += f" All sites together held {figures['N'].text('animals')}."
+    if "p" in figures and not by_label(figures, "p"):
+        text += f" A pass catches {figures['p'].times(100).text('%')} of those left."
+    return text
+
+
+def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
+    if spec.pooled:
+        return _of_sites(table, figures)
+    N, caught, counted = figures["N"], table["catch"].sum(), is_counted(spec, table)
+    unit = "animals" if counted else unit_of(table, "catch") or "units of catch"
+    if not math.isfinite(N.estimate):
+        if math.isnan(N.lower):
+            return "These catches do not determine how many were present."
+        return (
+            "These catches set no upper limit to the population. At 95%, at least "
+            f"{N.rounded(N.lower)} {unit} were present at the start."
+        )
+    text = (
+        f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()}); the "
+        f"catch took {caught / N.estimate:.0%} of {'them' if counted else 'that'}."
+    )
+    if "density" in figures:
+        text += f" That is {figures['density'].text(_per_area(table))}."
+    return text
+
+
+def _assumptions(spec: DepletionSpec, table: Table) -> str:
+    leaving = "fishing and natural mortality" if spec.natural_mortality else "fishing"
+    steady = "" if spec.effects else " throughout"
+    return (
+        f"No animal enters, none leaves but by {leaving}, and every animal"
+        f"{' at a site' if spec.pooled else ''} is equally easy to catch{steady}."
+    )
+
+
+def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) -> Iterator[WhatIf]:
+    """By the multinomial, which is exact under both faults, whatever the model that leads."""
+    if spec.pooled or spec.effects:
+        return
+    catch, period = table["catch"], table["period"]
+    if not is_counted(spec, table):
+        table = table.changed({"catch": np.round(catch * 1e4 / catch.sum())})
+    problem = pose(DepletionSpec("multinomial", natural_mortality=1.0), table)
+    rate = spec.natural_mortality
+    given = max(values["M"], 0.0) if rate == "free" else float(rate or 0.0)
+
+    def size(spread: float, M: float) -> float:
+        inputs = problem.inputs | {"spread": spread, "M": M}
+        optimum = search(replace(problem, inputs=inputs))
+        return float(optimum.engine.chart.natural(optimum.best.point)[0])
+
+    def factor(spread: float, M: float) -> float:
+        ratio = size(spread, M) / as_fitted
+        return ratio if ratio < _UNLIMITED else math.inf
+
+    as_fitted = size(_NEARLY_NONE, given)
+    if as_fitted > _UNLIMITED * values["N"] * table["catch"].sum() / catch.sum():
+        return  # this law finds no decline, and so cannot stand in for the other
+    yield WhatIf(
+        "N_if_catchability_varies",
+        f"catchability varied between animals with a CV of {_SPREAD:.0%}",
+        factor(_SPREAD**2, given),
+    )
+    if not rate:
+        span = period[-1] - period[0] + problem.inputs["duration"]
+        yield WhatIf(
+            "N_if_mortality",
+            f"{_NATURAL_LOSS:.0%} died or left during the study",
+            factor(_NEARLY_NONE, -math.log1p(-_NATURAL_LOSS) / span),
+        )
+
+
+ANSWERING = Answering(
+    sentence=_sentence, assumptions=_assumptions, steps=_steps, what_ifs=_what_ifs
+)

@@ -1,0 +1,116 @@
+"""An answer in words: rounded to the digits that its interval supports, in the user's units."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from baranov.errors import listing
+from baranov.tables.table import Table
+
+_UNIT_IN_BRACKETS = re.compile(r"[(\[（]\s*([^()\[\]（）]{1,24}?)\s*[)\]）]\s*$")
+_UNIT_AT_THE_END = re.compile(
+    r"[\s_.](mm|cm|kg|g|t|tonnes|tons|lbs?|thousands|millions|m2|km2|ha)$", re.IGNORECASE
+)
+
+
+class Figure(NamedTuple):
+    """An estimate and its 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+    whole: bool = False
+
+    def times(self, factor: float) -> "Figure":
+        return Figure(factor * self.estimate, factor * self.lower, factor * self.upper)
+
+    def rounded(self, value: float | None = None) -> str:
+        """To about a tenth of the interval's width, and to two digits at least."""
+        value = self.estimate if value is None else value
+        if value == 0 or not math.isfinite(value):
+            return f"{value:g}"
+        places, width = 1 - math.floor(math.log10(abs(value))), self.upper - self.lower
+        if 0 < width < math.inf:
+            places = max(places, min(-math.floor(math.log10(width / 4)), places + 4))
+        elif width == 0 or math.isnan(width):
+            places += 2
+        if self.whole:
+            places = 0 if width < 40 else min(places, 0)
+        return f"{round(value, places):,.{max(places, 0)}f}"
+
+    def interval(self) -> str:
+        if math.isnan(self.lower + self.upper) and self.lower != -math.inf:
+            return "not found"
+        if math.isinf(self.lower) and math.isinf(self.upper):
+            return "no limits"
+        if math.isinf(self.upper):
+            return f"{self.rounded(self.lower)} or more"
+        if math.isinf(self.lower):
+            return f"{self.rounded(self.upper)} or less"
+        return f"{self.rounded(self.lower)} to {self.rounded(self.upper)}"
+
+    def text(self, unit: str = "", first: bool = False) -> str:
+        """As '27.8 cm (26.3 to 29.3)'. The `first` of a sentence says what the brackets hold."""
+        if not math.isfinite(self.estimate):
+            limits = self.interval()
+            return "undetermined" + ("" if limits == "not found" else f" (at 95%, {limits})")
+        gap = " " if unit not in ("", "%") else ""
+        return f"{self.rounded()}{gap}{unit} ({'95% interval ' if first else ''}{self.interval()})"
+
+
+Figures = Mapping[str, Figure]
+
+
+def unit_of(table: Table, role: str) -> str:
+    """That which the header gives, as in 'Length (cm)' or 'catch_kg'; or none."""
+    header = table.roles.get(role, "")
+    found = _UNIT_IN_BRACKETS.search(header) or _UNIT_AT_THE_END.search(header)
+    return found[1] if found and "," not in header else ""
+
+
+def time_unit(table: Table) -> str:
+    """What a rate is for."""
+    if "date" in table.roles:
+        return "a day"
+    header = next((table.roles[r] for r in ("day", "end", "start") if r in table.roles), "").lower()
+    units = {"day": "day|日", "week": "week|週", "month": "month|月", "year": "year|yr|年"}
+    named = (f"a {unit}" for unit, words in units.items() if re.search(words, header))
+    return next(named, "per unit of time")
+
+
+def by_label(figures: Figures, name: str) -> dict[str, Figure]:
+    """The figures name[label], by their labels."""
+    return {
+        own[len(name) + 1 : -1]: it for own, it in figures.items() if own.startswith(f"{name}[")
+    }
+
+
+def each_label(figures: Figures, name: str, unit: str, form: str, first: bool = False) -> str:
+    """As '22.9 cm (22.7 to 23.1) at 73.7, ...', where `form` is 'at {}'. Many give their range."""
+    found = by_label(figures, name)
+    if len(found) > 5:
+        known = (item for item in found.items() if math.isfinite(item[1].estimate))
+        ordered = sorted(known, key=lambda item: item[1].estimate) or list(found.items())
+        (low, least), (high, most) = ordered[0], ordered[-1]
+        return (
+            f"from {least.text(unit, first)} {form.format(low)} to {most.text(unit)} "
+            f"{form.format(high)}"
+        )
+    return listing(
+        f"{figure.text(unit, first and not i)} {form.format(label)}"
+        for i, (label, figure) in enumerate(found.items())
+    )
+
+
+def stated(figures: Figures, name: str, unit: str, form: str, first: bool = False) -> str:
+    """One figure, or one for each label."""
+    if by_label(figures, name):
+        return each_label(figures, name, unit, form, first)
+    return figures[name].text(unit, first)
+
+
+def plainly(spec: object, table: Table, figures: Figures) -> str:
+    """For a family with no words of its own."""
+    parts = (f"{name} is {it.text(first=not i)}" for i, (name, it) in enumerate(figures.items()))
+    return f"{listing(parts, 5)}."

@@ -1,0 +1,77 @@
+"""Recruitment's answer in words, and the models that let it allow for runs of good years."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from baranov.families.answering import Answering, Claim
+from baranov.families.family import formulas_of
+from baranov.families.phrasing import Figure, Figures, stated, unit_of
+from baranov.families.recruitment.spec import RecruitmentSpec
+from baranov.families.recruitment.table import pairs
+from baranov.tables.table import Table
+
+_FEWEST_YEARS = 8  # for a correlation between them to be worth a parameter
+_POINTS = ["Smsy", "Umsy", "Sgen", "Smsy_mean", "Umsy_mean", "Sgen_mean", "R0", "steepness"]
+
+
+def _companions(spec: RecruitmentSpec, table: Table) -> Iterator[RecruitmentSpec]:
+    changing = any(formula.bars or formula.walk or formula.shift for formula in formulas_of(spec))
+    if spec.error == "lognormal" and len(table) >= _FEWEST_YEARS and not changing:
+        yield replace(spec, error="lognormal_ar1")
+
+
+def _quantities(names: list[str]) -> list[str]:
+    return ["R_mean_stock", *_POINTS, *(n for n in names if n not in ("R_mean_stock", "Smsy"))]
+
+
+def _reference_points(figures: Figures, unit: str) -> str:
+    if "Smsy" not in figures or not math.isfinite(figures["Smsy"].estimate):
+        return (
+            " No curve that passed its checks has a stock of greatest surplus, so there is no Smsy."
+        )
+    text = (
+        f" The surplus is greatest at a stock of Smsy = {figures['Smsy'].text(unit)}, with a "
+        f"harvest rate of {figures['Umsy'].times(100).text('%')}; Sgen is "
+        f"{figures['Sgen'].text(unit)}."
+    )
+    if "Smsy_mean" in figures:
+        text += (
+            f" Corrected from the median to the mean, Smsy is {figures['Smsy_mean'].text(unit)}."
+        )
+    return text
+
+
+def _sentence(spec: RecruitmentSpec, table: Table, figures: Figures) -> str:
+    mean, unit = float(pairs(table, spec.lag)[0]["stock"].mean()), unit_of(table, "stock")
+    stock = f"{Figure(mean, 0.95 * mean, 1.05 * mean).rounded()} {unit}".strip()
+    recruits = figures["R_mean_stock"].text(unit_of(table, "recruits"), first=True)
+    text = f"At the mean stock of {stock}, a typical year's recruitment is {recruits}."
+    if "alpha" in figures:
+        text += f" At low stock, recruits per spawner are {stated(figures, 'alpha', '', 'for {}')}."
+    return text + (_reference_points(figures, unit) if spec.reference_points else "")
+
+
+def _assumptions(spec: RecruitmentSpec, table: Table) -> str:
+    steady = (
+        "changes only as its formulas say" if spec.effects else "has not changed over the years"
+    )
+    return f"The stock is measured without error, and the curve {steady}."
+
+
+ANSWERING = Answering(
+    sentence=_sentence,
+    assumptions=_assumptions,
+    quantities=_quantities,
+    stand_ins=lambda name: [name.removesuffix("_mean")],  # under normal errors they are one
+    companions=_companions,
+    claim=Claim(
+        "relation",
+        lambda spec: spec.curve != "constant",
+        margin=3.0,
+        decides=False,
+        supported="Recruitment depends on the stock.",
+        unsupported="The evidence for any relation between stock and recruits is weak, and any "
+        "reference point assumes that there is one.",
+    ),
+)

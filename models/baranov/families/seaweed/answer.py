@@ -1,0 +1,21 @@
+"""The seaweed's answer in words."""
+
+from baranov.families.answering import Answering
+from baranov.families.phrasing import Figures, time_unit
+from baranov.families.seaweed.spec import SeaweedSpec
+from baranov.tables.table import Table
+
+
+def _sentence(spec: SeaweedSpec, table: Table, figures: Figures) -> str:
+    return (
+        "Tagged weed is fished, and its tag found, at a rate of "
+        f"{figures['kF'].text(time_unit(table), first=True)}; tags are shed at a rate of "
+        f"{figures['M'].text()}."
+    )
+
+
+def _assumptions(spec: SeaweedSpec, table: Table) -> str:
+    return "Every rate is constant, and each tag that drifts ashore is reported."
+
+
+ANSWERING = Answering(sentence=_sentence, assumptions=_assumptions)

@@ -1,0 +1,22 @@
+"""Sighting's answer in words."""
+
+from baranov.families.answering import Answering
+from baranov.families.phrasing import Figures, stated
+from baranov.families.sighting.spec import SightingSpec
+from baranov.tables.table import Table
+
+
+def _sentence(spec: SightingSpec, table: Table, figures: Figures) -> str:
+    shares = {name: figure.times(100) for name, figure in figures.items()}
+    form = f"{{}} day {spec.change_day}"
+    return (
+        f"Daily mortality is {stated(shares, 'r5', '%', form, True)}. In 30 days that kills "
+        f"{stated(shares, 'monthly_mortality', '%', form)}."
+    )
+
+
+def _assumptions(spec: SightingSpec, table: Table) -> str:
+    return "No animal leaves the area or loses its tag, and divers search equally well each time."
+
+
+ANSWERING = Answering(sentence=_sentence, assumptions=_assumptions)

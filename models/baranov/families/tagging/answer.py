@@ -1,0 +1,108 @@
+"""Tagging's answer in words, and whether it may speak of a change in the rates."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from baranov.families.answering import Answering, Claim
+from baranov.families.phrasing import Figures, stated, time_unit
+from baranov.families.tagging.curves import MATRIX
+from baranov.families.tagging.spec import TaggingSpec, reported
+from baranov.tables.table import Table
+
+_PHASE = re.compile(r"^([FM])[12]")
+
+
+def _searches(spec: TaggingSpec) -> bool | None:
+    if spec.curve.startswith("model"):
+        return True if spec.change_day is None else None
+    return False
+
+
+def _companions(spec: TaggingSpec, table: Table) -> Iterator[TaggingSpec]:
+    if _searches(spec):
+        yield replace(spec, curve="constant")
+
+
+def _is_contained(spec: TaggingSpec, others: Sequence[TaggingSpec]) -> bool:
+    """M = 0 wins by its one parameter fewer where there are few tags, and then misleads."""
+    return spec.natural_mortality == 0 and replace(spec, natural_mortality="free") in others
+
+
+def _quantities(names: list[str]) -> list[str]:
+    """A rate that changes in any of the models is given for both phases."""
+    changing = {name[0] for name in names if _PHASE.match(name)}
+    found = set()
+    for name in names if changing else ():
+        rate, label = name[0], "".join(name.partition("[")[1:])
+        found |= {f"{rate}{phase}{label}" for phase in ("12" if rate in changing else [""])}
+    return [*sorted(found), "change_day"] if changing else names
+
+
+def _has(figures: Figures, name: str) -> bool:
+    return any(own.partition("[")[0] == name for own in figures)
+
+
+def _of_phases(spec: TaggingSpec, figures: Figures, unit: str) -> str:
+    if "change_day" in figures:
+        day = figures["change_day"]
+        when = f"day {day.estimate:.0f} ({day.lower:g} to {day.upper:g})"
+    else:
+        when = f"day {spec.change_day:g}"
+    parts: list[str] = []
+    for rate, word in (("F", "Fishing"), ("M", "Natural")):
+        if _has(figures, f"{rate}1"):
+            before = stated(figures, f"{rate}1", unit, "for {}", first=not parts)
+            after = stated(figures, f"{rate}2", "", "for {}")
+            parts.append(f"{word} mortality was {before} before the change, and {after} after it.")
+        elif _has(figures, rate):
+            steady = stated(figures, rate, unit, "for {}", first=not parts)
+            parts.append(f"{word} mortality was {steady} throughout.")
+    return f"{' '.join(parts)} The change came after {when}."
+
+
+def _sentence(spec: TaggingSpec, table: Table, figures: Figures) -> str:
+    yearly = spec.curve in MATRIX
+    unit, form = ("a year", "in {}") if yearly else (time_unit(table), "for {}")
+    if _has(figures, "F1") or _has(figures, "M1"):
+        return _of_phases(spec, figures, unit)
+    if spec.curve.startswith("brownie"):
+        shares = {name: figure.times(100) for name, figure in figures.items()}
+        parts = [
+            f"{words} {stated(shares, name, '%', form, name == 'S')}"
+            for name, words in (("S", "Yearly survival is"), ("f", "the share of tags returned is"))
+            if _has(figures, name)
+        ]
+        return f"{'; '.join(parts)}."
+    text = f"Fishing mortality F is {stated(figures, 'F', unit, form, True)}"
+    if _has(figures, "M"):
+        return f"{text}; natural mortality M is {stated(figures, 'M', '', form)}."
+    return f"{text}, with M fixed at {spec.natural_mortality}."
+
+
+def _assumptions(spec: TaggingSpec, table: Table) -> str:
+    text = "Tagged fish mix at once and behave like the rest"
+    if spec.curve.startswith("brownie"):
+        return f"{text}, and keep their tags."
+    if reported(spec) < 1 or spec.reporting_rate:
+        return f"{text}, and tags are kept and reported at the rates given."
+    return f"{text}, and every tag is kept and reported; if not, F is too low and M too high."
+
+
+ANSWERING = Answering(
+    sentence=_sentence,
+    assumptions=_assumptions,
+    quantities=_quantities,
+    stand_ins=lambda name: [_PHASE.sub(r"\1", name)],
+    companions=_companions,
+    is_contained=_is_contained,
+    claim=Claim(
+        "change",
+        _searches,
+        margin=1.0,
+        decides=True,
+        supported="The rates changed, even allowing for the search for the day.",
+        unsupported="Once the search for the day is paid for, there is no good evidence that the "
+        "rates changed.",
+    ),
+)
