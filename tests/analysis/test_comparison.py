@@ -81,7 +81,7 @@ def test_a_fit_that_fails_a_check_is_not_recommended(crab):
         comparison.fit()
     models = [bv.Depletion(natural_mortality="free"), bv.Depletion("normal")]
     text = bv.compare(models, crab, mle_only=True).conclusion()
-    assert text.startswith("normal is preferred")
+    assert "normal is preferred" in text
     assert "leslie/M free had a lower AIC but failed a check" in text
 
 

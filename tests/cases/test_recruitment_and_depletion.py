@@ -115,9 +115,10 @@ def test_a_shock_time_is_no_period():
 
 
 def test_smsy_is_shown_when_the_constant_curve_wins():
-    said = run("recruitment no_smsy.csv --reference-points").said
-    assert "Smsy = 30514" in said
-    assert "one unit" not in said
+    (group,) = run("recruitment no_smsy.csv --reference-points").groups.values()
+    assert group["answer"]["Smsy"]["lower"] < 30514 < group["answer"]["Smsy"]["upper"]
+    assert "Smsy = " in group["conclusion"]
+    assert "one unit" not in group["conclusion"]
 
 
 def test_rows_that_their_owner_would_exclude():

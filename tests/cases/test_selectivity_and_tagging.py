@@ -136,7 +136,7 @@ def test_the_binormal_reports_its_highest_peak():
     curve = own["weight"] * np.exp(-(((length - own["mode"]) / own["spread"]) ** 2) / 2)
     curve += (1 - own["weight"]) * np.exp(-(((length - own["mode2"]) / own["spread2"]) ** 2) / 2)
     assert found.value("peak") == pytest.approx(length[curve.argmax()], abs=1e-3)
-    assert "peak = 30.08" in found.said
+    assert found.groups[None]["answer"]["mode"]["estimate"] == near(30.08)
 
 
 def test_codes_in_the_data_do_not_displace_the_header():

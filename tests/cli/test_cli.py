@@ -22,8 +22,8 @@ def test_the_main_job(cli):
     done = cli("depletion", "blue_crab", "--error", "leslie", "--error", "multinomial")
     assert "135.88" in done.stdout
     assert "C_i ~ Normal(N_i p_i" in done.stdout
-    assert "N = 7621" in " ".join(done.stdout.partition("Conclusion")[2].split())
-    assert "scatter more" in done.stderr
+    assert "About 7,600 animals" in done.stdout.partition("The models compared")[0]
+    assert "scatter more" in done.stdout
     assert "Warning" not in done.stdout
 
 

@@ -192,7 +192,7 @@ def test_the_conclusion_on_hauls_allows_for_them_under_any_model():
         for haul in range(1, 11)
     ]
     assert (upper - lower) / 2 == pytest.approx(stats.t.ppf(0.975, 9) * 3 * np.std(others), rel=0.1)
-    assert f"{lower:.4g} to {upper:.4g}" in alike.conclusion()
+    assert alike.answer().loc["L50", ["lower", "upper"]].tolist() == pytest.approx([lower, upper])
 
 
 def test_fish_with_different_covariates_are_never_added_up():

@@ -183,11 +183,12 @@ def _cautions(members: list[Member]) -> list[str]:
         allowed.add(OVERDISPERSION)
     if any(member.fit.estimate.autocorrelated for member in members):
         allowed.add(AUTOCORRELATION)
+    # AR(1) absorbs a step in the residuals, so the best model without it is heard too.
+    plain = next((own for own in members if not own.fit.estimate.autocorrelated), None)
     found: dict[str, str] = {}
-    for member in members:
+    for member in (own for own in members if own.weight >= WEIGHTY or own in (members[0], plain)):
         for notice in member.fit.notices:
-            shared = notice.topic and member.weight >= WEIGHTY
-            if notice.topic not in allowed and (shared or member is members[0]):
+            if notice.topic not in allowed and (notice.topic or member is members[0]):
                 found.setdefault(notice.topic or notice.text, notice.text)
     return list(found.values())
 
