@@ -18,7 +18,7 @@ SAMPLED = ("dep_8_high", "rec_ricker_25", "sel_subsampled", "tag_constant")
 
 def outcome(name: str, sampled: bool, run: int) -> dict[str, float]:
     """No answer counts as a miss."""
-    study = SCENARIOS[name](np.random.default_rng([run, *name.encode()]))
+    study = SCENARIOS[name](np.random.default_rng([*name.encode(), run]))
     models = getattr(bv, study.family).candidates(study.data, **study.options)
     result = bv.compare(models, study.data, mle_only=not sampled, seed=run, draws=DRAWS, workers=1)
     answer, group = result.answer().reindex(list(study.truth)), result.to_dict()["groups"][0]

@@ -122,8 +122,8 @@ def tags(
     options: dict[str, Any] = {"released": released}
     if search:
         options |= {"curves": [f"model {n}" for n in (1, 2, 3, 4)], "errors": ["multinomial"]}
-    truth = {"F": 0.05, "M": 0.15} if later_F == 0.05 else {}
-    return Study("Tagging", data, truth, "" if clumping_cv or search else "multinomial", options)
+    truth = {"F": 0.05, "M": 0.15} if not search else {}
+    return Study("Tagging", data, truth, "" if clumping_cv else "multinomial", options)
 
 
 SCENARIOS: dict[str, Callable[[Generator], Study]] = {

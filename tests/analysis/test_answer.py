@@ -10,7 +10,7 @@ from scipy import optimize, stats
 from scipy.special import gammaln, lambertw, logsumexp
 
 import baranov as bv
-from baranov.analysis.answer import combined
+from baranov.analysis.tails import combined
 from baranov.families.phrasing import Figure
 from benchmarks.scenarios import SCENARIOS, recruits
 
@@ -34,16 +34,15 @@ def in_json(comparison, key):
 @pytest.mark.parametrize("seed", range(5))
 def test_an_end_leaves_a_fortieth_of_the_weighted_tails(seed):
     rng = np.random.default_rng(seed)
-    centres, errors, weights = (
-        rng.normal(3, 0.3, 4),
-        rng.uniform(0.1, 0.4, 4),
-        rng.dirichlet([1] * 4),
-    )
-    table = np.exp(centres[:, None] + errors[:, None] * stats.norm.ppf([0.5, 0.025, 0.975]))
-    found = combined(table, weights, positive=True)
-    tails = [weights @ stats.norm.cdf(np.log(end), centres, errors) for end in found[1:3]]
+    centres, errors = rng.normal(3, 0.3, 4), rng.uniform(0.1, 0.4, 4)
+    weights = rng.dirichlet([1] * 4)
+    normal = centres[:, None] + errors[:, None] * stats.norm.ppf([0.5, 0.025, 0.975])
+    found = combined(normal, weights, positive=False)
+    tails = [weights @ stats.norm.cdf(end, centres, errors) for end in found[1:3]]
     assert tails == pytest.approx([0.025, 0.975], abs=1e-6)
-    assert found.estimate == pytest.approx(np.exp(weights @ centres))
+    reciprocal = combined(1 / normal[:, [0, 2, 1]], weights, positive=True)
+    assert reciprocal[1:3] == pytest.approx([1 / found.upper, 1 / found.lower])
+    assert reciprocal.estimate == pytest.approx(np.exp(-weights @ np.log(centres)))
 
 
 @pytest.mark.quick

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from baranov.analysis.averaging import tail_end
 from baranov.analysis.by_group import TOTAL
 from baranov.analysis.members import Member, Verdict, members_of
 from baranov.analysis.ranking import Entry
+from baranov.analysis.tails import combined
 from baranov.families.answering import Answering
 from baranov.families.family import family_of
 from baranov.families.phrasing import Figure
@@ -69,21 +69,6 @@ def _wanted(members: list[Member], answering: Answering) -> list[str]:
     return list(
         dict.fromkeys(names + (leader.names[-1:] if members[0].fit.options_tried > 1 else []))
     )
-
-
-def combined(table: Array, weights: Array, positive: bool) -> Figure:
-    """`table[model]` holds an estimate and its interval. If `positive`, they go as logarithms."""
-    logged = positive and bool((table[:, 2] > 0).all() and not (table[:, 0] <= 0).any())
-    with np.errstate(divide="ignore", invalid="ignore"):
-        estimates, lower, upper = (np.log(table) if logged else table).T
-    known = np.isfinite(estimates)
-    mean = np.average(estimates[known], weights=weights[known]) if known.any() else estimates[0]
-    # A model with only one limit is centred as far past it as the others' intervals are wide.
-    reach = 1.0 if logged else float(np.nan_to_num(abs(mean), posinf=1.0))
-    past = np.where(np.isfinite(lower), lower + reach, np.nan_to_num(upper - reach, posinf=0))
-    centres = np.where(known, estimates, past)
-    found = np.array([mean, tail_end(centres, lower, weights), tail_end(centres, upper, weights)])
-    return Figure(*(np.exp(found) if logged else found).tolist())
 
 
 def _method(members: list[Member], shares: Array) -> str:

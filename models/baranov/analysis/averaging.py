@@ -19,7 +19,7 @@ Row = dict[str, Any]
 _NEARLY_ALL = 0.99
 
 
-def tail_end(estimates: Array, ends: Array, weights: Array) -> float:
+def _tail_end(estimates: Array, ends: Array, weights: Array) -> float:
     """Where the weighted tail area is 2.5% (Turek and Fletcher 2012).
 
     Each model's tail is normal, scaled so that its own interval ends at 2.5%. So the result lies
@@ -45,7 +45,7 @@ def _by_aic(table: Array, weights: Array) -> Row:
     mean = float(weights @ estimates)
     error = math.sqrt(weights @ (np.nan_to_num(errors) ** 2 + (estimates - mean) ** 2)) or math.nan
     ends = {
-        name: tail_end(estimates, end, weights)
+        name: _tail_end(estimates, end, weights)
         for name, end in (("lower", lower), ("upper", upper))
     }
     return {"method": "aic", "estimate": mean, "se": error, **ends}

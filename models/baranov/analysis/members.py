@@ -19,6 +19,7 @@ from baranov.inference.criteria import akaike_weights
 from baranov.inference.problem import OVERDISPERSION
 from baranov.lazy import Array
 
+_NO_SIGN = 0.25  # a p-value
 _HOPELESS = 20.0  # in AIC: such a model has a weight of under 0.0001
 
 
@@ -101,10 +102,10 @@ def _sound(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
 
 
 def _without_lucky_scatter(entries: list[Entry]) -> list[Entry]:
-    """Counts cannot truly vary less than chance makes them, so a law that says so is left out."""
+    """With no sign of over-dispersion, a law with a free variance could only win by luck."""
     tested = [entry.fit for entry in entries if entry.fit.goodness.c_hat > 0]
     plain = min(tested, key=score, default=None)
-    if plain and plain.goodness.c_hat <= 1:
+    if plain and plain.goodness.pearson_p > _NO_SIGN:
         return [entry for entry in entries if not _has_free_scatter(entry.fit)]
     return entries
 

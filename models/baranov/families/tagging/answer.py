@@ -99,7 +99,7 @@ ANSWERING = Answering(
     claim=Claim(
         "change",
         _searches,
-        margin=1.0,
+        margin=2.0,
         decides=True,
         supported="The rates changed, even allowing for the search for the day.",
         unsupported="Once the search for the day is paid for, there is no good evidence that the "
