@@ -49,7 +49,7 @@ def _reciprocal_logp(value: Tensor, numerator: Tensor, mean: Tensor, sigma2: Ten
     return normal_logp(numerator / value - mean, sigma2) + pt.log(numerator / pt.sqr(value))
 
 
-def _reciprocal_draw(
+def reciprocal_draw(
     numerator: Array, mean: Array, sigma2: Array, rng: np.random.Generator, size: int | None = None
 ) -> Array:
     return numerator / rng.normal(mean, np.sqrt(sigma2), size)
@@ -59,5 +59,5 @@ def reciprocal_normal(
     observed: Tensor, numerator: Tensor, mean: Tensor, sigma2: Tensor
 ) -> Likelihood:
     """numerator / observed is normal (Hiramatsu, eqs. 3.11 and 3.12)."""
-    dist = custom("ReciprocalNormal", _reciprocal_logp, _reciprocal_draw, numerator, mean, sigma2)
+    dist = custom("ReciprocalNormal", _reciprocal_logp, reciprocal_draw, numerator, mean, sigma2)
     return Likelihood(dist, numerator / mean, -standardised(numerator / observed, mean, sigma2))

@@ -50,7 +50,7 @@ def binomial_logp(value: Tensor, trials: Tensor, log_p: Tensor, log_q: Tensor) -
     return log_choose(trials, value) + value * log_p + (trials - value) * log_q
 
 
-def _binomial_draw(
+def binomial_draw(
     trials: Array, log_p: Array, log_q: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
     return np.asarray(rng.binomial(whole(trials), np.minimum(np.exp(log_p), 1), size), float)
@@ -60,7 +60,7 @@ def binomial(observed: Tensor, trials: Tensor, log_p: Tensor, log_q: Tensor) -> 
     """`log_q` is log(1 - p), which the caller can give without loss where p is near 1."""
     mean, missed = trials * pt.exp(log_p), trials * pt.exp(log_q)
     return Likelihood(
-        custom("Binomial", binomial_logp, _binomial_draw, trials, log_p, log_q),
+        custom("Binomial", binomial_logp, binomial_draw, trials, log_p, log_q),
         mean,
         standardised(observed, mean, mean * pt.exp(log_q)),
         cells=(beside(observed, trials - observed), beside(mean, missed)),
@@ -83,7 +83,7 @@ def beta_binomial_logp(value: Tensor, trials: Tensor, alpha: Tensor, beta: Tenso
     )
 
 
-def _beta_binomial_draw(
+def beta_binomial_draw(
     trials: Array, alpha: Array, beta: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
     return np.asarray(rng.binomial(whole(trials), rng.beta(alpha, beta, size)), float)
@@ -94,7 +94,7 @@ def beta_binomial(observed: Tensor, trials: Tensor, alpha: Tensor, beta: Tensor)
     total = alpha + beta
     mean = trials * alpha / total
     variance = mean * beta / total * (total + trials) / (total + 1)
-    dist = custom("BetaBinomial", beta_binomial_logp, _beta_binomial_draw, trials, alpha, beta)
+    dist = custom("BetaBinomial", beta_binomial_logp, beta_binomial_draw, trials, alpha, beta)
     return Likelihood(dist, mean, standardised(observed, mean, variance))
 
 
@@ -102,12 +102,12 @@ def _poisson_logp(value: Tensor, mean: Tensor) -> Tensor:
     return value * safe_log(mean) - mean - pt.gammaln(value + 1)
 
 
-def _poisson_draw(mean: Array, rng: np.random.Generator, size: Size = None) -> Array:
+def poisson_draw(mean: Array, rng: np.random.Generator, size: Size = None) -> Array:
     return np.asarray(rng.poisson(np.minimum(mean, 1e18), size), float)
 
 
 def poisson(observed: Tensor, mean: Tensor) -> Likelihood:
-    dist = custom("Poisson", _poisson_logp, _poisson_draw, mean)
+    dist = custom("Poisson", _poisson_logp, poisson_draw, mean)
     return Likelihood(dist, mean, standardised(observed, mean, mean), cells=(observed, mean))
 
 
@@ -120,14 +120,14 @@ def _negative_binomial_logp(value: Tensor, mean: Tensor, k: Tensor) -> Tensor:
     )
 
 
-def _negative_binomial_draw(
+def negative_binomial_draw(
     mean: Array, k: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
-    return _poisson_draw(rng.gamma(k, np.maximum(mean, TINY) / k, size), rng)
+    return poisson_draw(rng.gamma(k, np.maximum(mean, TINY) / k, size), rng)
 
 
 def negative_binomial(observed: Tensor, mean: Tensor, dispersion: Tensor) -> Likelihood:
     """Variance mean + dispersion * mean^2 (Hiramatsu, eq. 2.30, with k = 1 / dispersion)."""
     k = concentration(dispersion)
-    dist = custom("NegativeBinomial", _negative_binomial_logp, _negative_binomial_draw, mean, k)
+    dist = custom("NegativeBinomial", _negative_binomial_logp, negative_binomial_draw, mean, k)
     return Likelihood(dist, mean, standardised(observed, mean, mean + dispersion * pt.sqr(mean)))

@@ -26,9 +26,11 @@ def custom(
     *parameters: Tensor,
     signature: str | None = None,
 ) -> Tensor:
-    return pm.CustomDist.dist(
+    dist = pm.CustomDist.dist(
         *parameters, logp=logp, random=random, signature=signature, class_name=name, dtype="float64"
     )
+    dist.tag.random = random
+    return dist
 
 
 def safe_log(value: Tensor) -> Tensor:

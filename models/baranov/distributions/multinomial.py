@@ -60,7 +60,7 @@ def _factored_logp(value: Tensor, total: Tensor, p: Tensor) -> Tensor:
     return when + binomial_logp(value.sum(axis=-1), total, safe_log(chance), safe_log(1 - chance))
 
 
-def _draw(total: Array, p: Array, rng: np.random.Generator, size: Size = None) -> Array:
+def multinomial_draw(total: Array, p: Array, rng: np.random.Generator, size: Size = None) -> Array:
     return rng.multinomial(whole(total), _all_shares(p, size))[..., :-1].astype(float)
 
 
@@ -83,7 +83,7 @@ def _with_cells(law: Likelihood, observed: Tensor, total: Tensor, p: Tensor) -> 
 
 def multinomial(observed: Tensor, total: Tensor, p: Tensor, factored: bool = False) -> Likelihood:
     logp = _factored_logp if factored else _logp
-    dist = custom("Multinomial", logp, _draw, total, p, signature="(),(n)->(n)")
+    dist = custom("Multinomial", logp, multinomial_draw, total, p, signature="(),(n)->(n)")
     law = _with_cells(_law(dist, observed, total, p, 1.0), observed, total, p)
     law.pointwise = given_the_rest(
         observed[..., None], p[..., None], _rest(observed, total), _rest(p)
@@ -91,7 +91,7 @@ def multinomial(observed: Tensor, total: Tensor, p: Tensor, factored: bool = Fal
     return law
 
 
-def _allocation_draw(total: Array, p: Array, rng: np.random.Generator, size: Size = None) -> Array:
+def allocation_draw(total: Array, p: Array, rng: np.random.Generator, size: Size = None) -> Array:
     return rng.multinomial(whole(total), _all_shares(p, size)[..., :-1]).astype(float)
 
 
@@ -100,7 +100,7 @@ def allocation(observed: Tensor, total: Tensor, p: Tensor) -> Likelihood:
     dist = custom(
         "Allocation",
         lambda value, total, p: _complete_logp(value, p),
-        _allocation_draw,
+        allocation_draw,
         total,
         p,
         signature="(),(n)->(n)",
@@ -118,11 +118,11 @@ def _dirichlet_logp(value: Tensor, total: Tensor, p: Tensor, weight: Tensor) -> 
     return _complete_logp(counts, shares) + clumping
 
 
-def _dirichlet_draw(
+def dirichlet_draw(
     total: Array, p: Array, weight: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
     drawn = rng.gamma(weight[..., None] * _all_shares(p, size) + TINY) + TINY
-    return _draw(total, (drawn / drawn.sum(axis=-1, keepdims=True))[..., :-1], rng)
+    return multinomial_draw(total, (drawn / drawn.sum(axis=-1, keepdims=True))[..., :-1], rng)
 
 
 def dirichlet_inflation(total: Tensor, dispersion: Tensor) -> Tensor:
@@ -137,7 +137,7 @@ def dirichlet_multinomial(
     dist = custom(
         "DirichletMultinomial",
         _dirichlet_logp,
-        _dirichlet_draw,
+        dirichlet_draw,
         total,
         p,
         weight,
@@ -176,7 +176,7 @@ def _from_scores(total: Array, shares: Array, sigma2: Array, score: Array) -> Ar
     return (shares * (total[..., None] - noise.sum(axis=-1, keepdims=True)) + noise)[..., :-1]
 
 
-def _generalized_draw(
+def generalized_draw(
     total: Array, p: Array, sigma2: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
     shares = _all_shares(p, size)
@@ -189,7 +189,7 @@ def generalized(observed: Tensor, total: Tensor, p: Tensor, sigma2: Tensor | Non
     dist = custom(
         "Generalized",
         _generalized_logp,
-        _generalized_draw,
+        generalized_draw,
         total,
         p,
         inflation,
@@ -212,7 +212,7 @@ def _pair_logp(value: Tensor, total: Tensor, p: Tensor, sigma2: Tensor, rho: Ten
     return normaliser - (value.shape[-1] * pt.log(shrink) + form) / 2
 
 
-def _pair_draw(
+def pair_draw(
     total: Array, p: Array, sigma2: Array, rho: Array, rng: np.random.Generator, size: Size = None
 ) -> Array:
     shares = _all_shares(p, None if size is None else (*size, 2))
@@ -228,7 +228,7 @@ def generalized_pair(
     dist = custom(
         "GeneralizedPair",
         _pair_logp,
-        _pair_draw,
+        pair_draw,
         total,
         p,
         sigma2,

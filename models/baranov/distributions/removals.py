@@ -24,24 +24,24 @@ def _clumped_logp(value: Tensor, mean: Tensor, k: Tensor) -> Tensor:
     return _cells_logp(value, mean) + clumping
 
 
-def _poisson_draw(mean: Array, rng: np.random.Generator, size: Size = None) -> Array:
+def poisson_draw(mean: Array, rng: np.random.Generator, size: Size = None) -> Array:
     shape = None if size is None else (*size, mean.shape[-1])
     return np.asarray(rng.poisson(np.minimum(mean, 1e18), shape), float)
 
 
-def _clumped_draw(mean: Array, k: Array, rng: np.random.Generator, size: Size = None) -> Array:
+def clumped_draw(mean: Array, k: Array, rng: np.random.Generator, size: Size = None) -> Array:
     sites = mean.shape[:-1] if size is None else size
     k = np.reshape(k, np.shape(k) + (1,) * (len(sites) - np.ndim(k)))
-    return _poisson_draw(mean * rng.gamma(k, 1 / k, sites)[..., None], rng)
+    return poisson_draw(mean * rng.gamma(k, 1 / k, sites)[..., None], rng)
 
 
 def removals(observed: Tensor, mean: Tensor, dispersion: Tensor | None) -> Likelihood:
     """A row for each site. The negative binomial's fit is judged given each site's total."""
     if dispersion is None:
-        dist = custom("PoissonRemovals", _poisson_logp, _poisson_draw, mean, signature="(n)->(n)")
+        dist = custom("PoissonRemovals", _poisson_logp, poisson_draw, mean, signature="(n)->(n)")
         return Likelihood(dist, mean, standardised(observed, mean, mean), cells=(observed, mean))
     k = concentration(dispersion)
-    dist = custom("ClumpedRemovals", _clumped_logp, _clumped_draw, mean, k, signature="(n),()->(n)")
+    dist = custom("ClumpedRemovals", _clumped_logp, clumped_draw, mean, k, signature="(n),()->(n)")
     shares = mean / pt.maximum(mean.sum(axis=-1, keepdims=True), TINY)
     residual = standardised(observed, mean, mean + dispersion * pt.sqr(mean))
     return Likelihood(

@@ -17,6 +17,7 @@ _REFIT_K = 0.5
 # A refit costs as much as the posterior, which for a long table is too much to pay often.
 _MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
+_UNIT_ERROR, _GROUP_ERROR = 0.03, 0.1  # in a log-density: about what a refit by NUTS leaves
 _GROUP_REFIT_DRAWS = 250
 _REFIT_WORK = 100_000  # refits with random effects, times observations, times parameters
 
@@ -110,10 +111,11 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
     if problem.variation:
         high = high[: _REFIT_WORK // (problem.observations * problem.size)]
-    ratios = high and problem.grouping and not (problem.variation or problem.choice)
+    ratios = high and not (problem.variation or problem.choice)
     evidence = Evidence(engine, draws) if ratios else None
+    tolerance = _GROUP_ERROR if problem.grouping else _UNIT_ERROR
     for unit in high:
-        density = evidence.held_out(unit) if evidence else None
+        density = evidence.held_out(unit, tolerance) if evidence else None
         if density is None:
             density = _refitted(engine, draws, settings, terms, unit)
         if density is not None:

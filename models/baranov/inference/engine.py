@@ -4,6 +4,8 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from baranov.compiler.cache import Source, kernel_for
 from baranov.compiler.kernel import Bound
 from baranov.inference.chart import Chart
@@ -58,6 +60,9 @@ class Engine:
         Random effects are integrated out of a likelihood. Other kernels that need them take them
         after the parameters, or else use their conditional modes.
         """
+        if name == "posterior" and not (self.problem.variation or self.problem.choice):
+            # So that LOO's refits need no kernel of their own.
+            changes.setdefault("extra", np.zeros(self["pointwise"].shapes[0]))
         if not self.problem.variation:
             return self._bind(name, changes)
         if name == "likelihood":

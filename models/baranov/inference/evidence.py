@@ -1,6 +1,6 @@
-"""A group's predictive density, as the ratio of the evidence with it to the evidence without it.
+"""A unit's predictive density, as the ratio of the evidence with it to the evidence without it.
 
-Without a whole group the posterior may move far, but it keeps its shape. So the draws are shifted
+Without one unit the posterior may move far, but it mostly keeps its shape. So the draws are shifted
 and stretched from the one mode to the other, and then serve for importance sampling.
 """
 
@@ -15,8 +15,7 @@ from baranov.inference.newton import Density
 from baranov.inference.search import climb
 from baranov.lazy import Array
 
-_DRAWS = 500
-_LEAST_EFFECTIVE = 40  # draws, which leave an error of about 0.15 in the log-density
+_FIRST_DRAWS, _MOST_DRAWS = 500, 4000
 
 
 class _Mode(NamedTuple):
@@ -29,9 +28,11 @@ class Evidence:
     def __init__(self, engine: Engine, draws: Array) -> None:
         flat = draws.reshape(-1, engine.problem.size)
         self.engine, self.units = engine, np.arange(engine["pointwise"].shapes[0][0])
-        self.points = engine.chart.coordinates(flat[:: max(len(flat) // _DRAWS, 1)])
+        self.points = engine.chart.coordinates(
+            flat[np.random.default_rng(0).permutation(len(flat))[:_MOST_DRAWS]]
+        )
         self.whole = self._mode(without=-1)
-        self.heights = self.whole.density.heights(self.points) if self.whole else np.empty(0)
+        self._heights = np.empty(0)
 
     def _mode(self, without: int) -> _Mode | None:
         size, extra = self.engine.problem.size, -(self.units == without).astype(float)
@@ -45,13 +46,24 @@ class Evidence:
             return None
         return _Mode(density, peak.point, (axes / np.sqrt(curvature)) @ axes.T)
 
-    def held_out(self, unit: int) -> float | None:
-        """None if the two posteriors differ too much in shape."""
+    def _whole_heights(self, count: int) -> Array:
+        assert self.whole
+        if len(more := self.points[len(self._heights) : count]):
+            self._heights = np.append(self._heights, self.whole.density.heights(more))
+        return self._heights[:count]
+
+    def held_out(self, unit: int, tolerance: float) -> float | None:
+        """None if the Monte Carlo error stays over the tolerance, as where the shape changes."""
         if self.whole is None or (rest := self._mode(unit)) is None:
             return None
         stretch = np.linalg.solve(self.whole.root, rest.root)
         moved = rest.point + (self.points - self.whole.point) @ stretch
-        weights = np.fmax(rest.density.heights(moved) - self.heights, -np.inf)
-        if not 1 / (softmax(weights) ** 2).sum() > _LEAST_EFFECTIVE:
-            return None
-        return float(np.log(len(weights)) - logsumexp(weights) - np.linalg.slogdet(stretch)[1])
+        heights = np.empty(0)
+        while len(heights) < len(moved):
+            more = moved[len(heights) : 2 * len(heights) + _FIRST_DRAWS]
+            heights = np.append(heights, rest.density.heights(more))
+            weights = np.fmax(heights - self._whole_heights(len(heights)), -np.inf)
+            if (softmax(weights) ** 2).sum() - 1 / len(weights) < tolerance**2:
+                stretched = np.linalg.slogdet(stretch)[1]
+                return float(np.log(len(weights)) - logsumexp(weights) - stretched)
+        return None

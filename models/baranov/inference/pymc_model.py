@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from baranov.distributions.draws import number_of
 from baranov.distributions.likelihood import Likelihood
 from baranov.inference.builder import Builder
 from baranov.inference.chart import allowed_range
@@ -201,8 +202,11 @@ def build(
                 "cells": list(law.cells or ()),
             }
             outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
+    # Copied together, the two share their terms, and so does their gradient.
+    outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
     outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
-    outputs["law"] = list(law.dist.owner.op.dist_params(law.dist.owner))
+    number = pt.constant(np.float64(number_of(law.dist)))
+    outputs["law"] = [number, *law.dist.owner.op.dist_params(law.dist.owner)]
     outputs["plain"] = [
         typical[q.name] if q.name in typical else model[q.name] for q in problem.plain
     ]

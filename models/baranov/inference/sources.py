@@ -95,9 +95,11 @@ def _density(
         scores, density = decoupled(root, position, point[problem.size :], data)
         if name == "scores":
             return [scores]
-    density += _at(built, "loglik", values, data, scores)[0]
     if "extra" in data:
-        density += (data["extra"] * _at(built, "pointwise", values, data, scores)[0]).sum()
+        loglik, terms = _at(built, "with_terms", values, data, scores)
+        density += loglik + (data["extra"] * terms).sum()
+    else:
+        density += _at(built, "loglik", values, data, scores)[0]
     if name == "posterior":
         density += _at(built, "logprior", values, data)[0]
         density += sum(_log_slope(*pair) for pair in zip(chart.links, u, strict=True))
