@@ -5,11 +5,14 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 from baranov.compat import silence_notices
 from baranov.errors import InputError
+from baranov.helpers import Helpers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -18,6 +21,9 @@ Result = TypeVar("Result")
 _WORTH_SPREADING = 5.0
 _CHUNK_SECONDS = 1.0
 _MOST_WORKERS = 512
+_MOST_HELPERS, _MOST_SHARED = 3, 64
+_IDLE_SECONDS = 120  # after which a worker whose parent was killed gives up
+_helpers: ContextVar[Helpers | None] = ContextVar("helpers", default=None)
 _in_worker = ContextVar("in_worker", default=False)
 
 
@@ -51,7 +57,9 @@ def _own_pool(workers: int) -> Any:
     from loky import ProcessPoolExecutor
 
     single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return ProcessPoolExecutor(workers, initializer=_quiet_worker, env=single)
+    return ProcessPoolExecutor(
+        workers, timeout=_IDLE_SECONDS, initializer=_quiet_worker, env=single
+    )
 
 
 def _on_executor(
@@ -83,6 +91,26 @@ def _on_executor(
             future.cancel()
 
 
+@contextmanager
+def helped(module: str) -> Iterator[None]:
+    """Within this, short lists of tasks are shared with processes that import `module` at once."""
+    count = min(cores() - 1, _MOST_HELPERS)
+    if not count:
+        yield
+        return
+    pool = _own_pool(count)
+    token = _helpers.set(Helpers(pool, count, module))
+    try:
+        yield
+    finally:
+        _helpers.reset(token)
+        pool.shutdown(wait=True, kill_workers=True)
+
+
+def _run_one(task: Callable[[Item], Result], item: Item) -> Result:
+    return _run_chunk(task, [item])[0]
+
+
 def run_batch(
     task: Callable[[Item], Result],
     items: Sequence[Item],
@@ -97,6 +125,10 @@ def run_batch(
     """
     if isinstance(workers, int) and not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"The number of workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
+    helpers = _helpers.get()
+    if helpers and workers is None and 1 < len(items) <= _MOST_SHARED:
+        yield from helpers.share(task, partial(_run_one, task), items)
+        return
     count = workers if isinstance(workers, int) else threads_available()
     left = dict(enumerate(items))
     seconds: list[float] = []

@@ -81,17 +81,18 @@ class Comparison(Result):
             return overall_conclusion(self._record)
         return conclude(self._record, self._record.group(group))
 
-    def plot(self, kind: str = "criteria", *, group: Any = None) -> "Figure":
-        """ "criteria" for one group's models, or "groups" for every group's main estimate."""
+    def plot(self, kind: str = "criteria", *, group: Any = None, ax: Any = None) -> "Figure":
+        """ "answer" or "criteria" for one group, or "groups" for every group's main estimate."""
         from baranov.report.figures import plot_comparison
+        from baranov.report.style import for_user
 
-        return plot_comparison(self._record, kind, group)
+        return for_user(lambda: plot_comparison(self._record, kind, group), ax)
 
     def report(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Writes report.html, tables, JSON, figures and draws, as `--out` does."""
         from baranov.report.folder import write_folder
 
-        write_folder(self._record, folder, force)
+        write_folder(self._record, folder, force, workers=1)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON, as `--json` prints it."""

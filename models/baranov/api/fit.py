@@ -164,14 +164,16 @@ class Fit(Result):
         priors = priors_for(self._record.spec, self._record.problem())
         return Posterior(sampled(self._record, priors, seed, draws, chains), self)
 
-    def plot(self, kind: str = "fit", *names: str) -> "Figure":
-        """ "fit", "residuals", "curves", "profile" with one name, or "region" with two.
+    def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":
+        """ "fit", "series", "residuals", "curves", "profile" with one name, or "region" with two.
 
-        With formulas, also "groups", and "effect" with a covariate's name.
+        With formulas, also "groups", and "effect" with a covariate's name. It is drawn in `ax`, or
+        in a new figure that `pyplot.show()` shows.
         """
         from baranov.report.figures import plot_fit
+        from baranov.report.style import for_user
 
-        return plot_fit(self._record, kind, names)
+        return for_user(lambda: plot_fit(self._record, kind, names), ax)
 
     def to_dict(self, interval: str = "profile") -> dict[str, Any]:
         """The fit's entry in the JSON."""
@@ -267,14 +269,15 @@ class Posterior(Result):
     def passed(self) -> bool:
         return self._record.passed
 
-    def plot(self, kind: str = "fit", *names: str) -> "Figure":
-        """ "fit", "curves", "groups", or "effect" with a covariate's name, as for a `Fit`.
+    def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":
+        """ "fit", "series", "curves", "groups", or "effect" with a name, as for a `Fit`.
 
         Or "trace", "pairs", "predictive", "pareto_k" or "change_day".
         """
         from baranov.report.figures import plot_posterior
+        from baranov.report.style import for_user
 
-        return plot_posterior(self._record, kind, names)
+        return for_user(lambda: plot_posterior(self._record, kind, names), ax)
 
     def to_dict(self, interval: str = "profile") -> dict[str, Any]:
         """The fit's entry in the JSON, with the posterior filled in."""

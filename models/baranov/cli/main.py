@@ -1,20 +1,24 @@
 """The commands."""
 
 import errno
+import gc
 import io
 import os
 import sys
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 import click
 
 from baranov import __version__
+from baranov.batch import helped
 from baranov.cli import options
 from baranov.cli.output import Printer, cannot_print, discard_the_rest
 from baranov.compat import silence_notices
 from baranov.errors import InputError
 from baranov.families import DECLARED
+from baranov.helpers import relax_collector
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -30,9 +34,12 @@ def commands() -> None:
 
 
 def _fit(family: str, **arguments: Any) -> None:
-    from baranov.cli.run import run
+    brief = arguments["inspect"] or (arguments["mle_only"] and not arguments["out"])
+    chosen = arguments["workers"] or arguments["scheduler"]
+    with nullcontext() if brief or chosen else helped("baranov.report.contents"):
+        from baranov.cli.run import run
 
-    run(family, arguments)
+        run(family, arguments)
 
 
 for _family in DECLARED.values():
@@ -73,6 +80,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     silence_notices()
+    relax_collector()
     try:
         commands(prog_name="baranov")
     except InputError as error:
@@ -84,3 +92,5 @@ def main() -> None:
             raise
         discard_the_rest(err=False)
         _refuse(cannot_print(error))
+    finally:
+        gc.freeze()  # else the exit collects every object once more

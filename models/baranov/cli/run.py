@@ -203,7 +203,12 @@ def _show(comparison: ComparisonRecord, arguments: dict[str, Any], printer: Prin
     if warnings := _warnings(comparison):
         printer.print("\n" + render(warnings, _width()), err=True)
     if arguments["out"]:
-        write_folder(comparison, arguments["out"], arguments["force"])
+        write_folder(
+            comparison,
+            arguments["out"],
+            arguments["force"],
+            1 if arguments["workers"] == 1 else None,
+        )
         text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."
         printer.print(render([("note", text)]), err=True)
 

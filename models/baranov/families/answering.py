@@ -27,6 +27,12 @@ class WhatIf(NamedTuple):
     factor: float
 
 
+THESIS = (
+    "Hiramatsu, K. (n.d.). A statistical study of fish population dynamics using maximum "
+    "likelihood method: parameter estimation and model selection. Thesis."
+)
+
+
 def _none(*_: Any) -> tuple[()]:
     return ()
 
@@ -37,6 +43,8 @@ class Answering:
 
     sentence: Callable[[Any, Table, Figures], str] = plainly
     assumptions: Callable[[Any, Table], str] = lambda spec, table: ""
+    subject: str = ""  # for a paper's methods: 'We fitted 8 models of ...'
+    references: Sequence[str] = ()  # those that it cites
     # The quantities to give, from the main ones of the models that matter.
     quantities: Callable[[list[str]], list[str]] = lambda names: names
     stand_ins: Callable[[str], Iterable[str]] = _none  # a quantity's names in simpler models

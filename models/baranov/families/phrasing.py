@@ -69,14 +69,21 @@ def unit_of(table: Table, role: str) -> str:
     return found[1] if found and "," not in header else ""
 
 
-def time_unit(table: Table) -> str:
-    """What a rate is for."""
+def _time_word(table: Table) -> str:
     if "date" in table.roles:
-        return "a day"
+        return "day"
     header = next((table.roles[r] for r in ("day", "end", "start") if r in table.roles), "").lower()
     units = {"day": "day|日", "week": "week|週", "month": "month|月", "year": "year|yr|年"}
-    named = (f"a {unit}" for unit, words in units.items() if re.search(words, header))
-    return next(named, "per unit of time")
+    return next((unit for unit, words in units.items() if re.search(words, header)), "")
+
+
+def time_unit(table: Table) -> str:
+    """What a rate is for."""
+    return f"a {word}" if (word := _time_word(table)) else "per unit of time"
+
+
+def since_release(table: Table) -> str:
+    return f"{word}s since release" if (word := _time_word(table)) else "time since release"
 
 
 def by_label(figures: Figures, name: str) -> dict[str, Figure]:

@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from baranov.errors import InputError, listing
 from baranov.lazy import Array
+
+
+class Mark(NamedTuple):
+    """A quantity that is a place on the x axis."""
+
+    text: str
+    quantity: str
+    series: str = ""
+    span: tuple[str, ...] = ()  # the name and the two quantities of a range about it
 
 
 @dataclass
@@ -23,13 +32,20 @@ class Picture:
     # To draw a prediction rather than the fitted values: its name, and the points to go with it.
     curve: str = ""
     curve_xlabel: str = ""  # if it differs from `xlabel`
-    points: pd.DataFrame | None = None
+    points: pd.DataFrame | None = None  # x, y and series; perhaps `size` and `label` too
     # The predictions that `plot("curves")` draws, each with its legend.
     curves: Mapping[str, str] = field(default_factory=dict)
     curves_label: str = ""
     sizes: Array | None = None  # by which each point was multiplied, to put groups on one scale
     guide: float | None = None  # a ratio's value for no difference; its axis is then logarithmic
     units: Sequence[str] = ()  # names of the units that LOO leaves out, if not the observations
+    marks: Sequence[Mark] = ()
+    replacement: str = ""  # the legend of the line y = x, if it is to be drawn
+    # Another x for each observation, along which the fit falls to zero at the first mark.
+    falling: Array | None = None
+    falling_label: str = ""
+    origin: float | None = None  # the ordinal of the date at x = 0, if x counts days
+    yearless: bool = False
 
 
 def observation_frame(x: Array, labels: Iterable[Any], series: Any = "") -> pd.DataFrame:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-Block = Any  # a `Grid`, or a (kind, text) pair: "heading", "text", "note" or "warning"
+# A `Grid`; or a (kind, text) pair: "heading", "text", "note" or "warning"; or "equation", with the
+# model's formulas after its text.
+Block = Any
 
 
 @dataclass

@@ -17,7 +17,7 @@ from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import InputError
 from baranov.inference.criteria import HIGH_K
 from baranov.report.conclusion import main_figure
-from baranov.report.style import COLOURS, GREY, INK, canvas, label, legend
+from baranov.report.style import COLOURS, GREY, INK, MANY_POINTS, as_dates, canvas, label, legend
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
 _MOST_SERIES = 16
@@ -33,6 +33,7 @@ def residuals(fit: FitRecord) -> Figure:
     parts = frame.groupby("series", sort=False)
     for i, (name, part) in enumerate(parts):
         style = _DOTS | {"color": COLOURS[i % len(COLOURS)], "marker": "os^D"[i % 4]}
+        style["rasterized"] = len(frame) > MANY_POINTS
         by_time.scatter(part["x"], part["residual"], label=label(name) or None, **style)
         by_fit.scatter(part["fitted"], part["residual"], **style)
         lagged.scatter(part["residual"][:-1], part["residual"][1:], **style)
@@ -49,6 +50,8 @@ def residuals(fit: FitRecord) -> Figure:
     for ax, title in zip(figure.axes, titles, strict=True):
         ax.axhline(0, **_GUIDE)
         ax.set(xlabel=title, ylabel="standardised residual")
+    if (picture := fit.picture()).origin is not None:
+        as_dates(by_time, picture.origin, picture.yearless)
     figure.suptitle(f"Residuals of {label(fit.name)}", fontsize=10)
     legend(figure, 4)
     return figure
@@ -112,7 +115,7 @@ def trace(posterior: PosteriorRecord) -> Figure:
     for (left, right), (name, chains) in zip(axes, draws.items(), strict=True):
         ranks = chains.ravel().argsort().argsort().reshape(chains.shape) / chains.size
         for i, (chain, rank) in enumerate(zip(chains, ranks, strict=True)):
-            left.plot(chain, lw=0.4, alpha=0.7)
+            left.plot(chain, lw=0.4, alpha=0.7, rasterized=True)
             right.stairs(
                 *np.histogram(rank, 10, (0, 1), density=True), baseline=None, label=f"chain {i + 1}"
             )
@@ -143,7 +146,7 @@ def pairs(posterior: PosteriorRecord) -> Figure:
                 ax.hist(x, 30, color=COLOURS[0])
                 ax.set_yticks([])
             else:
-                ax.plot(x, y, ".", ms=1.5, alpha=0.25, mew=0)
+                ax.plot(x, y, ".", ms=1.5, alpha=0.25, mew=0, rasterized=True)
                 ax.plot(
                     x[diverged],
                     y[diverged],

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from baranov.analysis import draws
 from baranov.analysis.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, members_of, time_variable
@@ -150,6 +151,8 @@ def groups(fit: FitRecord, table: ByGroup | None) -> Figure:
                 lw=0,
                 label="95% of new ones",
             )
+        if ax.get_xscale() == "linear":
+            ax.xaxis.set_major_locator(MaxNLocator(3))
         ax.set_xlabel(label(name))
     axes[0, 0].set_yticks(range(len(shown)), [label(own, 30) for own in shown], fontsize=7)
     axes[0, 0].set(ylabel=label(by), ylim=(-1, len(shown)))

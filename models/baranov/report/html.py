@@ -1,71 +1,72 @@
 """Results as HTML: a notebook's view, and the self-contained report."""
 
 import base64
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader
 
 from baranov.analysis.comparison import ComparisonRecord
-from baranov.report.conclusion import conclude, overall_conclusion
+from baranov.report.conclusion import conclusion_of, overall_conclusion, partial_notice
+from baranov.report.contents import MOST_SECTIONS, OVERVIEW, Image
+from baranov.report.equations import typeset
+from baranov.report.glossary import explained
+from baranov.report.methods import methods_of
 from baranov.report.tables import (
     Record,
+    answer_grid,
     group_blocks,
     overview_grid,
     reading_blocks,
     result_blocks,
-    warnings_of,
 )
 from baranov.report.wording import shortened
-
-MOST_SECTIONS = 200
-
-
-@dataclass
-class Image:
-    name: str
-    title: str
-    content: bytes
-
-    @property
-    def encoded(self) -> str:
-        return base64.b64encode(self.content).decode()
 
 
 @cache
 def _templates() -> Environment:
-    return Environment(loader=PackageLoader("baranov.report", ""), autoescape=True)
+    templates = Environment(loader=PackageLoader("baranov.report", ""), autoescape=True)
+    templates.filters["typeset"] = typeset
+    return templates
 
 
 def notebook_view(result: Record) -> str:
     macros: Any = _templates().get_template("blocks.html").module
-    body = macros.show(result_blocks(result), 4)
+    body = macros.show(result_blocks(result), 4, labelled=False)
     return f'<style>{macros.styles()}</style><div class="baranov">{body}</div>'
 
 
-def report_page(
-    comparison: ComparisonRecord, images: dict[int, list[Image]], overview_image: Image | None
-) -> str:
-    """`images` holds the figures of the groups that have any, by position."""
-    groups, run = comparison.groups, comparison.provenance
-    sections = [
-        {
-            "label": group.label and shortened(group.label),
-            "conclusion": conclude(comparison, group),
-            "blocks": group_blocks(comparison, group),
-            "figures": images.get(position, []),
-            "warnings": [("warning", text) for text in warnings_of(group)],
-        }
-        for position, group in enumerate(groups[:MOST_SECTIONS])
+def _shown(images: list[Image], position: int, main: bool) -> list[dict[str, str]]:
+    return [
+        {"title": image.title, "encoded": base64.b64encode(image.svg).decode()}
+        for image in images
+        if (image.position, image.main) == (position, main)
     ]
+
+
+def _section(comparison: ComparisonRecord, position: int, images: list[Image]) -> dict[str, Any]:
+    group = comparison.groups[position]
+    answer = comparison.answer(group)
+    return {
+        "label": group.label and shortened(group.label),
+        "conclusion": conclusion_of(comparison, group),
+        "numbers": [answer_grid(answer)] if answer.names else [],
+        "main": _shown(images, position, True),
+        "blocks": group_blocks(comparison, group),
+        "figures": _shown(images, position, False),
+    }
+
+
+def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
+    groups, run = comparison.groups, comparison.provenance
+    sections = [_section(comparison, i, images) for i in range(min(len(groups), MOST_SECTIONS))]
     overview: list[Any] = [overview_grid(comparison)] if len(groups) > 1 else []
-    if len(images) < len(groups) > 1:
-        text = (
-            f"Figures are drawn for the first {len(images)} groups, and sections for up to "
-            f"{MOST_SECTIONS}."
-        )
-        overview.append(("note", f"{text} The CSV files hold every group."))
+    last = max((image.position for image in images), default=0) + 1
+    if len(groups) > last >= 10:
+        text = f"Figures are drawn for the first {last} groups, and sections for up to "
+        overview.append(("note", f"{text}{MOST_SECTIONS}. The CSV files hold every group."))
+    blocks = [*overview, *(b for own in sections for b in own["numbers"] + own["blocks"])]
+    partial = run.get("interrupted") and partial_notice(len(groups), run.get("groups_planned"))
     facts = {
         "Command": run.get("command"),
         "Data": run["source"],
@@ -81,9 +82,11 @@ def report_page(
             title=f"{comparison.family.capitalize()} analysis"
             + (f" of {source}" if source else "")
             + (" (partial)" if run.get("interrupted") else ""),
-            conclusion=overall_conclusion(comparison),
+            summary=overall_conclusion(comparison) if overview else partial,
+            glossary=explained(blocks),
+            methods=methods_of(comparison),
             overview=overview,
-            overview_figure=overview_image,
+            overview_figures=_shown(images, OVERVIEW, True),
             sections=sections,
             reading=reading_blocks(next((g for g in groups if g.shown.fit.table.roles), groups[0])),
             facts={name: value for name, value in facts.items() if value is not None},

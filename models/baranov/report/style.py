@@ -1,6 +1,9 @@
 """One look for every figure."""
 
+import base64
 from collections.abc import Callable
+from contextvars import ContextVar, copy_context
+from datetime import date
 from functools import cache, wraps
 from importlib.util import find_spec
 from io import BytesIO
@@ -8,10 +11,14 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from baranov.errors import InputError
 from baranov.report.wording import figure as figure_text
 from baranov.report.wording import printable
 
@@ -20,13 +27,55 @@ _STYLE: Any = matplotlib.rc_params_from_file(
 )
 COLOURS = _STYLE["axes.prop_cycle"].by_key()["color"]
 INK, GREY = "#222222", "#999999"
+MANY_POINTS = 2000  # more are drawn as an image, even in an SVG
 Arguments = ParamSpec("Arguments")
+
+
+_PRINT_DPI, _RASTER_DPI = 300, 150
+_users_axes: ContextVar[Any] = ContextVar("users_axes", default=None)
+_for_user = ContextVar("for_user", default=False)
 
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        """Notebooks show the figure even where pyplot was never imported."""
         return png(self)
+
+    def _ipython_display_(self) -> None:
+        """Once: a notebook would show it as the cell's result, and again as an open figure."""
+        from IPython.display import publish_display_data
+        from matplotlib import pyplot
+
+        publish_display_data({"image/png": base64.b64encode(png(self)).decode()})
+        if "inline" in matplotlib.get_backend():
+            pyplot.close(self)
+
+
+class _Within:
+    """Stands in for a figure inside a user's axes, and leaves the rest of their figure alone."""
+
+    def __init__(self, ax: Any, rows: int, columns: int, options: dict[str, Any]) -> None:
+        self.grid = np.array([[ax]])
+        if rows * columns > 1:
+            if ax.get_subplotspec() is None:
+                raise InputError("This plot has several panels. Give it axes from plt.subplots.")
+            ratios = options.pop("width_ratios", None)
+            slots = ax.get_subplotspec().subgridspec(rows, columns, width_ratios=ratios)
+            self.grid = slots.subplots(squeeze=False, **options)
+            ax.remove()
+
+    @property
+    def axes(self) -> list[Any]:
+        return [ax for ax in self.grid.flat if ax.axes is not None]
+
+    def suptitle(self, text: str, **style: Any) -> None:
+        if not self.axes[0].get_title("left"):
+            self.axes[0].set_title(text, **style)
+
+    def supylabel(self, text: str, **style: Any) -> None:
+        self.axes[0].set_ylabel(text, **style)
+
+    def legend(self, handles: Any, labels: Any, **_: Any) -> None:
+        self.axes[0].legend(handles, labels, fontsize=7)
 
 
 @cache
@@ -65,8 +114,49 @@ def label(text: Any, most: int = 60) -> str:
 def canvas(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0), **options: Any
 ) -> tuple[Figure, Any]:
-    figure = _Figure(figsize=size, layout="constrained")
+    if (ax := _users_axes.get()) is not None:
+        within: Any = _Within(ax, rows, columns, options)
+        return within, within.grid
+    if _for_user.get():
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=size, layout="constrained", FigureClass=_Figure)
+    else:
+        figure = _Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def for_user(draw: Callable[[], Figure], ax: Any) -> Figure:
+    """In their axes, or else in a figure that `pyplot.show` knows of."""
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError("ax takes one Matplotlib Axes, as from plt.subplots().")
+    theirs = None if ax is None else ax.figure.figure
+    context = copy_context()
+    context.run(_for_user.set, True)
+    context.run(_users_axes.set, ax)
+    figure = context.run(draw)
+    return theirs or figure
+
+
+def as_dates(ax: Any, origin: float, yearless: bool) -> None:
+    """For an x axis that counts days from the origin."""
+    form = "%d %b" if yearless else "%d %b\n%Y"
+
+    def text(day: float, _: Any) -> str:
+        return date.fromordinal(max(round(origin + day), 1)).strftime(form).lstrip("0")
+
+    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    ax.xaxis.set_major_formatter(text)
+
+
+def name_group(figure: Figure, group: str | None) -> Figure:
+    if group is not None:
+        if isinstance(figure, Figure) and (title := figure.get_suptitle()):
+            figure.suptitle(f"{label(group, 30)}: {title}", fontsize=10)
+        else:
+            first = figure.axes[0]
+            first.set_title(f"{label(group, 30)}: {first.get_title('left')}".rstrip(": "))
+    return figure
 
 
 def logarithmic(ax: Any, axis: str) -> None:
@@ -93,3 +183,19 @@ def png(figure: Figure, dpi: int = 130) -> bytes:
     with matplotlib.rc_context(_settings()):
         figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
     return buffer.getvalue()
+
+
+def svg_and_png(figure: Figure) -> tuple[bytes, bytes]:
+    """The second is for print. The layout, which costs as much as a drawing, is done once."""
+    vector, raster = BytesIO(), BytesIO()
+    with matplotlib.rc_context(_settings() | {"svg.hashsalt": "baranov"}):
+        FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(
+            vector, format="svg", dpi=_RASTER_DPI, metadata={"Date": None, "Creator": None}
+        )
+        options: Any = {"pil_kwargs": {"compress_level": 2}, "metadata": {"Software": None}}
+        figure.savefig(raster, format="png", dpi=_PRINT_DPI, **options)
+    return vector.getvalue(), raster.getvalue()

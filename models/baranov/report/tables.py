@@ -129,7 +129,10 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     blocks: list[Block] = [("heading", f"{entry.name} ({_verdict(entry)})")]
     if not fit.estimate.names:
         return blocks
-    blocks += [("text", fit.estimate.equation), estimates_grid(entry, interval)]
+    blocks += [
+        ("equation", fit.estimate.equation, fit.spec.effects),
+        estimates_grid(entry, interval),
+    ]
     facts = [f"{fit.n_observations} observations"]
     if fit.estimate.estimator == "likelihood":
         facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
@@ -200,8 +203,10 @@ def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
         ranking = conclusion_of(comparison, group).ranking
         blocks += [("heading", "The models compared"), ("text", ranking), criteria_grid(group)]
     blocks += _model_notes(comparison, group)
-    blocks += entry_blocks(group.shown, comparison.interval)
-    blocks += by_group_blocks(group.shown) + bootstrap_blocks(group)
+    leader = leader_of(group, comparison.answer(group))
+    for entry in dict.fromkeys([leader, group.shown]):
+        blocks += entry_blocks(entry, comparison.interval)
+    blocks += by_group_blocks(leader) + bootstrap_blocks(group)
     if averaged := comparison.averaged(group):
         rows = [
             [

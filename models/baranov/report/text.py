@@ -53,7 +53,7 @@ def render(blocks: list[Block], width: int = 100) -> str:
             lines += wrapped(
                 f"Warning: {block[1]}" if block[0] == "warning" else block[1],
                 width,
-                "" if block[0] == "text" else "  ",
+                "" if block[0] in ("text", "equation") else "  ",
             )
     return "\n".join(
         line for line, before in zip(lines, ["", *lines], strict=False) if line or before

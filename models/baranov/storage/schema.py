@@ -47,6 +47,8 @@ _TABLE = {
     "covariates": "covariates",
     "coding": "coding",
     "left_out": "left_out",
+    "origin": "origin",
+    "yearless": "yearless",
 }
 _ESTIMATE = {
     "status": "status",
@@ -122,6 +124,8 @@ _OPTIONAL = (
     "covariates",
     "coding",
     "left_out",
+    "origin",
+    "yearless",
     "reference",
     "effects",
     "scores",

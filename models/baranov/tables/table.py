@@ -21,6 +21,8 @@ class Table:
     covariates: dict[str, Array] = field(default_factory=dict)  # by their names in formulas
     coding: dict[str, Any] = field(default_factory=dict)  # their centres, levels and knots
     left_out: str = ""  # the groups that LOO leaves out, in a model with no random effects
+    origin: float | None = None  # the ordinal of the date at time 0, where the file has dates
+    yearless: bool = False  # those dates were given a year, since they had none
 
     def __getitem__(self, role: str) -> Array:
         return self.columns[role]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from baranov.families.answering import Answering, WhatIf
+from baranov.families.answering import THESIS, Answering, WhatIf
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.starts import pose
 from baranov.families.phrasing import Figures, by_label, stated, unit_of
@@ -114,5 +114,10 @@ def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) ->
 
 
 ANSWERING = Answering(
-    sentence=_sentence, assumptions=_assumptions, steps=_steps, what_ifs=_what_ifs
+    subject="the depletion of a population by its catch (Hiramatsu, n.d., ch. VI)",
+    references=[THESIS],
+    sentence=_sentence,
+    assumptions=_assumptions,
+    steps=_steps,
+    what_ifs=_what_ifs,
 )

@@ -5,7 +5,8 @@ import numpy as np
 from baranov.families.depletion.sites import Sites
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.table import fished
-from baranov.families.picture import Picture, observation_frame
+from baranov.families.phrasing import unit_of
+from baranov.families.picture import Mark, Picture, observation_frame
 from baranov.tables.table import Table
 
 
@@ -22,9 +23,16 @@ def picture(spec: DepletionSpec, table: Table) -> Picture:
     table = fished(table)
     wide = "," in table.roles.get("catch", "")
     catch = "catch" if wide else table.roles.get("catch", "catch")
+    effort, unit = table.roles.get("effort", ""), unit_of(table, "catch")
+    per = "effort" if "," in effort else effort
     return Picture(
         observation_frame(table["period"], (f"{period:g}" for period in table["period"])),
         table.roles.get("period", "pass" if wide else "period"),
-        f"{catch} per unit of effort" if "effort" in table.roles else catch,
+        f"{catch} per unit of {per}" if effort else catch,
         divisor=table["effort"],
+        marks=[Mark("N", "N")],
+        falling=table["catch"].cumsum() - table["catch"],
+        falling_label=f"catch so far ({unit})" if unit else "catch so far",
+        origin=table.origin,
+        yearless=table.yearless,
     )

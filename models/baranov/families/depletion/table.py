@@ -234,7 +234,10 @@ def check_long(sheet: Sheet, timed: bool, fewest: int = 2) -> Table:
         _mention_gaps(sheet, times, order)
     sheet.require_rows(int((columns["effort"] > 0).sum()), fewest, "periods with fishing")
     columns |= read_area(sheet, len(order))
-    return sheet.table(columns, order, vacancies(sheet, times, timed))
+    table = sheet.table(columns, order, vacancies(sheet, times, timed))
+    if times and times.dated:
+        table.origin, table.yearless = float(times.values.min() - 1), times.yearless
+    return table
 
 
 def check(sheet: Sheet, timed: bool) -> Table:

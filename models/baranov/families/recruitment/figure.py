@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from baranov.families.family import formulas_of
-from baranov.families.picture import Picture, grid_values, observation_frame
+from baranov.families.phrasing import unit_of
+from baranov.families.picture import Mark, Picture, grid_values, observation_frame
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.families.recruitment.table import pairs
 from baranov.lazy import Array
@@ -30,19 +31,30 @@ def grid(spec: RecruitmentSpec, table: Table, at: Mapping[str, Any]) -> pd.DataF
     return pd.DataFrame({"stock": grid_values(at, ["stock"], "stock", usual)})
 
 
+def _replacement(spec: RecruitmentSpec, table: Table) -> str:
+    if spec.reference_points:
+        return "replacement"
+    alike = unit_of(table, "stock") == unit_of(table, "recruits")
+    ratio = table["recruits"].mean() / table["stock"].mean()
+    return "replacement, if both are in one unit" if alike and 0.5 < ratio < 10 else ""
+
+
 def picture(spec: RecruitmentSpec, table: Table) -> Picture:
     table = pairs(table, spec.lag)[0]
     years = table["year"][1:] if has_walk(spec) else table["year"]
     sizes = _sizes(spec, table)
     size, scaled = (1.0, "") if sizes is None else (sizes, ", scaled to a stock of average size")
+    points = pd.DataFrame({"x": size * table["stock"], "y": size * table["recruits"], "series": ""})
+    if "year" in table.roles and "series" not in table:
+        points["label"] = [f"{year:g}" for year in table["year"]]
     return Picture(
         observation_frame(years, (f"{year:g}" for year in years)),
         "year" if "year" in table.roles else "row",
         table.roles.get("recruits", "recruits") + scaled,
         curve="median_recruits",
         curve_xlabel=table.roles.get("stock", "stock") + scaled,
-        points=pd.DataFrame(
-            {"x": size * table["stock"], "y": size * table["recruits"], "series": ""}
-        ),
+        points=points,
+        marks=[Mark("Smsy", "Smsy")],
+        replacement=_replacement(spec, table),
         sizes=sizes,
     )

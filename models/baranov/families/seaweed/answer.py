@@ -18,4 +18,9 @@ def _assumptions(spec: SeaweedSpec, table: Table) -> str:
     return "Every rate is constant, and each tag that drifts ashore is reported."
 
 
-ANSWERING = Answering(sentence=_sentence, assumptions=_assumptions)
+ANSWERING = Answering(
+    subject="recoveries of tags on drifting seaweed (Tanaka 1972)",
+    references=["Tanaka (1972). Nippon Suisan Gakkaishi 38: 25-28."],
+    sentence=_sentence,
+    assumptions=_assumptions,
+)

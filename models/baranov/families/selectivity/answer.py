@@ -1,6 +1,6 @@
 """Selectivity's answer in words."""
 
-from baranov.families.answering import Answering
+from baranov.families.answering import THESIS, Answering
 from baranov.families.phrasing import Figures, by_label, plainly, stated, unit_of
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.tables.table import Table
@@ -37,4 +37,9 @@ def _assumptions(spec: SelectivitySpec, table: Table) -> str:
     return f"The cover or control keeps every size, and those measured were a random sample{hauls}."
 
 
-ANSWERING = Answering(sentence=_sentence, assumptions=_assumptions)
+ANSWERING = Answering(
+    subject="the gear's selection by length (Hiramatsu, n.d., ch. IV)",
+    references=[THESIS],
+    sentence=_sentence,
+    assumptions=_assumptions,
+)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.errors import InputError
-from baranov.families.picture import Picture, grid_values, observation_frame
+from baranov.families.picture import Mark, Picture, grid_values, observation_frame
 from baranov.families.selectivity.comparison import LengthBasis
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
 from baranov.families.selectivity.spec import SelectivitySpec
@@ -33,6 +33,15 @@ def _towed_grid(design: Towed, at: Mapping[str, Any]) -> pd.DataFrame:
     return grid.assign(_mesh_index=np.searchsorted(design.meshes, grid["mesh"]))
 
 
+def _marks(design: Towed) -> list[Mark]:
+    if not design.apart:
+        return [Mark("L50", "L50", span=("SR", "L25", "L75"))]
+    return [
+        Mark("L50", f"L50[{mesh}]", f"mesh {mesh}", ("SR", f"L25[{mesh}]", f"L75[{mesh}]"))
+        for mesh in dict.fromkeys(labels(design.table["mesh"]))
+    ]
+
+
 def _towed_picture(design: Towed) -> Picture:
     apart = design.apart
     series = [f"mesh {label}" for label in labels(design.table["mesh"])] if apart else ""
@@ -52,6 +61,7 @@ def _towed_picture(design: Towed) -> Picture:
         points=points.assign(y=points["kept"] / (points["kept"] + points["other"])),
         curves={"retention": ""} if design.paired else {},
         curves_label="retention",
+        marks=[] if design.comparing else _marks(design),
     )
     if not design.comparing:
         return picture

@@ -19,4 +19,11 @@ def _assumptions(spec: SightingSpec, table: Table) -> str:
     return "No animal leaves the area or loses its tag, and divers search equally well each time."
 
 
-ANSWERING = Answering(sentence=_sentence, assumptions=_assumptions)
+ANSWERING = Answering(
+    subject="sightings of tagged animals as a Markov chain (Tanaka et al. 1991)",
+    references=[
+        "Tanaka, Yamakawa, Yamada, Nonaka and Hasegawa (1991). Nippon Suisan Gakkaishi 57: 189-194."
+    ],
+    sentence=_sentence,
+    assumptions=_assumptions,
+)

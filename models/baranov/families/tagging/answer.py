@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from baranov.families.answering import Answering, Claim
+from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Figures, stated, time_unit
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.spec import TaggingSpec, reported
@@ -90,6 +90,8 @@ def _assumptions(spec: TaggingSpec, table: Table) -> str:
 
 
 ANSWERING = Answering(
+    subject="mortality from tag recoveries (Hiramatsu, n.d., ch. V)",
+    references=[THESIS],
     sentence=_sentence,
     assumptions=_assumptions,
     quantities=_quantities,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.families.phrasing import since_release
 from baranov.families.picture import Picture, grid_values, observation_frame
 from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
 from baranov.families.tagging.spec import TaggingSpec
@@ -20,7 +21,7 @@ def _single_picture(design: SingleRelease) -> Picture:
     even = np.allclose(end - start, end[0] - start[0])
     return Picture(
         observation_frame(np.tile((start + end) / 2, count), labels * count, series),
-        "time since release",
+        since_release(design.table),
         "tags recovered" if even else "tags recovered per unit of time",
         divisor=1.0 if even else np.tile(end - start, count),
         units=labels,
@@ -50,7 +51,7 @@ def _batch_picture(design: Batches) -> Picture:
         labels = (f"to {end:g}" for end in design.matrix(table["end"]).ravel())
         return Picture(
             observation_frame(design.matrix(middle, np.nan).ravel(), labels, names),
-            "time since release",
+            since_release(design.table),
             "tags recovered per unit of time",
             divisor=design.matrix(table["end"] - table["start"], 1.0).ravel(),
         )
@@ -62,7 +63,7 @@ def _batch_picture(design: Batches) -> Picture:
             design.matrix(middle, np.nan).ravel(),
             (f"batch {batch:g}, to {end:g}" for batch, end in spans),
         ),
-        "time since release",
+        since_release(design.table),
         "returns per tag released, per unit of time",
         curve="return_rate",
         points=points,
