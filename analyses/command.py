@@ -15,7 +15,7 @@ import pandas as pd
 from analyses.ledger import UNEXPLAINED, ledger, totals
 from analyses.publish import publish
 from analyses.study import Study
-from analyses.tables import markdown, published_tables
+from analyses.tables import main_tables, markdown, published_tables
 
 # The slowest first, so that the cores finish together.
 SCRIPTS = (
@@ -50,6 +50,7 @@ def summaries(cells: pd.DataFrame, studies: list[Study]) -> dict[str, pd.DataFra
         found["unclean"] = runs[~clean]
         found["clean"] = pd.DataFrame({"posteriors": [len(runs)], "clean": [clean.sum()]})
         found["choices"] = pd.DataFrame([row for s in studies for row in s.choices]).round(1)
+    found |= main_tables(cells, studies)
     return found | {name: frame for study in studies for name, frame in study.extras.items()}
 
 

@@ -1,4 +1,4 @@
-"""Copies a run's tables into the manual, and a few of its figures into figures/."""
+"""Copies a run's tables into the manual, and its main figures into figures/."""
 
 import re
 import shutil
@@ -10,6 +10,8 @@ FIGURES = (
     "thesis_fig_1b", "thesis_fig_3", "kitada_kishino_fig_3", "kitada_kishino_change_day",
     "abalone_states", "depletion_comparison",
 )  # fmt: skip
+DIAGNOSED = ("recruitment", "selectivity", "tagging", "depletion", "sighting")
+DIAGNOSTICS = ("fit", "residuals", "trace", "pairs", "predictive", "pareto_k")
 
 
 def fill(page: Path, blocks: Mapping[str, str]) -> None:
@@ -24,7 +26,7 @@ def fill(page: Path, blocks: Mapping[str, str]) -> None:
 
 
 def publish(out: Path, blocks: Mapping[str, str]) -> None:
-    for name in FIGURES:
+    for name in (*FIGURES, *(f"{own}_{kind}" for own in DIAGNOSED for kind in DIAGNOSTICS)):
         shutil.copyfile(out / "figures" / f"{name}.png", ROOT / "figures" / f"{name}.png")
     for page in ("README.md", "docs/reproduction.md"):
         fill(ROOT / page, blocks)

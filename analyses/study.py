@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import baranov as bv
@@ -95,6 +96,7 @@ class Study:
     def save(self, name: str, figure: Figure) -> None:
         (self.out / "figures").mkdir(parents=True, exist_ok=True)
         figure.savefig(self.out / "figures" / f"{name}.png", dpi=130, metadata={"Software": None})
+        pyplot.close(figure)
 
     def diagnose(self, family: str, comparison: bv.Comparison, title: str, x: str, y: str) -> None:
         """The diagnostics of the model with the lowest AIC. `x` and `y` name its axes."""
@@ -112,5 +114,6 @@ class Study:
             figure.axes[0].set_ylabel(y)
             figure.axes[0].set_title("")
         self.save(f"{family}_fit", figure)
+        self.save(f"{family}_residuals", comparison.fit(best).plot("residuals"))
         for kind in () if self.mle_only else ("trace", "pairs", "predictive", "pareto_k"):
             self.save(f"{family}_{kind}", comparison.posterior(best).plot(kind))

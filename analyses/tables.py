@@ -72,3 +72,43 @@ def published_tables(cells: pd.DataFrame, studies: list[Study]) -> Iterator[tupl
             last = [name for name in ("loglik", "aic", "WAIC", "LOO") if name in frame]
             parts += [f"## {data}", markdown(frame[[*frame.columns.drop(last), *last]])]
         yield f"{paper}_{table}.md", "\n\n".join(parts) + "\n"
+
+
+# For each block of the manual: the paper, its table, and the data and models that are shown.
+_MAIN = {
+    "main_recruitment": (
+        "hiramatsu_thesis",
+        "2",
+        "pink_salmon",
+        "ricker/.*|beverton_holt/(log)?normal",
+    ),
+    "main_selectivity": ("hiramatsu_thesis", "5", "sole", ".*"),
+    "main_tagging": ("hiramatsu_thesis", "8", "prawn", "multinomial|generalized_dispersed"),
+    "main_depletion": ("hiramatsu_thesis", "10", "blue_crab", "leslie|lognormal|leslie/M=0.005"),
+    "main_swimming_crab": ("hiramatsu_kitada_1991", "1", ".*", ".*"),
+    "main_two_groups": ("kitada_kishino", "4", ".*", ".*"),
+    "main_abalone": ("tanaka_et_al_1991", "3", ".*", ".*"),
+    "main_seaweed": ("tanaka_1972", "1", ".*", ".*"),
+}
+
+
+def main_tables(cells: pd.DataFrame, studies: list[Study]) -> dict[str, pd.DataFrame]:
+    """The estimates of each paper's main table, beside ours and the posterior's."""
+    posteriors = {(s.paper, *row): values for s in studies for row, values in s.posteriors.items()}
+    spreads = cells["quantity"].str.match(r"(se|var|cv)\(|loglik|aic|approximate\(|exact\(")
+    found = {}
+    for block, (paper, table, data, model) in _MAIN.items():
+        own = cells[(cells["paper"] == paper) & (cells["table"] == table) & ~spreads]
+        own = own[own["data"].str.fullmatch(data) & own["model"].str.fullmatch(model)]
+        rows, last = [], ""
+        for cell in own.itertuples():
+            name = cell.data if own["data"].nunique() > 1 else cell.model
+            ends = posteriors.get((paper, table, cell.data, cell.model), {}).get(cell.quantity)
+            rows.append(
+                {"model": "" if name == last else name, "quantity": cell.quantity}
+                | {"printed": cell.printed, "ours": f"{cell.computed:.4g}{_MARKS[cell.verdict]}"}
+                | ({"posterior": _posterior(ends)} if ends else {})
+            )
+            last = name
+        found[block] = pd.DataFrame(rows)
+    return found

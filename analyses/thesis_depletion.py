@@ -24,4 +24,6 @@ def run(study: Study) -> None:
         comparison = study.compare(name, models, bv.datasets.load(name))
         for model in models:
             study.record(("10", name, model.name), comparison, model.name)
-    study.diagnose("depletion", comparison, "Blue crab", "day", "crabs per unit of effort")
+    study.diagnose(
+        "depletion", comparison, "Blue crab", "crabs caught so far", "crabs per unit of effort"
+    )

@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [--publish]: against the peers."""
+"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [whole] [--publish]: the ratios."""
 
 import json
 import math
@@ -13,11 +13,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks import grouped_speed
+from benchmarks import grouped_speed, whole_run
 from benchmarks.cases import case
 from benchmarks.page import machine, show
 
 HERE = Path(__file__).parent
+_OTHERS = ("hauls", "whole")
 Answer = dict[str, Any]
 
 
@@ -153,8 +154,8 @@ def haul_rows(folder: Path) -> Iterator[Answer]:
 
 def main() -> None:
     tmb, stan, table = has_r_package("TMB"), has_r_package("rstan"), []
-    names = [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone", "hauls"]
-    for name in (name for name in names if name != "hauls"):
+    names = [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone", *_OTHERS]
+    for name in (name for name in names if name not in _OTHERS):
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch, name)
             shutil.copytree(HERE / "peers", folder)
@@ -167,6 +168,11 @@ def main() -> None:
     if "hauls" in names:
         with tempfile.TemporaryDirectory() as scratch:
             show("performance.md", "hauls", list(haul_rows(Path(scratch))), machine())
+    if "whole" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            timings = whole_run.timings(Path(scratch))
+            table = [{"data": data} | row(*timing) for data, *timing in timings]
+            show("performance.md", "whole", table, machine())
 
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
 import multiprocessing
 import os
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import baranov as bv
-from baranov.batch import map_batch
+from baranov.batch import helped, map_batch
 
 SITES = pd.DataFrame(
     np.random.default_rng(0).poisson([60, 30, 15], (8, 3)), columns=["first", "second", "third"]
@@ -67,3 +69,16 @@ def test_a_worker_that_dies_loses_no_finished_result(tmp_path, own_pool):
     repeated = [number for number in range(40) if len(list(tmp_path.glob(f"{number}-*"))) > 1]
     assert 30 in repeated
     assert len(repeated) < 20
+
+
+def square_or_die(parent, number):
+    if os.getpid() != parent and number == 7:
+        os._exit(1)
+    time.sleep(0.2)
+    return number**2
+
+
+def test_helpers_share_tasks_and_a_lost_one_loses_nothing():
+    with helped("math"):
+        squares = map_batch(partial(square_or_die, os.getpid()), range(10))
+    assert squares == [number**2 for number in range(10)]

@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from baranov.cli.main import commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WORKBOOK = ROOT / "docs" / "survey_simulated.xlsx"
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
 
 
@@ -28,22 +30,26 @@ def pages_with(language):
 @pages_with("python")
 def test_python_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(WORKBOOK, tmp_path)
     exec("\n".join(blocks(page, "python")), {})
     assert capsys.readouterr().out
 
 
 @pages_with("console")
-def test_command_line_examples(page, cli):
-    for line in "".join(blocks(page, "console")).splitlines():
-        assert cli(*shlex.split(line.removeprefix("$ baranov"))).stdout
+def test_command_line_examples(page, cli, tmp_path):
+    shutil.copy(WORKBOOK, tmp_path)
+    lines = "".join(blocks(page, "console")).splitlines()
+    printed = [cli(*shlex.split(line.removeprefix("$ baranov"))).stdout for line in lines]
+    assert all(printed)
+    if page.name == "tutorial.md":
+        assert "5 of 6 groups have an answer" in " ".join(printed[1].split())
+        assert " ".join(blocks(page, "text")[0].split()) in " ".join(printed[2].split())
+        assert (tmp_path / "survey" / "by_group.csv").exists()
 
 
 def test_the_readme_shows_real_output(cli):
     printed = " ".join(cli("depletion", "blue_crab").stdout.split())
-    table, conclusion = blocks(PAGES[0], "text")[0].split("\n\n")
-    assert " ".join(conclusion.split()) in printed
-    for row in table.splitlines()[2:]:
-        assert " ".join(row[:62].split()) in printed  # the columns that no sampler's version moves
+    assert " ".join(blocks(PAGES[0], "text")[0].split()) in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -6,9 +6,12 @@ import arviz as az
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
+from PIL import Image
 
 import baranov as bv
 from baranov.report import folder as report_folder
+from baranov.report.equations import typeset
 from baranov.report.style import png
 
 NAMES = ["琵琶湖 北", "<script>alert(1)</script>", "=1+1", "../../up", "$\\frac$ _x"]
@@ -51,8 +54,10 @@ def test_the_folder_holds_tables_figures_and_draws(written, comparison):
     assert bv.load(written).conclusion() == comparison.conclusion()
     page = (written / "report.html").read_text("utf-8")
     assert (
-        page.index("is preferred")
-        < page.index("<table")
+        page.index("About 7,600 animals")
+        < page.index("<img")
+        < page.index("Assumptions:")
+        < page.index("is preferred")
         < page.index("Priors:")
         < page.index("SHA-256")
     )
@@ -81,8 +86,14 @@ def test_a_browser_shows_the_report_offline(which, request, tmp_path):
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) >= 6
         assert min(widths) > 500
-        assert "7621" in page.locator("table").nth(1).inner_text()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert "7621" in page.locator("section table").last.inner_text()
+        assert page.locator(".methods math").first.bounding_box()["width"] > 50
+        for media, width in (("screen", 390), ("screen", 760), ("print", 690)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 800})
+            edges = "[...document.querySelectorAll('td')].map(c => c.getBoundingClientRect().right)"
+            assert max(page.evaluate(edges)) <= width
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
         if which == "grouped":
             assert page.locator("section h2").all_inner_texts() == NAMES
     assert problems == []
@@ -108,11 +119,7 @@ def test_results_are_replaced_only_with_force_and_nothing_else_is_touched(writte
     with pytest.raises(bv.InputError, match="--force"):
         other.report(folder)
     other.report(folder, force=True)
-    assert sorted(path.name for path in folder.glob("*/*")) == [
-        "fit.png",
-        "mine.png",
-        "residuals.png",
-    ]
+    assert {path.stem for path in folder.glob("*/*")} == {"fit", "mine", "residuals", "series"}
     assert bv.load(folder).fit().name == "normal"
 
 
@@ -127,7 +134,7 @@ def test_an_interrupted_write_leaves_the_old_results_whole(
 
     folder = shutil.copytree(written, tmp_path / "out")
     before = contents()
-    monkeypatch.setattr(report_folder, "_write_draws", interrupt)
+    monkeypatch.setattr(report_folder, "write_archive", interrupt)
     with pytest.raises(KeyboardInterrupt):
         comparison.report(folder, force=True)
     assert contents() == before
@@ -158,3 +165,48 @@ def test_every_plot_draws_labelled_data(model, name, kinds):
         assert png(figure, 30).startswith(b"\x89PNG")
     drawn = sum(len(ax.collections[0].get_offsets()) for ax in fit.plot().axes)
     assert drawn == fit.n_observations
+
+
+def test_figures_come_as_vectors_and_for_print(written):
+    assert (written / "figures" / "fit.svg").read_text().lstrip().startswith("<?xml")
+    assert Image.open(written / "figures" / "fit.png").info["dpi"][0] == pytest.approx(300, abs=1)
+
+
+def test_the_methods_tell_what_was_run(written, grouped):
+    sampled, plain = ((f / "report.html").read_text("utf-8") for f in (written, grouped))
+    assert "2 models" in sampled
+    assert "4 chains of 1,000 draws" in sampled
+    assert "Hoffman, M. D." in sampled
+    assert "each of 5 groups" in plain
+    assert "Hoffman" not in plain
+
+
+@pytest.mark.quick
+def test_equations_are_typeset_and_users_text_is_not():
+    page = typeset("R = S_i^2 is normal; a ~ <b> (log link)", ["a ~ <b>"])
+    assert "<msup><mrow><msub><mrow><mi>S</mi>" in page
+    assert "</math> is normal; <code>a ~ &lt;b&gt;</code>" in page
+
+
+def test_plots_go_into_a_users_axes_or_into_pyplot(comparison):
+    figure, (left, middle, right) = pyplot.subplots(1, 3)
+    assert comparison.plot("answer", ax=left) is figure
+    assert "N = 7,600" in [text.get_text() for text in left.texts]
+    comparison.fit().plot("residuals", ax=middle)
+    assert (len(figure.axes), right.has_data(), figure.legends) == (6, False, [])
+    assert comparison.posterior().plot().number == pyplot.gcf().number != figure.number
+
+
+def test_each_field_gets_its_own_marks(crab):
+    def texts(figure):
+        return " ".join(text.get_text() for ax in figure.axes for text in ax.texts)
+
+    salmon = bv.Recruitment(reference_points=True).fit(bv.datasets.load("pink_salmon")).plot()
+    assert "Smsy = " in texts(salmon)
+    assert "1935" in texts(salmon)
+    assert "replacement" in salmon.axes[0].get_legend_handles_labels()[1]
+    assert texts(bv.Selectivity().fit(bv.datasets.load("sole")).plot()).count("SR = ") == 3
+    dated = bv.Depletion().fit(crab.assign(period=pd.date_range("2024-06-03", periods=14)))
+    caught = dated.plot().axes[0].collections[0].get_offsets()[:, 0]
+    assert caught.tolist() == (crab["catch"].cumsum() - crab["catch"]).tolist()
+    assert dated.plot("series").axes[0].xaxis.get_major_formatter()(1, 0) == "3 Jun\n2024"

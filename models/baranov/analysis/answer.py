@@ -13,7 +13,13 @@ from baranov.analysis.tails import combined
 from baranov.families.answering import Answering
 from baranov.families.family import family_of
 from baranov.families.phrasing import Figure
-from baranov.inference.problem import AUTOCORRELATION, HAULS_DIFFER, OVERDISPERSION, SEARCH
+from baranov.inference.problem import (
+    AUTOCORRELATION,
+    HAULS_DIFFER,
+    OPEN_END,
+    OVERDISPERSION,
+    SEARCH,
+)
 from baranov.lazy import Array
 
 WEIGHTY = 0.1  # a model with this weight brings its quantities and its warnings
@@ -157,12 +163,14 @@ def _remarks(members: list[Member], verdict: Verdict | None, answering: Answerin
             "allows, and the intervals are widened for that."
         )
     if sum(own.weight for own in members if own.fit.estimate.autocorrelated) > 0.5:
-        yield "Neighbouring years are correlated, and the intervals allow for that."
+        yield "Neighbouring years seem correlated, and the intervals allow for that."
 
 
-def _cautions(members: list[Member]) -> list[str]:
+def _cautions(members: list[Member], rows: dict[str, _Row]) -> list[str]:
     """A model's warnings apply to the answer, unless the answer has made up for them."""
     allowed = {SEARCH, HAULS_DIFFER}
+    if not any(np.isinf(row.figure[1:3]).any() for row in rows.values()):
+        allowed.add(OPEN_END)
     dispersed = any(own.widened or math.isnan(own.fit.goodness.pearson) for own in members)
     if dispersed and not members[0].fit.by_group:  # each group's own intervals are never widened
         allowed.add(OVERDISPERSION)
@@ -203,7 +211,7 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
             rows[name] = _outward(rows[name], step)
     needed = [name for name in leader.fit.estimate.headline if name in found and name not in rows]
     if not rows or (needed and not weights):
-        return Answer(cautions=_cautions(members))
+        return Answer(cautions=_cautions(members, rows))
     sentence = answering.sentence(spec, table, {name: row.figure for name, row in rows.items()})
     sensitivity = _what_ifs(leader, rows, answering)
     return Answer(
@@ -216,6 +224,6 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
         remarks=list(_remarks(members, verdict, answering)),
         assumptions=answering.assumptions(spec, table),
         sensitivity=sensitivity,
-        cautions=_cautions(members),
+        cautions=_cautions(members, rows),
         verdict=verdict,
     )

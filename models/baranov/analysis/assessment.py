@@ -11,7 +11,13 @@ from baranov.errors import listing
 from baranov.inference.checks import Goodness, lag_correlation
 from baranov.inference.engine import Engine
 from baranov.inference.laplace import laplace
-from baranov.inference.problem import AUTOCORRELATION, HAULS_DIFFER, OVERDISPERSION, Notice
+from baranov.inference.problem import (
+    AUTOCORRELATION,
+    HAULS_DIFFER,
+    OPEN_END,
+    OVERDISPERSION,
+    Notice,
+)
 from baranov.inference.profile import deviance_cutoff, profile_ends
 from baranov.inference.search import search_option
 from baranov.lazy import Array
@@ -149,7 +155,8 @@ def checks(
     if names := [name for name, is_open in zip(estimate.names, unlimited, strict=True) if is_open]:
         yield Notice(
             f"The interval of {listing(names)} is open at one end: these data set no limit there, "
-            "and the SE hides that. Report the limit that there is."
+            "and the SE hides that. Report the limit that there is.",
+            topic=OPEN_END,
         )
     lost = np.isnan(ends).any(axis=1) & np.isfinite(estimate.values)
     if problem.costly and lost.any():

@@ -15,7 +15,7 @@ from baranov.lazy import Array, Tensor
 
 # The topics of warnings that an answer can make up for, or that several models may share.
 OVERDISPERSION, AUTOCORRELATION = "overdispersion", "autocorrelation"
-SEARCH, HAULS_DIFFER, CHANGE = "search", "hauls", "change"
+SEARCH, HAULS_DIFFER, CHANGE, OPEN_END = "search", "hauls", "change", "open end"
 
 
 class Notice(NamedTuple):

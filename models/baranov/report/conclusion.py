@@ -159,11 +159,12 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
 
 
 def main_figure(answer: Answer) -> tuple[str, Figure]:
-    """The first quantity; a density, where there is one, says more across sites."""
+    """The first quantity, in words too; a density, where there is one, says more across sites."""
     if not answer.names:
         return "", Figure(math.nan, math.nan, math.nan)
     name = "density" if "density" in answer.names else answer.names[0]
-    return name, answer.figure(name)
+    meaning = answer.meanings[answer.names.index(name)].partition(";")[0]
+    return f"{name} ({meaning})", answer.figure(name)
 
 
 def _range_over_groups(comparison: ComparisonRecord) -> str:
@@ -174,7 +175,7 @@ def _range_over_groups(comparison: ComparisonRecord) -> str:
         return ""
     (name, least, low), (_, most, high) = known[0], known[-1]
     return (
-        f"{name} ranges from {least.text(first=True)} in “{shortened(low)}” to {most.text()} in "
+        f"The estimate of {name} ranges from {least.text(first=True)} in “{shortened(low)}” to {most.text()} in "
         f"“{shortened(high)}”. "
     )
 

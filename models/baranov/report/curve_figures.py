@@ -62,7 +62,11 @@ def _draw_panel(
 ) -> None:
     dots = {"color": INK, "lw": 0, "alpha": 0.8, "rasterized": len(points) > MANY_POINTS}
     ax.scatter(points["x"], points["y"], area, zorder=3, label="data", **dots)
-    _band(ax, curve[curve["quantity"] == (picture.curve or "fitted")], COLOURS[0], *words)
+    curve = curve[curve["quantity"] == (picture.curve or "fitted")]
+    if picture.curve in ("retention", "share") and picture.guide is None:
+        # These curves only rise, whatever the delta method says far out in a tail.
+        curve = curve.assign(lower=curve["lower"].cummax(), upper=curve["upper"][::-1].cummin())
+    _band(ax, curve, COLOURS[0], *words)
 
 
 def _limit_panel(ax: Any, picture: Picture, points: pd.DataFrame, curve: pd.DataFrame) -> None:

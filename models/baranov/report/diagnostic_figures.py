@@ -313,7 +313,7 @@ def groups(comparison: ComparisonRecord) -> Figure:
                 ax.plot(at, place, marker, color=colour, ms=4, label="open end")
     ax.set_yticks(range(len(shown)), [label(group.label, 44) for group in shown], fontsize=8)
     names = " or ".join(list(dict.fromkeys(str(row[0]) for row in rows if row[0]))[:3])
-    ax.set(ylim=(len(shown) - 0.5, -0.5), xlabel=f"{label(names)}, with its 95% interval")
+    ax.set(ylim=(len(shown) - 0.5, -0.5), xlabel=f"{label(names, 70)}, with its 95% interval")
     which = f", first {_MOST_GROUPS}" if len(comparison.groups) > _MOST_GROUPS else ""
     ax.set_title(f"Main estimate by group{which}")
     legend(figure)

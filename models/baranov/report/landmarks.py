@@ -108,5 +108,5 @@ def add_all(ax: Any, picture: Picture, points: pd.DataFrame, figures: Figures) -
     if picture.replacement:
         ax.axline((0, 0), slope=1, color=INK, lw=0.7, label=picture.replacement)
     ax.set_ylim(limits)
-    if "label" in points:
+    if picture.points is not None and "label" in points:
         _add_labels(ax, points)

@@ -35,7 +35,7 @@ def _reference_points(figures: Figures, unit: str) -> str:
         f"harvest rate of {figures['Umsy'].times(100).text('%')}; Sgen is "
         f"{figures['Sgen'].text(unit)}."
     )
-    if "Smsy_mean" in figures:
+    if figures.get("Smsy_mean", figures["Smsy"]).rounded() != figures["Smsy"].rounded():
         text += (
             f" Corrected from the median to the mean, Smsy is {figures['Smsy_mean'].text(unit)}."
         )
