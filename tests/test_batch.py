@@ -71,7 +71,7 @@ def test_a_worker_that_dies_loses_no_finished_result(tmp_path, own_pool):
     assert len(repeated) < 20
 
 
-def square_or_die(parent, number):
+def slow_square(parent, number):
     if os.getpid() != parent and number == 7:
         os._exit(1)
     time.sleep(0.2)
@@ -80,5 +80,5 @@ def square_or_die(parent, number):
 
 def test_helpers_share_tasks_and_a_lost_one_loses_nothing():
     with helped("math"):
-        squares = map_batch(partial(square_or_die, os.getpid()), range(10))
+        squares = map_batch(partial(slow_square, os.getpid()), range(10))
     assert squares == [number**2 for number in range(10)]

@@ -175,8 +175,8 @@ def _range_over_groups(comparison: ComparisonRecord) -> str:
         return ""
     (name, least, low), (_, most, high) = known[0], known[-1]
     return (
-        f"The estimate of {name} ranges from {least.text(first=True)} in “{shortened(low)}” to {most.text()} in "
-        f"“{shortened(high)}”. "
+        f"The estimate of {name} ranges from {least.text(first=True)} in “{shortened(low)}” to "
+        f"{most.text()} in “{shortened(high)}”. "
     )
 
 
