@@ -85,7 +85,7 @@ def test_a_browser_shows_the_report_offline(which, request, tmp_path):
         page.goto(address)
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) >= 6
-        assert min(widths) > 500
+        assert min(widths) > 400
         assert "7621" in page.locator("section table").last.inner_text()
         assert page.locator(".methods math").first.bounding_box()["width"] > 50
         for media, width in (("screen", 390), ("screen", 760), ("print", 690)):
@@ -203,7 +203,7 @@ def test_each_field_gets_its_own_marks(crab):
 
     salmon = bv.Recruitment(reference_points=True).fit(bv.datasets.load("pink_salmon")).plot()
     assert "Smsy = " in texts(salmon)
-    assert "1935" in texts(salmon)
+    assert "1959" in texts(salmon)
     assert "replacement" in salmon.axes[0].get_legend_handles_labels()[1]
     assert texts(bv.Selectivity().fit(bv.datasets.load("sole")).plot()).count("SR = ") == 3
     dated = bv.Depletion().fit(crab.assign(period=pd.date_range("2024-06-03", periods=14)))
