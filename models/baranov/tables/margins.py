@@ -46,9 +46,12 @@ class Sorted:
 def _numbers(cells: list[Any]) -> list[Array]:
     """The cells as numbers under each decimal mark, with NaN for those that are none."""
     readings = []
-    for mark in ".,":
+    for mark, other in (".,", ",."):
+        # A cell that only the other mark can read is not a zero, which might make a false total.
         parsed = {
-            cell: number(tidy(cell), mark) if isinstance(cell, str) else is_number(cell) and cell
+            cell: number(tidy(cell), mark) or number(tidy(cell), other)
+            if isinstance(cell, str)
+            else is_number(cell) and cell
             for cell in set(cells)
         }
         readings.append(np.array([parsed[cell] or 0.0 for cell in cells], dtype=float))
