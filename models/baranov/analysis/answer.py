@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from baranov.analysis.by_group import TOTAL
+from baranov.analysis.estimate import NO_LIKELIHOOD
 from baranov.analysis.members import Member, Verdict, members_of
 from baranov.analysis.ranking import Entry
 from baranov.analysis.tails import combined
@@ -78,10 +79,13 @@ def _wanted(members: list[Member], answering: Answering) -> list[str]:
 
 
 def _method(members: list[Member], shares: Array) -> str:
+    kind = "profile likelihood" if members[0].informed is None else "posterior"
+    if members[0].fit.estimate.estimator == NO_LIKELIHOOD:
+        return f"{members[0].name}, which has no likelihood and so no interval"
     if shares[0] > 0.995:
-        text = f"profile likelihood under {members[0].name}"
+        text = f"{kind} under {members[0].name}"
     else:
-        text = f"average of {len(members)} models' profile likelihoods, by AIC weight"
+        text = f"average of {len(members)} models' {kind}s, by AIC weight"
     return text + (", widened for over-dispersion" if any(own.widened for own in members) else "")
 
 
@@ -94,7 +98,7 @@ def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
     for member, place in having:
         if place is None or (used and member.weight < _NEGLIGIBLE * used[0].weight):
             continue
-        numbers = Figure(member.fit.estimate.values[place], *member.ends[place])
+        numbers = Figure(*member.numbers[place])
         if not np.isnan(numbers[:3]).all():
             used.append(member)
             table.append(numbers)
@@ -103,7 +107,7 @@ def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
         return None
     leader, whole = used[0].fit.estimate, ~np.isnan(np.array(table)[:, 1:3]).any(axis=1)
     weights = np.array([member.weight for member in used]) + 1e-300
-    searched = used[0].fit.options_tried > 1 and places[0] == len(leader.names) - 1
+    searched = name.endswith(("_day", "_year"))  # which an average would put between two days
     if len(used) == 1 or not whole[0] or searched:
         return _Row(table[0], leader.meanings[places[0]], _method(used[:1], np.ones(1)))
     shares = weights[whole] / weights[whole].sum()
@@ -132,9 +136,9 @@ def _what_ifs(leader: Member, rows: dict[str, _Row], answering: Answering) -> st
     main, parts = rows[name].figure, []
     if not math.isfinite(main.estimate):
         return ""
-    values = dict(zip(estimate.names, estimate.values.tolist(), strict=True))
+    values = dict(zip(estimate.names, leader.numbers[:, 0].tolist(), strict=True))
     for case in answering.what_ifs(leader.fit.spec, leader.fit.table, values):
-        figure, method = main.times(case.factor), f"{name}, times the ratio of two multinomial fits"
+        figure, method = main.times(case.factor), f"{name}, times the ratio of two fits"
         if math.isinf(case.factor):
             figure = Figure(math.nan, main.lower, math.inf)
         rows[case.name] = _Row(figure, f"{name} if {case.condition}", method)
@@ -157,6 +161,8 @@ def _remarks(members: list[Member], verdict: Verdict | None, answering: Answerin
                 f"By AIC, the best model with a {claim.name} is {abs(verdict.lead):.1f} {side} the "
                 "best without."
             )
+    if leader.informed is not None:
+        yield "These are posterior medians and intervals, under your prior."
     if leader.widened:
         yield (
             f"The counts scatter {leader.fit.goodness.c_hat:.2g} times as much as the model "
@@ -181,7 +187,12 @@ def _cautions(members: list[Member], rows: dict[str, _Row]) -> list[str]:
     found: dict[str, str] = {}
     for member in (own for own in members if own.weight >= WEIGHTY or own in (members[0], plain)):
         for notice in member.fit.notices:
-            if notice.topic not in allowed and (notice.topic or member is members[0]):
+            settled = member.informed is not None and (notice.status or notice.topic == OPEN_END)
+            if (
+                not settled
+                and notice.topic not in allowed
+                and (notice.topic or member is members[0])
+            ):
                 found.setdefault(notice.topic or notice.text, notice.text)
     return list(found.values())
 

@@ -39,14 +39,17 @@ def cutoff(solution: Solution, method: str = "profile", dimensions: int = 1) -> 
     return solution.c_hat * deviance_cutoff(problem, dimensions, method == "profile")
 
 
-def wald_ends(estimate: Estimate, covariance: Array) -> Array:
-    ends = estimate.values[:, None] + np.outer(np.sqrt(covariance.diagonal()), [-Z95, Z95])
+def wald_ends(estimate: Estimate, errors: Array) -> Array:
+    ends = estimate.values[:, None] + np.outer(errors, [-Z95, Z95])
     return np.clip(ends, estimate.ranges[:, :1], estimate.ranges[:, 1:])
 
 
 def likelihood_ends(solution: Solution, method: str) -> Array:
     optimum, choice, drop = solution.optimum, solution.problem.choice, cutoff(solution, method)
-    ends = profile_ends(optimum, solution.laplace, drop)
+    if choice and choice.pervasive:
+        ends = searched_ends(solution, method)[:-1]
+    else:
+        ends = profile_ends(optimum, solution.laplace, drop)
     if method == "profile" and solution.restricted:
         wider = solution.restricted.ends
         ends = np.column_stack(
@@ -65,16 +68,19 @@ def widened_ends(solution: Solution, goodness: Goodness) -> Array:
     return np.pad(ends, [(0, bool(solution.problem.choice)), (0, 0)], constant_values=np.nan)
 
 
-def searched_ends(solution: Solution) -> Array:
+def searched_ends(solution: Solution, method: str = "profile") -> Array:
     """The profile over a searched day too: each plausible one has the rest of the cutoff."""
-    heights, each = solution.optimum.option_values, []
-    assert heights is not None
-    spare = cutoff(solution) - 2 * (heights.max() - heights)
+    heights, points, each = solution.optimum.option_values, solution.optimum.option_points, []
+    assert heights is not None and points is not None
+    spare = cutoff(solution, method) - 2 * (heights.max() - heights)
     plausible = np.flatnonzero(spare > 0.01)
     spread = np.linspace(0, len(plausible) - 1, min(len(plausible), _MOST_OPTIONS)).round()
-    for option in plausible[spread.astype(int)]:
-        optimum = search_option(Engine(solution.problem, option=int(option)))
-        each.append(profile_ends(optimum, laplace(optimum.engine, optimum.best), spare[option]))
+    for option in plausible:
+        at_peak = Engine(solution.problem, option=int(option)).quantities_at(points[option])
+        each.append(np.column_stack([at_peak, at_peak]))
+    for chosen in {solution.optimum.option, *plausible[spread.astype(int)].tolist()}:
+        optimum = search_option(Engine(solution.problem, option=chosen))
+        each.append(profile_ends(optimum, laplace(optimum.engine, optimum.best), spare[chosen]))
     ends = np.column_stack([np.fmin.reduce(each)[:, 0], np.fmax.reduce(each)[:, 1]])
     return np.vstack([ends, [np.nan, np.nan]])
 
@@ -151,7 +157,8 @@ def checks(
             f"{listing(f'{value:.2f}' for value in [peaks[0].value, *rivals])}. The intervals "
             "span them all; the SEs describe the highest only."
         )
-    unlimited = np.isinf(ends).any(axis=1) & np.isfinite(estimate.values)
+    main = ~np.array(list(map(estimate.is_in_series, estimate.names)))
+    unlimited = np.isinf(ends).any(axis=1) & np.isfinite(estimate.values) & main
     if names := [name for name, is_open in zip(estimate.names, unlimited, strict=True) if is_open]:
         yield Notice(
             f"The interval of {listing(names)} is open at one end: these data set no limit there, "

@@ -82,7 +82,7 @@ def _shared(
     for entry in entries:
         estimate = entry.fit.estimate
         row = estimate.names.index(estimate.aliases.get(name, name))
-        error = math.sqrt(estimate.covariance[row, row])
+        error = estimate.errors[row]
         rows.append([estimate.values[row], error, *entry.fit.intervals(interval)[row]])
         if entry.posterior:
             draws.append(draws_of(entry)[..., row].ravel())

@@ -20,6 +20,7 @@ from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.estimate import Estimate
 from baranov.analysis.fit import FitRecord, fitted
 from baranov.analysis.hypotheses import tests_among
+from baranov.analysis.members import is_informed
 from baranov.analysis.posterior import sampled
 from baranov.analysis.priors import priors_for
 from baranov.analysis.ranking import Entry, Group
@@ -109,7 +110,9 @@ def _distinct_names(models: Sequence[Spec]) -> list[str]:
 
 
 def _without_draws(entry: Entry) -> Entry:
-    """A posterior bears on the answer only if it failed, so its draws need not travel."""
+    """Under the default priors a posterior bears on the answer only if it failed."""
+    if is_informed(entry):
+        return entry
     failures = (n.text for n in (entry.posterior.notices if entry.posterior else ()) if n.serious)
     return Entry(entry.name, entry.fit, mishap=entry.mishap or next(failures, ""))
 

@@ -12,14 +12,14 @@ import numpy as np
 from baranov.analysis.changes import change_notices, change_tests
 from baranov.effects.formula import noun_for
 from baranov.errors import InputError, Unsuited, listing
-from baranov.families.family import Findings, Spec, family_of
+from baranov.families.family import Computed, Findings, Spec, family_of
 from baranov.families.posing import problem_of
 from baranov.inference.checks import goodness_of_fit
 from baranov.inference.engine import Engine
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.laplace import Laplace, expected_information, laplace
 from baranov.inference.newton import Density
-from baranov.inference.parameters import traits
+from baranov.inference.parameters import Series, traits
 from baranov.inference.problem import Notice, Problem
 from baranov.inference.profile import deviance_cutoff
 from baranov.inference.restricted import Restricted, needs_restricting, restricted
@@ -27,6 +27,7 @@ from baranov.inference.search import CONVERGED, Optimum, Peak, search
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
+NO_LIKELIHOOD = "none"  # as an estimator: the numbers follow from the data by arithmetic
 _RUINOUS_SPIKE = 5.0
 _MOST_PARAMETERS = 200
 _LARGEST_ERROR = 0.02  # of a quadrature, in log-likelihood
@@ -57,6 +58,20 @@ class Estimate:
     effects: list[str] = field(default_factory=list)  # the coefficients and SDs that formulas add
     tests: list[TestResult] = field(default_factory=list)  # of a shift or a walk
     autocorrelated: bool = False
+    series: list[str] = field(default_factory=list)  # the long vectors, by their plain names
+    root: Array | None = None  # with those, of the covariance, which would be too large to keep
+
+    @cached_property
+    def errors(self) -> Array:
+        if self.root is None:
+            return np.sqrt(self.covariance.diagonal())
+        return np.asarray(np.sqrt((self.root**2).sum(axis=1)))
+
+    def full_covariance(self) -> Array:
+        return self.covariance.copy() if self.root is None else self.root @ self.root.T
+
+    def is_in_series(self, name: str) -> bool:
+        return name.partition("[")[0] in self.series
 
 
 @dataclass(frozen=True)
@@ -121,6 +136,7 @@ def fixed_engine(problem: Problem) -> Engine:
 
 def as_reported(problem: Problem, names: Collection[str]) -> Problem:
     """Without the derived quantities that were added after a result with these names was saved."""
+    names = set(names)
     kept = [quantity for quantity in problem.quantities if quantity.names[0] in names]
     return problem if len(kept) == len(problem.quantities) else replace(problem, quantities=kept)
 
@@ -197,9 +213,7 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
             status="boundary",
         )
     elif shape.flat and not explained:
-        known = [
-            n for n, v in zip(problem.names, shape.covariance.diagonal(), strict=True) if v > 0
-        ]
+        known = [n for n, error in zip(problem.names, shape.errors, strict=True) if error > 0]
         yield Notice(
             f"These data do not determine {listing(findings.undetermined) or 'every parameter'}: "
             "the likelihood is flat, or keeps rising, along that direction. "
@@ -257,12 +271,36 @@ def _effect_names(problem: Problem) -> list[str]:
     return [name for q in added if not any(word in q.name for word in hidden) for name in q.names]
 
 
+def without_likelihood(spec: Spec, found: Computed) -> Estimate:
+    elements = [quantity for quantity in found.quantities for _ in quantity.names]
+    return Estimate(
+        status=next((notice.status for notice in found.notices if notice.status), "ok"),
+        notices=found.notices,
+        names=[name for quantity in found.quantities for name in quantity.names],
+        meanings=[quantity.meaning for quantity in elements],
+        values=found.values,
+        root=np.full((len(elements), 1), np.nan),
+        series=[quantity.name for quantity in found.quantities if isinstance(quantity, Series)],
+        ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
+        estimator=NO_LIKELIHOOD,
+        observations=found.observed.size,
+        equation=found.equation,
+        headline=found.headline,
+        data_digest=_digest(spec, found.observed),
+    )
+
+
+def _digest(spec: Spec, observed: Array) -> str:
+    numbers = np.ascontiguousarray(observed, dtype=float)
+    return hashlib.sha256(spec.family.encode() + numbers.tobytes()).hexdigest()[:16]
+
+
 def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Estimate:
     problem, shape, optimum = solution.problem, solution.laplace, solution.optimum
-    names, values, covariance, elements = (
+    names, values, root, elements = (
         problem.names,
         shape.values,
-        shape.covariance,
+        shape.spread,
         problem.elements,
     )
     findings = Findings(
@@ -273,7 +311,7 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
             for name, held in zip(problem.parameter_names, shape.on_bound.tolist(), strict=True)
             if held
         ],
-        dict(zip(names, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
+        dict(zip(names, shape.errors.tolist(), strict=True)),
     )
     notices = [Notice("These are the given parameter values, not estimates.")]
     tests: list[TestResult] = []
@@ -294,24 +332,27 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
             [*elements, problem.choice.quantity],
         )
         values = np.append(values, problem.choice.values[optimum.option])
-        covariance = np.pad(covariance, (0, 1), constant_values=np.nan)
-    observed = np.ascontiguousarray(problem.inputs["observed"], dtype=float)
+        root = np.pad(root, [(0, 1), (0, 0)], constant_values=np.nan)
+    root = root * np.nan if void else root
+    height = optimum.best.value + findings.values.get(problem.penalty, 0.0)
     return Estimate(
         status=next((notice.status for notice in notices if notice.status), "ok"),
         notices=notices,
         names=names,
         meanings=[quantity.meaning for quantity in elements],
         values=values,
-        covariance=covariance * np.nan if void else covariance,
+        covariance=np.empty((0, 0)) if problem.series else root @ root.T,
+        root=root if problem.series else None,
+        series=problem.series,
         ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
-        height=math.nan if void else optimum.best.value,
+        height=math.nan if void else height,
         estimator=problem.estimator,
         parameters=problem.counted,
         observations=problem.observations,
         equation=problem.equation,
         unit=problem.unit,
         headline=[n for wanted in problem.headline for n in names if n.partition("[")[0] == wanted],
-        data_digest=hashlib.sha256(spec.family.encode() + observed.tobytes()).hexdigest()[:16],
+        data_digest=_digest(spec, problem.inputs["observed"]),
         aliases=dict(problem.aliases),
         reference=problem.reference,
         effects=_effect_names(problem),

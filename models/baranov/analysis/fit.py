@@ -11,7 +11,17 @@ import numpy as np
 from baranov.analysis import assessment, draws
 from baranov.analysis.by_group import TYPICAL, ByGroup, by_group
 from baranov.analysis.clusters import haul_ends
-from baranov.analysis.estimate import Estimate, Solution, as_reported, describe, posed, solve
+from baranov.analysis.estimate import (
+    NO_LIKELIHOOD,
+    Estimate,
+    Solution,
+    as_reported,
+    describe,
+    posed,
+    solve,
+    without_likelihood,
+)
+from baranov.analysis.retrospective import Peels, peel_notices, peels_of
 from baranov.effects.model import Effects
 from baranov.errors import InputError, Unsuited, require_choice
 from baranov.families.family import Spec, family_of
@@ -30,6 +40,7 @@ class FitChecks:
     goodness: Goodness
     notices: list[Notice]
     by_group: ByGroup | None = None
+    peels: Peels | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +65,9 @@ class FitRecord:
         if not self.stored and self._has_peak and self.solution.problem.clusters is not None:
             self.ends[HAULS] = haul_ends(self.solution, self.intervals("profile"))
         return replace(
-            self, stored=FitChecks(self.goodness, self.notices, self.by_group), found=None
+            self,
+            stored=FitChecks(self.goodness, self.notices, self.by_group, self.peels),
+            found=None,
         )
 
     def problem(self) -> Problem:
@@ -87,7 +100,7 @@ class FitRecord:
         ):
             if found and kind == TYPICAL:  # as in the estimates
                 place = self.estimate.names.index(name)
-                error = self.estimate.covariance[place, place] ** 0.5
+                error = self.estimate.errors[place]
                 found.numbers[row, 2:] = error, *self.intervals("profile")[place]
         return found
 
@@ -97,7 +110,19 @@ class FitRecord:
         if not any(notice.topic == SEARCH for notice in self.estimate.notices):
             return 1
         choice = self.problem().choice
-        return len(choice.values) if choice else 1
+        return (choice.tried or len(choice.values)) if choice else 1
+
+    @cached_property
+    def peels(self) -> Peels | None:
+        if self.stored:
+            return self.stored.peels
+        if self.at is not None or not self.estimate.series or self.status not in ("ok", "boundary"):
+            return None
+        values = dict(zip(self.estimate.names, self.estimate.values.tolist(), strict=True))
+        shorter = family_of(self.spec).peeled(self.spec, self.table, values)
+        return peels_of(
+            self.estimate, [(last, fitted(spec, table).estimate) for last, spec, table in shorter]
+        )
 
     def picture(self) -> Picture:
         return family_of(self.spec).picture(self.spec, self.table)
@@ -146,7 +171,7 @@ class FitRecord:
     def goodness(self) -> Goodness:
         if self.stored:
             return self.stored.goodness
-        if not self.estimate.names:
+        if not self.estimate.names or self.estimate.estimator == NO_LIKELIHOOD:
             return Goodness()
         return goodness_of_fit(self.solution.engine, self.solution.point)
 
@@ -161,7 +186,7 @@ class FitRecord:
             if self.solution.problem.ordered and self.status in ("ok", "boundary"):
                 residuals = self.solution.engine["residual"](self.solution.point)[0]
                 notices += family_of(self.spec).review_residuals(self.spec, self.table, residuals)
-        return notices
+        return [*notices, *peel_notices(self.peels)]
 
     @property
     def warnings(self) -> list[str]:
@@ -174,7 +199,7 @@ class FitRecord:
     def intervals(self, method: str) -> Array:
         require_choice("interval", method, assessment.INTERVALS)
         if method == "wald":
-            return assessment.wald_ends(self.estimate, self.estimate.covariance)
+            return assessment.wald_ends(self.estimate, self.estimate.errors)
         if method not in self.ends:
             if self._has_peak:
                 self.ends[method] = assessment.likelihood_ends(self.solution, method)
@@ -186,8 +211,11 @@ class FitRecord:
 def fitted(spec: Spec, table: Table, at: Mapping[str, Any] | None = None) -> FitRecord:
     solution = None
     try:
-        solution = solve(posed(spec, table), at)
-        estimate = describe(spec, table, solution, at is None)
+        if at is None and (found := family_of(spec).computed(spec, table)):
+            estimate = without_likelihood(spec, found)
+        else:
+            solution = solve(posed(spec, table), at)
+            estimate = describe(spec, table, solution, at is None)
     except Unsuited as reason:
         estimate = Estimate(reason.status, [Notice(str(reason), serious=True)])
     except ArithmeticError as reason:

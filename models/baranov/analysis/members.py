@@ -29,16 +29,23 @@ class Member:
     fit: FitRecord
     weight: float
     widened: bool = False
+    informed: Array | None = None  # medians and intervals, if the user gave this model a prior
 
     @cached_property
-    def ends(self) -> Array:
+    def numbers(self) -> Array:
+        """For each quantity, an estimate and its interval."""
+        if self.informed is not None:
+            return self.informed
+        return np.column_stack([self.fit.estimate.values, self._ends()])
+
+    def _ends(self) -> Array:
         """The profile's, allowing for over-dispersion, for a search, and for hauls."""
         fit = self.fit
         each = [fit.intervals("profile"), fit.ends.get(HAULS, fit.intervals("profile"))]
         with suppress(InputError):  # a saved fit may lack its user's curve
             if self.widened:
                 each.append(assessment.widened_ends(fit.solution, fit.goodness))
-            if fit.options_tried > 1:
+            if fit.options_tried > 1 and not fit.estimate.series:  # those span the search already
                 each.append(assessment.searched_ends(fit.solution))
         return np.column_stack([np.fmin.reduce(each)[:, 0], np.fmax.reduce(each)[:, 1]])
 
@@ -58,6 +65,24 @@ def score(fit: FitRecord) -> float:
     return fit.aic + _price_of_search(fit)
 
 
+def is_informed(entry: Entry) -> bool:
+    """Whether it was sampled under a prior of the user's own, which the answer must then heed."""
+    posterior = entry.posterior
+    return bool(
+        posterior and posterior.passed and posterior.priors.keys() & entry.fit.spec.priors.keys()
+    )
+
+
+def _has_passed(entry: Entry) -> bool:
+    """A prior makes up for what the data alone leave undetermined."""
+    faults = [notice for notice in entry.notices if notice.serious]
+    return not faults or (is_informed(entry) and all(n.status == "unidentified" for n in faults))
+
+
+def _informed(entry: Entry) -> Array | None:
+    return entry.posterior.summary[:, 2:5] if entry.posterior and is_informed(entry) else None
+
+
 def _is_overdispersed(entry: Entry) -> bool:
     return any(notice.topic == OVERDISPERSION for notice in entry.notices)
 
@@ -73,7 +98,7 @@ def _has_random_effects(fit: FitRecord) -> bool:
 def _companions(entries: Sequence[Entry], answering: Answering) -> list[Entry]:
     known, found = {entry.fit.spec for entry in entries}, []
     best = min((score(entry.fit) for entry in entries if entry.passed), default=math.inf)
-    for entry in entries:
+    for entry in (own for own in entries if not is_informed(own)):
         for spec in answering.companions(entry.fit.spec, entry.fit.table):
             if spec not in known:
                 known.add(spec)
@@ -90,13 +115,13 @@ def _companions(entries: Sequence[Entry], answering: Answering) -> list[Entry]:
 
 def _sound(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     """Those that may take part; and those of them whose intervals must be widened."""
-    passed = [entry for entry in entries if entry.passed]
+    passed = list(filter(_has_passed, entries))
     if any(_has_free_scatter(e.fit) or _has_random_effects(e.fit) for e in passed):
         return passed, []
     sound = [
         entry
         for entry in entries
-        if all(notice.topic == OVERDISPERSION for notice in entry.notices if notice.serious)
+        if entry in passed or all(n.topic == OVERDISPERSION for n in entry.notices if n.serious)
     ]
     return sound, list(filter(_is_overdispersed, sound))
 
@@ -169,7 +194,7 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
         }
     weights = akaike_weights(np.array(list(scores.values())))
     members = [
-        Member(entry.name, entry.fit, float(weight), entry in widened)
+        Member(entry.name, entry.fit, float(weight), entry in widened, _informed(entry))
         for entry, weight in zip(scores, weights, strict=True)
     ]
     return sorted(members, key=lambda member: -round(member.weight, 9)), verdict

@@ -124,11 +124,16 @@ class PosteriorRecord:
         if self.stored_values is not None:
             return self.stored_values
         draws, choice = self.chains.draws, self.engine.problem.choice
-        values = self.engine["quantities"](draws)
-        if choice:
-            values = np.column_stack(
-                [values, choice.values[choice_draws(self.engine, draws, self.rng(0))]]
-            )
+        if not choice:
+            return self.engine["quantities"](draws).reshape(*draws.shape[:2], -1)
+        problem, flat = self.engine.problem, draws.reshape(-1, draws.shape[-1])
+        options = choice_draws(self.engine, draws, self.rng(0))
+        values = np.column_stack(
+            [np.empty((len(flat), len(problem.names))), choice.values[options]]
+        )
+        for option in np.unique(options):
+            engine = Engine(problem, option=int(option)) if choice.pervasive else self.engine
+            values[options == option, :-1] = engine["quantities"](flat[options == option])
         return values.reshape(*draws.shape[:2], -1)
 
     def unkept_values(self) -> Array:
@@ -205,9 +210,8 @@ class PosteriorRecord:
         if not (choice := self.engine.problem.choice):
             raise InputError(f"{self.fit.name} has no change day or shift to search for.")
         weights = self.engine["choice"](self.chains.draws).mean(axis=0)
-        return pd.Series(
-            weights, pd.Index(choice.values, name=choice.quantity.name), name="probability"
-        )
+        days = pd.Index(choice.values, name=choice.quantity.name)
+        return pd.Series(weights, days, name="probability").groupby(level=0).sum()
 
     @cached_property
     def change_chances(self) -> dict[str, float]:
@@ -312,7 +316,11 @@ class PosteriorRecord:
                 )
             )
         pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))
-        if swayed := [name for name, value in pull.items() if value > _SENSITIVE]:
+        if swayed := [
+            name
+            for name, value in pull.items()
+            if value > _SENSITIVE and not estimate.is_in_series(name)
+        ]:
             degree = "sets" if max(pull[name] for name in swayed) > _SET_BY_PRIOR else "shapes"
             notices.append(
                 Notice(

@@ -18,6 +18,7 @@ from baranov.analysis.posterior import COLUMNS, PosteriorRecord
 from baranov.analysis.prediction import named_numbers
 from baranov.analysis.ranking import Entry, Group
 from baranov.errors import InputError, require_choice
+from baranov.families.family import family_of
 from baranov.inference.laplace import expected_information, laplace
 
 
@@ -36,12 +37,12 @@ def estimates(fit: FitRecord) -> pd.Series:
 
 
 def standard_errors(fit: FitRecord) -> pd.Series:
-    return pd.Series(np.sqrt(fit.estimate.covariance.diagonal()), index_of(fit), name="se")
+    return pd.Series(fit.estimate.errors, index_of(fit), name="se", copy=True)
 
 
 def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
     require_choice("information", information, ("observed", "expected"))
-    matrix, names = fit.estimate.covariance.copy(), fit.estimate.names
+    matrix, names = fit.estimate.full_covariance(), fit.estimate.names
     if information == "expected":
         solution = fit.solution
         if not solution.problem.counts or solution.problem.variation or solution.problem.totals:
@@ -57,13 +58,44 @@ def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
 
 
 def fit_summary(fit: FitRecord, interval: str, information: str) -> pd.DataFrame:
-    estimate, matrix = fit.estimate, covariance(fit, information).to_numpy()
-    ends = assessment.wald_ends(estimate, matrix) if interval == "wald" else fit.intervals(interval)
-    columns = {"estimate": estimate.values, "se": np.sqrt(matrix.diagonal())}
+    estimate, errors = fit.estimate, fit.estimate.errors
+    if information != "observed":
+        errors = np.sqrt(covariance(fit, information).to_numpy().diagonal())
+    ends = assessment.wald_ends(estimate, errors) if interval == "wald" else fit.intervals(interval)
+    columns = {"estimate": estimate.values, "se": errors}
     return pd.DataFrame(
         columns | {"lower": ends[:, 0], "upper": ends[:, 1], "meaning": estimate.meanings},
         index=index_of(fit),
     )
+
+
+def peels_frame(fit: FitRecord) -> pd.DataFrame:
+    if (found := fit.peels) is None:
+        raise InputError(f"{fit.name} has no retrospective peels. They are for cohort analysis.")
+    rows = [
+        (peel, status, name, year, value)
+        for name, table in found.values.items()
+        for peel, (status, values) in enumerate(
+            zip([fit.status, *found.statuses], table, strict=True)
+        )
+        for year, value in zip(found.years, values, strict=True)
+        if not np.isnan(value)
+    ]
+    frame = pd.DataFrame(rows, columns=["peel", "status", "quantity", "year", "estimate"])
+    frame.attrs["mohns_rho"] = dict(found.rho)
+    return frame
+
+
+def family_tables(comparison: ComparisonRecord) -> dict[str, pd.DataFrame]:
+    """Those that a family adds, of the model that each group shows."""
+    found: dict[str, list[pd.DataFrame]] = {}
+    for group in (own for own in comparison.groups if own.shown.fit.estimate.series):
+        fit = group.shown.fit
+        frames = dict(family_of(fit.spec).tables(fit.spec, fit.table, estimates(fit)))
+        for name, frame in (frames | ({"peels": peels_frame(fit)} if fit.peels else {})).items():
+            labelled = frame if group.label is None else frame.assign(group=group.label)
+            found.setdefault(name, []).append(labelled)
+    return {name: pd.concat(frames) for name, frames in found.items()}
 
 
 def draws(posterior: PosteriorRecord) -> pd.DataFrame:
@@ -192,7 +224,7 @@ def comparison_summary(comparison: ComparisonRecord) -> pd.DataFrame:
         if not estimate.names:
             yield dict(zip(columns, head, strict=False))
         for i, name in enumerate(estimate.names):
-            numbers = (estimate.values[i], estimate.covariance[i, i] ** 0.5, *ends[i])
+            numbers = (estimate.values[i], estimate.errors[i], *ends[i])
             sample = entry.posterior.summary[i] if entry.posterior else ()
             yield dict(zip([*columns, *posterior], (*head, name, *numbers, *sample), strict=False))
 

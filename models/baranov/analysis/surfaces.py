@@ -58,7 +58,8 @@ def profile(fit: FitRecord, name: str, values: Any) -> pd.DataFrame:
     solution = fit.solution
     problem, drop, heights = solution.problem, cutoff(solution), solution.optimum.option_values
     if problem.choice and heights is not None and name == problem.choice.quantity.name:
-        return _frame(fit, {name: problem.choice.values}, heights, drop)
+        best = pd.Series(heights).groupby(problem.choice.values).max()
+        return _frame(fit, {name: best.index.to_numpy()}, best.to_numpy(), drop)
     require_choice("free parameter", name, problem.parameter_names)
     grid = (
         _axes(solution, [name], drop, 81)[0]

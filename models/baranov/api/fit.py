@@ -139,6 +139,10 @@ class Fit(Result):
         """Each haul's, site's, stock's or year's own values; then the typical, average and new."""
         return summaries.group_frame(self._record.by_group, self.name, sampled=False)
 
+    def retrospective(self) -> pd.DataFrame:
+        """A cohort analysis with each of its last years peeled off. `attrs` has `mohns_rho`."""
+        return summaries.peels_frame(self._record)
+
     def residuals(self) -> pd.DataFrame:
         """Each observation with its fitted value and standardised residual."""
         return prediction.residuals(self._record)
@@ -167,8 +171,9 @@ class Fit(Result):
     def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":
         """ "fit", "series", "residuals", "curves", "profile" with one name, or "region" with two.
 
-        With formulas, also "groups", and "effect" with a covariate's name. It is drawn in `ax`, or
-        in a new figure that `pyplot.show()` shows.
+        With formulas, also "groups", and "effect" with a covariate's name. For an open population
+        or a cohort analysis, "trajectories"; for the latter, "peels". It is drawn in `ax`, or in a
+        new figure that `pyplot.show()` shows.
         """
         from baranov.report.figures import plot_fit
         from baranov.report.style import for_user

@@ -53,7 +53,7 @@ class WordOrNumbers(Numbers):
             self.fail(f"'{value}' must be {self.name}.", param, ctx)
 
 
-def _time_or_date(value: str) -> float | str:
+def _number_or_text(value: str) -> float | str:
     try:
         return float(value)
     except ValueError:
@@ -208,8 +208,8 @@ def _type(option: Option) -> Any:
         "number": float,
         "numbers": Numbers(),
         "choice": click.Choice(option.words),
-        "date": str,
-        "time_or_date": _time_or_date,
+        "text": str,
+        "number_or_text": _number_or_text,
         "released": Released(),
         "word_or_number": WordOrNumbers(*option.words, single=True),
         "word_or_numbers": WordOrNumbers(*option.words),

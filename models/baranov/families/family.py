@@ -17,6 +17,7 @@ from baranov.families import DECLARED
 from baranov.families.answering import Answering
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
+from baranov.inference.parameters import Quantity
 from baranov.inference.priors import Prior, as_prior
 from baranov.inference.problem import Notice, Problem
 from baranov.lazy import Array
@@ -31,6 +32,17 @@ class Findings(NamedTuple):
     undetermined: list[str]
     on_bound: list[str]
     errors: dict[str, float]  # standard errors; NaN where there is none
+
+
+class Computed(NamedTuple):
+    """Results that follow from the data by arithmetic, with no likelihood."""
+
+    quantities: list[Quantity]
+    values: Array
+    notices: list[Notice]
+    equation: str
+    headline: list[str]
+    observed: Array
 
 
 class _Priors(dict[str, Prior]):
@@ -141,6 +153,13 @@ class Family:
     sites: Callable[[Sheet], Iterable[tuple[str, pd.DataFrame]] | None] | None = None
     pools: Callable[[Any], object] = _nothing  # whether this model takes all those at once
     pooling: str = ""  # how to ask for that, where some are undetermined on their own
+    computed: Callable[[Any, Table], Computed | None] = lambda spec, table: None
+    # The same model on fewer and fewer years, each with its last; from the whole fit's values.
+    peeled: Callable[[Any, Table, Mapping[str, float]], Iterable[tuple[int, Spec, Table]]] = (
+        _nothing
+    )
+    # More files for a report, by name; from the estimates.
+    tables: Callable[[Any, Table, pd.Series], Iterable[tuple[str, pd.DataFrame]]] = _nothing
     # For a comparison: the models that this one contains, and tests of the table itself.
     nested: Callable[[Any], Iterable[Spec]] = _nothing
     tests: Callable[[Any, Table], Iterable[TestResult]] = _nothing

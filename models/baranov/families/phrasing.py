@@ -34,7 +34,7 @@ class Figure(NamedTuple):
         if 0 < width < math.inf:
             places = max(places, min(-math.floor(math.log10(width / 4)), places + 4))
         elif width == 0 or math.isnan(width):
-            places += 2
+            places += 1
         if self.whole:
             places = 0 if width < 40 else min(places, 0)
         return f"{round(value, places):,.{max(places, 0)}f}"
@@ -56,6 +56,8 @@ class Figure(NamedTuple):
             limits = self.interval()
             return "undetermined" + ("" if limits == "not found" else f" (at 95%, {limits})")
         gap = " " if unit not in ("", "%") else ""
+        if math.isnan(self.lower) and math.isnan(self.upper):
+            return f"{self.rounded()}{gap}{unit}"
         return f"{self.rounded()}{gap}{unit} ({'95% interval ' if first else ''}{self.interval()})"
 
 

@@ -46,6 +46,7 @@ class Picture:
     falling_label: str = ""
     origin: float | None = None  # the ordinal of the date at x = 0, if x counts days
     yearless: bool = False
+    trajectories: Mapping[str, str] = field(default_factory=dict)  # series, with their axis labels
 
 
 def observation_frame(x: Array, labels: Iterable[Any], series: Any = "") -> pd.DataFrame:

@@ -21,6 +21,13 @@ CATCH_ROLE = Role(
     tallied=True,
     varies=True,
 )
+YEAR_ROLE = Role(
+    "year",
+    spellings="yr by byr broodyear spawningyear yearclass yrclass cohort 年 年度 年級 西暦",
+    phrases=(f"{YEAR}|broodyr|année|jahr|año",),
+    hints="brood cohort season",
+    holds="years",
+)
 EFFORT_ROLE = Role(
     "effort",
     spellings="fishingeffort e nets traps hooks 努力量 漁獲努力量",
@@ -86,7 +93,7 @@ RELEASE_OPTIONS = (
         "The number released, unless a column gives it; repeat for groups or batches.",
         repeats=True,
     ),
-    Option("release-date", "date", "The date of release, where the table has dates.", "DATE"),
+    Option("release-date", "text", "The date of release, where the table has dates.", "DATE"),
 )
 
 

@@ -46,7 +46,7 @@ class Builder(Symbols):
         super().__init__(data)
         self._quantities = {quantity.name: quantity for quantity in quantities}
         self._free = {q.name: q for q in quantities if isinstance(q, Parameter)}
-        self._variable, self._summed = variable, summed
+        self._variable, self.summed = variable, summed
         self._predictors = {predictor.parameter: predictor for predictor in predictors}
         self._by_cell: dict[str, Tensor] = {}
         self._typical: dict[str, Tensor] = {}
@@ -54,6 +54,7 @@ class Builder(Symbols):
         self.law: Likelihood | None = None
         self.cells: tuple[Tensor, Tensor] | None = None
         self.deviations: list[Tensor] = []  # for each random effect, every group's
+        self.penalty: Tensor | None = None  # taken from the log-likelihood; infinite to forbid
         self.walked: Tensor | None = None  # the noisy readings of a level that takes a random walk
 
     def has(self, name: str) -> bool:
@@ -93,7 +94,7 @@ class Builder(Symbols):
     def observe(self, name: str, law: Likelihood, dims: str | Sequence[str]) -> None:
         """Where a discrete choice is summed out, the law has no one variable to stand for it."""
         self.law = law
-        if not self._summed:
+        if not self.summed:
             dims = (dims,) if isinstance(dims, str) else dims
             pm.modelcontext(None).register_rv(law.dist, name, observed=self.observed, dims=dims)
 

@@ -1,6 +1,8 @@
 """A problem's kernels, compiled or loaded on demand and bound to its data."""
 
 from collections.abc import Hashable, Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +13,7 @@ from baranov.compiler.kernel import Bound
 from baranov.inference.chart import Chart
 from baranov.inference.integral import Integral
 from baranov.inference.integrated import Conditional, GroupTerms, Marginal, Summed
+from baranov.inference.parameters import Series
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Notice, Problem
 from baranov.inference.pymc_model import Built, build, prior_inputs
@@ -20,6 +23,14 @@ _built: dict[Hashable, Built] = {}
 _BUSY_KERNELS = ("posterior", "groups", "group_slopes")
 _CONDITIONAL_KERNELS = ("fitted", "residual", "law", "cells")
 _PRIOR_KERNELS = ("posterior", "logprior")
+
+
+class _Leading(Bound):
+    def __init__(self, kernel: Bound, count: int) -> None:
+        self.kernel, self.shapes = kernel, [(count,)]
+
+    def __call__(self, points: Array) -> Array:
+        return self.kernel(points)[:, : self.shapes[0][0]]
 
 
 class Engine:
@@ -36,7 +47,9 @@ class Engine:
                 self.inputs[name] = values if priors else values[option]
         self._structure = (
             problem.structure,
-            tuple((q.name, len(q.labels)) for q in problem.quantities),
+            tuple(
+                (q.name, 0 if isinstance(q, Series) else len(q.labels)) for q in problem.quantities
+            ),
             tuple(problem.inputs),
             bool(priors and problem.choice),
             problem.predictors,
@@ -102,6 +115,14 @@ class Engine:
         if bound.fallback:
             self._fallbacks.append(bound.fallback)
         return bound
+
+    def without_series(self) -> "Engine":
+        """For searches over its likelihood and its other quantities."""
+        view, kept = copy(self), [q for q in self.problem.quantities if not isinstance(q, Series)]
+        view.problem = replace(self.problem, quantities=kept)
+        leading = _Leading(self["quantities"], len(view.problem.names))
+        view._bound = {"likelihood": self["likelihood"], "quantities": leading}  # noqa: SLF001
+        return view
 
     def fallback_notices(self) -> list[Notice]:
         return [

@@ -21,11 +21,19 @@ _STEP = 1e-5
 class Laplace:
     values: Array  # every quantity at the peak, determined or not
     root: Array  # root @ root.T is the covariance in the chart, over the determined directions
-    covariance: Array  # NaN for a quantity that is undetermined or held on a bound
+    spread: Array  # the same for the quantities; NaN for one undetermined or held on a bound
     undetermined: NDArray[np.bool_]  # quantities that change along a flat direction
     on_bound: NDArray[np.bool_]  # parameters
     flat: bool
     unbounded: bool  # the likelihood is still rising steeply at the edge of the chart
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.sqrt((self.spread**2).sum(axis=1)))
+
+    @property
+    def covariance(self) -> Array:
+        return np.asarray(self.spread @ self.spread.T)
 
 
 def _differences(engine: Engine, peak: Peak) -> tuple[Array, Array]:
@@ -73,8 +81,7 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
         root = np.zeros((len(point), len(flat) - flat.sum()))
         root[free] = axes[:, ~flat] / np.sqrt(curvature[~flat])
         scaled = along[:, ~flat] / np.sqrt(curvature[~flat])
-        covariance = scaled @ scaled.T
-        errors = np.sqrt(covariance.diagonal())
+        errors = np.sqrt((scaled**2).sum(axis=1))
         undetermined = np.zeros(len(errors), dtype=bool)
         if flat.any() or far.any():
             # A coordinate at the edge is loose too, unless a flat ridge already accounts for it.
@@ -84,14 +91,13 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
             undetermined = drift > 0.01 * (np.abs(values[0]) + errors)
             # A quantity held at the edge has a spurious error of its own size or more.
             undetermined |= (np.abs(jacobian[:, loose].T) > 0.5 * np.abs(values[0])).any(axis=0)
-    unknown = undetermined | ~(errors > 0)
-    if unknown.any():
-        covariance[unknown] = covariance[:, unknown] = np.nan
+    spread = scaled if scaled.size else np.zeros((len(errors), 1))
+    spread[undetermined | ~(errors > 0)] = np.nan
     unbounded = bool(far.any() and (np.abs(peak.gradient[far]) > 0.05).any())
     return Laplace(
         values[0],
         root,
-        covariance,
+        spread,
         undetermined,
         on_bound,
         bool(flat.any() or far.any()),

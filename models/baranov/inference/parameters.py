@@ -30,6 +30,14 @@ class Quantity:
 
 
 @dataclass
+class Series(Quantity):
+    """A long vector of positive numbers, such as abundance by year. These come last in a model.
+
+    There may be thousands, so their intervals are by the delta method on the log scale.
+    """
+
+
+@dataclass
 class Parameter(Quantity):
     """A free parameter: `Parameter("alpha", start)`. It is positive unless bounds say otherwise.
 

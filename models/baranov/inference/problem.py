@@ -9,7 +9,7 @@ import numpy as np
 
 from baranov.errors import InputError, listing
 from baranov.inference.builder import Builder, Symbols
-from baranov.inference.parameters import Parameter, Quantity, traits
+from baranov.inference.parameters import Parameter, Quantity, Series, traits
 from baranov.inference.predictor import Predictor, Variation
 from baranov.lazy import Array, Tensor
 
@@ -34,6 +34,9 @@ class Choice:
     quantity: Quantity
     values: Array
     inputs: dict[str, Array]  # the first axis runs over the values
+    tried: int = 0  # how many there were, if only the plausible ones are kept
+    # Whether reported quantities depend on it by more than the parameters. Intervals then span it.
+    pervasive: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,8 @@ class Problem:
     reference: str = ""  # for whom and where those hold, in words
     totals: int = 0  # how many sums of the cells the goodness of fit takes as given
     remedy: str = ""  # for over-dispersion, where the usual advice does not suit
+    slow: bool = False  # a value of its likelihood takes over a tenth of a millisecond
+    penalty: str = ""  # the quantity that is taken from the log-likelihood, in the search alone
 
     def __post_init__(self) -> None:
         self.parameters = [q for q in self.quantities if isinstance(q, Parameter)]
@@ -108,6 +113,10 @@ class Problem:
         return [name for parameter in self.parameters for name in parameter.names]
 
     @cached_property
+    def series(self) -> list[str]:
+        return [quantity.name for quantity in self.quantities if isinstance(quantity, Series)]
+
+    @cached_property
     def dispersions(self) -> int:
         return sum(len(p.names) for p in self.parameters if traits(p).dispersion)
 
@@ -124,7 +133,9 @@ class Problem:
     def costly(self) -> bool:
         """Whether its intervals must do without second derivatives."""
         many_rows = self.clusters is not None and self.observations > 500
-        return bool(self.variation or many_rows or (self.predictors and self.size > 12))
+        return bool(
+            self.slow or self.variation or many_rows or (self.predictors and self.size > 12)
+        )
 
     @property
     def effects_shape(self) -> tuple[int, int]:

@@ -9,6 +9,7 @@ that cost too much for all this go to `constrained`.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtri, fdtri
@@ -105,7 +106,7 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
     sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
     least, greatest = np.fmin(*sizes)[:, None], np.fmax(*sizes)[:, None]
     # A coefficient starts at zero, and may be estimated there too.
-    errors = np.sqrt(laplace.covariance.diagonal())[:, None]
+    errors = laplace.errors[:, None]
     greatest = np.where(
         signed & bool(engine.problem.predictors), np.fmax(greatest, errors), greatest
     )
@@ -122,9 +123,27 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
     return moving | shot | (shrunk & [True, False])
 
 
+def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
+    brief = optimum.engine.without_series()
+    count = len(brief.problem.names)
+    leading = replace(
+        laplace,
+        values=laplace.values[:count],
+        spread=laplace.spread[:count],
+        undetermined=laplace.undetermined[:count],
+    )
+    values, errors = laplace.values[count:, None], np.nan_to_num(laplace.errors[count:, None])
+    with np.errstate(all="ignore"):
+        factors = np.exp(np.nan_to_num(errors / values) * math.sqrt(cutoff) * np.array([-1, 1]))
+    rest = np.where(laplace.undetermined[count:, None], np.nan, values * factors)
+    return np.vstack([profile_ends(replace(optimum, engine=brief), leading, cutoff), rest])
+
+
 def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
     """Lower and upper ends, a row for each quantity. An open end is the edge of its range."""
     engine, floor = optimum.engine, optimum.peaks[0].value - cutoff / 2
+    if engine.problem.series:
+        return _with_series(optimum, laplace, cutoff)
     if engine.problem.costly:
         return constrained_ends(optimum, laplace, cutoff)
     searches, stiffness = _from_peaks(optimum, laplace, floor)

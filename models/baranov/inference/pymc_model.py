@@ -118,10 +118,10 @@ def _law_of(m: Builder, model: Any) -> Likelihood:
 
 
 def _summed_out(
-    problem: Problem, law: Likelihood, terms: Tensor, pointwise: Tensor
+    problem: Problem, law: Likelihood, terms: Tensor, pointwise: Tensor, penalty: Tensor | float
 ) -> dict[str, list[Tensor]]:
     """The first axis of the terms runs over the values of the choice, all equally likely."""
-    each = terms.sum(axis=tuple(range(1, terms.ndim)))
+    each = terms.sum(axis=tuple(range(1, terms.ndim))) - penalty
     total = pm.Potential(problem.response, _log_mean_exp(each))
     weights = pt.exp(each - total) / each.shape[0]
     return {
@@ -192,11 +192,15 @@ def build(
             places = pt.zeros_like(data["groups"])[pt.cast(data["group_of_term"], "int64")]
             pointwise = pt.inc_subtensor(places, terms)
         if summed:
-            outputs = _summed_out(problem, law, terms, pointwise)
+            penalty = 0.0 if m.penalty is None else m.penalty
+            outputs = _summed_out(problem, law, terms, pointwise, penalty)
         else:
+            whole = terms.sum()
+            if m.penalty is not None:
+                whole += pm.Potential("constraint", -m.penalty)
             latent = [m.variable(p.name) for p in problem.parameters if traits(p).latent]
             outputs = {
-                "loglik": [terms.sum() - sum(pt.sqr(score) / 2 for score in latent if not priors)],
+                "loglik": [whole - sum(pt.sqr(score) / 2 for score in latent if not priors)],
                 "walked": [m.walked],
                 "pointwise": [pointwise],
                 "cells": list(law.cells or ()),
@@ -204,7 +208,8 @@ def build(
             outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
-    outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
+    if not (summed and problem.choice and problem.choice.pervasive):
+        outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
     number = pt.constant(np.float64(number_of(law.dist)))
     outputs["law"] = [number, *law.dist.owner.op.dist_params(law.dist.owner)]
     outputs["plain"] = [

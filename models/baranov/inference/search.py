@@ -49,6 +49,7 @@ class Optimum:
     option: int = 0
     option_values: Array | None = None  # the highest log-likelihood for each value of the choice
     rounded: Peak | None = None  # the best point with whole parameters whole
+    option_points: Array | None = None
 
     @property
     def best(self) -> Peak:
@@ -234,4 +235,5 @@ def search(problem: Problem, extra: Array | None = None) -> Optimum:
     heights = np.array([optimum.best.value for optimum in optima])
     best = optima[int(heights.argmax())]
     best.option, best.option_values = int(heights.argmax()), heights
+    best.option_points = np.array([optimum.best.point for optimum in optima])
     return best

@@ -8,6 +8,8 @@ from typing import Any
 
 from baranov.analysis import comparing  # noqa: F401 (a helper that imports this can then fit too)
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.estimate import NO_LIKELIHOOD
+from baranov.analysis.members import is_informed
 from baranov.analysis.ranking import Entry, Group
 from baranov.effects.model import SHIFT_YEAR
 from baranov.report.conclusion import leader_of
@@ -127,9 +129,17 @@ def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
     by_site = full and bool(fit.effects and fit.effects.layout.census and fit.by_group)
     by_ratio = full and picture.guide is not None
     title = "The data, and the model that has the most weight"
-    yield Plot("fit", title, "comparison", "answer", main=not (by_site or by_ratio))
-    if not full:
+    if fit.estimate.series:
+        source = "posterior" if is_informed(entry) else "fit"
+        yield Plot("trajectories", "The stock through time", source, "trajectories", main=True)
+    else:
+        yield Plot("fit", title, "comparison", "answer", main=not (by_site or by_ratio))
+    if full and fit.peels:
+        yield Plot("peels", "How earlier assessments would have looked", "fit", "peels")
+    if not full or fit.estimate.estimator == NO_LIKELIHOOD:
         return
+    if fit.estimate.series:
+        yield Plot("fit", title, "posterior", "fit")
     if picture.curves:
         yield Plot("curves", "The curves behind the fit", "fit", "curves", main=by_ratio)
     if picture.falling is not None:
@@ -159,8 +169,12 @@ def _drawings(comparison: ComparisonRecord) -> Iterator[Drawing]:
         if not entry.fit.estimate.names:
             continue
         plots = list(_plots(group, entry, len(groups) <= _FULLY_ILLUSTRATED))
-        # A process that draws a model must fit it again, which with formulas may take long.
-        for own in [plots] if entry.fit.spec.effects else ([plot] for plot in plots):
+        # A process that draws a model must fit it again, which for these may take long.
+        for own in (
+            [plots]
+            if entry.fit.spec.effects or entry.fit.estimate.series
+            else ([plot] for plot in plots)
+        ):
             yield Drawing(_only(comparison, [group]), position, own)
 
 

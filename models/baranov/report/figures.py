@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 from baranov.analysis import prediction
 from baranov.analysis.answer import Answer
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.estimate import NO_LIKELIHOOD
 from baranov.analysis.fit import FitRecord
 from baranov.analysis.posterior import PosteriorRecord
 from baranov.errors import InputError, require_choice
 from baranov.families import phrasing
 from baranov.report import diagnostic_figures as diagnostics
-from baranov.report import effect_figures
+from baranov.report import effect_figures, series_figures
 from baranov.report.conclusion import leader_of
 from baranov.report.curve_figures import fitted_figure, named_curves
 from baranov.report.style import name_group, styled
@@ -26,7 +27,7 @@ _POSTERIOR_DIAGNOSTICS = {
     "change_day": diagnostics.change_day,
 }
 # With how many names each takes.
-_SHARED_KINDS = {"fit": 0, "series": 0, "curves": 0, "groups": 0, "effect": 1}
+_SHARED_KINDS = {"fit": 0, "series": 0, "trajectories": 0, "curves": 0, "groups": 0, "effect": 1}
 _OF_FIT = "maximum likelihood", "95% confidence band"
 _OF_POSTERIOR = "posterior median", "95% posterior band"
 
@@ -44,8 +45,14 @@ def _figures_of(fit: FitRecord) -> dict[str, phrasing.Figure]:
 
 @styled
 def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
-    _require_kind(kind, names, _SHARED_KINDS | {"residuals": 0, "profile": 1, "region": 2})
+    _require_kind(
+        kind, names, _SHARED_KINDS | {"residuals": 0, "profile": 1, "region": 2, "peels": 0}
+    )
     predict = partial(prediction.from_fit, fit)
+    if kind == "trajectories" or (kind == "fit" and fit.estimate.estimator == NO_LIKELIHOOD):
+        return series_figures.trajectories(fit, _figures_of(fit))
+    if kind == "peels":
+        return series_figures.peels(fit)
     if kind in ("fit", "series"):
         return fitted_figure(fit, predict, _OF_FIT, _figures_of(fit), kind == "series")
     if kind == "curves":
@@ -65,9 +72,11 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
 def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
     _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
     fit, predict = posterior.fit, posterior.predict
+    rows = zip(fit.estimate.names, posterior.summary[:, 2:5], strict=True)
+    figures = {name: phrasing.Figure(*row) for name, row in rows}
+    if kind == "trajectories":
+        return series_figures.trajectories(fit, figures)
     if kind in ("fit", "series"):
-        rows = zip(fit.estimate.names, posterior.summary[:, 2:5], strict=True)
-        figures = {name: phrasing.Figure(*row) for name, row in rows}
         return fitted_figure(fit, predict, _OF_POSTERIOR, figures, kind == "series")
     if kind == "curves":
         return named_curves(fit, predict)
@@ -81,6 +90,8 @@ def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...]
 @styled
 def plot_answer(leader: FitRecord, answer: Answer) -> Figure:
     """The leading model's fit, marked with the answer's own numbers."""
+    if leader.estimate.series:
+        return series_figures.trajectories(leader, _figures_of(leader))
     figures = _figures_of(leader) | {name: answer.figure(name) for name in answer.names}
     if not answer.weights:
         figures = {}

@@ -23,7 +23,7 @@ from baranov.storage.archive import write_archive
 _NAMES = (
     "report.html", "results.json", "result.baranov", "answer.csv", "comparison.csv",
     "estimates.csv", "averages.csv", "by_group.csv", "bootstrap.csv", "warnings.csv", "figures",
-    "draws", MANIFEST,
+    "draws", "tables", MANIFEST,
 )  # fmt: skip
 
 
@@ -82,6 +82,7 @@ def _write_all(comparison: ComparisonRecord, folder: Path, workers: int | None) 
     for name, frame in (
         ("by_group", summaries.groups_table(comparison)),
         ("bootstrap", summaries.bootstrap_table(comparison)),
+        *((f"tables/{name}", own) for name, own in summaries.family_tables(comparison).items()),
     ):
         if len(frame):
             files[f"{name}.csv"] = _csv(frame)

@@ -5,8 +5,6 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from baranov.analysis.answer import Answer
 from baranov.analysis.averaging import Row
 from baranov.analysis.comparison import ComparisonRecord
@@ -58,6 +56,15 @@ def _effects_json(fit: FitRecord) -> dict[str, Any]:
     return found
 
 
+def _peels_json(fit: FitRecord) -> dict[str, Any]:
+    if (found := fit.peels) is None:
+        return {}
+    peels = [
+        {"last_year": year, "status": s} for year, s in zip(found.last, found.statuses, strict=True)
+    ]
+    return {"retrospective": {"mohns_rho": _strict(found.rho), "peels": peels}}
+
+
 def _bootstrap_json(group: Group) -> dict[str, Any]:
     if (found := group.bootstrap) is None:
         return {}
@@ -74,7 +81,7 @@ def _bootstrap_json(group: Group) -> dict[str, Any]:
 
 def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
     estimate, ends = fit.estimate, fit.intervals(interval)
-    rows = zip(estimate.values, np.sqrt(estimate.covariance.diagonal()), *ends.T, strict=True)
+    rows = zip(estimate.values, estimate.errors, *ends.T, strict=True)
     parameters = {
         name: _numbers(_ESTIMATED, row)
         | {"open": _open_ends(row[2:])}
@@ -84,24 +91,28 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
     for parameter, own in zip(parameters.values(), fit.ends.get(HAULS, ()), strict=False):
         parameter["haul_interval"] = list(map(json_number, own))
     goodness = {key: json_number(value) for key, value in asdict(fit.goodness).items()}
-    return {
-        "group": None,
-        "model": fit.name,
-        "status": fit.status,
-        "passed": fit.passed,
-        "warnings": fit.warnings,
-        "equation": estimate.equation,
-        "n_observations": fit.n_observations,
-        "n_parameters": fit.n_parameters,
-        "loglik": json_number(fit.loglik),
-        "aic": json_number(fit.aic),
-        "aicc": json_number(fit.aicc),
-        "waic": None,
-        "looic": None,
-        "goodness_of_fit": goodness if goodness["pearson"] is not None else None,
-        "interval": interval,
-        "parameters": parameters,
-    } | _effects_json(fit)
+    return (
+        {
+            "group": None,
+            "model": fit.name,
+            "status": fit.status,
+            "passed": fit.passed,
+            "warnings": fit.warnings,
+            "equation": estimate.equation,
+            "n_observations": fit.n_observations,
+            "n_parameters": fit.n_parameters,
+            "loglik": json_number(fit.loglik),
+            "aic": json_number(fit.aic),
+            "aicc": json_number(fit.aicc),
+            "waic": None,
+            "looic": None,
+            "goodness_of_fit": goodness if goodness["pearson"] is not None else None,
+            "interval": interval,
+            "parameters": parameters,
+        }
+        | _effects_json(fit)
+        | _peels_json(fit)
+    )
 
 
 def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:

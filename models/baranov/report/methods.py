@@ -41,11 +41,13 @@ def _on_intervals(group: Group, answers: list[Answer]) -> Iterator[str]:
     if any(len(answer.weights) > 1 for answer in answers):
         yield (
             "Estimates are averages over the models that passed checks of fit, with Akaike "
-            "weights, and 95% intervals combine those models' profile-likelihood intervals by "
+            "weights, and 95% intervals combine those models' own intervals by "
             "their weighted tail areas (after Turek and Fletcher 2012)."
         )
-    elif any("profile" in method for answer in answers for method in answer.methods):
-        yield "The 95% intervals are from the profile likelihood."
+    if any("profile" in method for answer in answers for method in answer.methods):
+        yield "A model's 95% intervals are from its profile likelihood."
+    if any("posterior" in method for answer in answers for method in answer.methods):
+        yield "Since we gave priors, estimates and intervals are from the posteriors."
     if any("widened" in method for answer in answers for method in answer.methods):
         yield "Where counts were over-dispersed, intervals were widened by quasi-likelihood."
     if any(entry.fit.options_tried > 1 for entry in group.entries):
@@ -80,7 +82,11 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
         if len(answers) > 1
         else f"{entry.fit.n_observations} observations"
     )
-    how = {"likelihood": "maximum likelihood", "quasi": "quasi-likelihood"}
+    how = {
+        "likelihood": "maximum likelihood",
+        "quasi": "quasi-likelihood",
+        "none": "back-calculation",
+    }
     sentences: list[str] = [
         f"We fitted {f'{len(names)} models' if len(names) > 1 else 'a model'} of "
         f"{answering.subject or comparison.family} to {where} by "

@@ -13,6 +13,7 @@ from baranov.report.blocks import Block, Grid
 from baranov.report.conclusion import conclusion_of, leader_of, overall_conclusion, partial_notice
 from baranov.report.group_tables import bootstrap_blocks, by_group_blocks
 from baranov.report.reading import column_notes, inspection_blocks
+from baranov.report.series_tables import series_blocks
 from baranov.report.wording import decimals, figure, shortened, span
 
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
@@ -72,10 +73,12 @@ def estimates_grid(entry: Entry, interval: str) -> Grid:
     estimate, ends, posterior = entry.fit.estimate, entry.fit.intervals(interval), entry.posterior
     rows = []
     for i, name in enumerate(estimate.names):
+        if estimate.is_in_series(name):
+            continue
         row = [
             name,
             figure(estimate.values[i]),
-            figure(estimate.covariance[i, i] ** 0.5, 3),
+            figure(estimate.errors[i], 3),
             span(*ends[i]),
         ]
         if posterior:
@@ -133,6 +136,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
         ("equation", fit.estimate.equation, fit.spec.effects),
         estimates_grid(entry, interval),
     ]
+    blocks += series_blocks(fit, interval)
     facts = [f"{fit.n_observations} observations"]
     if fit.estimate.estimator == "likelihood":
         facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
@@ -165,7 +169,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
             blocks.append(
                 (
                     "note",
-                    f"Most probable {'years of the shift' if fit.spec.effects else 'change days'}: "
+                    f"Most probable {'years of the shift' if fit.spec.effects else 'days'}: "
                     + ", ".join(f"{d} ({p:.2f})" for d, p in likely)
                     + ".",
                 )

@@ -19,6 +19,7 @@ from baranov.analysis.fit import FitChecks, FitRecord
 from baranov.analysis.members import Verdict
 from baranov.analysis.posterior import PosteriorChecks, PosteriorRecord
 from baranov.analysis.ranking import Entry, Group, Resampled
+from baranov.analysis.retrospective import Peels
 from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.curve import Curve, takes_mesh_ratio
@@ -70,6 +71,8 @@ _ESTIMATE = {
     "reference": "reference",
     "effects": "effects",
     "autocorrelated": "autocorrelated",
+    "series": "series",
+    "root": "root",
 }
 _GOODNESS = {
     "pearson": "pearson",
@@ -104,6 +107,13 @@ _BOOTSTRAP = {
     "seed": "seed",
     "numbers": "numbers",
 }
+_PEELS = {
+    "years": "years",
+    "last": "last",
+    "statuses": "statuses",
+    "values": "values",
+    "rho": "rho",
+}
 _ANSWER = {
     "names": "names",
     "numbers": "numbers",
@@ -130,6 +140,8 @@ _OPTIONAL = (
     "effects",
     "scores",
     "autocorrelated",
+    "series",
+    "root",
 )
 _FIRST_TOPICS = {
     "The data scatter more": OVERDISPERSION,
@@ -236,6 +248,7 @@ def _fit_document(fit: FitRecord) -> Document:
         | {"notices": _notices_document(fit.estimate.notices)},
         "tests": _tests_document(fit.estimate.tests),
         "by_group": fit.by_group and _written(fit.by_group, _BY_GROUP),
+        "peels": fit.peels and _written(fit.peels, _PEELS),
         "intervals": fit.ends,
         "goodness": _written(fit.goodness, _GOODNESS),
         "notices": _notices_document(fit.notices),
@@ -255,6 +268,7 @@ def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRec
             goodness=Goodness(**_fields(document["goodness"], _GOODNESS)),
             notices=_notices(document["notices"]),
             by_group=_by_group(document),
+            peels=Peels(**_fields(document["peels"], _PEELS)) if document.get("peels") else None,
         ),
     )
 

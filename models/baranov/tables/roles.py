@@ -16,7 +16,7 @@ class Role:
     holds: Literal["numbers", "counts", "dates", "years", "anything"] = "numbers"
     tallied: bool = False  # a bare 'n' or 'number' may head it
     varies: bool = False  # a constant or a row counter is a poor candidate
-    label: bool = False  # it names rows, so its header says nothing of how its cells are read
+    common: bool = False  # other families' tables have such columns too, so reading ignores it
 
 
 # Every family's, since a header must be found before the family is known.

@@ -148,16 +148,16 @@ def is_transformed(header: str) -> bool:
     return bool(inside & _OTHER_THING - {"per"})
 
 
-def _measured_roles() -> list[str]:
-    return [name for name, role in KNOWN.items() if not role.label]
+def _telling_roles() -> list[str]:
+    return [name for name, role in KNOWN.items() if not role.common]
 
 
 @lru_cache(maxsize=4096)
 def is_known(header: str) -> bool:
     """Whether a cell reads as a header. A sentence that happens to hold a role's word does not."""
     least = Match.CLEAR if len(words(header)) <= 4 else Match.EXACT
-    return any(strength(header, role)[0] >= least for role in _measured_roles())
+    return any(strength(header, role)[0] >= least for role in _telling_roles())
 
 
 def is_spelling(header: str) -> bool:
-    return any(normalise(header) in spellings(role) for role in _measured_roles())
+    return any(normalise(header) in spellings(role) for role in _telling_roles())

@@ -1,7 +1,7 @@
 """The recruitment command, its columns and its options."""
 
 from baranov.families.declaration import Declaration, Option
-from baranov.families.shared import YEAR
+from baranov.families.shared import YEAR_ROLE
 from baranov.tables.roles import Role
 
 DECLARATION = Declaration(
@@ -30,13 +30,7 @@ DECLARATION = Declaration(
             hints="age fry juveniles run smolt smolts",
             varies=True,
         ),
-        Role(
-            "year",
-            spellings="yr by byr broodyear spawningyear yearclass yrclass cohort 年 年度 年級 西暦",
-            phrases=(f"{YEAR}|broodyr|année|jahr|año",),
-            hints="brood cohort season",
-            holds="years",
-        ),
+        YEAR_ROLE,
     ),
     options=(
         Option(

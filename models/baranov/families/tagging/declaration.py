@@ -85,7 +85,7 @@ DECLARATION = Declaration(
         Option("period-length", "number", "For one row a tag: the length of a period.", "T"),
         Option(
             "study-end",
-            "time_or_date",
+            "number_or_text",
             "For one row a tag: when returns stopped being recorded.",
             "T|DATE",
         ),
