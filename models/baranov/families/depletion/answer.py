@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
+from itertools import count, takewhile
 
 import numpy as np
 
-from baranov.families.answering import THESIS, Answering, WhatIf
+from baranov.families.answering import THESIS, Answering, Claim, WhatIf
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.starts import pose
 from baranov.families.phrasing import Figures, by_label, stated, unit_of
@@ -21,11 +23,13 @@ _UNLIMITED = 20.0  # times the estimate
 
 def is_counted(spec: DepletionSpec, table: Table) -> bool:
     weighed = unit_of(table, "catch").lower() in ("kg", "g", "t", "tonnes", "tons", "lb", "lbs")
-    return not (spec.in_weight or weighed or (table["catch"] % 1).any())
+    return "mean_weight" in table.roles or not (
+        spec.in_weight or weighed or (table["catch"] % 1).any()
+    )
 
 
 def _steps(spec: DepletionSpec, table: Table) -> dict[str, float]:
-    if not is_counted(spec, table):
+    if not is_counted(spec, table) or "mean_weight" in table.roles or spec.pulses is not None:
         return {}
     by_area = {"density": 1 / table["area"][0]} if "area" in table and not spec.pooled else {}
     return {"N": 1.0} | by_area
@@ -46,6 +50,28 @@ def _of_sites(table: Table, figures: Figures) -> str:
     return text
 
 
+def _day(table: Table, period: float) -> str:
+    if table.origin is None:
+        return f"{period:g}"
+    form = "%d %b" if table.yearless else "%d %b %Y"
+    return date.fromordinal(round(table.origin + period)).strftime(form).lstrip("0")
+
+
+def _of_open_season(table: Table, figures: Figures, unit: str) -> str:
+    N = figures["N"]
+    text = f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()})."
+    for number in takewhile(lambda n: f"P{n}" in figures, count(1)):
+        text += f" A pulse brought {figures[f'P{number}'].text()}"
+        if day := figures.get(f"P{number}_day"):
+            best, first, last = (_day(table, period) for period in day[:3])
+            text += f" {'in period' if table.origin is None else 'on'} {best} ({first} to {last})"
+        text += "."
+    return (
+        f"{text} The catch took {figures['exploitation_rate'].times(100).text('%')} of them, and "
+        f"{figures['escapement'].text()} were left at the end."
+    )
+
+
 def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
     if spec.pooled:
         return _of_sites(table, figures)
@@ -58,6 +84,8 @@ def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
             "These catches set no upper limit to the population. At 95%, at least "
             f"{N.rounded(N.lower)} {unit} were present at the start."
         )
+    if spec.pulses is not None:
+        return _of_open_season(table, figures, unit)
     text = (
         f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()}); the "
         f"catch took {caught / N.estimate:.0%} of {'them' if counted else 'that'}."
@@ -70,18 +98,53 @@ def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
 def _assumptions(spec: DepletionSpec, table: Table) -> str:
     leaving = "fishing and natural mortality" if spec.natural_mortality else "fishing"
     steady = "" if spec.effects else " throughout"
+    entering = "No animal enters but in the pulses" if spec.pulses else "No animal enters"
+    steady = "" if spec.exponents else steady
     return (
-        f"No animal enters, none leaves but by {leaving}, and every animal"
+        f"{entering}, none leaves but by {leaving}, and every animal"
         f"{' at a site' if spec.pooled else ''} is equally easy to catch{steady}."
     )
 
 
+def _under_other_mortality(
+    spec: DepletionSpec, table: Table, values: Mapping[str, float]
+) -> Iterator[WhatIf]:
+    """With the pulses on the days that were found."""
+    if spec.natural_mortality == "free":
+        return
+    rate, pulses = float(spec.natural_mortality or 0.0), spec.pulses
+    if isinstance(pulses, int):
+        pulses = [values[f"P{number + 1}_day"] for number in range(pulses)]
+    modest = -math.log1p(-_NATURAL_LOSS) / np.ptp(table["period"])
+    cases = [("N_if_mortality", f"{_NATURAL_LOSS:.0%} died or left during the study", modest)]
+    if rate:
+        cases = [
+            ("N_if_M_halved", "M were half as high", rate / 2),
+            ("N_if_M_doubled", "M were twice as high", 2 * rate),
+        ]
+    for name, condition, M in cases:
+        optimum = search(pose(replace(spec, pulses=pulses, natural_mortality=M), table))
+        ratio = float(optimum.engine.chart.natural(optimum.best.point)[0]) / values["N"]
+        yield WhatIf(name, condition, ratio if ratio < _UNLIMITED else math.inf)
+
+
+def _is_searched(spec: DepletionSpec) -> bool | None:
+    return bool(spec.pulses) if isinstance(spec.pulses, int) else None
+
+
+def _companions(spec: DepletionSpec, table: Table) -> Iterator[DepletionSpec]:
+    if _is_searched(spec):
+        yield replace(spec, pulses=0)
+
+
 def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) -> Iterator[WhatIf]:
     """By the multinomial, which is exact under both faults, whatever the model that leads."""
-    if spec.pooled or spec.effects:
+    if spec.pulses is not None:
+        yield from _under_other_mortality(spec, table, values)
+    if spec.pooled or spec.effects or spec.pulses is not None:
         return
     catch, period = table["catch"], table["period"]
-    if not is_counted(spec, table):
+    if not is_counted(spec, table) or (catch % 1).any():
         table = table.changed({"catch": np.round(catch * 1e4 / catch.sum())})
     problem = pose(DepletionSpec("multinomial", natural_mortality=1.0), table)
     rate = spec.natural_mortality
@@ -119,5 +182,14 @@ ANSWERING = Answering(
     sentence=_sentence,
     assumptions=_assumptions,
     steps=_steps,
+    companions=_companions,
+    claim=Claim(
+        "pulse",
+        _is_searched,
+        margin=2.0,
+        decides=False,
+        supported="The catches show that recruits arrived, even allowing for the search.",
+        unsupported="Once the search for its day is paid for, the evidence for any pulse is weak.",
+    ),
     what_ifs=_what_ifs,
 )

@@ -8,6 +8,7 @@ import numpy as np
 
 from baranov.errors import listing
 from baranov.families.depletion.laws import LAWS
+from baranov.families.depletion.pulse_checks import open_notices, pulse_notices
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.starts import lead
 from baranov.families.depletion.table import fished
@@ -32,7 +33,7 @@ def _approximation_notices(
     optimum = search(problem_of(exact, table))
     shape = laplace(optimum.engine, optimum.best)  # N is the first quantity
     own, other = findings.values["N"], shape.values[0]
-    exact_error = math.sqrt(shape.covariance[0, 0])
+    exact_error = float(shape.errors[0])
     error = exact_error if math.isnan(findings.errors["N"]) else findings.errors["N"]
     if shape.undetermined[0]:
         effect = "gives an N where the exact form finds that these data do not determine it"
@@ -85,6 +86,10 @@ def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[No
     if spec.pooled:
         yield from _pooled_notices(findings)
         return
+    if spec.pulses is not None:
+        yield from open_notices(spec, table, findings)
+        return
+    yield from pulse_notices(spec, table)
     catch, values = fished(table)["catch"], findings.values
     level = lead(catch, fished(table)["effort"]) < 1e-9 and not spec.effects
     if not catch[1:].any() and findings.undetermined and not LAWS[spec.error].first_pass:

@@ -27,7 +27,14 @@ DECLARATION = Declaration(
             holds="anything",
         ),
         Role("area", spellings="面積", phrases=("area",), allowed="2", holds="anything"),
-        Role("site", holds="anything", label=True),
+        Role(
+            "mean_weight",
+            spellings="meanwt mbw obsmbm 平均体重",
+            phrases=("mean|average|avg|body|individual weight|wt|mass",),
+            allowed="mean average avg",
+            common=True,
+        ),
+        Role("site", holds="anything", common=True),
     ),
     options=(
         Option(
@@ -37,6 +44,17 @@ DECLARATION = Declaration(
             words=("poisson", "negative_binomial"),
             repeats=True,
         ),
+        Option(
+            "pulses", "whole", "An open population: search for this many pulses of recruits.", "N"
+        ),
+        Option(
+            "pulse-at",
+            "number_or_text",
+            "A pulse in this period, or on this date; repeat for more.",
+            "DAY",
+            repeats=True,
+        ),
+        Option("exponents", "flag", "In an open population, raise effort and abundance to powers."),
         natural_mortality("M for each unit of the period column. The default is none."),
         Option("ricker", "flag", "Apply Ricker's modification to the two regressions."),
         Option("in-weight", "flag", "The catches are weights, so N is a biomass."),

@@ -1,10 +1,14 @@
 """The parts of the depletion family."""
 
+import numpy as np
+
 from baranov.families.depletion import (
     answer,
     checks,
     figure,
     layout,
+    mean_weight,
+    open_season,
     passes,
     site_table,
     spec,
@@ -12,6 +16,7 @@ from baranov.families.depletion import (
     table,
 )
 from baranov.families.family import Family, filled_with_ones
+from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 
@@ -19,7 +24,18 @@ from baranov.tables.table import Table
 def _read(model: spec.DepletionSpec, sheet: Sheet) -> Table:
     if model.pooled:
         return site_table.check_sites(sheet)
-    return table.check(sheet, timed=bool(model.natural_mortality))
+    is_open = model.pulses is not None
+    weights = mean_weight.read_weights(sheet, is_open)
+    checked = table.check(sheet, timed=is_open or bool(model.natural_mortality))
+    return checked if weights is None else mean_weight.in_numbers(sheet, checked, weights)
+
+
+def _with_observed(model: spec.DepletionSpec, checked: Table, observed: Array) -> Table:
+    if model.pulses is None:
+        return table.with_observed(model, checked, observed)
+    catch = np.zeros(len(checked))
+    catch[open_season.fitted_rows(model, checked)] = observed
+    return checked.changed({"catch": catch})
 
 
 FAMILY = Family(
@@ -30,7 +46,7 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
+    with_observed=_with_observed,
     placeholder=filled_with_ones("catch"),
     review=checks.review,
     layout=layout.layout,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baranov.families.depletion.open_season import fitted_rows
 from baranov.families.depletion.sites import Sites
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.table import fished
@@ -20,18 +21,26 @@ def _pooled_picture(sites: Sites) -> Picture:
 def picture(spec: DepletionSpec, table: Table) -> Picture:
     if spec.pooled:
         return _pooled_picture(Sites(table))
-    table = fished(table)
+    is_open = spec.pulses is not None
+    table = table.take(fitted_rows(spec, table)) if is_open else fished(table)
     wide = "," in table.roles.get("catch", "")
     catch = "catch" if wide else table.roles.get("catch", "catch")
-    effort, unit = table.roles.get("effort", ""), unit_of(table, "catch")
+    catch = "animals caught" if "mean_weight" in table.roles else catch
+    effort, unit = (
+        table.roles.get("effort", ""),
+        "" if "mean_weight" in table.roles else unit_of(table, "catch"),
+    )
     per = "effort" if "," in effort else effort
     return Picture(
         observation_frame(table["period"], (f"{period:g}" for period in table["period"])),
         table.roles.get("period", "pass" if wide else "period"),
         f"{catch} per unit of {per}" if effort else catch,
         divisor=table["effort"],
-        marks=[Mark("N", "N")],
-        falling=table["catch"].cumsum() - table["catch"],
+        marks=[] if is_open else [Mark("N", "N")],
+        trajectories={"abundance": f"abundance ({unit})" if unit else "abundance"}
+        if is_open
+        else {},
+        falling=None if is_open else table["catch"].cumsum() - table["catch"],
         falling_label=f"catch so far ({unit})" if unit else "catch so far",
         origin=table.origin,
         yearless=table.yearless,

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from baranov.distributions import counts
+import numpy as np
+
+from baranov.distributions import continuous, counts
 from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import beside, deviation, safe_log
 from baranov.distributions.removals import removals
@@ -154,3 +156,36 @@ def depletion(law: Callable[[Builder], None], m: Builder) -> None:
             m.report(**{chance: -pt.expm1(-m.typical().parameter(catchability) * effort)})
     if m.has("area"):
         m.report(density=m.parameter("N") / m.data("area"))
+
+
+def open_season(m: Builder, error: str, pulses: int) -> None:
+    """Recruits arrive in pulses, and each catch is taken in the middle of its period.
+
+    This is the catch equation with the catches known (7.1). N is one period before the first.
+    """
+    catch, time, half, N = m.observed, m.data("time"), m.data("duration") / 2, m.parameter("N")
+    M, sizes = m.parameter("M"), [m.parameter(f"P{j + 1}") for j in range(pulses)]
+    arrivals = [m.data(f"arrival{j + 1}") for j in range(pulses)]
+    # Every gain and loss is carried back to time 0, so that they add up.
+    entered = N * pt.ones_like(time)
+    for size, arrival in zip(sizes, arrivals, strict=True):
+        entered += size * pt.exp(M * arrival[..., None]) * (time >= arrival[..., None])
+    removed = catch * pt.exp(M * (time + half))
+    left = entered - sum_before(removed)
+    m.penalty = pt.switch((removed - left).max(axis=-1) < 0, 0.0, np.inf)
+    abundance = pt.maximum(left, 1e-12 * N) * pt.exp(-M * time)
+    if m.has("beta"):
+        alpha, beta, usual = m.parameter("alpha"), m.parameter("beta"), m.data("mean_effort")
+        mu = m.parameter("level") * (m.data("effort") / usual) ** alpha * (abundance / N) ** beta
+        m.report(q=m.parameter("level") / (usual**alpha * N**beta) * pt.exp(M * half))
+    else:
+        mu = m.parameter("q") * m.data("effort") * abundance * pt.exp(-M * half)
+    law = continuous.lognormal if error == "lognormal" else continuous.normal
+    m.observe("catch", law(catch, mu, m.parameter("sigma2")), dims="period")
+    if not m.summed:  # else each has a value for every timing
+        m.report(
+            abundance=abundance,
+            exploitation_rate=catch.sum() / (N + sum(sizes)),
+            escapement=(left - removed)[-1] * pt.exp(-M * m.data("end")),
+            **{f"P{j + 1}_day": day + m.data("origin") for j, day in enumerate(arrivals)},
+        )

@@ -1,6 +1,8 @@
 """The options of a depletion model, and the usual candidates."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,10 @@ from baranov.families.depletion.table import is_by_pass
 from baranov.families.family import Catalogue, Options, Spec, formulas_in, listed, with_effects
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.sheet import Sheet
+from baranov.tables.times import as_date
 
+OPEN_ERRORS = ("normal", "lognormal")
+_MOST_SEARCHED = 4
 POOLED = {
     "poisson": "a site's N is Poisson, with mean density * area",
     "negative_binomial": "a site's N is negative binomial, with mean density * area",
@@ -28,7 +33,9 @@ class DepletionSpec(Spec):
     two regressions. `in_weight` says that catches are weights, so that N is a biomass. `weighting`
     holds the two beta parameters of Carle and Strub's estimator. `pooled`, "poisson" or
     "negative_binomial", fits many sites at once, with the parameters `density` and `p`. `effects`
-    gives those formulas, or at one site `q`.
+    gives those formulas, or at one site `q`. `pulses` opens the population to recruits: a number of
+    pulses to search for, or their periods or dates. `exponents` then raises effort and abundance to
+    powers.
     """
 
     error: str = "leslie"
@@ -38,6 +45,8 @@ class DepletionSpec(Spec):
     in_weight: bool = False
     weighting: tuple[float, float] = (1.0, 1.0)
     pooled: str | None = None
+    pulses: int | Sequence[float | str] | None = None
+    exponents: bool = False
 
     family = "depletion"
 
@@ -54,6 +63,8 @@ class DepletionSpec(Spec):
                     "Pooled sites are counts of animals from closed populations, so they take no "
                     "other error, natural mortality or weights."
                 )
+        if self.pulses is not None or self.exponents:
+            self._check_open()
         law = LAWS[self.error]
         if self.natural_mortality and (law.regression or law.weighted):
             raise InputError(f"{self.error} has no natural mortality. Use leslie or multinomial.")
@@ -65,13 +76,44 @@ class DepletionSpec(Spec):
             raise InputError("weighting takes two numbers: alpha and beta.")
         self._set("weighting", tuple(number_option("weighting", w, 1e-3) for w in self.weighting))
 
+    def _check_open(self) -> None:
+        if self.error == "leslie":  # which is only the default
+            self._set("error", "normal")
+        if self.error not in OPEN_ERRORS or self.pooled or self.effects:
+            raise InputError(
+                "An open population takes the normal or the lognormal error, for one site, with no "
+                "formulas."
+            )
+        if isinstance(self.pulses, list | tuple | np.ndarray):
+            days = tuple(
+                as_date(day, "pulse's date")
+                if isinstance(day, str | date)
+                else number_option("A pulse's period", day, -1e30)
+                for day in np.asarray(self.pulses, dtype=object).tolist()
+            )
+            self._set("pulses", days or 0)
+        else:
+            count = number_option("pulses", self.pulses or 0, 0, _MOST_SEARCHED, whole=True)
+            self._set("pulses", int(count))
+        if "M" in self.priors and self.natural_mortality is None:
+            self._set("natural_mortality", "free")
+
     @property
     def name(self) -> str:
         if self.pooled:
             return with_effects(f"pooled {self.pooled}", self)
         rate = self.natural_mortality
         mortality = "" if not rate else "/M free" if rate == "free" else f"/M={rate:g}"
+        if self.pulses is not None:
+            powers = "/exponents" if self.exponents else ""
+            return f"{self.error}/{_pulses_in_words(self.pulses)}{powers}{mortality}"
         return with_effects(self.error + ("/ricker" if self.ricker else "") + mortality, self)
+
+
+def _pulses_in_words(pulses: int | Sequence[float | str]) -> str:
+    if isinstance(pulses, int):
+        return {0: "no pulse", 1: "1 pulse"}.get(pulses, f"{pulses} pulses")
+    return "pulse at " + ", ".join(day if isinstance(day, str) else f"{day:g}" for day in pulses)
 
 
 def candidates(
@@ -79,6 +121,12 @@ def candidates(
 ) -> list[Options]:
     if curves:
         raise InputError("Depletion has one curve. Choose its methods with --error.")
+    if days := options.pop("pulse_at", ()):
+        if "pulses" in options:
+            raise InputError("Give --pulses to search for the days, or --pulse-at, but not both.")
+        options["pulses"] = list(days)
+    if (options.get("pulses") is not None or options.get("exponents")) and "pooled" not in options:
+        return [{"error": error, **options} for error in errors or OPEN_ERRORS]
     if pooled := options.pop("pooled", None):
         laws = [pooled] if isinstance(pooled, str) else pooled
         return [

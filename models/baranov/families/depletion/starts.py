@@ -9,6 +9,7 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.depletion.laws import LAWS, equation
 from baranov.families.depletion.model import depletion
+from baranov.families.depletion.open_season import pose_open
 from baranov.families.depletion.pooled import pose_pooled
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.table import fished
@@ -107,6 +108,8 @@ def _quantities(
 def pose(spec: DepletionSpec, table: Table) -> Problem:
     if spec.pooled:
         return pose_pooled(spec, table)
+    if spec.pulses is not None:
+        return pose_open(spec, table)
     period, table, law = table["period"], fished(table), LAWS[spec.error]
     _require_suited(spec, table)
     catch, effort, rate = table["catch"], table["effort"], spec.natural_mortality
