@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from baranov import datasets
     from baranov.api.comparison import Comparison, compare
-    from baranov.api.families import Depletion, Recruitment, Seaweed, Selectivity, Sighting, Tagging
+    from baranov.api.families import (
+        Cohort,
+        Depletion,
+        Recruitment,
+        Seaweed,
+        Selectivity,
+        Sighting,
+        Tagging,
+    )
     from baranov.api.fit import Fit, Posterior, likelihood_ratio
     from baranov.api.loading import load
     from baranov.errors import InputError
@@ -17,9 +25,9 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Comparison", "Curve", "Depletion", "Fit", "InputError", "Parameter", "Posterior", "Prior",
-    "Recruitment", "Seaweed", "Selectivity", "Sighting", "Tagging", "compare", "datasets",
-    "likelihood_ratio", "load", "read_table",
+    "Cohort", "Comparison", "Curve", "Depletion", "Fit", "InputError", "Parameter", "Posterior",
+    "Prior", "Recruitment", "Seaweed", "Selectivity", "Sighting", "Tagging", "compare",
+    "datasets", "likelihood_ratio", "load", "read_table",
 ]  # fmt: skip
 
 # Imported on first use, so that `baranov --help` starts at once.

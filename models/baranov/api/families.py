@@ -6,8 +6,11 @@ from typing import Any
 import pandas as pd
 
 from baranov.analysis.reading import Data, read
+from baranov.api.fit import Fit
 from baranov.api.model import Model
 from baranov.families import DECLARED
+from baranov.families.cohort.results import stock_and_recruits
+from baranov.families.cohort.spec import CohortSpec
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.family import family_named
 from baranov.families.recruitment.spec import RecruitmentSpec
@@ -64,8 +67,19 @@ class Seaweed(SeaweedSpec, Model):
         return seaweed.solution(days, kF=kF, M=M, D=D, H=H, L=L)
 
 
+@dataclass(frozen=True, repr=False)
+class Cohort(CohortSpec, Model):
+    __doc__ = CohortSpec.__doc__
+
+    @staticmethod
+    def stock_and_recruits(fit: Fit) -> pd.DataFrame:
+        """Each year's spawning biomass with the recruits that it produced, for `Recruitment`."""
+        return stock_and_recruits(fit.estimates)
+
+
 _CLASSES: dict[str, type[Model]] = {
-    cls.family: cls for cls in (Recruitment, Selectivity, Depletion, Sighting, Tagging, Seaweed)
+    cls.family: cls
+    for cls in (Recruitment, Selectivity, Depletion, Sighting, Tagging, Seaweed, Cohort)
 }
 
 

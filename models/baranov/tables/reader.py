@@ -21,6 +21,7 @@ from baranov.tables.frames import selected, turned, with_missing
 from baranov.tables.grid import Grid, transposed
 from baranov.tables.layout import Layout, arrange, stacked
 from baranov.tables.limits import MOST_BYTES, require_within
+from baranov.tables.lowestoft import is_lowestoft, lowestoft_layout
 from baranov.tables.mark import is_mark, mark_layout
 from baranov.tables.stored_frames import is_stored_frame, stored_frames, unpacked
 from baranov.tables.text_file import text_grid
@@ -119,7 +120,7 @@ def read_table(
     header_row: int | None = None,
     transpose: bool = False,
 ) -> pd.DataFrame:
-    """Reads text, a workbook, Parquet, R's files or MARK's, from a path, an open file or "-".
+    """Reads text, a workbook, or a Parquet, R, MARK or Lowestoft file: a path, a file or "-".
 
     The index holds the file's row numbers. `where` keeps the rows that meet a condition, such as
     "year >= 2001 and site != 'B'", and `missing` gives codes for a missing value. The other options
@@ -151,7 +152,9 @@ def read_table(
                 )
             else:
                 text, notes, warnings = decode(content, name, encoding)
-                if is_mark(text):
+                if is_lowestoft(text):
+                    layout, separator = lowestoft_layout(text, name), ""
+                elif is_mark(text):
                     layout, separator = mark_layout(text, name), ""
                 else:
                     grid, separator = text_grid(text, name, separator)

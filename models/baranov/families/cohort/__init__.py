@@ -1,0 +1,1 @@
+"""Cohort analysis: a stock back-calculated from its catches at age."""

@@ -1,0 +1,49 @@
+"""A cohort analysis's answer in words."""
+
+from baranov.families.answering import THESIS, Answering
+from baranov.families.cohort.spec import CohortSpec
+from baranov.families.cohort.stock import Stock
+from baranov.families.phrasing import Figures
+from baranov.tables.table import Table
+
+_SIZES = {
+    "last_SSB": "spawning biomass",
+    "last_biomass": "biomass",
+    "last_abundance": "number of fish",
+}
+
+
+def _sentence(spec: CohortSpec, table: Table, figures: Figures) -> str:
+    stock = Stock(spec, table)
+    if stock.single:
+        return f"The cohort numbered about {figures['recruitment'].text()} at age {stock.ages[0]}."
+    parts = {f"the {words} was": name for name, words in _SIZES.items()}
+    parts |= {
+        f"recruitment at age {stock.ages[0]} was": "last_recruitment",
+        "F averaged over the ages was": "last_mean_F",
+    }
+    known = [(words, figures[name]) for words, name in parts.items() if name in figures]
+    listed = "; ".join(
+        f"{words} {figure.text(first=not i)}" for i, (words, figure) in enumerate(known)
+    )
+    return f"In {stock.years[-1]}, {listed}. Sizes are in the units of the catch and the weights."
+
+
+def _assumptions(spec: CohortSpec, table: Table) -> str:
+    text = (
+        "The catches at age and M are exact, and no fish enters or leaves but by birth and death."
+    )
+    tuned = (
+        " Each index has followed the stock in one way throughout."
+        if Stock(spec, table).tuned
+        else ""
+    )
+    return text + tuned
+
+
+ANSWERING = Answering(
+    subject="the stock by cohort analysis of its catches at age (Hiramatsu, n.d., ch. VII)",
+    references=[THESIS],
+    sentence=_sentence,
+    assumptions=_assumptions,
+)

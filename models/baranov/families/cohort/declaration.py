@@ -1,0 +1,86 @@
+"""The cohort command, its columns and its options."""
+
+from baranov.families.declaration import Declaration, Option
+from baranov.families.shared import CATCH_ROLE, YEAR_ROLE
+from baranov.tables.roles import Role
+
+DECLARATION = Declaration(
+    name="cohort",
+    package=str(__package__),
+    purpose="Numbers and fishing mortality at age, from catches at age (VPA).",
+    columns="ages by years, either way round; or year, age and catch",
+    example="cohort_simulated --terminal free",
+    roles=(
+        YEAR_ROLE,
+        CATCH_ROLE,
+        Role("age", spellings="ages 年齢 齢", phrases=("age",), holds="anything", common=True),
+        Role("natural_mortality", spellings="m natmort nm 自然死亡係数", common=True),
+        Role(
+            "weight",
+            spellings="waa wt sw 体重",
+            phrases=("weight|wt",),
+            allowed="mean",
+            common=True,
+        ),
+        Role("maturity", spellings="maa mat mo 成熟率", phrases=("maturity|mature",), common=True),
+        Role("index", spellings="cpue 指標値", common=True),
+        Role("index_name", spellings="survey fleet", holds="anything", common=True),
+        Role("index_of", holds="anything", common=True),
+    ),
+    options=(
+        Option(
+            "natural-mortality", "number_or_text", "M a year, or a file of M at age.", "RATE|FILE"
+        ),
+        Option("weight", "text", "A file of the weight at age.", "FILE"),
+        Option("maturity", "text", "A file of the share mature at age.", "FILE"),
+        Option(
+            "index",
+            "text",
+            "A file of abundance indices to tune to; repeat for more.",
+            "FILE",
+            repeats=True,
+        ),
+        Option(
+            "index-of",
+            "text",
+            "What an index measures: numbers, biomass or ssb, then any ages and time of year, as "
+            "in 'numbers 1-3 at 0.5'. Give one for all, or one for each.",
+            "WHAT",
+            repeats=True,
+        ),
+        Option(
+            "plus-group",
+            "word_or_number",
+            "Pool the ages from this one up; or 'none', if the oldest is one age.",
+            words=("none",),
+        ),
+        Option(
+            "terminal",
+            "choice",
+            "The rule for the last year's F. The default is selectivity if tuned, else mean.",
+            words=("mean", "selectivity", "free"),
+        ),
+        Option(
+            "terminal-years",
+            "text",
+            "The years for that rule. The default is the three before the last.",
+            "FIRST-LAST",
+        ),
+        Option("terminal-f", "number", "Fix the last F instead, as a single cohort needs.", "F"),
+        Option(
+            "recruit-years",
+            "text",
+            "The youngest age's last F is its mean over these years.",
+            "FIRST-LAST",
+        ),
+        Option("last-recruits", "number", "Or give the youngest age's last number.", "N"),
+        Option("exponents", "flag", "Let each index follow a power of abundance."),
+        Option(
+            "ridge",
+            "number",
+            "The weight, under 1, of a penalty on the squares of the last F.",
+            "X",
+        ),
+        Option("peels", "whole", "Retrospective peels. The default is 5.", "N"),
+    ),
+)

@@ -1,0 +1,86 @@
+"""The model of a tuned cohort analysis. The catch equation itself is in `vpa`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baranov.families.cohort.terminal import LEVELS
+from baranov.families.cohort.vpa import Method, present, reconstruct
+from baranov.inference.builder import Builder
+from baranov.lazy import Tensor, pm, pt
+
+
+def numbers_and_rates(
+    xp: Any, method: Method, data: Mapping[str, Tensor], terminal: Tensor
+) -> tuple[Tensor, Tensor]:
+    """As [age, year]. The last recruits bear on no other cell, so their F can be set afterwards."""
+    catch, M = data["catch"], data["M"]
+    N, F = reconstruct(xp, method, catch, M, terminal)
+    if "recruit_shares" in data:
+        first = ((F[0] * data["recruit_shares"]).sum() + data["recruit_F"])[None]
+        F[0] = xp.concatenate([F[0][:-1], first])
+        N[0] = xp.concatenate([N[0][:-1], present(xp, method.exact, catch[0][-1], first, M[0][-1])])
+    return xp.stack(N), xp.stack(F)
+
+
+def results(data: Mapping[str, Tensor], N: Tensor, F: Tensor) -> dict[str, Tensor]:
+    yearly = {"abundance": N.sum(axis=0), "recruitment": N[0], "mean_F": F.sum(axis=0) / F.shape[0]}
+    yearly |= {name: (N * data[name]).sum(axis=0) for name in ("biomass", "SSB") if name in data}
+    last = {f"last_{name}": values[-1] for name, values in yearly.items()}
+    return yearly | last | {"N": N.reshape((-1,)), "F": F.reshape((-1,))}
+
+
+def measured(xp: Any, method: Method, data: Mapping[str, Tensor], N: Tensor, F: Tensor) -> Tensor:
+    """What each value of an index stands for. It may be in the year after the last catch."""
+    Z = F + data["M"]
+    left = N[:, -1] * xp.exp(-Z[:, -1])
+    oldest = left[-2:-1] + left[-1:] if method.plus else left[-2:-1]
+    following = xp.concatenate([xp.zeros_like(oldest), left[:-2], oldest])
+    N, Z = (
+        xp.concatenate([own, more[:, None]], axis=1).reshape((-1,))
+        for own, more in ((N, following), (Z, Z[:, -1]))
+    )
+    cells, values = (data[name].astype("int64") for name in ("cell_of_part", "value_of_part"))
+    parts = data["part_weight"] * N[cells] * xp.exp(-data["part_time"] * Z[cells])
+    if xp is np:
+        return np.bincount(values, parts)
+    return pt.inc_subtensor(pt.zeros_like(data["observed"])[values], parts)
+
+
+def _terminal(m: Builder) -> Tensor:
+    F = m.parameter("terminal_F")
+    if not m.has("selectivity"):  # with a stand-in for the youngest, if that is set another way
+        return pt.concatenate([F[:1], F]) if m.has("recruit_shares") else F
+    spacing = LEVELS[1] - LEVELS[0]
+    place = (pt.clip(pt.log(F), LEVELS[0], LEVELS[-1]) - LEVELS[0]) / spacing
+    away = pt.abs(place - np.arange(-1.0, len(LEVELS) + 1))
+    outer, inner = pt.maximum(2 - away, 0.0), pt.maximum(1 - away, 0.0)
+    splines = (outer * outer * outer - 4 * inner * inner * inner) / 6
+    return F * pt.exp((splines[:, None] * m.data("selectivity")).sum(axis=0))
+
+
+def tuned(method: Method, m: Builder) -> None:
+    """The catches and the last F give the whole stock, and each index follows a part of it."""
+    N, F = numbers_and_rates(pt, method, m.values, _terminal(m))
+    X, index = measured(pt, method, m.values, N, F), m.data("index_of_value").astype("int64")
+    if m.has("b"):
+        b, usual = m.parameter("b"), m.data("usual_size")
+        mu = pt.log(m.parameter("level"))[index] + b[index] * pt.log(X / usual[index])
+        m.report(q=m.parameter("level") / usual**b)
+    else:
+        mu = pt.log(m.parameter("q"))[index] + pt.log(X)
+    sigma = pt.sqrt(m.parameter("sigma2"))
+    pm.LogNormal(
+        "index",
+        mu=mu,
+        sigma=sigma[index] if sigma.ndim else sigma,
+        observed=m.observed,
+        dims="value",
+    )
+    if m.has("ridge"):
+        m.penalty = (
+            m.data("ridge") / (1 - m.data("ridge")) * pt.sqr(m.parameter("terminal_F")).sum()
+        )
+        m.report(penalty=m.penalty)
+    m.report(**results(m.values, N, F))

@@ -1,0 +1,156 @@
+"""What a cohort analysis reports, tuned or not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError, Unsuited
+from baranov.families.cohort.spec import CURVES, ERRORS, CohortSpec
+from baranov.families.cohort.stock import Stock
+from baranov.families.cohort.vpa import present
+from baranov.inference.parameters import Quantity, Series
+from baranov.tables.table import Table
+
+_YEARLY = {
+    "SSB": "spawning biomass",
+    "biomass": "biomass",
+    "abundance": "number of all ages",
+    "recruitment": "number at the youngest age",
+    "mean_F": "F, averaged over the ages",
+}
+
+
+def _recruit_F(stock: Stock, number: float) -> float:
+    from scipy.optimize import brentq
+
+    def surplus(F: float) -> float:
+        return float(
+            present(np, stock.method.exact, stock.catch[0, -1], F, stock.M[0, -1]) - number
+        )
+
+    if surplus(10.0) >= 0 or surplus(1e-9) <= 0:
+        raise Unsuited(
+            f"{number:g} last recruits cannot have given a catch of {stock.catch[0, -1]:g}. "
+            "Check their unit."
+        )
+    return float(brentq(surplus, 1e-9, 10.0, xtol=1e-14))
+
+
+def stock_inputs(stock: Stock) -> dict[str, Any]:
+    spec, count = stock.spec, len(stock.years)
+    inputs: dict[str, Any] = {"catch": stock.catch, "M": stock.M}
+    inputs |= {
+        name: stock.per_fish(name.lower())[:, :count]
+        for name in _yearly(stock)
+        if name in ("SSB", "biomass")
+    }
+    if spec.recruit_years:
+        places = stock.places_of(spec.recruit_years)
+        inputs |= {
+            "recruit_shares": np.bincount(places, minlength=count) / len(places),
+            "recruit_F": 0.0,
+        }
+    elif spec.last_recruits:
+        inputs |= {
+            "recruit_shares": np.zeros(count),
+            "recruit_F": _recruit_F(stock, spec.last_recruits),
+        }
+    return inputs
+
+
+def _yearly(stock: Stock) -> list[str]:
+    lacking = {"SSB": "maturity" not in stock.table, "biomass": "weight" not in stock.table}
+    return [name for name in _YEARLY if not lacking.get(name)]
+
+
+def age_labels(stock: Stock) -> list[str]:
+    return list(map(str, stock.ages))
+
+
+def headline(stock: Stock) -> list[str]:
+    return [f"last_{name}" for name in (_yearly(stock)[0], "recruitment", "mean_F")]
+
+
+def reported(stock: Stock) -> list[Quantity]:
+    years = list(map(str, stock.years))
+    cells = [f"{age},{year}" for age in age_labels(stock) for year in years]
+    return [
+        *(
+            Quantity(name, meaning=f"{_YEARLY[name[5:]]}, in {years[-1]}")
+            for name in headline(stock)
+        ),
+        *(Series(name, labels=years, meaning=_YEARLY[name]) for name in _yearly(stock)),
+        Series("N", labels=cells, meaning="number at the start of the year, by age"),
+        Series("F", labels=cells, meaning="fishing mortality, by age and year"),
+    ]
+
+
+def equation(stock: Stock) -> str:
+    spec = stock.spec
+    parts = [f"{CURVES[spec.curve]}, with catches and M taken as exact"]
+    if stock.single:
+        return f"{parts[0]}; the oldest age's F is {spec.terminal_f:g}"
+    parts.append(
+        "the two oldest ages share one F"
+        + (", and the oldest is a plus group" if stock.method.plus else "")
+    )
+    if stock.rule in ("mean", "selectivity"):
+        years = stock.years[stock.places_of(spec.terminal_years)]
+        rule = "is its mean" if stock.rule == "mean" else "has the mean selectivity"
+        parts.append(f"the last year's F {rule} over {years.min()} to {years.max()}")
+    else:
+        parts.append(
+            f"the last year's F is {'free at each age' if stock.tuned else spec.terminal_f}"
+        )
+    if stock.tuned:
+        power = "b " if spec.exponents else ""
+        parts.append(
+            f"ln I ~ Normal(ln q + {power}ln X, sigma2), where X is what the index measures, "
+            f"and {ERRORS[spec.error]}"
+        )
+    if stock.tuned and spec.ridge:
+        parts.append(f"the squares of the free F have a penalty of weight {spec.ridge:g}")
+    return "; ".join(parts)
+
+
+def _series(estimates: pd.Series, name: str) -> pd.Series:
+    own = estimates[estimates.index.str.startswith(f"{name}[")]
+    return own.set_axis(own.index.str.slice(len(name) + 1, -1))
+
+
+def _by_age_and_year(estimates: pd.Series, name: str) -> pd.DataFrame:
+    own = _series(estimates, name)
+    cells = pd.MultiIndex.from_tuples(
+        [tuple(map(int, label.split(","))) for label in own.index], names=["age", None]
+    )
+    return own.set_axis(cells).unstack()
+
+
+def stock_and_recruits(estimates: pd.Series) -> pd.DataFrame:
+    """Each year is that of spawning, so recruits of age 1 come from the next year's numbers."""
+    spawning = _series(estimates, "SSB") if len(estimates) else estimates
+    if spawning.empty:
+        raise InputError(
+            "This fit has no spawning biomass. It needs --weight and --maturity, "
+            "and a table by years."
+        )
+    youngest = int(_series(estimates, "N").index[0].partition(",")[0])
+    count = len(spawning) - youngest
+    columns = {
+        "stock": spawning.to_numpy()[:count],
+        "recruits": _series(estimates, "recruitment").to_numpy()[youngest:],
+    }
+    return pd.DataFrame({"year": spawning.index[:count].astype(int)} | columns)
+
+
+def tables(
+    spec: CohortSpec, table: Table, estimates: pd.Series
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    if not Stock(spec, table).single:
+        yield from (
+            (f"{name}_at_age", _by_age_and_year(estimates, name).reset_index()) for name in "NF"
+        )
+        if "maturity" in table:
+            yield "stock_and_recruits", stock_and_recruits(estimates)

@@ -1,0 +1,127 @@
+"""The options of a cohort analysis."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any
+
+from baranov.errors import InputError, require_choice
+from baranov.families.cohort.matrices import is_stored, matrix_from
+from baranov.families.family import Catalogue, Spec, every_pairing, listed
+from baranov.families.validation import number_option
+
+CURVES = {
+    "exact": "C = N F / (F + M) (1 - exp(-F - M)), N_(a+1,y+1) = N_(a,y) exp(-F - M)",
+    "pope": "N_(a,y) = N_(a+1,y+1) exp(M) + C_(a,y) exp(M/2)",
+}
+ERRORS = {
+    "lognormal": "each index has its own variance",
+    "lognormal_common": "all indices have one variance, as in least squares",
+}
+RULES = ("mean", "selectivity", "free")
+
+
+def _years(name: str, given: Any) -> tuple[int, ...] | None:
+    if given is None:
+        return None
+    if isinstance(given, str | int):
+        found = re.fullmatch(r"(\d+)(?:\s*[-:]\s*(\d+))?", str(given).strip())
+        if not found or int(found[1]) > int(found[2] or found[1]):
+            raise InputError(f"{name} must be a range of years, such as 2008-2010, not '{given}'.")
+        given = range(int(found[1]), min(int(found[2] or found[1]), int(found[1]) + 999) + 1)
+    return tuple(int(number_option(name, year, whole=True)) for year in given) or None
+
+
+@dataclass(frozen=True, repr=False)
+class CohortSpec(Spec):
+    """Numbers and fishing mortality at age, back-calculated from the catches (Hiramatsu, eq. 7.1).
+
+    The data are the catch in numbers by age and year. `natural_mortality` is a rate or a table, and
+    `weight`, `maturity` and each `index` a table: a path or a DataFrame. `index_of` says what each
+    index measures, as in "ssb" or "numbers 1-3 at 0.5". The oldest age is a plus group unless
+    `plus_group` is "none", or an age from which to pool. `terminal` is the rule for the last year's
+    F: "mean" or "selectivity", over `terminal_years`, or "free"; or `terminal_f` fixes it.
+    `recruit_years` or `last_recruits` sets the youngest age's instead. `exponents` and `ridge` are
+    for tuning, and `peels` is the number of retrospective runs.
+    """
+
+    curve: str = "exact"
+    error: str = "lognormal"
+    _: KW_ONLY
+    natural_mortality: Any = None
+    weight: Any = None
+    maturity: Any = None
+    index: Any = ()
+    index_of: Sequence[str] = ()
+    plus_group: float | str | None = None
+    terminal: str | None = None
+    terminal_years: Any = None
+    terminal_f: float | None = None
+    recruit_years: Any = None
+    last_recruits: float | None = None
+    exponents: bool = False
+    ridge: float = 0.0
+    peels: int = 5
+
+    family = "cohort"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("curve", self.curve, CURVES)
+        require_choice("error", self.error, ERRORS)
+        self._load_tables()
+        for name in ("terminal_years", "recruit_years"):
+            self._set(name, _years(name, getattr(self, name)))
+        for name in ("terminal_f", "last_recruits"):
+            if (value := getattr(self, name)) is not None:
+                self._set(name, number_option(name, value, 1e-9))
+        self._set("ridge", number_option("ridge", self.ridge, 0, 0.9999))
+        self._set("peels", int(number_option("peels", self.peels, 0, 30, whole=True)))
+        if isinstance(self.plus_group, bool):
+            self._set("plus_group", None if self.plus_group else "none")
+        if self.plus_group not in (None, "none"):
+            self._set("plus_group", int(number_option("plus_group", self.plus_group, whole=True)))
+        if self.terminal is not None:
+            require_choice("terminal rule", self.terminal, RULES)
+        if self.terminal_f and (self.terminal or self.terminal_years):
+            raise InputError("terminal_f fixes the last F, so it takes no rule or years for that.")
+        if self.terminal == "free" and self.terminal_years:
+            raise InputError("A free last F takes no terminal_years. Leave one of them out.")
+        if self.recruit_years and self.last_recruits:
+            raise InputError("Give recruit_years or last_recruits, but not both.")
+
+    def _load_tables(self) -> None:
+        if isinstance(self.natural_mortality, Real):
+            self._set(
+                "natural_mortality",
+                number_option("natural_mortality", self.natural_mortality, 0, 10),
+            )
+        for role in ("natural_mortality", "weight", "maturity"):
+            if not isinstance(given := getattr(self, role), float | None):
+                self._set(role, matrix_from(given, role))
+        several = isinstance(self.index, list | tuple) and not is_stored(self.index)
+        indices = self.index if several else () if self.index is None else [self.index]
+        self._set("index", tuple(matrix_from(own, "index") for own in indices))
+        self._set(
+            "index_of", (self.index_of,) if isinstance(self.index_of, str) else tuple(self.index_of)
+        )
+
+    @property
+    def name(self) -> str:
+        parts = [
+            self.curve,
+            self.error != "lognormal" and self.error,
+            self.terminal,
+            self.terminal_f and f"F={self.terminal_f:g}",
+            self.exponents and "exponents",
+            self.ridge and f"ridge {self.ridge:g}",
+        ]
+        return "/".join(str(part) for part in parts if part)
+
+
+candidates = every_pairing(["exact"], "lognormal")
+
+
+def catalogue() -> Catalogue:
+    return listed("curve", CURVES) + listed("error", ERRORS)

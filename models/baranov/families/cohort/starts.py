@@ -1,0 +1,107 @@
+"""A tuned analysis's parameters, with starts from the data, and its problem for the engine."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from baranov.errors import Unsuited
+from baranov.families.cohort.model import measured, numbers_and_rates, tuned
+from baranov.families.cohort.results import age_labels, equation, headline, reported, stock_inputs
+from baranov.families.cohort.spec import CohortSpec
+from baranov.families.cohort.stock import Stock
+from baranov.families.cohort.terminal import mean_rule, selectivity_spline
+from baranov.families.scatter import variance
+from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.priors import Prior
+from baranov.inference.problem import Problem
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+_USUAL_F = 0.3
+
+
+def _terminal_parameter(stock: Stock, start: Array) -> Parameter:
+    prior = Prior("LogNormal", mu=math.log(_USUAL_F), sigma=1.25)
+    if stock.rule == "selectivity":
+        return Parameter("terminal_F", start.max(), prior=prior, meaning="last year's largest F")
+    first = 1 if stock.spec.recruit_years or stock.spec.last_recruits else 0
+    labels = age_labels(stock)[first:-1]
+    return Parameter(
+        "terminal_F", start[first:], labels=labels, prior=prior, meaning="last year's F, by age"
+    )
+
+
+def _by_index(name: str, starts: Array, labels: list[str], meaning: str) -> Parameter:
+    """Indices have units of their own, so one prior is stretched to each."""
+    prior = Prior("LogNormal", mu=0, sigma=2.5)
+    return SpecialParameter(name, starts, labels=labels, prior=prior, units=starts, meaning=meaning)
+
+
+def _index_parameters(stock: Stock, inputs: dict[str, Any], start: Array) -> list[Quantity]:
+    spec, labels, which = stock.spec, stock.index_names, inputs["index_of_value"]
+    sizes = measured(np, stock.method, inputs, *numbers_and_rates(np, stock.method, inputs, start))
+    usual, level = (
+        np.exp(np.bincount(which, np.log(own)) / np.bincount(which))
+        for own in (sizes, inputs["observed"])
+    )
+    meaning = "the index for each unit of what it measures"
+    found: list[Quantity] = [_by_index("q", level / usual, labels, meaning)]
+    if spec.exponents:
+        inputs["usual_size"] = usual
+        found = [
+            Quantity("q", labels=labels, meaning=meaning),
+            _by_index("level", level, labels, "the index at a usual size of stock"),
+        ]
+        if "exponent" in stock.values:  # a peel keeps those of the whole fit
+            inputs["b"] = stock.values["exponent"][np.unique(which, return_index=True)[1]]
+        else:
+            prior = Prior("Normal", mu=1, sigma=0.75)
+            found.append(
+                Parameter(
+                    "b",
+                    np.ones(len(labels)),
+                    lower=-math.inf,
+                    scale=0.5,
+                    labels=labels,
+                    prior=prior,
+                    meaning="the index's exponent",
+                )
+            )
+    each = tuple(labels) if spec.error == "lognormal" else ()
+    return [*found, variance(0.1, "variance of the index's logarithm", each)]
+
+
+def pose(spec: CohortSpec, table: Table) -> Problem:
+    stock = Stock(spec, table)
+    if not stock.tuned:
+        raise Unsuited("An untuned cohort analysis has no likelihood. Tune it with --index FILE.")
+    inputs = stock_inputs(stock) | stock.index_inputs()
+    start = np.clip(np.nan_to_num(mean_rule(stock)[0], nan=_USUAL_F), 0.03, 1.5)
+    if stock.rule == "selectivity":
+        inputs["selectivity"] = selectivity_spline(stock)
+    quantities = [_terminal_parameter(stock, start), *_index_parameters(stock, inputs, start)]
+    if spec.ridge:
+        inputs["ridge"] = spec.ridge
+        quantities.append(
+            Quantity("penalty", closed=True, meaning="the ridge's, on the log-likelihood")
+        )
+    pairs = zip(stock.values["index_name"], stock.values["year"], strict=True)
+    labels = [f"{name}, {year:.0f}" for name, year in pairs]
+    return Problem(
+        structure=("cohort", stock.method),
+        inputs=inputs,
+        quantities=[*quantities, *reported(stock)],
+        model=partial(tuned, stock.method),
+        axes=lambda: {"value": labels},
+        equation=equation(stock),
+        response="index",
+        unit="value of an index",
+        observations=len(stock.values),
+        headline=headline(stock),
+        tries=4,
+        one_peak=stock.rule == "selectivity",
+        slow=True,
+        penalty="penalty" if spec.ridge else "",
+    )

@@ -1,0 +1,105 @@
+"""A checked table as arrays by age and year, with the rules that its options come to."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from baranov.errors import Unsuited
+from baranov.families.cohort.indices import measure_of
+from baranov.families.cohort.spec import CohortSpec
+from baranov.families.cohort.vpa import Method
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+_LEAST_M = 1e-9
+_USUAL_YEARS, _USUAL_DOUBLINGS = 3, 6  # so that one kernel serves any series of up to 64 years
+
+
+class Stock:
+    def __init__(self, spec: CohortSpec, table: Table) -> None:
+        self.spec, self.table = spec, table
+        self._cells = table.take(~np.isnan(table["age"]))
+        self.values = table.take(np.isnan(table["age"]))  # of the indices
+        self.ages = np.unique(self._cells["age"]).astype(int)
+        self.single = len(self._cells) == len(self.ages)
+        catch = self.by_age("catch")
+        self.extra = not (self.single or catch[:, -1].any())  # a last year with indices only
+        count = catch.shape[1] - self.extra
+        self.catch = catch[:, :count]
+        self.M = np.maximum(self.by_age("natural_mortality")[:, :count], _LEAST_M)
+        self.years = np.empty(0, int) if self.single else self.by_age("year")[0, :count].astype(int)
+        doublings = max(_USUAL_DOUBLINGS, math.ceil(math.log2(count)))
+        plus = spec.plus_group != "none" and not self.single
+        self.method = Method(len(self.ages), doublings, spec.curve == "exact", plus)
+
+    def by_age(self, role: str) -> Array:
+        return self._cells[role].reshape(len(self.ages), -1)
+
+    @property
+    def tuned(self) -> bool:
+        return self.rule in ("selectivity", "free")
+
+    @cached_property
+    def rule(self) -> str:
+        if self.spec.terminal_f:
+            return "given"
+        if self.single:
+            raise Unsuited("A single cohort needs the F of its oldest age. Add --terminal-f.")
+        rule = self.spec.terminal or ("selectivity" if len(self.values) else "mean")
+        if rule != "mean" and not len(self.values):
+            raise Unsuited(f"The rule '{rule}' tunes the last F to an index. Add --index FILE.")
+        return rule
+
+    def places_of(self, years: tuple[int, ...] | None) -> Array:
+        """The usual years are the three before the last."""
+        earlier = self.years[:-1]
+        if years and not np.isin(years, earlier).all():
+            raise Unsuited(
+                f"The years to average, {min(years)} to {max(years)}, must lie from {earlier[0]} "
+                f"to {earlier[-1]}, before the last catch."
+            )
+        return np.searchsorted(earlier, years or earlier[-_USUAL_YEARS:])
+
+    @cached_property
+    def index_names(self) -> list[str]:
+        return list(dict.fromkeys(self.values["index_name"].tolist())) if len(self.values) else []
+
+    def per_fish(self, kind: str) -> Array:
+        """What one fish adds to "numbers", "biomass" or "ssb", with a year after the last catch."""
+        needed = {"numbers": [], "biomass": ["weight"], "ssb": ["weight", "maturity"]}[kind]
+        if lacking := [role for role in needed if role not in self.table]:
+            raise Unsuited(
+                f"An index of {kind} needs the {lacking[0]} at age. Add --{lacking[0]} FILE."
+            )
+        found = np.prod([np.ones_like(self.by_age("catch")), *map(self.by_age, needed)], axis=0)
+        return np.asarray(found if self.extra else np.pad(found, [(0, 0), (0, 1)]))
+
+    def index_inputs(self) -> dict[str, Array]:
+        """Each value of an index is a weighted sum of some cells, at some time of their year."""
+        texts, year = self.values["index_of"], (self.values["year"] - self.years[0]).astype(int)
+        weights, when = np.zeros((len(year), len(self.ages))), np.zeros(len(year))
+        for text in set(texts.tolist()):
+            measure, own = measure_of(text), texts == text
+            assert measure
+            counted = (self.ages >= measure.first) & (self.ages <= measure.last)
+            weights[own] = self.per_fish(measure.kind)[:, year[own]].T * counted
+            when[own] = measure.when
+        weights[year == len(self.years), 0] = 0.0
+        if not weights.any(axis=1).all():
+            name = self.values["index_name"][weights.any(axis=1).argmin()]
+            raise Unsuited(
+                f"The fish that the index '{name}' measures have no weight or maturity. "
+                "Check those files."
+            )
+        value, age = np.nonzero(weights)
+        return {
+            "observed": self.values["index"],
+            "index_of_value": np.array(
+                [self.index_names.index(n) for n in self.values["index_name"]]
+            ),
+            "value_of_part": value,
+            "cell_of_part": age * (len(self.years) + 1) + year[value],
+            "part_weight": weights[value, age],
+            "part_time": when[value],
+        }

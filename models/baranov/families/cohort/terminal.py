@@ -1,0 +1,82 @@
+"""The last year's F, where it is to agree with the years before it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from baranov.families.cohort.stock import Stock
+from baranov.families.cohort.vpa import reconstruct
+from baranov.lazy import Array
+
+LEVELS = np.linspace(math.log(1e-3), math.log(8.0), 121)  # of the largest F, in logarithms
+_ROUNDS, _STEP, _SETTLED = 80, 1e-6, 1e-9
+
+
+def _fixed_point(update: Callable[[Array], Array], logs: Array) -> tuple[Array, Array]:
+    """Of each row, and whether it settled. Newton's step is taken wherever it does better."""
+    size, inverse = logs.shape[1], None
+    with np.errstate(all="ignore"):
+        change = update(logs) - logs
+        for number in range(_ROUNDS):
+            if not (np.abs(change) > _SETTLED).any():
+                break
+            if number % 6 == 4:
+                slopes = (update(logs + _STEP * np.eye(size)[:, None]) - logs - change) / _STEP
+                system = np.eye(size) - np.nan_to_num(slopes).transpose(1, 2, 0)
+                inverse = np.linalg.inv(system + 1e-12 * np.eye(size))
+            plain = logs + change
+            leap = (
+                plain
+                if inverse is None
+                else logs + np.clip((inverse @ change[..., None])[..., 0], -1, 1)
+            )
+            trials = np.array([plain, leap])
+            changes = update(trials) - trials
+            best = (
+                np.nan_to_num(np.abs(changes), nan=np.inf).max(axis=2).argmin(axis=0),
+                np.arange(len(logs)),
+            )
+            logs, change = trials[best], changes[best]
+    return logs, (np.abs(change) < 1e-6).all(axis=1)
+
+
+def _recent(stock: Stock) -> Callable[[Array], Array]:
+    """From the logarithms of the last year's F, to F in the years that are averaged."""
+    places = stock.places_of(stock.spec.terminal_years)
+    catch, M = stock.catch[:, places.min() :], stock.M[:, places.min() :]
+    method = stock.method._replace(doublings=math.ceil(math.log2(catch.shape[1])))
+
+    def fishing(logs: Array) -> Array:
+        _, F = reconstruct(np, method, catch, M, np.exp(logs))
+        return np.stack(F[:-1], axis=-2)[..., places - places.min()] + 1e-12
+
+    return fishing
+
+
+def mean_rule(stock: Stock) -> tuple[Array, bool]:
+    """Each age takes its mean over those years, which in turn depends on it."""
+    fishing = _recent(stock)
+    start = np.full((1, len(stock.ages) - 1), math.log(0.5))
+    logs, settled = _fixed_point(lambda own: np.log(fishing(own).mean(axis=-1)), start)
+    return np.exp(logs[0]), bool(settled[0])
+
+
+def selectivity_spline(stock: Stock) -> Array:
+    """The selectivity that agrees with itself at each level of F, as cubic B-splines' heights.
+
+    The model then needs no iteration of its own. One more spline lies beyond each end.
+    """
+    fishing = _recent(stock)
+
+    def update(logs: Array) -> Array:
+        F = fishing(logs)
+        shape = (F / F.max(axis=-2, keepdims=True)).mean(axis=-1)
+        return np.asarray(LEVELS[:, None] + np.log(shape / shape.max(axis=-1, keepdims=True)))
+
+    logs, _ = _fixed_point(update, np.repeat(LEVELS[:, None], len(stock.ages) - 1, axis=1))
+    count = len(LEVELS)
+    basis = (4 * np.eye(count) + np.eye(count, k=1) + np.eye(count, k=-1)) / 6
+    basis[[0, -1]] = np.eye(count)[[0, -1]]
+    heights = np.linalg.solve(basis, logs - LEVELS[:, None])
+    return np.vstack([2 * heights[0] - heights[1], heights, 2 * heights[-1] - heights[-2]])
