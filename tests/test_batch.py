@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import signal
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 import baranov as bv
+from baranov import batch
 from baranov.batch import helped, map_batch
 
 SITES = pd.DataFrame(
@@ -82,3 +84,13 @@ def test_helpers_share_tasks_and_a_lost_one_loses_nothing():
     with helped("math"):
         squares = map_batch(partial(slow_square, os.getpid()), range(10))
     assert squares == [number**2 for number in range(10)]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals a process")
+def test_a_worker_ignores_ctrl_c_while_it_is_still_starting():
+    pool = batch._own_pool(1)
+    result = pool.submit(abs, -3)
+    for worker in pool._processes:
+        os.kill(worker, signal.SIGINT)
+    assert result.result() == 3
+    pool.shutdown()

@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
@@ -47,19 +48,36 @@ def _run_chunk(task: Callable[[Item], Result], items: list[Item]) -> list[Result
 
 
 def _quiet_worker() -> None:
-    import signal
-
     silence_notices()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that starts within this is deaf to Ctrl-C while it is still importing."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # whose own start would lift the hold
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _own_pool(workers: int) -> Any:
     from loky import ProcessPoolExecutor
 
+    class Pool(ProcessPoolExecutor):
+        def submit(self, *arguments: Any) -> Any:  # which starts the workers
+            with _ctrl_c_held():
+                return super().submit(*arguments)
+
     single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return ProcessPoolExecutor(
-        workers, timeout=_IDLE_SECONDS, initializer=_quiet_worker, env=single
-    )
+    return Pool(workers, timeout=_IDLE_SECONDS, initializer=_quiet_worker, env=single)
 
 
 def _on_executor(
