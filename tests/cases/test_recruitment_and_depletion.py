@@ -75,7 +75,9 @@ def test_returns_that_equal_spawners_plus_catch():
 )
 def test_lagged_series_in_any_layout(line):
     found = run(f"recruitment {line} {RICKER}")
-    assert (found.value("alpha"), found.fit()["warnings"]) == (near(6.237), [])
+    assert found.value("alpha") == near(6.237)
+    # Recruits do become the later stock here, which has its own warning. The reading has none.
+    assert all("become a later stock" in text for text in found.fit()["warnings"])
 
 
 def test_an_age_in_the_header_is_queried():
