@@ -126,6 +126,26 @@ def tags(
     return Study("Tagging", data, truth, "" if clumping_cv else "multinomial", options)
 
 
+def open_season(rng: Generator, searched: bool) -> Study:
+    data = simulated.season(rng, truth=True)
+    left = data["N"].iloc[-1] * np.exp(-0.01) - data["catch"].iloc[-1] * np.exp(-0.005)
+    truth = {"N": 10_000, "P1": 5_000, "escapement": left}
+    options = {"natural_mortality": 0.01, "pulses": 1 if searched else [18]}
+    return Study("Depletion", data.drop(columns="N"), truth, options=options)
+
+
+def catch_at_age(rng: Generator, terminal: str) -> Study:
+    data = simulated.cohorts(rng, truth=True)
+    last = data[data["year"] == 2024].dropna(subset="age")
+    truth = {
+        "last_SSB": (last["N"] * last["weight"] * last["maturity"]).sum(),
+        "last_recruitment": last["N"].iloc[0],
+        "last_mean_F": last["F"].mean(),
+    }
+    options = {"terminal": terminal, "peels": 0}
+    return Study("Cohort", data.drop(columns=["N", "F"]), truth, options=options)
+
+
 SCENARIOS: dict[str, Callable[[Generator], Study]] = {
     **{
         f"dep_{periods}_{word}": partial(removals, periods=periods, share=share)
@@ -135,6 +155,9 @@ SCENARIOS: dict[str, Callable[[Generator], Study]] = {
     "dep_small": partial(removals, periods=8, share=0.92, size=30),
     "dep_overdispersed": partial(removals, periods=8, share=0.75, school=4),
     "dep_daily_q": partial(removals, periods=8, share=0.75, daily_sd=0.25),
+    "dep_pulse": partial(removals, periods=8, share=0.8, pulse=300),
+    "open_given": partial(open_season, searched=False),
+    "open_searched": partial(open_season, searched=True),
     **{
         f"rec_{word}_{years}": partial(recruits, name=name, years=years)
         for word, name in (("ricker", "ricker"), ("holt", "beverton_holt"))
@@ -154,4 +177,6 @@ SCENARIOS: dict[str, Callable[[Generator], Study]] = {
     "tag_clumped": partial(tags, released=1000, periods=12, clumping_cv=0.5),
     "tag_no_change": partial(tags, released=2000, periods=20, search=True),
     "tag_change": partial(tags, released=2000, periods=20, search=True, later_F=0.1),
+    "cohort_selectivity": partial(catch_at_age, terminal="selectivity"),
+    "cohort_free": partial(catch_at_age, terminal="free"),
 }

@@ -1,4 +1,4 @@
-"""Grouped data from plain NumPy, sharing no code with the package.
+"""Data from plain NumPy, sharing no code with the package.
 
 `python -m benchmarks.simulated` writes the bundled examples again.
 """
@@ -80,6 +80,54 @@ def batches(rng: Generator, count: int = 8, periods: int = 10) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def season(rng: Generator, days: int = 40, truth: bool = False) -> pd.DataFrame:
+    """N is 10,000 on day 0, 5,000 more arrive on day 18, and M is 0.01. q is 0.001 a boat.
+
+    With `truth`, each day's starting abundance is a column too.
+    """
+    boats, alive, rows = rng.integers(20, 51, days), 10_000 * np.exp(-0.01), []
+    for day, effort in enumerate(boats, 1):
+        alive += 5_000 if day == 18 else 0
+        catch = round(0.001 * effort * alive * np.exp(-0.005) * rng.lognormal(0, 0.12))
+        rows.append({"day": day, "effort": effort, "catch": catch} | ({"N": alive} if truth else {}))
+        alive = alive * np.exp(-0.01) - catch * np.exp(-0.005)
+    return pd.DataFrame(rows)
+
+
+def cohorts(rng: Generator, ages: int = 7, years: int = 25, truth: bool = False) -> pd.DataFrame:
+    """Exact catches from age 1 to a plus group, at M = 0.2, then a survey of each younger age.
+
+    The survey's q is 0.01, and its logarithm has an SD of 0.25. With `truth`, N and F are columns.
+    """
+    age, year = np.arange(1, ages + 1), np.arange(2025 - years, 2025)
+    selectivity = expit(1.5 * (np.minimum(age, ages - 1) - 2.5))
+    F = np.outer(selectivity, 0.45 * np.exp(0.3 * np.sin(year / 4) + rng.normal(0, 0.1, years)))
+    N = np.empty_like(F)
+    N[:, 0] = 100_000 * np.exp(-0.45 * (age - 1))
+    N[0] = rng.lognormal(np.log(100_000), 0.5, years)
+    for y in range(1, years):
+        survivors = N[:, y - 1] * np.exp(-F[:, y - 1] - 0.2)
+        N[1:, y] = survivors[:-1]
+        N[-1, y] += survivors[-1]
+    at_age = {
+        "catch": (N * F / (F + 0.2) * (1 - np.exp(-F - 0.2))).round().ravel(),
+        "natural_mortality": 0.2,
+        "weight": np.repeat(4 * (1 - np.exp(-0.3 * age)) ** 3, years).round(3),
+        "maturity": np.repeat(expit(2 * (age - 3)), years).round(2),
+    }
+    cells = pd.DataFrame({"year": np.tile(year, ages), "age": np.repeat(age, years)} | at_age)
+    if truth:
+        cells = cells.assign(N=N.ravel(), F=F.ravel())
+    seen = (0.01 * N[:-1] * rng.lognormal(0, 0.25, N[:-1].shape)).round(2)
+    surveys = [
+        pd.DataFrame(
+            {"year": year, "index": own, "index_name": f"survey {a}", "index_of": f"numbers {a}"}
+        )
+        for a, own in zip(age[:-1], seen, strict=True)
+    ]
+    return pd.concat([cells, *surveys], ignore_index=True)
+
+
 def main() -> None:
     folder = Path(__file__).parent.parent / "models" / "baranov" / "datasets"
     makers = {
@@ -88,6 +136,8 @@ def main() -> None:
         "sites": sites,
         "stocks": stocks,
         "batches": batches,
+        "season": season,
+        "cohort": cohorts,
     }
     for name, make in makers.items():
         table = make(np.random.default_rng(1))

@@ -48,7 +48,7 @@ def faults(case):
         "N_last_step": fit.estimates.filter(like="abundance[").iloc[-1],
     }
     if "N0_lower95" in case.ok and "P1_day" not in ours:  # theirs hold a searched timing fixed
-        ends = fit.summary().loc["N"]
+        ends = fit.summary("profile_chi2").loc["N"]
         ours |= {"N0_lower95": ends["lower"], "N0_upper95": ends["upper"]}
     found = [
         f"{case}: {name} = {value}, ours {ours[name]:.7g}"

@@ -38,14 +38,15 @@ def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | 
         return None
     places = {series: by_label(whole, series) for series in whole.series}
     yearly = [series for series in whole.series if all(map(str.isdecimal, places[series]))]
-    years, last = list(map(int, places[yearly[0]])), [year for year, _ in peels]
+    years = list(map(int, min((places[series] for series in yearly), key=len)))
+    last = [year for year, _ in peels]
     statuses = [_status(peel) for _, peel in peels]
     sound = [i for i, status in enumerate(statuses) if status in ("ok", "boundary")]
     values, rho = {}, {}
     for series in yearly:
         table = values[series] = np.full((1 + len(peels), len(years)), np.nan)
-        for row, fit in ((0, whole), *((i + 1, peels[i][1]) for i in sound)):
-            own = fit.values[list(by_label(fit, series).values())]
+        for row, (end, fit) in ((0, (years[-1], whole)), *((i + 1, peels[i]) for i in sound)):
+            own = [fit.values[i] for year, i in by_label(fit, series).items() if int(year) <= end]
             table[row, : len(own)] = own
         revisions = [
             table[i + 1, years.index(last[i])] / table[0, years.index(last[i])] - 1 for i in sound

@@ -121,6 +121,18 @@ _ENTRIES = {
         "logarithm between batches; M is 0.15 at 12 cm, and its logarithm falls 0.1 a cm",
         _SIMULATED,
     ),
+    "season_simulated": _Entry(
+        "depletion",
+        "Simulated, not observed: 40 days of an open fishery. N is 10,000, a pulse of 5,000 "
+        "arrives on day 18, M is 0.01 a day and q is 0.001",
+        _SIMULATED,
+    ),
+    "cohort_simulated": _Entry(
+        "cohort",
+        "Simulated, not observed: catches at ages 1 to 7+ over 25 years, at M = 0.2, with a "
+        "survey of ages 1 to 6 whose q is 0.01",
+        _SIMULATED,
+    ),
 }
 
 

@@ -38,10 +38,12 @@ def gathered(matrices: Sequence[Matrix], asked: Sequence[str]) -> list[Entry]:
     """Every value, under a name that no other index has, with what it measures."""
     series: list[tuple[str, str, list[Entry]]] = []
     for matrix in matrices:
-        own: dict[str, list[Entry]] = {}
-        for entry in (entry for entry in matrix.entries if entry.value is not None):
-            own.setdefault(entry.label, []).append(entry)
-        series += [(matrix.source, label, entries) for label, entries in own.items()]
+        # In the file's order, which `asked` follows, whichever index has the earliest value.
+        own: dict[str, list[Entry]] = {entry.label: [] for entry in matrix.entries}
+        for entry in matrix.entries:
+            if entry.value is not None:
+                own[entry.label].append(entry)
+        series += [(matrix.source, label, entries) for label, entries in own.items() if entries]
     labels = [label for _, label, _ in series]
     if len(asked) not in (0, 1, len(series)) or (asked and not series):
         raise InputError(

@@ -24,24 +24,32 @@ def numbers_and_rates(
     return xp.stack(N), xp.stack(F)
 
 
-def results(data: Mapping[str, Tensor], N: Tensor, F: Tensor) -> dict[str, Tensor]:
+def carried_forward(xp: Any, method: Method, N: Tensor, Z: Tensor) -> Tensor:
+    """The numbers at age in the year after the last catch, with no recruits."""
+    left = N[:, -1] * xp.exp(-Z[:, -1])
+    oldest = left[-2:-1] + left[-1:] if method.plus else left[-2:-1]
+    return xp.concatenate([xp.zeros_like(oldest), left[:-2], oldest])
+
+
+def results(
+    xp: Any, method: Method, data: Mapping[str, Tensor], N: Tensor, F: Tensor
+) -> dict[str, Tensor]:
     yearly = {"abundance": N.sum(axis=0), "recruitment": N[0], "mean_F": F.sum(axis=0) / F.shape[0]}
     yearly |= {name: (N * data[name]).sum(axis=0) for name in ("biomass", "SSB") if name in data}
     last = {f"last_{name}": values[-1] for name, values in yearly.items()}
+    if "next_SSB" in data:
+        spawning = carried_forward(xp, method, N, F + data["M"]) * data["next_SSB"]
+        yearly["SSB"] = xp.concatenate([yearly["SSB"], spawning.sum()[None]])
     return yearly | last | {"N": N.reshape((-1,)), "F": F.reshape((-1,))}
 
 
 def measured(xp: Any, method: Method, data: Mapping[str, Tensor], N: Tensor, F: Tensor) -> Tensor:
     """What each value of an index stands for. It may be in the year after the last catch."""
     Z = F + data["M"]
-    left = N[:, -1] * xp.exp(-Z[:, -1])
-    oldest = left[-2:-1] + left[-1:] if method.plus else left[-2:-1]
-    following = xp.concatenate([xp.zeros_like(oldest), left[:-2], oldest])
-    N, Z = (
-        xp.concatenate([own, more[:, None]], axis=1).reshape((-1,))
-        for own, more in ((N, following), (Z, Z[:, -1]))
-    )
-    cells, values = (data[name].astype("int64") for name in ("cell_of_part", "value_of_part"))
+    N = xp.concatenate([N, carried_forward(xp, method, N, Z)[:, None]], axis=1).reshape((-1,))
+    Z = xp.concatenate([Z, Z[:, -1][:, None]], axis=1).reshape((-1,))
+    # A part is one age's share of one value.
+    cells, values = data["cell_of_part"].astype("int64"), data["value_of_part"].astype("int64")
     parts = data["part_weight"] * N[cells] * xp.exp(-data["part_time"] * Z[cells])
     if xp is np:
         return np.bincount(values, parts)
@@ -83,4 +91,4 @@ def tuned(method: Method, m: Builder) -> None:
             m.data("ridge") / (1 - m.data("ridge")) * pt.sqr(m.parameter("terminal_F")).sum()
         )
         m.report(penalty=m.penalty)
-    m.report(**results(m.values, N, F))
+    m.report(**results(pt, method, m.values, N, F))

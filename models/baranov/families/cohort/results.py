@@ -46,6 +46,8 @@ def stock_inputs(stock: Stock) -> dict[str, Any]:
         for name in _yearly(stock)
         if name in ("SSB", "biomass")
     }
+    if _spawns_after_last_catch(stock):
+        inputs["next_SSB"] = stock.per_fish("ssb")[:, -1]
     if spec.recruit_years:
         places = stock.places_of(spec.recruit_years)
         inputs |= {
@@ -58,6 +60,11 @@ def stock_inputs(stock: Stock) -> dict[str, Any]:
             "recruit_F": _recruit_F(stock, spec.last_recruits),
         }
     return inputs
+
+
+def _spawns_after_last_catch(stock: Stock) -> bool:
+    """A year with indices only has a spawning biomass, unless its unknown recruits are in it."""
+    return stock.extra and "maturity" in stock.table and not stock.per_fish("ssb")[0, -1]
 
 
 def _yearly(stock: Stock) -> list[str]:
@@ -75,13 +82,16 @@ def headline(stock: Stock) -> list[str]:
 
 def reported(stock: Stock) -> list[Quantity]:
     years = list(map(str, stock.years))
+    labels = dict.fromkeys(_YEARLY, years)
+    if _spawns_after_last_catch(stock):
+        labels["SSB"] = [*years, str(stock.years[-1] + 1)]
     cells = [f"{age},{year}" for age in age_labels(stock) for year in years]
     return [
         *(
             Quantity(name, meaning=f"{_YEARLY[name[5:]]}, in {years[-1]}")
             for name in headline(stock)
         ),
-        *(Series(name, labels=years, meaning=_YEARLY[name]) for name in _yearly(stock)),
+        *(Series(name, labels=labels[name], meaning=_YEARLY[name]) for name in _yearly(stock)),
         Series("N", labels=cells, meaning="number at the start of the year, by age"),
         Series("F", labels=cells, meaning="fishing mortality, by age and year"),
     ]
@@ -137,12 +147,11 @@ def stock_and_recruits(estimates: pd.Series) -> pd.DataFrame:
             "and a table by years."
         )
     youngest = int(_series(estimates, "N").index[0].partition(",")[0])
-    count = len(spawning) - youngest
-    columns = {
-        "stock": spawning.to_numpy()[:count],
-        "recruits": _series(estimates, "recruitment").to_numpy()[youngest:],
-    }
-    return pd.DataFrame({"year": spawning.index[:count].astype(int)} | columns)
+    recruits = _series(estimates, "recruitment").to_numpy()[youngest:]
+    parents = spawning.iloc[: len(recruits)]
+    return pd.DataFrame(
+        {"year": parents.index.astype(int), "stock": parents.to_numpy(), "recruits": recruits}
+    )
 
 
 def tables(

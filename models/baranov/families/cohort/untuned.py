@@ -54,7 +54,8 @@ def computed(spec: CohortSpec, table: Table) -> Computed | None:
     inputs, quantities = stock_inputs(stock), reported(stock)
     with np.errstate(all="ignore"):
         N, F = numbers_and_rates(np, stock.method, inputs, terminal)
-    found, notices = results(inputs, N, F), list(absurd_notices(F[:, -1], stock.ages))
+    found = results(np, stock.method, inputs, N, F)
+    notices = list(absurd_notices(F[:, -1], stock.ages))
     if not (settled or notices):
         text = "No last F equals its own mean over those years. Choose other --terminal-years."
         notices.append(Notice(text, serious=True, status="failed"))
