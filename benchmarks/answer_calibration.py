@@ -25,6 +25,8 @@ def outcome(name: str, sampled: bool, run: int) -> dict[str, float]:
     found = {"warned": float(bool(group["answer_warnings"]))}
     if group["claim"]:
         found["claimed"] = float(group["claim"]["supported"])
+    elif name.startswith("dep_"):
+        found["claimed"] = float(any("--pulses" in text for text in group["answer_warnings"]))
     for quantity, truth in study.truth.items():
         lower, upper = answer.loc[quantity, ["lower", "upper"]]
         found |= {quantity: float(lower <= truth <= upper), f"{quantity} width": upper - lower}

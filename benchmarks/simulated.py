@@ -89,7 +89,9 @@ def season(rng: Generator, days: int = 40, truth: bool = False) -> pd.DataFrame:
     for day, effort in enumerate(boats, 1):
         alive += 5_000 if day == 18 else 0
         catch = round(0.001 * effort * alive * np.exp(-0.005) * rng.lognormal(0, 0.12))
-        rows.append({"day": day, "effort": effort, "catch": catch} | ({"N": alive} if truth else {}))
+        rows.append(
+            {"day": day, "effort": effort, "catch": catch} | ({"N": alive} if truth else {})
+        )
         alive = alive * np.exp(-0.01) - catch * np.exp(-0.005)
     return pd.DataFrame(rows)
 

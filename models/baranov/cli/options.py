@@ -37,9 +37,10 @@ class Released(Numbers):
 
 
 class WordOrNumbers(Numbers):
-    def __init__(self, *words: str, single: bool = False) -> None:
+    def __init__(self, *words: str, single: str = "") -> None:
+        """`single` names the one number that is taken, where a list is not."""
         self.words, self.single = words, single
-        self.name = "|".join([*words, "RATE" if single else "N,N..."])
+        self.name = "|".join([*words, single or "N,N..."])
 
     def get_metavar(self, param: Any, ctx: Any) -> str:
         return self.name
@@ -211,7 +212,7 @@ def _type(option: Option) -> Any:
         "text": str,
         "number_or_text": _number_or_text,
         "released": Released(),
-        "word_or_number": WordOrNumbers(*option.words, single=True),
+        "word_or_number": WordOrNumbers(*option.words, single=option.metavar or "RATE"),
         "word_or_numbers": WordOrNumbers(*option.words),
     }[option.kind]
 

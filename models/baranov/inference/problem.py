@@ -93,6 +93,7 @@ class Problem:
     totals: int = 0  # how many sums of the cells the goodness of fit takes as given
     remedy: str = ""  # for over-dispersion, where the usual advice does not suit
     slow: bool = False  # a value of its likelihood takes over a tenth of a millisecond
+    variances: int = 1  # that are estimated apart, each from its own share of the observations
     penalty: str = ""  # the quantity that is taken from the log-likelihood, in the search alone
 
     def __post_init__(self) -> None:

@@ -28,10 +28,10 @@ _ROUNDS = 4
 _RUNAWAY = 1e4  # times a quantity's usual size
 
 
-def _small_samples(problem: Problem) -> Iterator[tuple[int, int]]:
+def _small_samples(problem: Problem) -> Iterator[tuple[float, float]]:
     """The count and the degrees of freedom behind each variance that is estimated."""
     if problem.dispersions and problem.residual_df > 0:
-        yield problem.observations, problem.residual_df
+        yield problem.observations / problem.variances, problem.residual_df / problem.variances
     if problem.variation and problem.grouping:
         yield len(problem.grouping.labels), problem.grouping.df
 

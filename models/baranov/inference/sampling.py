@@ -105,6 +105,8 @@ def sample(
     If not `patient`, the slowest attempt is left out.
     """
     size, effects = engine.problem.size, math.prod(engine.problem.effects_shape)
+    if engine.problem.choice and engine.problem.choice.pervasive:
+        patient = False  # each gradient sums over the choice, so that attempt would take minutes
     changes = _changes(engine, _inside(engine, starts[0]), extra)
     modes = _modes(engine, starts, changes)
     curvature, axes = _curvature(modes[0])

@@ -229,7 +229,10 @@ def pareto_k(posterior: PosteriorRecord) -> Figure:
 def change_day(posterior: PosteriorRecord) -> Figure:
     chances = posterior.change_probabilities()
     figure, ((ax,),) = canvas(size=(6.4, 3.4))
-    ax.bar(chances.index, chances, 0.8 * min(np.diff(chances.index), default=1))
+    step = min(np.diff(chances.index), default=1)
+    ax.bar(chances.index, chances, 0.8 * step)
+    ax.set_xlim(chances.index.min() - 2 * step, chances.index.max() + 2 * step)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(
         xlabel=posterior.fit.estimate.meanings[-1],
         ylabel="posterior probability",

@@ -52,6 +52,7 @@ DECLARATION = Declaration(
             "plus-group",
             "word_or_number",
             "Pool the ages from this one up; or 'none', if the oldest is one age.",
+            "AGE",
             words=("none",),
         ),
         Option(

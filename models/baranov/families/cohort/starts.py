@@ -103,5 +103,6 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
         tries=4,
         one_peak=stock.rule == "selectivity",
         slow=True,
+        variances=len(stock.index_names) if spec.error == "lognormal" else 1,
         penalty="penalty" if spec.ridge else "",
     )

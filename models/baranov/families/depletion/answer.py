@@ -67,7 +67,7 @@ def _of_open_season(table: Table, figures: Figures, unit: str) -> str:
             text += f" {'in period' if table.origin is None else 'on'} {best} ({first} to {last})"
         text += "."
     return (
-        f"{text} The catch took {figures['exploitation_rate'].times(100).text('%')} of them, and "
+        f"{text} The catch took {figures['exploitation_rate'].times(100).text('%')} of all, and "
         f"{figures['escapement'].text()} were left at the end."
     )
 

@@ -13,9 +13,18 @@ _GRAMS = {"g": 1.0, "kg": 1e3, "t": 1e6, "tonnes": 1e6, "lb": 453.59237, "lbs": 
 
 def read_weights(sheet: Sheet, is_open: bool) -> Array | None:
     """A closed population's N has always been in the catch's own unit, unless this is asked for."""
-    if not (sheet.has("mean_weight") and (is_open or sheet.is_given("mean_weight"))):
+    if not sheet.has("mean_weight"):
         return None
-    return sheet.numbers("mean_weight")
+    if is_open or sheet.is_given("mean_weight"):
+        return sheet.numbers("mean_weight")
+    header = sheet.matches("mean_weight")[0]
+    if sheet.has("effort") and sheet.column(header).nunique() > 1:
+        sheet.warn(
+            f"'{header}' is not used, so N is in the catch's own unit. If the catch is a weight, "
+            f"count animals with --column 'mean_weight={header}'; if not, add "
+            "--column mean_weight=."
+        )
+    return None
 
 
 def in_numbers(sheet: Sheet, table: Table, weights: Array) -> Table:

@@ -173,6 +173,8 @@ def open_season(m: Builder, error: str, pulses: int) -> None:
     removed = catch * pt.exp(M * (time + half))
     left = entered - sum_before(removed)
     m.penalty = pt.switch((removed - left).max(axis=-1) < 0, 0.0, np.inf)
+    if m.summed:  # one timing may stand for several
+        m.penalty -= pt.log(m.data("timings"))
     abundance = pt.maximum(left, 1e-12 * N) * pt.exp(-M * time)
     if m.has("beta"):
         alpha, beta, usual = m.parameter("alpha"), m.parameter("beta"), m.data("mean_effort")

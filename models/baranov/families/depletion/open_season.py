@@ -12,7 +12,7 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.depletion.model import open_season
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.depletion.timings import plausible_timings
+from baranov.families.depletion.timings import Timings, plausible_timings
 from baranov.families.scatter import count_scatter
 from baranov.inference.parameters import Parameter, Quantity, Series, SpecialParameter
 from baranov.inference.priors import Prior
@@ -101,10 +101,11 @@ def _searched(problem: Problem, pulses: int) -> Problem:
     *leading, series = problem.quantities
     problem = replace(problem, quantities=[*leading, *days[1:], series])
 
-    def over(timings: Array) -> Problem:
-        inputs = {f"arrival{j + 1}": time[timings[:, j]] for j in range(pulses)}
+    def over(timings: Timings) -> Problem:
+        inputs = {f"arrival{j + 1}": time[timings.periods[:, j]] for j in range(pulses)}
+        inputs["timings"] = timings.counts
         tried = math.comb(len(time) - 1, pulses)
-        choice = Choice(days[0], time[timings[:, 0]] + origin, inputs, tried, pervasive=True)
+        choice = Choice(days[0], inputs["arrival1"] + origin, inputs, tried, pervasive=True)
         return replace(
             problem, choice=choice, headline=[*problem.headline, *(d.name for d in days)]
         )

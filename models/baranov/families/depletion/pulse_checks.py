@@ -48,10 +48,8 @@ def pulse_notices(spec: DepletionSpec, table: Table) -> Iterator[Notice]:
     if min(p_values) * len(steps) < _LEVEL:
         period = table["period"][steps[int(np.argmin(p_values))]]
         yield Notice(
-            "The catch rate steps up in period "
-            f"{period:g}, "
-            "as a pulse of recruits would make it. If animals arrived, N is too high: "
-            "try --pulses 1.",
+            f"The catch rate steps up in period {period:g}, as a pulse of recruits would make it. "
+            "If animals arrived, N is too high: try --pulses 1.",
             topic=CHANGE,
         )
 
@@ -72,25 +70,25 @@ def open_notices(spec: DepletionSpec, table: Table, findings: Findings) -> Itera
     rows, values = fitted_rows(spec, table), findings.values
     abundance = np.array([value for name, value in values.items() if name.startswith("abundance[")])
     flexible = spec.exponents and spec.natural_mortality == "free"
-    if (emptied := abundance < _NEARLY_EMPTY * table["catch"][rows]).any() and spec.exponents:
+    vague = findings.errors["N"] > values["N"]
+    emptied = table["period"][rows][abundance < _NEARLY_EMPTY * table["catch"][rows]]
+    if len(emptied) and spec.exponents:
         yield Notice(
-            f"This fit all but empties the stock in period {table['period'][rows][emptied][0]:g}, "
-            "to "
-            "explain a low catch. Its estimates and SEs are false. Leave out --exponents.",
+            f"This fit all but empties the stock in period {emptied[0]:g}, to explain a low "
+            "catch. Its estimates and SEs are false. Leave out --exponents.",
             serious=True,
             status="failed",
         )
     elif "N" in findings.undetermined or (
-        flexible and (findings.undetermined or findings.on_bound)
+        flexible and (findings.undetermined or findings.on_bound or vague)
     ):
         yield Notice(_why_undetermined(spec), serious=True, status="unidentified")
-    elif findings.errors["N"] > values["N"]:
+    elif vague:
         yield Notice("N is poorly determined, since its SE exceeds it. Quote its interval alone.")
-    if emptied.any() and not spec.exponents:
+    if len(emptied) and not spec.exponents:
         yield Notice(
-            f"The stock is all but emptied in period {table['period'][rows][emptied][0]:g}, "
-            "where this "
-            "model's catch, in proportion to effort, is a poor approximation."
+            f"The stock is all but emptied in period {emptied[0]:g}, where this model's catch, in "
+            "proportion to effort, is a poor approximation."
         )
     if (zeros := (table["effort"] > 0) & ~rows).any():
         yield Notice(
