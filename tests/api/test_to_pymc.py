@@ -21,6 +21,8 @@ CASES = {
     "tagging": (bv.Tagging(released=6481), load("prawn"), None),
     "sighting": (bv.Sighting(released=471), load("abalone").head(7), "day"),
     "seaweed": (bv.Seaweed(released=3000), load("seaweed_simulated"), None),
+    "open": (bv.Depletion("lognormal", pulses=[18]), load("season_simulated"), "period"),
+    "cohort": (bv.Cohort("pope", terminal="free", peels=0), load("cohort_simulated"), None),
 }
 QUIET = {"progressbar": False}
 

@@ -202,3 +202,8 @@ def test_any_bytes_give_a_table_or_a_message(content):
         assert len(str(error)) > 20
     else:
         assert np.isfinite(table).all()
+
+
+def test_small_decimals_are_no_total():
+    text = "age,2001,2002,2003\n0,0,0,0\n1,0.5,0.5,0.5\n2,1,1,1\n3,1,1,1\n"
+    assert len(bv.read_table(io.BytesIO(text.encode()))) == 4

@@ -38,7 +38,8 @@ def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | 
         return None
     places = {series: by_label(whole, series) for series in whole.series}
     yearly = [series for series in whole.series if all(map(str.isdecimal, places[series]))]
-    years = list(map(int, min((places[series] for series in yearly), key=len)))
+    shortest = min(yearly, key=lambda series: len(places[series]))  # some run on past the catches
+    years = list(map(int, places[shortest]))
     last = [year for year, _ in peels]
     statuses = [_status(peel) for _, peel in peels]
     sound = [i for i, status in enumerate(statuses) if status in ("ok", "boundary")]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baranov.errors import InputError, Unsuited
 from baranov.families.cohort import (
     answer,
     checks,
@@ -13,9 +14,26 @@ from baranov.families.cohort import (
     table,
     untuned,
 )
+from baranov.families.cohort.stock import Stock
 from baranov.families.family import Family
 from baranov.lazy import Array
+from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+
+
+def _read(model: spec.CohortSpec, sheet: Sheet) -> Table:
+    """Options that do not suit the table are refused here. In a peel, they only fail that peel."""
+    checked = table.check(model, sheet)
+    stock = Stock(model, checked)
+    try:
+        if stock.tuned:
+            stock.index_inputs()
+        if not stock.single:
+            stock.places_of(model.terminal_years)
+            stock.places_of(model.recruit_years)
+    except Unsuited as error:
+        raise InputError(f"{sheet.source or 'The catch'}: {error}") from None
+    return checked
 
 
 def _with_observed(model: spec.CohortSpec, checked: Table, observed: Array) -> Table:
@@ -28,7 +46,7 @@ FAMILY = Family(
     spec=spec.CohortSpec,
     candidates=spec.candidates,
     catalogue=spec.catalogue,
-    read=table.check,
+    read=_read,
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from baranov.errors import InputError, Unsuited
 from baranov.families.depletion import (
     answer,
     checks,
@@ -27,6 +28,11 @@ def _read(model: spec.DepletionSpec, sheet: Sheet) -> Table:
     is_open = model.pulses is not None
     weights = mean_weight.read_weights(sheet, is_open)
     checked = table.check(sheet, timed=is_open or bool(model.natural_mortality))
+    if isinstance(model.pulses, tuple):
+        try:
+            open_season.given_periods(model.pulses, checked, checked["period"])
+        except Unsuited as error:
+            raise InputError(f"{sheet.source or 'The catch'}: {error}") from None
     return checked if weights is None else mean_weight.in_numbers(sheet, checked, weights)
 
 

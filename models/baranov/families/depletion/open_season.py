@@ -33,7 +33,7 @@ def fitted_rows(spec: DepletionSpec, table: Table) -> Array:
     return np.asarray((table["effort"] > 0) & ((table["catch"] > 0) | (spec.error == "normal")))
 
 
-def _given_periods(days: Sequence[float | str], table: Table, fitted: Array) -> list[float]:
+def given_periods(days: Sequence[float | str], table: Table, fitted: Array) -> list[float]:
     if any(isinstance(day, str) for day in days) and (table.origin is None or table.yearless):
         raise Unsuited("The table has no full dates, so give each pulse by its period's number.")
     periods = sorted(
@@ -137,7 +137,7 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
     assert spec.pulses is not None
     count = spec.pulses if isinstance(spec.pulses, int) else len(spec.pulses)
     if not isinstance(spec.pulses, int):
-        given = _given_periods(spec.pulses, table, period[rows])
+        given = given_periods(spec.pulses, table, period[rows])
         inputs |= {f"arrival{j}": day - origin for j, day in enumerate(given, 1)}
     results = [
         Quantity("exploitation_rate", upper=1.0, meaning="the catch, over N and the pulses"),
