@@ -28,7 +28,7 @@ def trial() -> tuple[str, pd.DataFrame]:
     return "simulated hauls", data
 
 
-def _median_seconds(work: Callable[[], object], times: int) -> float:
+def median_seconds(work: Callable[[], object], times: int) -> float:
     """After one run that warms the cache."""
     seconds = []
     for _ in range(1 + times):
@@ -36,6 +36,11 @@ def _median_seconds(work: Callable[[], object], times: int) -> float:
         work()
         seconds.append(time.perf_counter() - began)
     return statistics.median(seconds[1:])
+
+
+def command_line(*arguments: object) -> Callable[[], object]:
+    command = [sys.executable, "-m", "baranov", *map(str, arguments)]
+    return lambda: subprocess.run(command, capture_output=True, check=True)
 
 
 def against_glmmtmb(folder: Path, data: pd.DataFrame) -> Iterator[Timing]:
@@ -58,16 +63,12 @@ def against_glmmtmb(folder: Path, data: pd.DataFrame) -> Iterator[Timing]:
         seconds, loglik = map(float, line.split())
         if not abs(model.fit(read).loglik - loglik) < _LAPLACE_ERROR:
             raise SystemExit(f"{job}: the log-likelihoods disagree, so no times are compared.")
-        ours = _median_seconds(lambda model=model: model.fit(read).standard_errors, 5)
+        ours = median_seconds(lambda model=model: model.fit(read).standard_errors, 5)
         yield f"{job}, warm fit with SEs", "glmmTMB", ours, seconds
 
 
 def default_run(folder: Path, data: pd.DataFrame) -> Timing:
-    def whole(*arguments: object) -> Callable[[], object]:
-        command = [sys.executable, "-m", "baranov", *map(str, arguments)]
-        return lambda: subprocess.run(command, capture_output=True, check=True)
-
     data.to_csv(folder / "trial.csv", index=False)
-    ours = _median_seconds(whole("selectivity", folder / "trial.csv"), 1)
-    crab = _median_seconds(whole("depletion", "blue_crab"), 3)
+    ours = median_seconds(command_line("selectivity", folder / "trial.csv"), 1)
+    crab = median_seconds(command_line("depletion", "blue_crab"), 3)
     return "Default run with NUTS, warm cache", "the same for the blue crab", ours, crab

@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [whole] [--publish]: the ratios."""
+"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [cohort] [whole] [--publish]"""
 
 import json
 import math
@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks import grouped_speed, whole_run
+from benchmarks import cohort_speed, grouped_speed, whole_run
 from benchmarks.cases import case
 from benchmarks.page import machine, show
 
 HERE = Path(__file__).parent
-_OTHERS = ("hauls", "whole")
+_OTHERS = ("hauls", "cohort", "whole")
 Answer = dict[str, Any]
 
 
@@ -168,6 +168,10 @@ def main() -> None:
     if "hauls" in names:
         with tempfile.TemporaryDirectory() as scratch:
             show("performance.md", "hauls", list(haul_rows(Path(scratch))), machine())
+    if "cohort" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            table = [row(*timing) for timing in cohort_speed.timings(Path(scratch))]
+            show("performance.md", "cohort", table, machine())
     if "whole" in names:
         with tempfile.TemporaryDirectory() as scratch:
             timings = whole_run.timings(Path(scratch))
