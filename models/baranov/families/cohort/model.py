@@ -56,16 +56,23 @@ def measured(xp: Any, method: Method, data: Mapping[str, Tensor], N: Tensor, F: 
     return pt.inc_subtensor(pt.zeros_like(data["observed"])[values], parts)
 
 
-def _terminal(m: Builder) -> Tensor:
-    F = m.parameter("terminal_F")
-    if not m.has("selectivity"):  # with a stand-in for the youngest, if that is set another way
-        return pt.concatenate([F[:1], F]) if m.has("recruit_shares") else F
+def _selectivity(F: Tensor, heights: Tensor) -> Tensor:
+    """At this level of F, from the cubic B-splines of `terminal.selectivity_spline`."""
     spacing = LEVELS[1] - LEVELS[0]
     place = (pt.clip(pt.log(F), LEVELS[0], LEVELS[-1]) - LEVELS[0]) / spacing
     away = pt.abs(place - np.arange(-1.0, len(LEVELS) + 1))
     outer, inner = pt.maximum(2 - away, 0.0), pt.maximum(1 - away, 0.0)
     splines = (outer * outer * outer - 4 * inner * inner * inner) / 6
-    return F * pt.exp((splines[:, None] * m.data("selectivity")).sum(axis=0))
+    return pt.exp((splines[:, None] * heights).sum(axis=0))
+
+
+def _terminal(m: Builder) -> Tensor:
+    F = m.parameter("terminal_F")
+    if m.has("selectivity"):
+        return F * _selectivity(F, m.data("selectivity"))
+    if m.has("recruit_shares"):  # a stand-in for the youngest, whose F is set afterwards
+        return pt.concatenate([F[:1], F])
+    return F
 
 
 def tuned(method: Method, m: Builder) -> None:

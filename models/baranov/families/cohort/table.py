@@ -83,9 +83,8 @@ def _by_age(matrix: Matrix) -> dict[tuple[int, int], Entry]:
             )
         if found.setdefault((age, entry.year), entry) is not entry:
             raise InputError(
-                f"{matrix.source}, row {entry.row}: age {age} comes twice for one year. "
-                "Add the rows "
-                "up or, if the table holds several stocks, fit each with --by HEADER."
+                f"{matrix.source}, row {entry.row}: age {age} comes twice for one year. Add the "
+                "rows up or, if the table holds several stocks, fit each with --by HEADER."
             )
     return found
 
