@@ -94,3 +94,15 @@ def test_a_worker_ignores_ctrl_c_while_it_is_still_starting():
         os.kill(worker, signal.SIGINT)
     assert result.result() == 3
     pool.shutdown()
+
+
+def grow(megabytes):
+    grow.held = np.ones(megabytes * 125_000)
+    time.sleep(1.1)  # loky looks at a worker's memory once a second
+    return os.getpid()
+
+
+def test_a_worker_that_grows_as_much_as_pymc_makes_it_is_kept():
+    pool = batch._own_pool(1)
+    assert len({pool.submit(grow, size).result() for size in (0, 450, 0)}) == 1
+    pool.shutdown()

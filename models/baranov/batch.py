@@ -77,7 +77,9 @@ def _own_pool(workers: int) -> Any:
                 return super().submit(*arguments)
 
     single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return Pool(workers, timeout=_IDLE_SECONDS, initializer=_quiet_worker, env=single)
+    # By default, loky takes the import of PyMC for a leak, and restarts the worker with a warning.
+    settings = single | {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
+    return Pool(workers, timeout=_IDLE_SECONDS, initializer=_quiet_worker, env=settings)
 
 
 def _on_executor(
