@@ -101,7 +101,7 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
         observations=len(stock.values),
         headline=headline(stock),
         tries=4,
-        one_peak=stock.rule == "selectivity",
+        one_peak=stock.rule == "selectivity" or not spec.exponents,
         slow=True,
         variances=len(stock.index_names) if spec.error == "lognormal" else 1,
         penalty="penalty" if spec.ridge else "",
