@@ -52,8 +52,8 @@ def timings(folder: Path) -> Iterator[tuple[str, str, str, float, float, float]]
                 _seconds(package, folder / f"{data}-{name}", data)
                 for name, package in packages.items()
             ]
-            for _ in range(3)
+            for _ in range(4)
         )
-        ours, theirs = map(statistics.mean, zip(*warm, strict=True))
+        ours, theirs = map(statistics.median, zip(*warm, strict=True))
         yield data, "Empty cache", FIRST_RELEASE, cold[0], cold[1], 3
         yield data, "Warm cache", FIRST_RELEASE, ours, theirs, 2
