@@ -14,11 +14,11 @@ REFUSED = {
     "tilapia",
     "tanaka",
 }
-# The columns that are rightly queried: groups, a flag, an age and a mesh size.
+# The columns that are rightly queried: groups, a flag, an age, a mesh size and a weight.
 QUERIED = {
     "BSkateGB": "season", "BloaterLH": "age3", "PikeWindermere": "basin", "WShrimpGA": "yrconf",
     "sockeye_stocks": "Stock", "ccmhsdat": "type", "coverhaddock": "gear", "pairedshrimp": "ms",
-    "brownie": "ReleaseAge",
+    "brownie": "ReleaseAge", "lolgahi": "obsmbm",
 }  # fmt: skip
 
 
