@@ -63,7 +63,6 @@ def test_a_doubtful_day_widens_the_interval():
     assert searched.loc["P1", "upper"] > 1.001 * given_day.loc["P1", "upper"]
 
 
-@pytest.mark.quick
 def test_weights_and_dates_give_the_same_numbers():
     grams = np.linspace(20, 60, 40)
     data = pd.DataFrame(
