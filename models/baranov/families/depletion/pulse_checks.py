@@ -19,22 +19,28 @@ _LEVEL = 0.15  # times the number of steps tried. By simulation, 3% of closed po
 _NEARLY_EMPTY = 1.5  # times that period's catch
 
 
-def _step_p_value(catch: Array, effort: Array, first: int, counted: bool) -> float:
-    """Of a step up in DeLury's line, with weights and a least scatter that suit counts."""
-    so_far = effort.cumsum() - effort / 2
-    design = np.column_stack(
-        [np.ones(len(catch)), so_far / so_far[-1], np.arange(len(catch)) >= first]
-    )
-    rates, expected = np.log(catch / effort), catch
+def _step_p_values(catch: Array, effort: Array, steps: Array, counted: bool) -> Array:
+    """Of each step up in DeLury's line, with weights and a least scatter that suit counts.
+
+    Every fit asks for this, so the regressions are run together, along a first axis.
+    """
+    so_far, rates = effort.cumsum() - effort / 2, np.log(catch / effort)
+    design = np.ones((len(steps), len(catch), 3))
+    design[..., 1] = so_far / so_far[-1]
+    design[..., 2] = np.arange(len(catch)) >= steps[:, None]
+    expected = np.tile(catch, (len(steps), 1))
     for _ in range(2):
-        weights, inverse = expected, np.linalg.pinv(design.T @ (design * expected[:, None]))
-        coefficients = inverse @ design.T @ (weights * rates)
-        expected = effort * np.exp(design @ coefficients)
-    scatter = weights @ (rates - design @ coefficients) ** 2 / (len(catch) - 3)
-    if coefficients[1] >= 0 or rates[first] <= rates[first - 1]:
-        return 1.0
-    error = np.sqrt(max(scatter, 1.0 if counted else 1e-12 * catch.mean()) * inverse[2, 2])
-    return float(stdtr(len(catch) - 3, -coefficients[2] / error))
+        weights = expected
+        weighted = design.transpose(0, 2, 1) * weights[:, None]
+        inverse = np.linalg.pinv(weighted @ design)
+        coefficients = inverse @ weighted @ rates
+        line = (design * coefficients[:, None]).sum(axis=2)
+        expected = effort * np.exp(line)
+    scatter = (weights * (rates - line) ** 2).sum(axis=1) / (len(catch) - 3)
+    least = 1.0 if counted else 1e-12 * catch.mean()
+    errors = np.sqrt(np.maximum(scatter, least) * inverse[:, 2, 2])
+    p_values = stdtr(len(catch) - 3, -coefficients[:, 2] / errors)
+    return np.where((coefficients[:, 1] >= 0) | (rates[steps] <= rates[steps - 1]), 1.0, p_values)
 
 
 def pulse_notices(spec: DepletionSpec, table: Table) -> Iterator[Notice]:
@@ -43,10 +49,10 @@ def pulse_notices(spec: DepletionSpec, table: Table) -> Iterator[Notice]:
         return
     counted = not (spec.in_weight or (table["catch"] % 1).any())
     catch = table["catch"] + (0.5 if counted else 0.01 * table["catch"].mean())
-    steps = range(2, len(table) - 1)
-    p_values = [_step_p_value(catch, table["effort"], first, counted) for first in steps]
-    if min(p_values) * len(steps) < _LEVEL:
-        period = table["period"][steps[int(np.argmin(p_values))]]
+    steps = np.arange(2, len(table) - 1)
+    p_values = _step_p_values(catch, table["effort"], steps, counted)
+    if p_values.min() * len(steps) < _LEVEL:
+        period = table["period"][steps[p_values.argmin()]]
         yield Notice(
             f"The catch rate steps up in period {period:g}, as a pulse of recruits would make it. "
             "If animals arrived, N is too high: try --pulses 1.",
