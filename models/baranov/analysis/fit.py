@@ -124,6 +124,14 @@ class FitRecord:
             self.estimate, [(last, fitted(spec, table).estimate) for last, spec, table in shorter]
         )
 
+    def required_peels(self) -> Peels:
+        if self.peels is None:
+            raise InputError(
+                f"{self.name} has no retrospective peels. They are run for a cohort analysis of "
+                "six years or more that did not fail."
+            )
+        return self.peels
+
     def picture(self) -> Picture:
         return family_of(self.spec).picture(self.spec, self.table)
 

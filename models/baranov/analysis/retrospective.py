@@ -7,6 +7,7 @@ import numpy as np
 
 from baranov.analysis.estimate import Estimate
 from baranov.errors import listing
+from baranov.families.phrasing import by_label
 from baranov.inference.problem import Notice
 from baranov.lazy import Array
 
@@ -22,10 +23,9 @@ class Peels:
     rho: dict[str, float]  # Mohn's, over the peels that did not fail
 
 
-def by_label(estimate: Estimate, series: str) -> dict[str, int]:
+def places_in(estimate: Estimate, series: str) -> dict[str, int]:
     """The places of a series' numbers among the estimates."""
-    names = enumerate(estimate.names)
-    return {name[len(series) + 1 : -1]: i for i, name in names if name.startswith(f"{series}[")}
+    return by_label({name: place for place, name in enumerate(estimate.names)}, series)
 
 
 def _status(peel: Estimate) -> str:
@@ -36,7 +36,7 @@ def _status(peel: Estimate) -> str:
 def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | None:
     if not peels:
         return None
-    places = {series: by_label(whole, series) for series in whole.series}
+    places = {series: places_in(whole, series) for series in whole.series}
     yearly = [series for series in whole.series if all(map(str.isdecimal, places[series]))]
     shortest = min(yearly, key=lambda series: len(places[series]))  # some run on past the catches
     years = list(map(int, places[shortest]))
@@ -47,7 +47,7 @@ def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | 
     for series in yearly:
         table = values[series] = np.full((1 + len(peels), len(years)), np.nan)
         for row, (end, fit) in ((0, (years[-1], whole)), *((i + 1, peels[i]) for i in sound)):
-            own = [fit.values[i] for year, i in by_label(fit, series).items() if int(year) <= end]
+            own = [fit.values[i] for year, i in places_in(fit, series).items() if int(year) <= end]
             table[row, : len(own)] = own
         revisions = [
             table[i + 1, years.index(last[i])] / table[0, years.index(last[i])] - 1 for i in sound

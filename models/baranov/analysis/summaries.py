@@ -70,11 +70,7 @@ def fit_summary(fit: FitRecord, interval: str, information: str) -> pd.DataFrame
 
 
 def peels_frame(fit: FitRecord) -> pd.DataFrame:
-    if (found := fit.peels) is None:
-        raise InputError(
-            f"{fit.name} has no retrospective peels. They are run for a cohort analysis of six "
-            "years or more that did not fail."
-        )
+    found = fit.required_peels()
     rows = [
         (peel, status, name, year, value)
         for name, table in found.values.items()

@@ -3,10 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from datetime import date
+from typing import NamedTuple, TypeVar
 
 from baranov.errors import listing
 from baranov.tables.table import Table
+
+Item = TypeVar("Item")
 
 _UNIT_IN_BRACKETS = re.compile(r"[(\[（]\s*([^()\[\]（）]{1,24}?)\s*[)\]）]\s*$")
 _UNIT_AT_THE_END = re.compile(
@@ -88,11 +91,14 @@ def since_release(table: Table) -> str:
     return f"{word}s since release" if (word := _time_word(table)) else "time since release"
 
 
-def by_label(figures: Figures, name: str) -> dict[str, Figure]:
-    """The figures name[label], by their labels."""
-    return {
-        own[len(name) + 1 : -1]: it for own, it in figures.items() if own.startswith(f"{name}[")
-    }
+def by_label(named: Mapping[str, Item], name: str) -> dict[str, Item]:
+    """Those called name[label], by their labels."""
+    return {own[len(name) + 1 : -1]: it for own, it in named.items() if own.startswith(f"{name}[")}
+
+
+def date_text(ordinal: float, yearless: bool, before_year: str = " ") -> str:
+    form = "%d %b" if yearless else f"%d %b{before_year}%Y"
+    return date.fromordinal(max(round(ordinal), 1)).strftime(form).lstrip("0")
 
 
 def each_label(figures: Figures, name: str, unit: str, form: str, first: bool = False) -> str:

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from baranov.analysis.answer import Answer
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.estimate import NO_LIKELIHOOD
 from baranov.analysis.ranking import Entry, Group
 from baranov.effects.formula import parsed
 from baranov.errors import listing
@@ -85,7 +86,7 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
     how = {
         "likelihood": "maximum likelihood",
         "quasi": "quasi-likelihood",
-        "none": "back-calculation",
+        NO_LIKELIHOOD: "back-calculation",
     }
     sentences: list[str] = [
         f"We fitted {f'{len(names)} models' if len(names) > 1 else 'a model'} of "

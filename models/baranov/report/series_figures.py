@@ -50,8 +50,7 @@ def trajectories(fit: FitRecord, figures: Mapping[str, phrasing.Figure]) -> Figu
 
 
 def peels(fit: FitRecord) -> Figure:
-    if (found := fit.peels) is None:
-        raise InputError(f"{fit.name} has no retrospective peels. They are for cohort analysis.")
+    found = fit.required_peels()
     picture, recent = fit.picture(), slice(-max(20, 2 * len(found.last)), None)
     figure, axes = _panels(picture, f"Peels of {label(fit.name)}")
     for ax, name in zip(axes, picture.trajectories, strict=True):

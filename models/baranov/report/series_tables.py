@@ -1,7 +1,7 @@
 """The tables of a model's long series and of its peels, as text in cells."""
 
 from baranov.analysis.fit import FitRecord
-from baranov.analysis.retrospective import by_label
+from baranov.analysis.retrospective import places_in
 from baranov.report.blocks import Block, Grid
 from baranov.report.wording import decimals, figure, span
 
@@ -13,7 +13,7 @@ def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
     if not estimate.series:
         return []
     picture = fit.picture()
-    places = {name: by_label(estimate, name) for name in picture.trajectories}
+    places = {name: places_in(estimate, name) for name in picture.trajectories}
     labels = list(next(iter(places.values())))
     known = any(estimate.errors > 0)
 

@@ -3,7 +3,6 @@
 import base64
 from collections.abc import Callable
 from contextvars import ContextVar, copy_context
-from datetime import date
 from functools import cache, wraps
 from importlib.util import find_spec
 from io import BytesIO
@@ -19,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from baranov.errors import InputError
+from baranov.families.phrasing import date_text
 from baranov.report.wording import figure as figure_text
 from baranov.report.wording import printable
 
@@ -140,13 +140,8 @@ def for_user(draw: Callable[[], Figure], ax: Any) -> Figure:
 
 def as_dates(ax: Any, origin: float, yearless: bool) -> None:
     """For an x axis that counts days from the origin."""
-    form = "%d %b" if yearless else "%d %b\n%Y"
-
-    def text(day: float, _: Any) -> str:
-        return date.fromordinal(max(round(origin + day), 1)).strftime(form).lstrip("0")
-
     ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-    ax.xaxis.set_major_formatter(text)
+    ax.xaxis.set_major_formatter(lambda day, _: date_text(origin + day, yearless, "\n"))
 
 
 def name_group(figure: Figure, group: str | None) -> Figure:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import date
 from itertools import count, takewhile
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from baranov.families.answering import THESIS, Answering, Claim, WhatIf
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.starts import pose
-from baranov.families.phrasing import Figures, by_label, stated, unit_of
+from baranov.families.phrasing import Figures, by_label, date_text, stated, unit_of
 from baranov.inference.search import search
 from baranov.tables.table import Table
 
@@ -53,8 +52,7 @@ def _of_sites(table: Table, figures: Figures) -> str:
 def _day(table: Table, period: float) -> str:
     if table.origin is None:
         return f"{period:g}"
-    form = "%d %b" if table.yearless else "%d %b %Y"
-    return date.fromordinal(round(table.origin + period)).strftime(form).lstrip("0")
+    return date_text(table.origin + period, table.yearless)
 
 
 def _of_open_season(table: Table, figures: Figures, unit: str) -> str:
@@ -97,9 +95,8 @@ def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
 
 def _assumptions(spec: DepletionSpec, table: Table) -> str:
     leaving = "fishing and natural mortality" if spec.natural_mortality else "fishing"
-    steady = "" if spec.effects else " throughout"
+    steady = "" if spec.effects or spec.exponents else " throughout"
     entering = "No animal enters but in the pulses" if spec.pulses else "No animal enters"
-    steady = "" if spec.exponents else steady
     return (
         f"{entering}, none leaves but by {leaving}, and every animal"
         f"{' at a site' if spec.pooled else ''} is equally easy to catch{steady}."
@@ -141,7 +138,8 @@ def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) ->
     """By the multinomial, which is exact under both faults, whatever the model that leads."""
     if spec.pulses is not None:
         yield from _under_other_mortality(spec, table, values)
-    if spec.pooled or spec.effects or spec.pulses is not None:
+        return
+    if spec.pooled or spec.effects:
         return
     catch, period = table["catch"], table["period"]
     if not is_counted(spec, table) or (catch % 1).any():
