@@ -232,7 +232,7 @@ def change_day(posterior: PosteriorRecord) -> Figure:
     step = min(np.diff(chances.index), default=1)
     ax.bar(chances.index, chances, 0.8 * step)
     ax.set_xlim(chances.index.min() - 2 * step, chances.index.max() + 2 * step)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
     ax.set(
         xlabel=posterior.fit.estimate.meanings[-1],
         ylabel="posterior probability",
