@@ -40,6 +40,12 @@ def covariates_of(effects: Effects) -> list[str]:
     return list(dict.fromkeys(name for formula in formulas for name in variables_of(formula)))
 
 
+def is_continuous(effects: Effects, name: str) -> bool:
+    """Whether it has an effect between its observed values, which C(mesh) has not."""
+    formulas = (part.formula for part in effects.parts.values())
+    return name in effects.coding.means and not any(name in own.as_levels for own in formulas)
+
+
 def _given(effects: Effects, name: str, values: Any) -> Array:
     if effects.layout.values([name])[name].dtype.kind == "U":
         return np.array([label_of(value) for value in np.ravel(np.array(values, dtype=object))])
@@ -108,7 +114,7 @@ class Forecast:
         for name, values in layout.values(covariates_of(self.effects)).items():
             if len(np.unique(values[cells])) == 1:
                 own[name] = np.repeat(values[cells[:1]], count)
-            elif name in self.effects.coding.means and name not in self.effects.coding.levels:
+            elif is_continuous(self.effects, name):
                 own[name] = np.full(count, values[cells].mean())
         whole = at_members(self.effects, cells, 0 * cells)
         targets = at_values(self.effects, own | self._variables(), count).belonging_to(whole)
@@ -158,6 +164,6 @@ class Forecast:
 def covariate_range(effects: Effects, name: str) -> Array:
     """Where to draw its effect: at its levels, or along its range."""
     values = effects.layout.values([name])[name][effects.layout.observed]
-    if name in effects.coding.means and len(np.unique(values)) > 2:
+    if is_continuous(effects, name) and len(np.unique(values)) > 2:
         return np.linspace(values.min(), values.max(), 60)
     return np.unique(values) if values.dtype.kind == "f" else np.array(in_order(labels_of(values)))

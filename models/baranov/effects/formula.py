@@ -54,6 +54,13 @@ class Formula:
     def covariates(self) -> list[str]:
         return list(dict.fromkeys(name for node in self.nodes() for name in node.names()))
 
+    @property
+    def as_levels(self) -> set[str]:
+        """The covariates whose values are made the levels of a factor, as by C(mesh)."""
+        inner = (node.parts[0] if node.calls("first_year") else node for node in self.nodes())
+        made = (node.parts[0].bare for node in inner if node.calls("C", "factor"))
+        return {name for node in made if not node.joins(*COMPARISONS) for name in node.names()}
+
 
 def _product(left: list[Term], right: list[Term]) -> list[Term]:
     if len(left) * len(right) > _MOST_TERMS:

@@ -11,7 +11,12 @@ from matplotlib.ticker import MaxNLocator
 
 from baranov.analysis import draws
 from baranov.analysis.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, members_of, time_variable
-from baranov.analysis.effect_prediction import Forecast, covariate_range, covariates_of
+from baranov.analysis.effect_prediction import (
+    Forecast,
+    covariate_range,
+    covariates_of,
+    is_continuous,
+)
 from baranov.analysis.fit import FitRecord
 from baranov.effects.coding import FIRST_YEAR
 from baranov.effects.formula import noun_for
@@ -196,7 +201,7 @@ def effect(fit: FitRecord, predict: Predict, table: ByGroup | None, name: str) -
     names = [own for own, part in parts.items() if name in part.formula.covariates][:_MOST_PANELS]
     first_year = {FIRST_YEAR: 1} if FIRST_YEAR in covariates_of(effects) else {}
     frame = predict({name: values, **first_year}).rename(columns={"median": "estimate"})
-    levels = values.dtype.kind == "U" or len(values) < 3
+    levels = not is_continuous(effects, name) or len(values) < 3
     places = {value: i if levels else value for i, value in enumerate(values.tolist())}
     many = levels and len(values) > 8
     figure, axes = canvas(
