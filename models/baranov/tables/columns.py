@@ -196,6 +196,7 @@ def typed_frame(
         "merged": layout.merged,
         "by": layout.by,
         "header_doubt": layout.header_doubt,
+        "heading": layout.heading,
         "dates": dates,
         "blanks_in": [column.header for column in columns if column.has_only_blanks()],
     }

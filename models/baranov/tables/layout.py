@@ -22,6 +22,7 @@ class Layout:
     merged: dict[str, int] = field(default_factory=dict)  # by header, a row that was filled down
     by: list[str] = field(default_factory=list)  # the columns that tell stacked tables apart
     header_doubt: str = ""  # said in place of the headers, if they are missing or may be data
+    heading: dict[str, str] = field(default_factory=dict)  # what a format's own heading tells
 
 
 def _require_even(rows: list[Row], header: list[Any], width: int, grid: Grid, source: str) -> None:
