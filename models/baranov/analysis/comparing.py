@@ -14,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 from baranov import __version__
+from baranov.advice import Complaint, complaint_of
+from baranov.analysis.adviser import Adviser
 from baranov.analysis.answer import answer_of
 from baranov.analysis.assessment import INTERVALS
 from baranov.analysis.comparison import ComparisonRecord
@@ -24,7 +26,8 @@ from baranov.analysis.members import is_informed
 from baranov.analysis.posterior import sampled
 from baranov.analysis.priors import priors_for
 from baranov.analysis.ranking import Entry, Group
-from baranov.analysis.reading import Data, parts_of, read, sheet_for
+from baranov.analysis.reading import read
+from baranov.analysis.request import Request
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch, run_batch
 from baranov.effects.formula import shared_grouping
@@ -51,15 +54,14 @@ class _Task:
     draws: int  # none for the MLE alone
     left_out: str  # the groups that LOO leaves out in every model, if any has random effects
 
-    def __call__(self, job: tuple[Spec, Part]) -> tuple[Entry, str]:
-        """The entry, and the reason if its table was refused."""
+    def __call__(self, job: tuple[Spec, Part]) -> Entry | Complaint:
+        """The entry, or the reason why its table was refused."""
         spec, part = job
         try:
             table = read(spec, part.frame, self.columns, part.context, self.left_out)
-            return self._entry(spec, table), ""
+            return self._entry(spec, table)
         except InputError as error:
-            refused = Estimate("failed", [Notice(str(error), serious=True)])
-            return Entry(spec.name, FitRecord(spec, Table({}, np.empty(0)), refused)), str(error)
+            return complaint_of(error)
 
     def _entry(self, spec: Spec, table: Table) -> Entry:
         fit = fitted(spec, table)
@@ -73,6 +75,11 @@ class _Task:
             mishap = f"Sampling failed: {reason}. Check the priors."
             return Entry(spec.name, settled, mishap=mishap)
         return Entry(spec.name, posterior.fit, posterior)
+
+
+def _refused(spec: Spec, refusal: Complaint) -> Entry:
+    estimate = Estimate("failed", [Notice(refusal, serious=True)])
+    return Entry(spec.name, FitRecord(spec, Table({}, np.empty(0)), estimate))
 
 
 def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns | None) -> None:
@@ -126,11 +133,8 @@ def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) 
 
 
 def compared(
-    models: Sequence[Spec],
-    data: Data,
+    request: Request,
     *,
-    by: str | Sequence[str],
-    columns: Columns | None,
     mle_only: bool,
     interval: str,
     seed: int | None,
@@ -141,11 +145,12 @@ def compared(
     """On Ctrl-C, the `KeyboardInterrupt` carries the finished groups as `finished`."""
     require_choice("interval", interval, INTERVALS)
     draws = 0 if mle_only else int(number_option("draws", draws, 100, MOST_DRAWS, whole=True))
+    adviser, columns = Adviser(request), request.columns
+    with adviser.advising():
+        models, parts = request.models, request.parts
     groupings = filter(None, (shared_grouping(formulas_of(model)) for model in models))
     left_out = ":".join(map(str, next(groupings, ())))
     task = _Task(columns, interval, chosen_seed(seed), draws, left_out)
-    sheet = sheet_for(models[0].family, data, columns)
-    parts = parts_of(models[0], sheet, by)
     _require_known_priors(models, parts[0], columns)
 
     jobs, names = (
@@ -166,19 +171,24 @@ def compared(
             models[0].family,
             groups,
             interval,
-            _provenance(sheet.frame, task.seed if draws else None),
+            _provenance(request.frame, task.seed if draws else None),
         )
 
     try:
         if progress:
             progress(0, len(jobs))
-        for position, (entry, refusal) in run_batch(
-            task, jobs, workers, len(models) if len(parts) > 1 else 1
-        ):
-            if refusal and len(parts) == 1:
-                raise InputError(refusal)
+        for position, found in run_batch(task, jobs, workers, len(models) if len(parts) > 1 else 1):
+            spec, part = jobs[position]
+            if isinstance(found, Entry):
+                entry = found
+                adviser.advise_on(entry.fit.table, part)
+            else:
+                refusal = adviser.on_refusal(found, part)
+                if len(parts) == 1:
+                    raise InputError(refusal)
+                entry = _refused(spec, refusal)
+                refusals.append((position, refusal))
             entries[position] = replace(entry, name=names[position % len(models)])
-            refusals += [(position, refusal)] if refusal else []
             if progress:
                 progress(len(entries), len(jobs))
         if len(refusals) == len(jobs):

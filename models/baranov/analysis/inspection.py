@@ -1,16 +1,17 @@
 """How a table is read, worked out with no fit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from baranov.analysis.reading import Data, parts_of, sheet_for
+from baranov.analysis.adviser import Adviser
+from baranov.analysis.description import read_as
+from baranov.analysis.reading import sheet_for
+from baranov.analysis.request import Request
 from baranov.errors import InputError
-from baranov.families.family import Spec
 from baranov.families.posing import read_table_for
 from baranov.tables.groups import Part
-from baranov.tables.sheet import Columns
+from baranov.tables.table import Table
 
 FIRST_ROWS = 8
 
@@ -26,32 +27,39 @@ class Reading:
     warnings: list[str]
     data: pd.DataFrame  # as it would be fitted
     refusal: str | None = None
+    read_as: str = ""  # what the study was taken to be
 
 
 @dataclass(frozen=True, repr=False)
 class InspectionRecord:
     family: str
     groups: list[Reading]
+    read_as: str = ""  # of all the groups together
 
 
-def _reading(spec: Spec, part: Part, columns: Columns | None) -> Reading:
-    sheet = sheet_for(spec.family, part.frame, columns, part.context)
+def _reading(adviser: Adviser, part: Part) -> tuple[Reading, Table | None]:
+    request, spec = adviser.request, adviser.request.models[0]
+    sheet = sheet_for(spec.family, part.frame, request.columns, part.context)
     try:
-        table = read_table_for(spec, sheet)
+        table = adviser.advise_on(read_table_for(spec, sheet), part)
     except InputError as error:
         unread = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
         unused = dict.fromkeys(unread, "not reached")
+        refusal = adviser.on_refusal(error, part)
         empty = pd.DataFrame()
-        return Reading(
-            part.label, sheet.roles, unused, sheet.notes, sheet.warnings, empty, str(error)
+        return (
+            Reading(part.label, sheet.roles, unused, sheet.notes, sheet.warnings, empty, refusal),
+            None,
         )
-    return Reading(
-        part.label, table.roles, table.unused, table.notes, table.warnings, table.frame()
-    )
+    found = table.roles, table.unused, table.notes, table.warnings, table.frame()
+    return Reading(part.label, *found, read_as=read_as(spec, [table])), table
 
 
-def readings(
-    spec: Spec, data: Data, by: str | Sequence[str], columns: Columns | None
-) -> list[Reading]:
-    parts = parts_of(spec, sheet_for(spec.family, data, columns), by)
-    return [_reading(spec, part, columns) for part in parts]
+def readings(request: Request) -> tuple[list[Reading], str]:
+    """Each group's reading, and one line about them all."""
+    adviser = Adviser(request)
+    with adviser.advising():
+        spec, parts = request.models[0], request.parts
+    found = [_reading(adviser, part) for part in parts]
+    tables = [table for _, table in found if table is not None]
+    return [reading for reading, _ in found], read_as(spec, tables, len(parts) - len(tables))

@@ -12,6 +12,7 @@ from baranov.analysis.comparing import compared, finished_groups
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.ranking import Entry
 from baranov.analysis.reading import Data
+from baranov.analysis.request import names_in, request_for
 from baranov.api.fit import Fit, Posterior
 from baranov.api.model import Model
 from baranov.api.result import Result
@@ -127,10 +128,7 @@ def compare(
         raise InputError("Give one or more models of one family, such as Depletion.candidates().")
     try:
         record = compared(
-            models,
-            data,
-            by=by,
-            columns=columns,
+            request_for(models, data, columns, names_in(by)),
             mle_only=mle_only,
             interval=interval,
             seed=seed,

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from baranov.analysis.reading import Data, read
+from baranov.analysis.adviser import whole_table
+from baranov.analysis.reading import Data
 from baranov.api.fit import Fit
 from baranov.api.model import Model
 from baranov.families import DECLARED
@@ -51,7 +52,7 @@ class Tagging(TaggingSpec, Model):
     def equal_recovery_rates(self, data: Data, *, columns: Columns | None = None) -> TestResult:
         """Tests whether two groups return one share of their tags (Kitada and Kishino, 4.1)."""
         paired = replace(self, groups=self.groups or "A", error=PAIRED)
-        return tagging_checks.tests(paired, read(paired, data, columns))[0]
+        return tagging_checks.tests(paired, whole_table(paired, data, columns))[0]
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,18 +1,21 @@
 """What every family's public class can do."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import pandas as pd
 
+from baranov.analysis.adviser import Adviser, whole_table
 from baranov.analysis.fit import fitted
 from baranov.analysis.inspection import readings
 from baranov.analysis.priors import users_model
-from baranov.analysis.reading import Data, read, sheet_for
+from baranov.analysis.reading import Data
+from baranov.analysis.request import Request, names_in, request_for, usual_models
 from baranov.analysis.resampling import simulated_frame
 from baranov.api.fit import Fit, Posterior
 from baranov.api.inspection import Inspection
-from baranov.families.family import Spec, family_named
+from baranov.families.family import Spec
+from baranov.tables.frames import as_frame
 from baranov.tables.sheet import Columns
 
 
@@ -31,29 +34,30 @@ class Model(Spec):
 
         With `data`, the usual ones are those that suit its layout. Each model gets the `options`.
         """
-        sheet = None if data is None else sheet_for(cls.family, data, columns)
         curves = [curves] if isinstance(curves, str) else curves
         errors = [errors] if isinstance(errors, str) else errors
-        if not options.get("effects"):
-            options.pop("effects", None)
-        found = family_named(cls.family).candidates(sheet, list(curves), list(errors), options)
-        return list(dict.fromkeys(cls(**arguments) for arguments in found))
+        choose = usual_models(cls, curves, errors, options)
+        if data is None:
+            return cast(list[Self], choose(None, {}))
+        request = Request(cls.family, as_frame(data), choose, columns or {})
+        with Adviser(request).advising():
+            return cast(list[Self], request.models)
 
     def inspect(
         self, data: Data, *, by: str | Sequence[str] = (), columns: Columns | None = None
     ) -> Inspection:
         """How the table is read, with no fit: each column's use, the warnings, the first rows."""
-        return Inspection(self.family, readings(self, data, by, columns))
+        return Inspection(self.family, *readings(request_for([self], data, columns, names_in(by))))
 
     def fit(self, data: Data, *, columns: Columns | None = None) -> Fit:
         """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance."""
-        return Fit(fitted(self, read(self, data, columns)))
+        return Fit(fitted(self, whole_table(self, data, columns)))
 
     def evaluate(
         self, data: Data, parameters: Mapping[str, Any], *, columns: Columns | None = None
     ) -> Fit:
         """The likelihood and every quantity at given parameter values, with no search."""
-        return Fit(fitted(self, read(self, data, columns), at=parameters))
+        return Fit(fitted(self, whole_table(self, data, columns), at=parameters))
 
     def sample(
         self,
@@ -82,8 +86,8 @@ class Model(Spec):
         """
         if parameters is None:
             return self.fit(data, columns=columns).simulate(seed=seed, replicates=replicates)
-        return simulated_frame(self, read(self, data, columns), parameters, seed, replicates)
+        return simulated_frame(self, whole_table(self, data, columns), parameters, seed, replicates)
 
     def to_pymc(self, data: Data, *, flat: bool = False, columns: Columns | None = None) -> Any:
         """A plain `pm.Model`. With `flat` priors, its MAP is the maximum-likelihood estimate."""
-        return users_model(self, read(self, data, columns), flat)
+        return users_model(self, whole_table(self, data, columns), flat)

@@ -16,11 +16,14 @@ import numpy as np
 import pandas as pd
 
 from baranov import datasets
+from baranov.advice import complaint_of, offered_advice
 from baranov.analysis.comparing import compared, finished_groups
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.inspection import readings
+from baranov.analysis.request import Request, usual_models
 from baranov.analysis.resampling import with_bootstraps
 from baranov.api.families import public_class
-from baranov.api.model import Model
+from baranov.api.inspection import Inspection
 from baranov.cli.output import Printer
 from baranov.errors import InputError, listing
 from baranov.families import DECLARED
@@ -128,7 +131,11 @@ def _data(arguments: dict[str, Any]) -> pd.DataFrame:
         raise InputError(
             f"There is no file or data set '{name}'. The data sets are {listing(known, 20)}."
         )
-    return read_table(name, where=where, **{option: arguments[option] for option in _READING})
+    try:
+        return read_table(name, where=where, **{option: arguments[option] for option in _READING})
+    except InputError as error:  # whose advice is worded for Python
+        refusal = complaint_of(error)
+        raise InputError(refusal.offering(offered_advice(refusal), "command line")) from None
 
 
 @contextmanager
@@ -224,8 +231,8 @@ def _show_finished(finished: ComparisonRecord, arguments: dict[str, Any], printe
     _show(finished, arguments, printer)
 
 
-def _inspect(model: Model, data: pd.DataFrame, arguments: dict[str, Any], printer: Printer) -> None:
-    inspection = model.inspect(data, by=arguments["by"], columns=arguments["columns"])
+def _inspect(request: Request, arguments: dict[str, Any], printer: Printer) -> None:
+    inspection = Inspection(request.family, *readings(request))
     if arguments["as_json"]:
         printer.print(json_text(inspection.to_dict()).rstrip())
     else:
@@ -234,13 +241,10 @@ def _inspect(model: Model, data: pd.DataFrame, arguments: dict[str, Any], printe
         raise InputError(inspection.groups[0].refusal)
 
 
-def _compare(
-    models: list[Model], data: pd.DataFrame, arguments: dict[str, Any]
-) -> ComparisonRecord:
-    names = ("by", "columns", "mle_only", "interval", "seed", "draws")
-    settings = {name: arguments[name] for name in names}
+def _compare(request: Request, arguments: dict[str, Any]) -> ComparisonRecord:
+    settings = {name: arguments[name] for name in ("mle_only", "interval", "seed", "draws")}
     with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
-        comparison = compared(models, data, workers=workers, progress=progress, **settings)
+        comparison = compared(request, workers=workers, progress=progress, **settings)
         if kind := arguments["bootstrap"]:
             return with_bootstraps(
                 comparison, kind, arguments["replicates"], settings["seed"], workers
@@ -268,14 +272,17 @@ def run(family: str, arguments: dict[str, Any]) -> None:
     try:
         data = _data(arguments)
         arguments["sha256"] = data.attrs.get("sha256")
-        choice = {name: arguments[name] for name in ("curves", "errors", "columns")}
-        models = public_class(family).candidates(
-            data, priors=_priors(arguments["priors"]), **choice, **options
+        options["priors"] = _priors(arguments["priors"])
+        choose = usual_models(
+            public_class(family), arguments["curves"], arguments["errors"], options
+        )
+        request = Request(
+            family, data, choose, arguments["columns"], arguments["by"], "command line"
         )
         if arguments["inspect"]:
-            _inspect(models[0], data, arguments, printer)
+            _inspect(request, arguments, printer)
         else:
-            _show(_compare(models, data, arguments), arguments, printer)
+            _show(_compare(request, arguments), arguments, printer)
     except KeyboardInterrupt as interrupt:
         if finished := finished_groups(interrupt):
             _show_finished(finished, arguments, printer)

@@ -122,6 +122,10 @@ def _nothing(*_: Any) -> tuple[()]:
     return ()
 
 
+def _count_rows(spec: Spec, tables: Sequence[Table]) -> str:
+    return f"{sum(map(len, tables)):,} rows"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Family:
     """Most functions take the family's own `Spec` first."""
@@ -137,6 +141,8 @@ class Family:
     placeholder: Callable[[Any, Table], Table]  # with a count in every cell, to simulate any design
 
     # The rest are for the families that need them.
+    # One line that says what the study was taken to be, from each group's table.
+    describe: Callable[[Any, Sequence[Table]], str] = _count_rows
     counted: bool = False  # whether observations are whole numbers under every law
     review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
     review_residuals: Callable[[Any, Table, Array], Iterable[Notice]] = _nothing

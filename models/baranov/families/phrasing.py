@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from baranov.errors import listing
 from baranov.tables.table import Table
@@ -72,6 +74,18 @@ def unit_of(table: Table, role: str) -> str:
     header = table.roles.get(role, "")
     found = _UNIT_IN_BRACKETS.search(header) or _UNIT_AT_THE_END.search(header)
     return found[1] if found and "," not in header else ""
+
+
+def counted(number: float, noun: str, plural: str = "") -> str:
+    """'1 site', '3 sites'."""
+    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"
+
+
+def extent(values: Iterable[float], unit: str = "") -> str:
+    """'12 to 40 cm', or '12 cm' if the values are all one."""
+    numbers = np.fromiter(values, float)
+    ends = dict.fromkeys(f"{end:.6g}" for end in (np.nanmin(numbers), np.nanmax(numbers)))
+    return f"{' to '.join(ends)} {unit}".strip()
 
 
 def _time_word(table: Table) -> str:

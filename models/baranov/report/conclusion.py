@@ -7,6 +7,7 @@ from typing import NamedTuple
 from baranov.analysis.answer import Answer
 from baranov.analysis.by_group import NEW
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.description import read_as
 from baranov.analysis.ranking import Entry, Group
 from baranov.effects.formula import noun_for
 from baranov.effects.model import SHIFT_YEAR
@@ -23,6 +24,13 @@ class Conclusion(NamedTuple):
     assumptions: str
     cautions: list[str]
     ranking: str
+
+
+def study_of(groups: list[Group]) -> str:
+    """What these groups' tables were taken to be."""
+    fits = [group.shown.fit for group in groups]
+    tables = [fit.table for fit in fits if len(fit.table)]
+    return read_as(fits[0].spec, tables, len(fits) - len(tables))
 
 
 def leader_of(group: Group, answer: Answer) -> Entry:

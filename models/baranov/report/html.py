@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader
 
 from baranov.analysis.comparison import ComparisonRecord
-from baranov.report.conclusion import conclusion_of, overall_conclusion, partial_notice
+from baranov.report.conclusion import conclusion_of, overall_conclusion, partial_notice, study_of
 from baranov.report.contents import MOST_SECTIONS, OVERVIEW, Image
 from baranov.report.equations import typeset
 from baranov.report.glossary import explained
@@ -50,6 +50,7 @@ def _section(comparison: ComparisonRecord, position: int, images: list[Image]) -
     return {
         "label": group.label and shortened(group.label),
         "conclusion": conclusion_of(comparison, group),
+        "read_as": study_of([group]),
         "numbers": [answer_grid(answer)] if answer.names else [],
         "main": _shown(images, position, True),
         "blocks": group_blocks(comparison, group),
@@ -83,6 +84,7 @@ def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
             + (f" of {source}" if source else "")
             + (" (partial)" if run.get("interrupted") else ""),
             summary=overall_conclusion(comparison) if overview else partial,
+            read_as=study_of(groups) if overview else "",
             glossary=explained(blocks),
             methods=methods_of(comparison),
             overview=overview,

@@ -5,14 +5,16 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from baranov.advice import offered_advice
 from baranov.analysis.answer import Answer
 from baranov.analysis.averaging import Row
 from baranov.analysis.comparison import ComparisonRecord
+from baranov.analysis.description import read_as
 from baranov.analysis.fit import HAULS, FitRecord
 from baranov.analysis.inspection import FIRST_ROWS, InspectionRecord
 from baranov.analysis.posterior import COLUMNS, PosteriorRecord
 from baranov.analysis.ranking import CRITERIA, Group
-from baranov.report.conclusion import conclude
+from baranov.report.conclusion import conclude, study_of
 
 JSON_FORMAT = 1
 _ESTIMATED = ("estimate", "se", "lower", "upper")
@@ -38,6 +40,22 @@ def _numbers(keys: tuple[str, ...], values: Any) -> Row:
 
 def _open_ends(ends: Any) -> list[str]:
     return [end for end, at in zip(("lower", "upper"), ends, strict=True) if math.isinf(at)]
+
+
+def _advice_json(complaints: list[str]) -> list[Row]:
+    return [
+        {
+            "complaint": str(text),
+            "reason": advice.reason,
+            "options": [
+                {"option": step.option, "value": None if step.placeholder else step.value}
+                for step in advice.steps
+            ],
+            "flags": advice.flags(),
+        }
+        for text in complaints
+        for advice in offered_advice(text)
+    ]
 
 
 def _effects_json(fit: FitRecord) -> dict[str, Any]:
@@ -98,6 +116,7 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
             "status": fit.status,
             "passed": fit.passed,
             "warnings": fit.warnings,
+            "read_as": read_as(fit.spec, [fit.table] if len(fit.table) else []),
             "equation": estimate.equation,
             "n_observations": fit.n_observations,
             "n_parameters": fit.n_parameters,
@@ -184,6 +203,8 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
                 "preferred": group.best and group.best.name,
                 "conclusion": conclude(comparison, group),
                 **_answer_json(comparison.answer(group)),
+                "read_as": study_of([group]),
+                "advice": _advice_json(table.warnings),
                 "columns": table.roles,
                 "unused_columns": table.unused,
                 "notes": table.notes,
@@ -195,6 +216,7 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
     return {
         "format": JSON_FORMAT,
         "family": comparison.family,
+        "read_as": study_of(comparison.groups),
         "fits": fits,
         "groups": groups,
         "run": comparison.provenance,
@@ -205,6 +227,8 @@ def inspection_json(inspection: InspectionRecord) -> dict[str, Any]:
     groups = [
         {
             "group": reading.group,
+            "read_as": reading.read_as,
+            "advice": _advice_json([*reading.warnings, reading.refusal or ""]),
             "columns": reading.columns,
             "unused_columns": reading.unused_columns,
             "notes": reading.notes,
@@ -221,7 +245,12 @@ def inspection_json(inspection: InspectionRecord) -> dict[str, Any]:
         }
         for reading in inspection.groups
     ]
-    return {"format": JSON_FORMAT, "family": inspection.family, "groups": groups}
+    return {
+        "format": JSON_FORMAT,
+        "family": inspection.family,
+        "read_as": inspection.read_as,
+        "groups": groups,
+    }
 
 
 def json_text(document: dict[str, Any]) -> str:

@@ -11,6 +11,10 @@ from baranov.tables.account import GROUP, SITE
 _MOST_GROUPS = 3
 
 
+def read_as_blocks(study: str) -> list[Block]:
+    return [("text", f"Read as: {study}.")] if study else []
+
+
 def column_notes(roles: Mapping[str, str], unused: Mapping[str, str]) -> list[str]:
     plain = {role: header for role, header in roles.items() if not role.startswith("covariate ")}
     used = ", ".join(f"{role} = '{header}'" for role, header in plain.items())
@@ -40,7 +44,7 @@ def _reading_blocks(reading: Reading) -> list[Block]:
 def inspection_blocks(inspection: InspectionRecord) -> list[Block]:
     """The first groups in full; of the others, only what is wrong."""
     shown, others = inspection.groups[:_MOST_GROUPS], inspection.groups[_MOST_GROUPS:]
-    blocks: list[Block] = []
+    blocks = read_as_blocks(inspection.read_as)
     for reading in shown:
         blocks += [("heading", f"Group {reading.group}")] if reading.group is not None else []
         blocks += _reading_blocks(reading)

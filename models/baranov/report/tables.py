@@ -10,9 +10,15 @@ from baranov.analysis.posterior import PosteriorRecord
 from baranov.analysis.ranking import Entry, Group
 from baranov.inference.hypotheses import TestResult
 from baranov.report.blocks import Block, Grid
-from baranov.report.conclusion import conclusion_of, leader_of, overall_conclusion, partial_notice
+from baranov.report.conclusion import (
+    conclusion_of,
+    leader_of,
+    overall_conclusion,
+    partial_notice,
+    study_of,
+)
 from baranov.report.group_tables import bootstrap_blocks, by_group_blocks
-from baranov.report.reading import column_notes, inspection_blocks
+from baranov.report.reading import column_notes, inspection_blocks, read_as_blocks
 from baranov.report.series_tables import series_blocks
 from baranov.report.wording import decimals, figure, shortened, span
 
@@ -190,7 +196,8 @@ def _model_notes(comparison: ComparisonRecord, group: Group) -> list[Block]:
 
 def answer_blocks(comparison: ComparisonRecord, group: Group, warnings: bool) -> list[Block]:
     found, answer = conclusion_of(comparison, group), comparison.answer(group)
-    blocks: list[Block] = [("text", found.answer), *([answer_grid(answer)] if answer.names else [])]
+    blocks: list[Block] = [("text", found.answer), *read_as_blocks(study_of([group]))]
+    blocks += [answer_grid(answer)] if answer.names else []
     blocks += [("text", found.assumptions)] if found.assumptions else []
     if warnings:
         return blocks + [("warning", text) for text in found.cautions]
@@ -250,9 +257,11 @@ def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
 
 
 def _lone_blocks(entry: Entry) -> list[Block]:
-    warnings = [("warning", text) for text in warnings_of(Group(None, [entry]))]
-    tests = _test_blocks(entry.fit.estimate.tests)
-    return entry_blocks(entry, "profile") + by_group_blocks(entry) + tests + warnings
+    alone = Group(None, [entry])
+    heading, *estimates = entry_blocks(entry, "profile")
+    blocks = [heading, *read_as_blocks(study_of([alone])), *estimates, *by_group_blocks(entry)]
+    blocks += _test_blocks(entry.fit.estimate.tests)
+    return blocks + [("warning", text) for text in warnings_of(alone)]
 
 
 def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
@@ -266,7 +275,8 @@ def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
     groups, run = result.groups, result.provenance
     blocks: list[Block] = [("heading", "Answer")]
     if len(groups) > 1:
-        blocks += [("text", overall_conclusion(result)), overview_grid(result)]
+        blocks += [("text", overall_conclusion(result)), *read_as_blocks(study_of(groups))]
+        blocks.append(overview_grid(result))
     elif run.get("interrupted"):
         blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
     for group in groups if len(groups) <= 3 else ():

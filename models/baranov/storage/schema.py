@@ -5,12 +5,13 @@ migrate older documents in `from_document`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, NoReturn
 
 import numpy as np
 
 from baranov import __version__
+from baranov.advice import Advice, Complaint, offered_advice
 from baranov.analysis.answer import Answer
 from baranov.analysis.by_group import ByGroup
 from baranov.analysis.comparison import ComparisonRecord
@@ -50,6 +51,8 @@ _TABLE = {
     "left_out": "left_out",
     "origin": "origin",
     "yearless": "yearless",
+    "group": "group",
+    "by_pass": "by_pass",
 }
 _ESTIMATE = {
     "status": "status",
@@ -82,6 +85,7 @@ _GOODNESS = {
     "deviance_p": "deviance_p",
     "c_hat": "c_hat",
 }
+_ADVICE = {"option": "option", "value": "value", "reason": "reason", "placeholder": "placeholder"}
 _SETTINGS = {"seed": "seed", "draws": "draws", "tune": "tune", "chains": "chains"}
 _CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes", "scores": "scores"}
 _CRITERIA = {"loo": "loo", "waic": "waic", "pareto_k": "pareto_k", "refitted": "refitted"}
@@ -136,6 +140,8 @@ _OPTIONAL = (
     "left_out",
     "origin",
     "yearless",
+    "group",
+    "by_pass",
     "reference",
     "effects",
     "scores",
@@ -183,6 +189,26 @@ def _notices(document: list[list[Any]]) -> list[Notice]:
         told = (own for opening, own in _FIRST_TOPICS.items() if text.startswith(opening))
         notices.append(Notice(text, serious, status, topic[0] if topic else next(told, "")))
     return notices
+
+
+def _advice_document(warnings: list[str]) -> Document:
+    """By warning, the steps of each piece of its advice."""
+    return {
+        text: [[_written(step, _ADVICE) for step in own.steps] for own in advice]
+        for text in warnings
+        if (advice := offered_advice(text))
+    }
+
+
+def _with_advice(warnings: list[str], document: Document) -> list[str]:
+    def advice(stored: list[Document]) -> Advice:
+        first, *also = (Advice(**_fields(step, _ADVICE)) for step in stored)
+        return replace(first, also=tuple(also))
+
+    return [
+        Complaint(text, *map(advice, document[text]), tried=True) if text in document else text
+        for text in warnings
+    ]
 
 
 def _answer(document: Document) -> Answer:
@@ -243,6 +269,7 @@ def _fit_document(fit: FitRecord) -> Document:
     return {
         "model": _model_document(fit.spec),
         "table": _written(fit.table, _TABLE) | {"rows": [str(row) for row in fit.table.rows]},
+        "advice": _advice_document(fit.table.warnings),
         "at": fit.at and {name: np.asarray(value).tolist() for name, value in fit.at.items()},
         "estimate": _written(fit.estimate, _ESTIMATE)
         | {"notices": _notices_document(fit.estimate.notices)},
@@ -257,6 +284,7 @@ def _fit_document(fit: FitRecord) -> Document:
 
 def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRecord:
     table = document["table"] | {"rows": np.array(document["table"]["rows"])}
+    table["warnings"] = _with_advice(table["warnings"], document.get("advice", {}))
     estimate = document["estimate"] | {"notices": _notices(document["estimate"]["notices"])}
     return FitRecord(
         spec=_model(document["model"], curves, make),

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice, Complaint
 from baranov.errors import InputError, listing, require_choice, rows_named
 from baranov.lazy import Array
 from baranov.tables.account import GROUP, UNEXPLAINED, Vacancy, account, option
@@ -16,6 +17,7 @@ from baranov.tables.cells import MISSING, plain_number
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned
 from baranov.tables.headers import fold
+from baranov.tables.labels import label_of
 from baranov.tables.lookup import columns_named, excerpt, header_named
 from baranov.tables.matching import Matching
 from baranov.tables.table import Table
@@ -97,15 +99,21 @@ class Sheet:
         }
         return part
 
-    def refuse(self, problem: str, position: int | None = None, header: str = "") -> NoReturn:
+    def refuse(
+        self,
+        problem: str,
+        position: int | None = None,
+        header: str = "",
+        advice: Sequence[Advice] = (),
+    ) -> NoReturn:
         row = "" if position is None else f"row {self.rows[position]}"
         place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
         text = f"{place}: {problem}" if place else problem
-        raise InputError(text if self.source else text[0].upper() + text[1:])
+        raise InputError(Complaint(text if self.source else text[0].upper() + text[1:], *advice))
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, *advice: Advice, topic: str = "") -> None:
         if text not in self.warnings:
-            self.warnings.append(text)
+            self.warnings.append(Complaint(text, *advice, topic=topic))
 
     # Which column takes which role.
 
@@ -375,4 +383,5 @@ class Sheet:
             self.warnings,
             unused,
             covariates,
+            group={h: label_of(self.column(h).iloc[0]) for h in self.context.by},
         )

@@ -23,6 +23,8 @@ class Table:
     left_out: str = ""  # the groups that LOO leaves out, in a model with no random effects
     origin: float | None = None  # the ordinal of the date at time 0, where the file has dates
     yearless: bool = False  # those dates were given a year, since they had none
+    group: dict[str, str] = field(default_factory=dict)  # by header, the labels of its group
+    by_pass: bool = False  # the periods are the passes of a removal
 
     def __getitem__(self, role: str) -> Array:
         return self.columns[role]
@@ -77,4 +79,5 @@ def stacked(parts: Sequence[Table], role: str = "") -> Table:
             name: np.concatenate([part.covariates[name] for part in parts])
             for name in first.covariates
         },
+        group=first.group,
     )

@@ -1,0 +1,183 @@
+"""Advice on how to read a table, as records. Each is tried before it is given.
+
+A reader that meets a doubt raises or lists a `Complaint`, with the `Advice` that might settle it.
+The complaint's text holds none of that advice until `offering` adds the pieces that were found to
+work, so advice that nobody has tried is never shown.
+"""
+
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+from baranov.errors import InputError
+
+Dialect = Literal["command line", "python"]
+
+# In Python these are arguments of `read_table`, and not of the model.
+FILE_OPTIONS = (
+    "sheet", "encoding", "separator", "decimal", "dates", "where", "missing", "header_row",
+    "transpose",
+)  # fmt: skip
+# These keys of `columns` are no roles, and have flags of their own.
+RESHAPINGS = ("sum_over", "each")
+_MOST_STEPS = 3  # faults in a row that one piece of advice may mend
+_MOST_OFFERS = 6
+
+
+@dataclass(frozen=True)
+class Advice:
+    """An option, its value, and the case in which it is the right one."""
+
+    option: str  # the argument's name in Python
+    value: Any
+    reason: str  # opens the sentence, as in "If it is the effort"
+    placeholder: str = ""  # shown where only the user knows the value; `value` serves the trial
+    also: tuple["Advice", ...] = ()  # what the table needs besides, before it can be read
+
+    @property
+    def steps(self) -> tuple["Advice", ...]:
+        return (replace(self, also=()), *self.also)
+
+    def then(self, other: "Advice") -> "Advice":
+        reason = f"{self.reason}, and {other.reason[0].lower()}{other.reason[1:]}"
+        return replace(self, reason=reason, also=(*self.also, *other.steps))
+
+    def flags(self) -> str:
+        """As it is typed on the command line."""
+        return " ".join(flag for step in self.steps for flag in _flags(step))
+
+    def arguments(self) -> str:
+        """As it is written in Python."""
+        merged: dict[str, Advice] = {}
+        for step in self.steps:
+            earlier = merged.get(step.option)
+            value = step.value if earlier is None else joined(step, earlier.value)
+            merged[step.option] = replace(step, value=value)
+        return " and ".join(map(_argument, merged.values()))
+
+    def sentence(self, dialect: Dialect) -> str:
+        if dialect == "python":
+            return f"{self.reason}, give {self.arguments()}."
+        return f"{self.reason}, add {self.flags()}."
+
+
+def joined(advice: Advice, earlier: Any) -> Any:
+    """The value of an option that was already given, once the advice is added to it."""
+    if advice.option == "columns":
+        return {**earlier, **advice.value}
+    if advice.option in ("by", "missing"):
+        return [*_as_list(earlier), *_as_list(advice.value)]
+    if advice.option == "where":
+        return f"({earlier}) and ({advice.value})"
+    return advice.value
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _quoted(text: str) -> str:
+    """For a shell. Double quotes read best, where nothing inside them would be expanded."""
+    if "'" in text and not set(text) & set('`$"\\!'):
+        return f'"{text}"'
+    return shlex.quote(text)
+
+
+def _column_flags(columns: Mapping[str, Any]) -> Iterator[str]:
+    for role, given in columns.items():
+        headers = [str(header) for header in _as_list(given)]
+        # A header with a comma in it cannot stand in a list, so the flag is repeated.
+        texts = headers if any("," in header for header in headers) else [",".join(headers)]
+        for text in texts:
+            if role in RESHAPINGS:
+                yield f"--{role.replace('_', '-')} {_quoted(text)}"
+            else:
+                yield f"--column {_quoted(f'{role}={text}')}"
+
+
+def _flags(advice: Advice) -> Iterator[str]:
+    flag = f"--{advice.option.replace('_', '-')}"
+    if advice.placeholder:
+        yield f"{flag} {advice.placeholder}"
+    elif advice.option == "columns":
+        yield from _column_flags(advice.value)
+    elif advice.value is True:
+        yield flag
+    elif advice.option == "where" and not set(advice.value) & set('`$"\\'):
+        yield f'{flag} "{advice.value}"'
+    else:
+        for value in _as_list(advice.value):
+            yield f"{flag} {_quoted(f'{value:.10g}' if isinstance(value, float) else str(value))}"
+
+
+def _argument(advice: Advice) -> str:
+    text = f"{advice.option}={advice.placeholder or repr(advice.value)}"
+    if advice.option in FILE_OPTIONS:
+        return f"read_table(..., {text})"
+    return f"compare(..., {text})" if advice.option == "by" else text
+
+
+class Complaint(str):
+    """The text of a refusal or a warning, with its advice.
+
+    Two complaints with one `topic` are the same complaint, though they may name other rows.
+    """
+
+    problem: str  # the text without any advice
+    advice: tuple[Advice, ...]
+    topic: str
+    tried: bool  # whether the advice is known to work, and so is in the text
+
+    def __new__(cls, text: str, *advice: Advice, topic: str = "", tried: bool = False) -> Self:
+        complaint = super().__new__(cls, text)
+        complaint.problem, complaint.advice = str(text), advice
+        complaint.topic, complaint.tried = topic or str(text), tried
+        return complaint
+
+    def offering(self, advice: Iterable[Advice], dialect: Dialect) -> "Complaint":
+        """The complaint as the user reads it, with the advice that works."""
+        advice = tuple(advice)
+        text = " ".join([self.problem, *(own.sentence(dialect) for own in advice)])
+        complaint = Complaint(text, *advice, topic=self.topic, tried=True)
+        complaint.problem = self.problem
+        return complaint
+
+    def after(self, opening: str) -> "Complaint":
+        """The same complaint, opened by the place that it is about."""
+        return Complaint(f"{opening}{self.problem}", *self.advice, topic=self.topic)
+
+
+def complaint_of(said: str | InputError) -> Complaint:
+    text = said.args[0] if isinstance(said, InputError) else said
+    return text if isinstance(text, Complaint) else Complaint(str(text))
+
+
+def offered_advice(said: str) -> tuple[Advice, ...]:
+    """The advice that a warning or a refusal shows."""
+    complaint = complaint_of(said)
+    return complaint.advice if complaint.tried else ()
+
+
+def advice_that_reads(refusal: Complaint, read_with: Callable[[Advice], object]) -> list[Advice]:
+    """The advice under which `read_with` raises no `InputError`.
+
+    Advice that uncovers another fault is joined to the advice that mends that one.
+    """
+
+    def completed(advice: Advice, tried: list[Advice]) -> Iterator[Advice]:
+        try:
+            read_with(advice)
+        except InputError as error:
+            if len(advice.steps) < _MOST_STEPS:
+                further = [own for own in complaint_of(error).advice if own not in tried]
+                for own in further:
+                    yield from completed(advice.then(own), tried + further)
+        else:
+            yield advice
+
+    first = list(refusal.advice)
+    found = [list(completed(advice, first)) for advice in first]
+    # Advice that serves alone is plainer than advice that needs more.
+    alone = [own for ways in found for own in ways if own in first]
+    return (alone or [own for ways in found for own in ways])[:_MOST_OFFERS]
