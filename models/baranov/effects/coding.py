@@ -4,12 +4,12 @@ A variable that is not given is taken at its mean, and a factor that is not give
 its levels. With none given, that is the reference point, where every centred column is zero.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from baranov.effects.bases import basis, knots_for
+from baranov.effects.bases import basis
 from baranov.effects.expression import Node, evaluated
 from baranov.effects.formula import Formula, Term, term_name
 from baranov.errors import InputError, listing
@@ -53,15 +53,17 @@ def argument(node: Node) -> Node:
     return node.parts[0] if node.calls("C", "factor", "scale", "poly", "bs", "ns") else node
 
 
-def _inner(node: Node) -> Node:
-    return node.parts[0] if node.calls(FIRST_YEAR) else node
-
-
 @dataclass
 class Coding:
     means: dict[str, float] = field(default_factory=dict)  # by variable
     levels: dict[str, list[str]] = field(default_factory=dict)  # by factor
     knots: dict[str, list[float]] = field(default_factory=dict)  # by spline; or a centre and scale
+    power_means: dict[str, list[float]] = field(default_factory=dict)  # by polynomial
+    # By term: the numbers that are multiplied as they are, and the columns that are left out.
+    uncentred: dict[str, list[str]] = field(default_factory=dict)
+    dropped: dict[str, list[str]] = field(default_factory=dict)
+    # False in the results of releases that took powers from the left, and poly(x) as a quadratic.
+    as_in_r: bool = False
 
     def is_factor(self, node: Node) -> bool:
         return str(node) in self.levels
@@ -79,6 +81,7 @@ class Coding:
         return np.asarray(labels[:, None] == np.array(levels), dtype=float)
 
     def _uncentred(self, node: Node, variables: Variables, rows: int) -> Array:
+        """Columns that span what R's do."""
         filled = {name: np.full(rows, mean) for name, mean in self.means.items()} | dict(variables)
         if node.calls("shift"):
             year, first = (evaluated(part, filled) for part in (node.parts[0], _year_of(node)))
@@ -89,9 +92,10 @@ class Coding:
         if not np.isfinite(values).all():
             raise InputError(f"'{node}' is undefined at some of the values given. Check them.")
         if node.calls("poly", "bs", "ns"):
-            return basis(node, values.astype(float), self.knots[str(node)])
-        scale = self.knots[str(node)][1] if node.calls("scale") else 1.0
-        return np.asarray(values / scale)[:, None]
+            columns = basis(node, values.astype(float), self.knots[str(node)], self.as_in_r)
+            return np.asarray(columns - self.power_means.get(str(node), 0.0))
+        centre, scale = self.knots[str(node)] if node.calls("scale") else (0.0, 1.0)
+        return np.asarray((values - centre) / scale)[:, None]
 
     def numbers(self, node: Node, variables: Variables, rows: int) -> Array:
         """Centred at the reference point, which for a shift is the present."""
@@ -106,29 +110,40 @@ class Coding:
             return np.zeros(rows)
         return self._uncentred(node, variables, rows)[:, 0]
 
-    def _node_columns(
-        self, node: Node, whole: bool, variables: Variables, rows: int
+    def node_columns(
+        self, node: Node, variables: Variables, rows: int, whole: bool, centred: bool = True
     ) -> tuple[list[str], Array]:
+        """With labels. `whole` keeps a factor's first level."""
         if node.calls(FIRST_YEAR):
-            labels, columns = self._node_columns(node.parts[0], False, variables, rows)
+            labels, columns = self.node_columns(node.parts[0], variables, rows, whole=False)
             return labels, columns * np.reshape(variables.get(FIRST_YEAR, 0.0), (-1, 1))
         if self.is_factor(node):
             first = 0 if whole else 1
             return self.levels[str(node)][first:], self.indicators((node,), variables, rows)[
                 :, first:
             ]
-        columns = self.numbers(node, variables, rows)
+        columns = (self.numbers if centred else self._uncentred)(node, variables, rows)
         count = columns.shape[1]
         return [str(i + 1) for i in range(count)] if count > 1 else [""], columns
 
     def columns(
-        self, term: Term, others: Iterable[Term], variables: Variables, rows: int
+        self,
+        term: Term,
+        others: Iterable[Term],
+        variables: Variables,
+        rows: int,
+        uncentred: Collection[str] = (),
+        held: Collection[Node] = (),
     ) -> tuple[list[str], Array]:
-        """With labels. A factor drops its first level if the rest of its term is in `others`."""
+        """With labels. A factor drops its first level if the rest of its term is in `others`.
+
+        The parts of the term that are `held` stay at the reference point.
+        """
         labels, columns, present = [""], np.ones((rows, 1)), set(map(frozenset, others))
         for node in term:
             whole = frozenset(term) - {node} not in present
-            own, part = self._node_columns(node, whole, variables, rows)
+            given = {} if node in held else variables
+            own, part = self.node_columns(node, given, rows, whole, str(node) not in uncentred)
             labels = [", ".join(filter(None, [a, b])) for a in labels for b in own]
             if len(labels) > MOST_LEVELS:
                 raise InputError(f"{term_name(term)} has over {MOST_LEVELS} columns. Use fewer.")
@@ -148,63 +163,3 @@ def _year_of(shift: Node) -> Node:
             f"Write shift(year, 1989), with the later period's first year, not '{shift}'."
         )
     return given
-
-
-def _learn_factor(coding: Coding, term: Term, variables: Variables) -> None:
-    name, levels = term_name(term), in_order(joined_labels(term, variables))
-    if len(levels) < 2:
-        raise InputError(
-            f"'{name}' has one level, '{levels[0]}', so it can have no effect. Take it out of the "
-            "formula."
-        )
-    if len(levels) > MOST_LEVELS:
-        raise InputError(
-            f"'{name}' has {len(levels):,} levels, over the limit of {MOST_LEVELS} for a factor. "
-            f"Give it a random effect, as (1 | {name})."
-        )
-    coding.levels[":".join(map(str, term))] = levels
-
-
-def _learn_node(coding: Coding, node: Node, variables: Variables, rows: Array) -> None:
-    if len(node.parts) != 1 and node.calls("C", "factor", "scale", FIRST_YEAR):
-        raise InputError(f"'{node}' must have one column in its brackets, and nothing else.")
-    values = evaluated(node.parts[0] if node.calls("shift") else argument(node), variables)
-    smooth = node.calls("scale", "poly", "bs", "ns", "shift")
-    if node.calls("C", "factor") or (values.dtype.kind in "Ub" and not smooth):
-        _learn_factor(coding, (node,), variables)
-    elif values.dtype.kind != "f":
-        raise InputError(f"'{node}' needs numbers, and is given text. Check that column.")
-    elif not np.isfinite(values).all():
-        raise InputError(
-            f"'{node}' is undefined in row {rows[np.isfinite(values).argmin()]}. Correct that row, "
-            "or use another function."
-        )
-    elif not np.ptp(values) > 1e-12 * np.abs(values).max():
-        raise InputError(
-            f"'{node}' is {values[0]:g} in every row, so it can have no effect. Take it out of the "
-            "formula."
-        )
-    elif node.calls("scale"):
-        coding.knots[str(node)] = [float(values.mean()), float(values.std(ddof=1))]
-    elif smooth and not node.calls("shift"):
-        coding.knots[str(node)] = knots_for(node, values)
-
-
-def learnt(formulas: Iterable[Formula], variables: Variables, rows: Array) -> Coding:
-    """`rows` has the file's row for each value."""
-    coding = Coding()
-    for formula in formulas:
-        numeric = (name for name in formula.covariates if variables[name].dtype.kind == "f")
-        coding.means |= {name: float(variables[name].mean()) for name in numeric}
-        for node in formula.nodes():
-            if node not in formula.offsets:
-                _learn_node(coding, _inner(node), variables, rows)
-            elif not np.isfinite(values := evaluated(node, variables) + np.zeros(len(rows))).all():
-                row = rows[np.isfinite(values).argmin()]
-                raise InputError(f"The offset '{node}' is undefined in row {row}. Correct it.")
-        crossed = [term for term in formula.terms if all(map(coding.is_factor, term))]
-        if crossed and len(crossed[0]) > 1:  # a:b with neither alone is one factor
-            _learn_factor(coding, crossed[0], variables)
-        if not (formula.intercept or crossed):
-            raise InputError(f"'{formula.text}' needs its intercept. Leave out the 0 or -1.")
-    return coding

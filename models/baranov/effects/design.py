@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baranov.effects.coding import Coding, Variables
-from baranov.effects.formula import Formula, term_name
+from baranov.effects.formula import Formula, Term, term_name
 from baranov.errors import InputError, listing
 from baranov.lazy import Array
 
@@ -19,6 +19,7 @@ class Block:
     labels: list[str]  # none for a term that is one number
     columns: Array
     bar: int = -1  # for a random effect, which of its formula's bars it is in
+    centred: Array | None = None  # the columns with all their numbers centred, if they are not
 
     @property
     def names(self) -> list[str]:
@@ -45,24 +46,46 @@ def _shown(labels: list[str]) -> list[str]:
     return labels if any(labels) else []
 
 
+def term_key(formula: Formula, term: Term, in_bar: bool = False) -> str:
+    """The term's name in a `Coding`."""
+    text = ":".join(map(str, term))
+    return f"{formula.parameter} ~ ({text} |)" if in_bar else f"{formula.parameter} ~ {text}"
+
+
+def _named(formula: Formula, term: Term) -> str:
+    return f"{formula.parameter}:{term_name(term)}" if term else formula.parameter
+
+
+def _fixed_block(
+    formula: Formula, term: Term, coding: Coding, variables: Variables, rows: int
+) -> Block:
+    """Its columns are zero at the reference point."""
+    others, key = [(), *formula.terms], term_key(formula, term)
+    uncentred = coding.uncentred.get(key, [])
+    labels, columns = coding.columns(term, others, variables, rows, uncentred)
+    kept = [place for place, own in enumerate(labels) if own not in coding.dropped.get(key, [])]
+    centred = None
+    if uncentred:  # zero at each leading level, whose own value is then that at the means too
+        held = set(term) - set(coding.leading(formula))
+        reference = coding.columns(term, others, variables, rows, uncentred, held)[1]
+        centred = coding.columns(term, others, variables, rows)[1][:, kept]
+    else:
+        reference = coding.columns(term, others, {}, 1)[1]
+    shown, columns = _shown([labels[place] for place in kept]), (columns - reference)[:, kept]
+    return Block(_named(formula, term), term_name(term), shown, columns, centred=centred)
+
+
 def design_at(formula: Formula, coding: Coding, variables: Variables, rows: int) -> Design:
     leading = coding.leading(formula)
-
-    def named(term: str) -> str:
-        return f"{formula.parameter}:{term}" if term else formula.parameter
-
-    fixed = []
-    for term in (term for term in formula.terms if term != leading):
-        others = [(), *formula.terms]
-        labels, columns = coding.columns(term, others, variables, rows)
-        centred = columns - coding.columns(term, others, {}, 1)[1]
-        fixed.append(Block(named(term_name(term)), term_name(term), _shown(labels), centred))
+    terms = [term for term in formula.terms if term != leading]
+    fixed = [_fixed_block(formula, term, coding, variables, rows) for term in terms]
     random = []
     for place, bar in enumerate(formula.bars):
         for term in bar.terms:
-            labels, columns = coding.columns(term, bar.terms, variables, rows)
-            name = term_name(term)
-            random.append(Block(named(name), name, _shown(labels), columns, place))
+            uncentred = coding.uncentred.get(term_key(formula, term, in_bar=True), [])
+            labels, columns = coding.columns(term, bar.terms, variables, rows, uncentred)
+            name = _named(formula, term)
+            random.append(Block(name, term_name(term), _shown(labels), columns, place))
     return Design(
         coding.indicators(leading, variables, rows) if leading else np.ones((rows, 1)),
         fixed,
@@ -71,7 +94,7 @@ def design_at(formula: Formula, coding: Coding, variables: Variables, rows: int)
     )
 
 
-def _rank(columns: Array) -> int:
+def rank(columns: Array) -> int:
     norms = np.linalg.norm(columns, axis=0)
     return int(np.linalg.matrix_rank(columns / np.where(norms > 0, norms, 1), 1e-7))
 
@@ -80,8 +103,8 @@ def require_distinct_terms(formula: Formula, design: Design, leading: str) -> No
     columns, earlier = design.levels, [leading] if leading else []
     for block in design.fixed:
         columns = np.hstack([columns, block.columns])
-        if _rank(columns) < columns.shape[1]:
-            alone = _rank(np.hstack([np.ones((len(columns), 1)), block.columns]))
+        if rank(columns) < columns.shape[1]:
+            alone = rank(np.hstack([np.ones((len(columns), 1)), block.columns]))
             cause = (
                 f"is collinear with {listing(map(repr, earlier))}: in these data it follows from "
                 "the terms before it"
@@ -107,4 +130,4 @@ def between_groups(design: Design, groups: Array) -> int:
     np.add.at(sums, groups, columns)
     within = columns - (sums / np.maximum(counts, 1)[:, None])[groups]
     within[:, np.abs(within).max(axis=0) < 1e-9 * np.abs(columns).max(axis=0)] = 0
-    return columns.shape[1] - _rank(within)
+    return columns.shape[1] - rank(within)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -36,7 +37,8 @@ COMPARISONS: dict[str, Callable[..., Array]] = {
 }
 # These stand as whole terms.
 SPECIAL = ("C", "factor", "scale", "poly", "bs", "ns", "offset", "first_year", "walk", "shift")
-_LONGEST = 1000
+_LONGEST, _DEEPEST = 1000, 150
+_NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?(?![\w.])")
 _QUOTED = re.compile(r"""(`[^`]*`|'[^']*'|"[^"]*")""")
 
 
@@ -82,9 +84,12 @@ class Node:
             yield from part.names()
 
 
-def _converted(tree: Any) -> Node:
+def _converted(tree: Any, depth: int = 0) -> Node:
     from formulae import expr
 
+    if depth > _DEEPEST:  # so that nothing which walks the tree later can run out of stack
+        raise RecursionError
+    inner = partial(_converted, depth=depth + 1)
     if isinstance(tree, expr.Variable) and tree.level is None:
         return Node("name", tree.name.lexeme)
     if isinstance(tree, expr.QuotedName):
@@ -93,46 +98,81 @@ def _converted(tree: Any) -> Node:
         is_text = isinstance(tree.value, str | bool | None)
         return Node("text", str(tree.value)) if is_text else Node("number", float(tree.value))
     if isinstance(tree, expr.Grouping):
-        return Node("call", "()", (_converted(tree.expression),))
+        return Node("call", "()", (inner(tree.expression),))
     if isinstance(tree, expr.Assign):
-        return Node("keyword", _converted(tree.name).value, (_converted(tree.value),))
+        return Node("keyword", inner(tree.name).value, (inner(tree.value),))
     if isinstance(tree, expr.Unary):
-        return Node("operator", tree.operator.lexeme, (_converted(tree.right),))
+        return Node("operator", tree.operator.lexeme, (inner(tree.right),))
     if isinstance(tree, expr.Binary):
-        symbol, left, right = tree.operator.lexeme, _converted(tree.left), _converted(tree.right)
-        if symbol == "**" and left.kind == "operator" and len(left.parts) == 1:  # -x**2
+        symbol, left, right = tree.operator.lexeme, inner(tree.left), inner(tree.right)
+        # The library's own parser reads -x**2 as (-x)**2.
+        if symbol == "**" and left.kind == "operator" and len(left.parts) == 1:
             return Node("operator", left.value, (Node("operator", symbol, (*left.parts, right)),))
         return Node("operator", symbol, (left, right))
-    function = _converted(tree.callee).value
+    function = inner(tree.callee).value
     if function not in (*ARITHMETIC, *SPECIAL, "c"):
         allowed = listing([*ARITHMETIC, *SPECIAL], 30)
         raise InputError(f"'{function}' is not a function of formulas. Those are {allowed}.")
-    return Node("call", function, tuple(map(_converted, tree.args)))
+    return Node("call", function, tuple(map(inner, tree.args)))
 
 
-def tree_of(text: str) -> Node:
-    """By the scanner and parser of formulae, Bambi's library. Its evaluator is never used."""
-    from formulae.parser import Parser
+def _in_full(number: re.Match[str]) -> str:
+    """The scanner knows 0.00001, and not 1e-5."""
+    if not np.isfinite(value := float(number[0])):
+        raise InputError(f"{number[0]} is too large for a formula. Use a smaller number.")
+    return np.format_float_positional(value, trim="-")
+
+
+def _tokens(text: str) -> list[Any]:
     from formulae.scanner import Scanner
 
-    if len(text) > _LONGEST:
-        raise InputError(f"A formula may have up to {_LONGEST} characters.")
     pieces = _QUOTED.split(text)
     for old, new in (("^", "**"), ("[", "c("), ("]", ")")):
         pieces[::2] = [piece.replace(old, new) for piece in pieces[::2]]
+    pieces[::2] = [_NUMBER.sub(_in_full, piece) for piece in pieces[::2]]
+    tokens: list[Any] = []
+    for token in Scanner("".join(pieces)).scan(add_intercept=False):
+        if token.kind == "PIPE" and tokens and tokens[-1].lexeme == "|":
+            tokens[-1].lexeme = "||"
+        else:
+            tokens.append(token)
+    return tokens
+
+
+def _parser(tokens: list[Any], as_in_r: bool) -> Any:
+    from formulae import expr
+    from formulae.parser import Parser
+
+    class PowersAsInR(Parser):
+        """a^b^c is a^(b^c), and a power binds tighter than a sign on its left."""
+
+        def unary(self) -> Any:
+            if self.match(["PLUS", "MINUS"]):
+                return expr.Unary(self.previous(), self.unary())
+            base = self.call()
+            if self.match(["STAR_STAR"]):
+                return expr.Binary(base, self.previous(), self.unary())
+            return base
+
+    return PowersAsInR(tokens) if as_in_r else Parser(tokens)
+
+
+def tree_of(text: str, as_in_r: bool = True) -> Node:
+    """By the scanner and parser of formulae, Bambi's library. Its evaluator is never used.
+
+    Without `as_in_r`, powers are taken from the left, as some saved results were fitted.
+    """
+    if len(text) > _LONGEST:
+        raise InputError(f"A formula may have up to {_LONGEST} characters.")
     try:
-        tokens: list[Any] = []
-        for token in Scanner("".join(pieces)).scan(add_intercept=False):
-            if token.kind == "PIPE" and tokens and tokens[-1].lexeme == "|":
-                tokens[-1].lexeme = "||"
-            else:
-                tokens.append(token)
-        parser = Parser(tokens)
+        parser = _parser(_tokens(text), as_in_r)
         tree = _converted(parser.parse())
         if parser.at_end():
             return tree
     except InputError:
         raise
+    except RecursionError:
+        raise InputError("The formula is nested too deeply. Use fewer terms or brackets.") from None
     except Exception:  # the library has several ways to say that the text is malformed
         pass
     raise InputError(

@@ -62,30 +62,66 @@ class Formula:
         return {name for node in made if not node.joins(*COMPARISONS) for name in node.names()}
 
 
+def _distinct(terms: Iterable[Term], without: Iterable[Term] = ()) -> list[Term]:
+    """a:b and b:a are one term."""
+    found: dict[frozenset[Node], Term] = {}
+    for term in terms:
+        found.setdefault(frozenset(term), term)
+    lost = set(map(frozenset, without))
+    return [term for key, term in found.items() if key not in lost]
+
+
 def _product(left: list[Term], right: list[Term]) -> list[Term]:
     if len(left) * len(right) > _MOST_TERMS:
         raise InputError(f"A formula may have up to {_MOST_TERMS} terms. Use fewer interactions.")
     return [tuple(dict.fromkeys(a + b)) for a in left for b in right]
 
 
-def _expanded(node: Node) -> tuple[list[Term], list[Term]]:
-    """The terms that are added, and those that are taken away."""
+def _crossed(operator: str, left: list[Term], right: list[Term]) -> list[Term]:
+    """The terms of a:b, a * b or a / b."""
+    if operator == "/":
+        return left + _product([tuple(dict.fromkeys(sum(left, ())))], right)
+    return (left + right if operator == "*" else []) + _product(left, right)
+
+
+def _power(node: Node) -> list[Term]:
+    """(a + b + c)^2 is the three terms, and their interactions in pairs."""
+    base, order = _distinct(_expanded(node.parts[0])[0], without=[()]), node.parts[1].bare
+    if len(base) < 2 or order.kind != "number" or order.value % 1 or order.value < 1:
+        raise InputError(f"For a power, write I({node}), or use poly.")
+    terms = base
+    for _ in range(1, min(int(order.value), len(base))):
+        terms = _distinct(_product(base, terms))
+    return terms
+
+
+def _expanded(node: Node, as_in_r: bool = True) -> tuple[list[Term], list[Term]]:
+    """The terms that are added, and those that are taken away from the whole formula.
+
+    In R the second is the intercept at most: a minus takes terms only from what is on its left.
+    """
     node = node.bare
     if node.kind == "number" and node.value in (0, 1):
         return ([()], []) if node.value else ([], [()])
     if node.kind == "operator" and len(node.parts) == 1:
-        added, removed = _expanded(node.parts[0])
-        return (removed, added) if node.value == "-" else (added, removed)
+        added, removed = _expanded(node.parts[0], as_in_r)
+        added, removed = (removed, added) if node.value == "-" else (added, removed)
+        return added, [term for term in removed if not (as_in_r and term)]
     if node.joins("+", "-", ":", "*", "/"):
-        (left, lost), (right, also_lost) = map(_expanded, node.parts)
-        if node.value in "+-":
-            right, also_lost = (right, also_lost) if node.value == "+" else (also_lost, right)
-            return left + right, lost + also_lost
-        if node.value == "/":
-            return left + _product([tuple(dict.fromkeys(sum(left, ())))], right), lost
-        return (left + right if node.value == "*" else []) + _product(left, right), lost
+        (left, lost), (right, also_lost) = (_expanded(part, as_in_r) for part in node.parts)
+        if node.value == "-":
+            right, also_lost = also_lost, right
+        if not as_in_r:
+            if node.joins("+", "-"):
+                return left + right, lost + also_lost
+            return _crossed(node.value, left, right), lost
+        no_intercept: list[Term] = [()] if () in lost + also_lost and () not in right else []
+        if node.joins("+", "-"):
+            return _distinct(left + right, without=also_lost), no_intercept
+        left, right = (_distinct(side, without=[()]) or side for side in (left, right))
+        return _crossed(node.value, left, right), no_intercept
     if node.joins("**"):
-        raise InputError(f"For a power, write I({node}), or use poly.")
+        return _power(node), []
     if node.kind in ("name", "call") or node.joins("|", "||", *COMPARISONS):
         if node.kind == "call" and not (node.parts and any(node.parts[0].names())):
             raise InputError(f"'{node}' needs a column, as in {node.value}(depth).")
@@ -93,14 +129,10 @@ def _expanded(node: Node) -> tuple[list[Term], list[Term]]:
     raise InputError(f"'{node}' cannot be a term of a formula. Name a column.")
 
 
-def _terms(node: Node) -> list[Term]:
+def _terms(node: Node, as_in_r: bool = True) -> list[Term]:
     """With the intercept, unless it is taken away."""
-    added, removed = _expanded(node)
-    distinct: dict[frozenset[Node], Term] = {}
-    for term in [(), *added]:
-        distinct.setdefault(frozenset(term), term)
-    lost = set(map(frozenset, removed))
-    return sorted((term for key, term in distinct.items() if key not in lost), key=len)
+    added, removed = _expanded(node, as_in_r)
+    return sorted(_distinct([(), *added], without=removed), key=len)
 
 
 def grouping_of(node: Node) -> Term:
@@ -129,20 +161,24 @@ def _is_apart(node: Node) -> bool:
 
 
 @lru_cache(maxsize=256)
-def parsed(text: str) -> Formula:
-    tree = tree_of(text)
+def parsed(text: str, as_in_r: bool = True) -> Formula:
+    """Without `as_in_r`, as it was read for a saved result whose `Coding` says so."""
+    tree = tree_of(text, as_in_r)
     if not tree.joins("~") or tree.parts[0].kind != "name":
         raise InputError(
             f"The formula '{text}' must start with one parameter and a ~, as in \"L50 ~ mesh\"."
         )
-    terms = _terms(tree.parts[1])
+    terms = _terms(tree.parts[1], as_in_r)
     apart = [term[0] for term in terms if len(term) == 1 and _is_apart(term[0])]
     plain = [term for term in terms if term and term[0] not in apart]
     bars = [
-        Bar(tuple(_terms(node.parts[0])), grouping_of(node.parts[1]), node.value == "|")
+        Bar(tuple(_terms(node.parts[0], as_in_r)), grouping_of(node.parts[1]), node.value == "|")
         for node in apart
         if node.kind == "operator"
     ]
+    if empty := [bar for bar in bars if not bar.terms]:
+        name = term_name(empty[0].grouping)
+        raise InputError(f"In '{text}', nothing is left to vary by {name}. Write (1 | {name}).")
     for term in (*(t for t in terms if len(t) > 1), *(t for bar in bars for t in bar.terms)):
         if inner := [node for node in term if _is_apart(node)]:
             raise InputError(f"'{inner[0]}' must be a term of its own in '{text}'.")

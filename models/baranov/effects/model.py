@@ -10,7 +10,14 @@ import numpy as np
 from baranov.effects import quantities as rows_of
 from baranov.effects.coding import FIRST_YEAR, Coding
 from baranov.effects.design import Block, Design, between_groups, design_at, require_distinct_terms
-from baranov.effects.formula import Formula, Term, require_few_effects, shared_grouping, term_name
+from baranov.effects.formula import (
+    Formula,
+    Term,
+    parsed,
+    require_few_effects,
+    shared_grouping,
+    term_name,
+)
 from baranov.effects.layout import Layout, grouping_inputs, groups_of
 from baranov.errors import InputError, listing
 from baranov.inference.parameters import Parameter, Quantity, traits
@@ -63,6 +70,13 @@ def with_grouping(problem: Problem, layout: Layout, grouping: Term, df: int = 0)
     )
 
 
+def _times(layout: Layout, change: str, name: str) -> Array:
+    times = layout.values([name])[name]
+    if times.dtype.kind == "U":
+        raise InputError(f"{change}({name}) needs numbers, and is given text.")
+    return times
+
+
 def _parameter(formula: Formula, problem: Problem, layout: Layout) -> Parameter:
     name, known = formula.parameter, {q.name: q for q in problem.plain if isinstance(q, Parameter)}
     allowed = [own for own in known if layout.allowed is None or own in layout.allowed]
@@ -85,9 +99,7 @@ def _parameter(formula: Formula, problem: Problem, layout: Layout) -> Parameter:
             f"{name} cannot take a walk. That is for a recruitment curve's alpha, under the "
             "lognormal error. Use a spline, such as bs(year, df=4)."
         )
-    if formula.walk and np.ptp(
-        layout.values([formula.walk])[formula.walk] - layout.variables["year"]
-    ):
+    if formula.walk and np.ptp(_times(layout, "walk", formula.walk) - layout.variables["year"]):
         raise InputError(f"A walk goes by the year, and not by '{formula.walk}'. Write walk(year).")
     if formula.shift and not layout.shifts:
         raise InputError(
@@ -134,9 +146,7 @@ def _slope_meaning(parameter: Parameter, link: Link, block: Block, coding: Codin
 
 
 def _shift(formula: Formula, layout: Layout) -> Choice:
-    years = layout.values([formula.shift])[formula.shift]
-    if years.dtype.kind != "f":
-        raise InputError(f"shift({formula.shift}) needs numbers, and is given text.")
+    years = _times(layout, "shift", formula.shift)
     distinct = np.unique(years)
     before = years < distinct[:, None]
     room = np.minimum(before.sum(axis=1), (~before).sum(axis=1)) >= _EACH_SIDE
@@ -280,6 +290,7 @@ def reference_point(formulas: Sequence[Formula], coding: Coding) -> str:
 def laid_over(
     problem: Problem, layout: Layout, formulas: Sequence[Formula], correlated: bool, coding: Coding
 ) -> Effects:
+    formulas = [parsed(formula.text, coding.as_in_r) for formula in formulas]
     problem, grouping = (
         replace(problem, plain=problem.plain or problem.quantities),
         shared_grouping(formulas),

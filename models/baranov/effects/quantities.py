@@ -74,7 +74,9 @@ def with_levels(
 
 
 def slope(parameter: Parameter, link: Link, block: Block, meaning: str) -> Parameter:
-    scale = _typical_effect(parameter, link, block.columns)
+    scale = reach = _typical_effect(parameter, link, block.columns)
+    if block.centred is not None:  # a number far from zero must not narrow its slope's prior
+        reach = max(scale, _typical_effect(parameter, link, block.centred))
     return SpecialParameter(
         **_naming(block.name),
         start=0.0,
@@ -82,7 +84,7 @@ def slope(parameter: Parameter, link: Link, block: Block, meaning: str) -> Param
         scale=scale,
         labels=block.labels,
         meaning=meaning,
-        prior=Prior("Normal", mu=0, sigma=2 * scale),
+        prior=Prior("Normal", mu=0, sigma=2 * reach),
         dispersion=traits(parameter).dispersion,
     )
 

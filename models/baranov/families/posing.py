@@ -4,10 +4,11 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from baranov.effects.coding import Coding, learnt
+from baranov.effects.coding import Coding
 from baranov.effects.expression import tree_of
 from baranov.effects.formula import Formula, Term, grouping_of, shared_grouping
 from baranov.effects.layout import Layout
+from baranov.effects.learning import doubts, learnt
 from baranov.effects.model import Effects, laid_over, variables_of, with_grouping
 from baranov.errors import InputError, rows_named
 from baranov.families import DECLARED
@@ -67,13 +68,13 @@ def read_table_for(spec: Spec, sheet: Sheet, left_out: str = "") -> Table:
     load_covariates(sheet, wanted, DECLARED[spec.family].role_names, family.variables)
     table = _with_every_covariate(spec, sheet, family.read(spec, sheet))
     layout = _layout(spec, table)
-    layout.values(wanted)  # which refuses a name that is unknown
     seen = layout.observed
-    variables = layout.values([name for formula in formulas for name in variables_of(formula)])
+    variables = layout.values([*wanted, *(name for own in formulas for name in variables_of(own))])
     variables = {name: values[seen] for name, values in variables.items()}
     coding = learnt(formulas, variables, np.asarray(layout.table.rows)[layout.rows.ravel()[seen]])
     coding.knots |= table.coding.get("knots", {})  # the family's own
-    return replace(table, coding=asdict(coding), left_out=left_out)
+    warnings = [*table.warnings, *doubts(formulas, coding, variables)]
+    return replace(table, coding=asdict(coding), left_out=left_out, warnings=warnings)
 
 
 def effects_of(spec: Spec, table: Table) -> Effects | None:

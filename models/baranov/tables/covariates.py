@@ -1,9 +1,10 @@
 """The columns that formulas name, as numbers or as labels."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 
+from baranov.errors import listing
 from baranov.lazy import Array
 from baranov.tables.cells import MISSING
 from baranov.tables.headers import fold
@@ -56,6 +57,21 @@ def load_covariates(
             continue
         values = _labels(sheet, header) if as_label else _values(sheet, header)
         sheet.covariates[name] = header, values
+
+
+def near_twins(name: str, values: Array) -> Iterator[str]:
+    """A warning for each set of labels that are probably one, such as Pool and pool."""
+    if values.dtype.kind != "U":
+        return
+    spellings: dict[str, list[str]] = {}
+    for label in np.unique(values).tolist():
+        spellings.setdefault(fold(label), []).append(f"'{label}'")
+    for first, *others in spellings.values():
+        if others:
+            yield (
+                f"In '{name}', {first} differs from {listing(others)} in letter case or width "
+                "alone, and they are fitted apart. If they are one, spell them alike."
+            )
 
 
 def is_missing(values: Array) -> Array:
