@@ -177,7 +177,7 @@ SITES = "site,pass1,pass2\nA,38,20\nB,50,24\nC,80,41\n"
     [
         ("Total,168,85", 3, "Left out as a total of other rows: row 5"),
         ("Mean,56,28.3", 3, "Left out as a summary of other rows: row 5"),
-        ("# D,9,4", 3, "Left out as a note or a comment: row 5"),
+        ("# D,9,4", 4, "marked like a comment: row 5"),
         ("Somme,30,12", 4, "labelled like a total or a mean: row 5"),
         ("Mean,300,12", 4, "labelled like a total or a mean: row 5"),
         ("Note Creek,30,12", 4, "4 of 4 groups"),

@@ -38,7 +38,7 @@ def test_stored_tables(kind, tmp_path):
 
 def test_several_r_frames_are_chosen_like_sheets(tmp_path):
     rdata.write_rda(path := tmp_path / "both.RData", {"north": FRAME, "south": FRAME.head(3)})
-    with pytest.raises(bv.InputError, match="--sheet all"):
+    with pytest.raises(bv.InputError, match="sheet='all'"):
         bv.read_table(path)
     assert checked(bv.read_table(path, sheet="south")) == VALUES[:3]
     groups = bv.Depletion().inspect(bv.read_table(path, sheet="all")).groups

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice, Complaint
 from baranov.errors import InputError
 from baranov.lazy import Array
 from baranov.tables.cells import MISSING, decimal_evidence, is_number, number, plain_number, tidy
@@ -15,9 +16,11 @@ from baranov.tables.dates import AmbiguousDate, date_order, parse_date, time_of_
 from baranov.tables.headers import normalise
 from baranov.tables.layout import Layout
 from baranov.tables.limits import MOST_CELLS, require_within
+from baranov.tables.unread import Place, Unread, with_unread
 from baranov.tables.vocabulary import Match, is_known, is_spelling, spellings, strength
 
 _NOT_PLAIN = re.compile(r"[^0-9.\n-]")
+_UNREAD = "#n/a"  # missing, and not a blank
 _BLANKS = {"", "-", "--", "—", "–", "ー", "―", "."}  # in a tally, these may mean none
 
 
@@ -51,7 +54,7 @@ class _Column:
             self.texts, self.numeric = {cell: cell for cell in set(cells)}, True
         self.evidence = decimal_evidence(self.texts.values()) if self.numeric else {}
 
-    def settle_decimal(self, table: set[str], separator: str) -> str | None:
+    def settle_decimal(self, table: set[str], separator: str, is_grouped: bool) -> str | None:
         """Takes the mark that the column proves, or else the table. Returns a text in doubt."""
         own = {mark for mark in ".," if mark in self.evidence}
         if len(proven := own or table) == 1:
@@ -62,17 +65,21 @@ class _Column:
         # 1.234 is doubtful only where a decimal comma is likely, or beside bare whole numbers.
         bare = any(text.isdecimal() for text in self.texts.values())
         dotted = separator == ";" or (bare and separator != ",")
-        if separator == "," and self._is_grouped():
+        if is_grouped:
             return None
         return self.evidence.get("either ,") or (self.evidence.get("either .") if dotted else None)
 
-    def _is_grouped(self) -> bool:
-        """Several numbers with three digits after a comma, and the others just under 1,000."""
+    def is_grouped(self) -> bool:
+        """Many numbers with three digits after a comma; or several, and the rest near 1,000.
+
+        Were these decimals, the whole numbers would have three places too, or others fewer.
+        """
+        if "either ," not in self.evidence:
+            return False
         numbers = [text for text in self.texts.values() if is_number(text)]
         bare = [plain_number(text) for text in numbers if "," not in text]
-        return len(numbers) - len(bare) > 2 and all(
-            not size or 50 <= abs(size) < 1000 for size in bare
-        )
+        near = all(not size or 50 <= abs(size) < 1000 for size in bare)
+        return len(numbers) - len(bare) >= (3 if near else 8)
 
     def has_only_blanks(self) -> bool:
         """Whether some cells are missing, and none of them says that it is not known."""
@@ -116,7 +123,9 @@ class _Column:
         if dated and (dates := self._dates(order)) is not None:
             return dates
         if not self.numeric or self._is_coded():
-            return np.array([None if cell == "" else cell for cell in self.cells], dtype=object)
+            return np.array(
+                [None if cell in ("", _UNREAD) else cell for cell in self.cells], dtype=object
+            )
         if self.plain is not None and self.decimal == ".":
             return _narrowed(self.plain)
         parsed = {cell: self._number(cell) for cell in set(self.cells)}
@@ -148,16 +157,20 @@ def without_codes(cells: Sequence[Any], codes: Sequence[Any], blank: Any) -> Seq
 
 def _settle_decimals(columns: list[_Column], layout: Layout, source: str, separator: str) -> None:
     marks = {mark for column in columns for mark in ".," if mark in column.evidence}
+    is_grouped = separator == "," and not marks and any(c.is_grouped() for c in columns)
     for column in columns:
-        if doubt := column.settle_decimal(marks, separator):
+        if doubt := column.settle_decimal(marks, separator, is_grouped):
             position = next(i for i, c in enumerate(column.cells) if column.texts.get(c) == doubt)
-            fault = layout.faults[column.header] = (
+            fault = (
                 f"in '{doubt}' (row {layout.body[position][0]}) the mark could be a decimal or "
-                "separate thousands. Say which is the decimal mark, with --decimal . or --decimal "
-                ", (in Python, decimal=',')."
+                "separate thousands."
             )
             if is_spelling(column.header):
-                raise InputError(f"{source}, column '{column.header}': {fault}")
+                advice = [
+                    Advice("decimal", mark, f"If it is {number(doubt, mark):.10g}") for mark in ".,"
+                ]
+                raise InputError(Complaint(f"{source}, column '{column.header}': {fault}", *advice))
+            layout.faults[column.header] = f"{fault} Say which is the decimal mark, with --decimal."
             column.numeric = False
     if not marks and any("either ," in c.evidence and c.numeric for c in columns):
         layout.notes.append("Commas in numbers are taken to separate thousands; see --decimal.")
@@ -174,11 +187,18 @@ def typed_frame(
     if not layout.body:
         raise InputError(f"{source} has a header but no rows of data. Put the numbers under it.")
     require_within(source, len(layout.body) * len(layout.headers), MOST_CELLS, "cells")
-    columns = []
+    columns, unread = [], {}
     for position, header in enumerate(layout.headers):
         cells = [row[position] for _, row in layout.body]
         if header != f"column {position + 1 - len(layout.by)}" or cells.count("") < len(cells):
-            columns.append(_Column(header, without_codes(cells, missing, "NA")))
+            own = without_codes(cells, missing, "NA")
+            if not separator and Unread in set(map(type, own)):
+                pairs = zip(layout.body, own, strict=True)
+                unread[header] = [
+                    Place(row, c.code, c.cell) for (row, _), c in pairs if isinstance(c, Unread)
+                ]
+                own = [_UNREAD if isinstance(cell, Unread) else cell for cell in own]
+            columns.append(_Column(header, own))
     for column in columns:
         column.decimal = decimal or "."
         column.numeric &= column.header not in layout.by
@@ -201,4 +221,4 @@ def typed_frame(
         "blanks_in": [column.header for column in columns if column.has_only_blanks()],
     }
     frame.attrs |= {name: fact for name, fact in facts.items() if fact}
-    return frame
+    return with_unread(frame, unread) if unread else frame

@@ -22,6 +22,7 @@ _SAMPLE = 200_000
 
 class Decoded(NamedTuple):
     text: str
+    encoding: str
     notes: list[str]
     warnings: list[str]
 
@@ -84,11 +85,13 @@ def decode(content: bytes, source: str, encoding: str | None) -> Decoded:
     if "\x00" in text:
         raise InputError(f"{source} is not a text file or a workbook. Save it as CSV or xlsx.")
     if not inferred:
-        return Decoded(text, [], [])
+        return Decoded(text, encoding or "utf-8", [], [])
     if sure:
-        return Decoded(text, [f"Read as {_USUAL[inferred]}; --encoding overrides that."], [])
+        return Decoded(
+            text, inferred, [f"Read as {_USUAL[inferred]}; --encoding overrides that."], []
+        )
     warning = (
         f"The file does not say its encoding, and {inferred} is a guess. The numbers are not "
         "affected. If names are garbled, give --encoding, such as cp1251, gbk or cp949."
     )
-    return Decoded(text, [], [warning])
+    return Decoded(text, inferred, [], [warning])

@@ -1,22 +1,39 @@
 """What is done to a whole DataFrame, from whatever source: converting, turning, picking rows."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice, Complaint, complaint_of
 from baranov.errors import InputError, rows_named
 from baranov.lazy import Array
 from baranov.tables.columns import without_codes
 from baranov.tables.dates import parse_year
+from baranov.tables.durations import with_durations_as_numbers
 from baranov.tables.grid import is_value
+from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
+from baranov.tables.unread import Place, keeping_unread, places_in, with_unread
 from baranov.tables.vocabulary import Match, roles_of
 from baranov.tables.where import rows_where
 
 
 def as_frame(data: Any) -> pd.DataFrame:
+    frame = _converted(data)
+    # The user may have filled in the unread cells, or dropped their rows.
+    if mended := [h for h in frame.attrs.get("unread", ()) if not _has_gaps(frame, h)]:
+        frame = keeping_unread(frame, lambda header, _: header not in mended)
+    return with_durations_as_numbers(frame)
+
+
+def _has_gaps(frame: pd.DataFrame, header: str) -> bool:
+    return header in frame and bool(frame[header].isna().to_numpy().any())
+
+
+def _converted(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, Mapping):
@@ -67,7 +84,18 @@ def turned(frame: pd.DataFrame) -> pd.DataFrame:
     result = result.infer_objects().set_axis(pd.RangeIndex(2, len(across) + 2, name="row"))
     result.attrs = {name: fact for name, fact in frame.attrs.items() if name != "header_doubt"}
     noted(result, "notes", "The table was transposed, so a row's number is that of its column.")
-    return result
+    return _with_unread_turned(frame, result) if "unread" in frame.attrs else result
+
+
+def _with_unread_turned(frame: pd.DataFrame, result: pd.DataFrame) -> pd.DataFrame:
+    labels = dict(zip(frame.index, result.columns[1:], strict=True))
+    numbers = {header: number for number, header in enumerate(frame.columns, 1)}
+    places: dict[str, list[Place]] = {}
+    for header, own in places_in(frame).items():
+        for place in own:
+            if place.row in labels and header in numbers:
+                places.setdefault(labels[place.row], []).append(place._replace(row=numbers[header]))
+    return with_unread(result, places)
 
 
 def with_missing(frame: pd.DataFrame, codes: Sequence[Any]) -> pd.DataFrame:
@@ -80,7 +108,8 @@ def with_missing(frame: pd.DataFrame, codes: Sequence[Any]) -> pd.DataFrame:
         coded = np.array([cell is None for cell in without_codes(cells, codes, None)])
         if coded.any():
             frame.isetitem(position, column.mask(coded).array)
-    return frame
+    named = set(map(fold, codes))
+    return keeping_unread(frame, lambda _, place: fold(place.code) not in named)
 
 
 def ranges(frame: pd.DataFrame) -> dict[str, list[float]]:
@@ -89,25 +118,44 @@ def ranges(frame: pd.DataFrame) -> dict[str, list[float]]:
     return {str(header): [float(own.min()), float(own.max())] for header, own in numeric.items()}
 
 
-def selected(frame: pd.DataFrame, where: str | None, hidden: Array) -> pd.DataFrame:
-    """The rows that meet the condition. Hidden ones get a warning, unless it names them."""
-    result, kept = frame, np.ones(len(frame), dtype=bool)
-    blanks: dict[str, Array] = {}
-    if where is not None:
-        kept, blanks = rows_where(frame, where, hidden)
-        result = frame[kept]
-        # What the condition cuts off on purpose is not absent.
-        result.attrs["ranges"] = {h: ends for h, ends in ranges(frame).items() if h not in blanks}
-        noted(result, "notes", f"{kept.sum()} of the {len(frame)} rows meet the condition {where}.")
+def _is_settled(warning: str, frame: pd.DataFrame, hidden: Array) -> bool:
+    """Whether the rows that a warning would have left out are no longer there."""
+    conditions = [own.value for own in complaint_of(warning).advice if own.option == "where"]
+    try:
+        return any(rows_where(frame, text, hidden)[0].all() for text in conditions)
+    except InputError:
+        return False
+
+
+def _meeting(frame: pd.DataFrame, where: str, hidden: Array) -> tuple[pd.DataFrame, Array]:
+    """The rows that meet the condition, and which of them are hidden without its saying so."""
+    kept, blanks = rows_where(frame, where, hidden)
+    for header in blanks.keys() & frame.attrs.get("unread", {}).keys():
+        place = f"{frame.attrs.get('source', 'The table')}, column '{header}': "
+        raise InputError(complaint_of(frame.attrs["faults"][header]).after(place))
+    rows = set(frame.index[kept]) if "unread" in frame.attrs else set()
+    result = keeping_unread(frame[kept], lambda _, place: place.row in rows)
+    # What the condition cuts off on purpose is not absent.
+    result.attrs["ranges"] = {h: ends for h, ends in ranges(frame).items() if h not in blanks}
+    noted(result, "notes", f"{kept.sum()} of the {len(frame)} rows meet the condition {where}.")
+    if warnings := result.attrs.get("warnings"):
+        result.attrs["warnings"] = [w for w in warnings if not _is_settled(w, result, hidden[kept])]
     for header, blank in blanks.items():
         if (lost := blank & ~kept).any():
-            rows = rows_named(frame.index[lost])
-            noted(result, "warnings", f"Left out by the condition with '{header}' empty: {rows}.")
-    if (hidden & kept).any() and "hidden" not in blanks:
-        noted(
-            result,
-            "warnings",
-            f"Fitted, though hidden in the sheet: {rows_named(frame.index[hidden & kept])}. To "
-            'fit the visible rows alone, add --where "not hidden".',
-        )
-    return result
+            named = rows_named(frame.index[lost])
+            noted(result, "warnings", f"Left out by the condition with '{header}' empty: {named}.")
+    return result, hidden[kept] & ("hidden" not in blanks)
+
+
+def selected(frame: pd.DataFrame, where: str | None, hidden: Array) -> pd.DataFrame:
+    """The rows that meet the condition. Hidden ones get a warning, unless it names them."""
+    if warned := frame.attrs.get("hidden"):  # when the file was read
+        hidden = hidden | frame.index.isin(json.loads(warned))
+    if where is not None:
+        frame, hidden = _meeting(frame, where, hidden)
+    if hidden.any() and not warned:
+        frame.attrs["hidden"] = json.dumps(frame.index[hidden].tolist())  # text is quick to copy
+        text = f"Fitted, though hidden in the sheet: {rows_named(frame.index[hidden])}."
+        advice = Advice("where", "not hidden", "To fit the visible rows alone")
+        noted(frame, "warnings", Complaint(text, advice))
+    return frame

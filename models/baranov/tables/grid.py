@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from baranov.tables.cells import is_number
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import fold
+from baranov.tables.limits import MOST_CELLS, require_within
+from baranov.tables.unread import Unread
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty one is ""
 
@@ -20,7 +22,7 @@ _TIME_LIKE = re.compile(
 @dataclass
 class Grid:
     rows: list[Row]  # those that are not empty
-    name: str = ""  # the sheet's
+    name: str = ""  # the sheet's; a text file has none
     aligned: bool = False  # text with no mark for an empty cell, so that its rows must be full
     hidden: set[int] = field(default_factory=set)  # row numbers
     merged: dict[int, int] = field(default_factory=dict)  # by column, the first row filled down
@@ -28,7 +30,8 @@ class Grid:
 
 def is_value(cell: Any) -> bool:
     """A number, a date or a range, as opposed to a word."""
-    return is_number(cell) or isinstance(cell, date) or bool(_TIME_LIKE.fullmatch(fold(cell)))
+    typed = isinstance(cell, date | timedelta | Unread)
+    return typed or is_number(cell) or bool(_TIME_LIKE.fullmatch(fold(cell)))
 
 
 def filled(cells: list[Any]) -> list[Any]:
@@ -39,10 +42,11 @@ def padded(cells: list[Any], width: int) -> list[Any]:
     return cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
-def transposed(grid: Grid) -> Grid:
+def transposed(grid: Grid, source: str) -> Grid:
     """Columns become rows, numbered from the left. Titles and notes of one cell are dropped."""
     rows = [cells for _, cells in grid.rows if len(filled(cells)) > 1]
     width = max(map(len, rows), default=0)
+    require_within(source, width * len(rows), MOST_CELLS, "cells")
     turned = [list(cells) for cells in zip(*(padded(row, width) for row in rows), strict=True)]
     numbered = [(number, cells) for number, cells in enumerate(turned, 1) if filled(cells)]
     if len(numbered) > 1 and numbered[0][1][0] == "" and parse_year(numbered[1][1][0]):

@@ -1,14 +1,18 @@
 """Finds the table, or the tables side by side, among a sheet's cells; and stacks like tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from baranov.advice import Advice, Complaint, complaint_of
 from baranov.errors import InputError, listing, rows_named
+from baranov.tables.beside import without_strays
 from baranov.tables.grid import Grid, Row, filled, is_value, padded
 from baranov.tables.header_rows import Header, find_header, header_at, looks_like_data
 from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
+from baranov.tables.limits import MOST_CELLS, Size, require_within
 from baranov.tables.margins import sort_rows
+from baranov.tables.unread import Unread
 
 
 @dataclass
@@ -43,16 +47,32 @@ def _require_even(rows: list[Row], header: list[Any], width: int, grid: Grid, so
             )
 
 
+def _doubted(rows: list[int], doubt: str) -> Complaint:
+    """A warning about rows that are fitted, with the condition that leaves them out."""
+    condition = f"row != {rows[0]}" if len(rows) == 1 else f"row not in {tuple(rows)}"
+    reason = "To leave it out" if len(rows) == 1 else "To leave them out"
+    return Complaint(doubt.format(rows_named(rows)), Advice("where", condition, reason))
+
+
 def _one_table(grid: Grid, header: Header, source: str) -> Layout:
     above, below = grid.rows[: header.top], grid.rows[header.body :]
     width = len(header.cells) or max(len(cells) for _, cells in below[:20])
-    rows = sort_rows(below, width)
-    _require_even(rows.body, header.cells, width, grid, source)
+    require_within(source, width * len(below), MOST_CELLS, "cells")
+    below, strays = without_strays(header.cells, below, is_text=not grid.name)
     headers = [
         " ".join(label_of(cell).split()) or f"column {position + 1}"
         for position, cell in enumerate(padded(header.cells, width))
     ]
+    rows = sort_rows(below, headers)
+    _require_even(rows.body, header.cells, width, grid, source)
     layout = Layout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
+    if strays:
+        layout.notes.append(f"Cells beside the table were passed over: {rows_named(strays)}.")
+    if unread := [cell.cell for cell in header.cells if isinstance(cell, Unread)]:
+        layout.warnings.append(
+            f"A header is an error, or a formula with no stored value: {listing(unread)}. Open the "
+            "workbook, correct it and save it."
+        )
     for number, cells in above:
         if 2 * sum(map(is_value, cells)) > width > 1:
             rows.leave_out(number, "above the header, which --header-row can move")
@@ -65,10 +85,10 @@ def _one_table(grid: Grid, header: Header, source: str) -> Layout:
     for reason, numbers in rows.left_out.items():
         layout.warnings.append(f"Left out as {reason}: {rows_named(numbers)}.")
     if rows.suspects:
-        layout.warnings.append(
-            f"Fitted, though labelled like a total or a mean: {rows_named(rows.suspects)}. The "
-            f'numbers are not that. To leave a row out, add --where "row != {rows.suspects[0]}".'
-        )
+        doubt = "Fitted, though labelled like a total or a mean: {}. The numbers are not that."
+        layout.warnings.append(_doubted(rows.suspects, doubt))
+    if rows.hashed:
+        layout.warnings.append(_doubted(rows.hashed, "Fitted, though marked like a comment: {}."))
     if not grid.aligned:  # there, a total's cells may not stand under their columns
         layout.faults = {headers[column]: text for column, text in rows.faults.items()}
     if grid.hidden:
@@ -117,19 +137,28 @@ def _side_by_side(grid: Grid, position: int, blocks: list[range], source: str) -
         titles = [f"table {number}" for number in range(1, len(blocks) + 1)]
         keys = [cells[0] for layout in layouts for _, cells in layout.body]
         if len(set(keys)) == len(keys):
-            whole = stacked(dict(zip(titles, layouts, strict=True)), "")
+            whole = stacked(dict(zip(titles, layouts, strict=True)), "", source)
             whole.warnings.append(
                 f"The {len(blocks)} tables side by side have no titles, and no "
                 f"'{whole.headers[0]}' in common, so they are taken as one, continued. If they "
                 "are groups, put a title above each."
             )
             return whole
-    whole = stacked(dict(zip(titles, layouts, strict=True)), "table")
+    whole = stacked(dict(zip(titles, layouts, strict=True)), "table", source)
     whole.notes.append(f"Tables side by side are taken as groups: {listing(titles)}.")
     return whole
 
 
-def stacked(layouts: dict[str, Layout], name: str) -> Layout:
+def _within(warning: str, label: str, column: str) -> Complaint:
+    """A warning about one of several tables, whose rows have the same numbers as the others'."""
+    complaint = complaint_of(warning)
+    advice = [
+        replace(own, value=f"`{column}` != {label!r} or {own.value}") for own in complaint.advice
+    ]
+    return Complaint(f"{label}: {complaint}", *(advice if column else ()))
+
+
+def stacked(layouts: dict[str, Layout], name: str, source: str = "The file") -> Layout:
     """One table, with the keys in a first column of that `name`, if one is given."""
     spelled: dict[tuple[str, int], str] = {}
     keys = {
@@ -139,6 +168,9 @@ def stacked(layouts: dict[str, Layout], name: str) -> Layout:
     for label, own in layouts.items():
         spelled = dict(zip(keys[label], own.headers, strict=True)) | spelled
     order = list(dict.fromkeys(key for own in keys.values() for key in own))
+    count = sum(len(own.body) for own in layouts.values())
+    Size(source).require_rows(count)
+    require_within(source, count * len(order), MOST_CELLS, "cells")
     while name and (name, 0) in spelled:
         name += " name"
     by = [name] if name else []
@@ -152,7 +184,7 @@ def stacked(layouts: dict[str, Layout], name: str) -> Layout:
             for number, cells in own.body
         ]
         whole.notes += [f"{label}: {text}" for text in own.notes]
-        whole.warnings += [f"{label}: {text}" for text in own.warnings]
+        whole.warnings += [_within(text, label, name) for text in own.warnings]
         whole.faults |= {header: f"in {label}, {text}" for header, text in own.faults.items()}
         whole.merged |= own.merged
         whole.by += [header for header in own.by if header not in whole.by]
@@ -165,7 +197,10 @@ def arrange(grid: Grid, source: str, header_row: int | None) -> Layout:
     if not rows:
         raise InputError(f"{source} is empty. It needs a row of column names, with data under it.")
     if header_row and header_row not in (number for number, _ in rows):
-        raise InputError(f"{source} has nothing in row {header_row}. Give another --header-row.")
+        found = find_header(rows)
+        likely = [rows[found.top][0] if found.cells else 0] if found else []
+        advice = [Advice("header_row", row, "To read it as it seems to be") for row in likely]
+        raise InputError(Complaint(f"{source} has nothing in row {header_row}.", *advice))
     header = find_header(rows) if header_row is None else header_at(rows, header_row)
     if header is None:
         raise InputError(

@@ -8,6 +8,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,17 +17,19 @@ from baranov.lazy import Array
 from baranov.tables.cells import MISSING, is_number, number, tidy
 from baranov.tables.grid import Row, filled, is_value, padded
 from baranov.tables.header_rows import is_units
-from baranov.tables.headers import fold
+from baranov.tables.headers import fold, has_word
+from baranov.tables.unread import Unread
+from baranov.tables.vocabulary import IDENTIFIERS, PLACES, is_known
 
 _SUM = r"(sub-?\s?|grand\s)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt)\s*(\(.*\))?:?"
 _TOTAL = re.compile(rf"(?P<of>.*\s)?{_SUM}|totals?\s(?P<for>.*)|(?P<stem>.*)[合総小]\s*計|計")
 _STATISTIC = re.compile(r"(mean|average|median|sd|se|min|max|平均値?):?")
 _NOTE = re.compile(r"[*†‡※]|#(?!n/a|\d)|//|(notes?|sources?|remarks?|data from)\b|注|出典|備考")
-_ANY_MARK = re.compile(
-    r"tot|su[m]|somme|gesamt|計|平均|mean|average|median|^(sd|se|min|max):?$|^# "
-)
+_ANY_MARK = re.compile(r"tot|su[m]|somme|gesamt|計|平均|mean|average|median|^(sd|se|min|max):?$")
 _NEAR = 0.25  # a stated total this close to the sum is a total with a slip in it
 _SAMPLE = 200
+_NAMES = PLACES | IDENTIFIERS | {"haul", "set", "net", "tow"}
+_LONGEST_NAME = 4  # words
 
 
 @dataclass
@@ -37,6 +40,7 @@ class Sorted:
     wordy: list[int] = field(default_factory=list)  # units and notes, with no numbers
     left_out: dict[str, list[int]] = field(default_factory=dict)  # by reason
     suspects: list[int] = field(default_factory=list)  # fitted, though labelled as a total or mean
+    hashed: list[int] = field(default_factory=list)  # fitted, though they open like a comment
     faults: dict[int, str] = field(default_factory=dict)  # by column, a total that does not add up
 
     def leave_out(self, row: int, reason: str) -> None:
@@ -111,13 +115,11 @@ def _kind_of_label(cell: str) -> str:
     text = fold(cell)
     if not _ANY_MARK.search(text):
         return ""
-    if text.startswith("# "):
-        return "comment"
     return "total" if _TOTAL.fullmatch(text) else "mean" if _STATISTIC.fullmatch(text) else ""
 
 
 def _marked_labels(rows: list[Row]) -> dict[str, str]:
-    """The texts that speak of a total, a mean or a comment. Most tables have none."""
+    """The texts that speak of a total or a mean. Most tables have none."""
     texts = [cell for _, cells in rows for cell in cells if isinstance(cell, str)]
     if not re.search(_ANY_MARK.pattern, fold("\n".join(texts)), re.M):
         return {}
@@ -172,7 +174,40 @@ def _judge_mean(found: Sorted, body: _Body, row: Row, span: tuple[int, int]) -> 
     return True
 
 
-def _footnotes(rows: list[Row], body: _Body) -> int:
+def _is_site(cells: list[Any], body: _Body, headers: list[str]) -> bool:
+    """Whether a row that opens like a note is a name with its counts: '#3', '*A', 'Note Creek'."""
+    column = next(c for c, cell in enumerate(cells) if cell != "")
+    label, rest = str(cells[column]), [*cells[:column], "", *cells[column + 1 :]]
+    if filled(cells[body.width :]) or body.misfits(rest) or not body.numbers_in(rest):
+        return False
+    if ":" in label or len(label.split()) > _LONGEST_NAME:
+        return False
+    # Sites may be numbered, but '# 1998' under 'year' is a row that was set aside.
+    is_role = is_known(headers[column]) and not has_word(headers[column], _NAMES)
+    return not (body.numeric[column] and is_role)
+
+
+def _comments(found: Sorted, rows: list[Row], headers: list[str]) -> list[Row]:
+    """The rows that open with '# ', wherever they stand, and are not those of a site."""
+    marked = [
+        row
+        for row in rows
+        if isinstance(first := row[1][0] or filled(row[1])[0], str)
+        and first[:2] in ("# ", "#\u3000")
+    ]
+    if not marked:
+        return []
+    body = _Body([row for row in rows[:_SAMPLE] if any(map(is_value, row[1]))], len(headers))
+    comments = []
+    for row in marked:
+        if not _is_site(row[1], body, headers):
+            comments.append(row)
+        elif not filled(row[1])[0][2:].strip()[:1].isdecimal() and 2 * len(marked) <= len(rows):
+            found.hashed.append(row[0])
+    return comments
+
+
+def _footnotes(rows: list[Row], body: _Body, headers: list[str]) -> int:
     """Where the text under the table begins."""
     end = len(rows)
     for position in range(len(rows) - 1, max(len(rows) - 30, 0), -1):
@@ -182,6 +217,8 @@ def _footnotes(rows: list[Row], body: _Body) -> int:
             break
         apart, numbers = place > rows[position - 1][0] + 1, len(body.numbers_in(cells))
         if _NOTE.match(fold(own[0])):
+            if _is_site(cells, body, headers):
+                break
             lacking = numbers < sum(body.numeric) - 1 or numbers < 2 or apart
             if numbers and not (body.misfits(cells) and lacking):
                 break
@@ -213,13 +250,29 @@ def _take_unlabelled_total(found: Sorted) -> None:
         found.leave_out(place, "a total of other rows")
 
 
-def sort_rows(rows: list[Row], width: int) -> Sorted:
-    found, labels = Sorted(), _marked_labels(rows)
+def _spare_formulas(rows: list[Row]) -> int:
+    """Where the rows begin that have only formulas, filled down past the data beside them."""
+    for end in range(len(rows), 0, -1):
+        cells = filled(rows[end - 1][1])
+        if not all(isinstance(cell, Unread) for cell in cells):
+            return end
+        if 2 * len(cells) > len(filled(rows[0][1])):
+            return end
+    return len(rows)
+
+
+def sort_rows(rows: list[Row], headers: list[str]) -> Sorted:
+    found, labels, width = Sorted(), _marked_labels(rows), len(headers)
     while rows and len(found.wordy) < 2 and is_units(rows[0][1]):
         found.wordy.append(rows[0][0])
         rows = rows[1:]
+    if comments := _comments(found, rows, headers):
+        places = {place for place, _ in comments}
+        rows = [row for row in rows if row[0] not in places]
+    end = _spare_formulas(rows)
+    rows, comments = rows[:end], comments + rows[end:]
     plain = [row for row in rows if labels.keys().isdisjoint(row[1])] if labels else rows
-    end = _footnotes(rows, _Body(plain[: max(len(plain) - 1, 1)], width))
+    end = _footnotes(rows, _Body(plain[: max(len(plain) - 1, 1)], width), headers)
     rows, footnotes = rows[:end], rows[end:]
     last = rows[-1][0] if rows else 0
     body = _Body([row for row in plain if row[0] <= last] if footnotes else plain, width)
@@ -229,10 +282,6 @@ def sort_rows(rows: list[Row], width: int) -> Sorted:
         column = next((c for c, cell in enumerate(cells) if cell in labels), None)
         if column is None:
             seen += 1
-        elif labels[cells[column]] == "comment":
-            if cells[column] == filled(cells)[0]:
-                footnotes.append(row)
-                continue
         elif labels[cells[column]] == "mean":
             if column < 2 and _judge_mean(found, body, row, (first, seen)):
                 continue
@@ -242,7 +291,7 @@ def sort_rows(rows: list[Row], width: int) -> Sorted:
         found.body.append(row)
     if not labels:
         found.body = list(rows)
-    for place, cells in footnotes:
+    for place, cells in sorted(comments + footnotes, key=itemgetter(0)):
         if body.numbers_in(cells):
             found.leave_out(place, "a note or a comment")
         else:

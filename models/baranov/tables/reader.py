@@ -5,6 +5,7 @@ import hashlib
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -13,21 +14,45 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice, advice_that_reads, complaint_of, joined
 from baranov.errors import InputError, listing, require_choice
 from baranov.tables.columns import typed_frame
 from baranov.tables.dates import ORDERS
+from baranov.tables.durations import with_durations_as_numbers
 from baranov.tables.encodings import decode
 from baranov.tables.frames import selected, turned, with_missing
 from baranov.tables.grid import Grid, transposed
 from baranov.tables.layout import Layout, arrange, stacked
-from baranov.tables.limits import MOST_BYTES, require_within
+from baranov.tables.limits import MOST_BYTES, MOST_ROWS, require_within
 from baranov.tables.lowestoft import is_lowestoft, lowestoft_layout
 from baranov.tables.mark import is_mark, mark_layout
-from baranov.tables.stored_frames import is_stored_frame, stored_frames, unpacked
+from baranov.tables.stored_frames import is_stored_frame, stored_frame, unpacked
 from baranov.tables.text_file import text_grid
-from baranov.tables.workbook import chosen_names, is_workbook, workbook_grids
+from baranov.tables.workbook import is_workbook, workbook_grids
 
 Source = str | PathLike[str] | IO[Any]
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The arguments of `read_table`."""
+
+    sheet: str | int | None
+    encoding: str | None
+    separator: str | None
+    decimal: str | None
+    dates: str | None
+    where: str | None
+    missing: list[Any]
+    header_row: int | None
+    transpose: bool
+
+    def given(self, advice: Advice) -> "_Options":
+        options = self
+        for step in advice.steps:
+            value = joined(step, getattr(options, step.option))
+            options = replace(options, **{step.option: value})
+        return options
 
 
 def _content(source: Source) -> tuple[bytes, str]:
@@ -60,15 +85,14 @@ def _arranged(grid: Grid, name: str, header_row: int | None, transpose: bool) ->
     if not transpose:
         return arrange(grid, name, header_row)
     grid.rows = [row for row in grid.rows if row[0] >= (header_row or 0)]
-    layout = arrange(transposed(grid), name, 0 if header_row == 0 else None)
+    layout = arrange(transposed(grid, name), name, 0 if header_row == 0 else None)
     layout.notes.append("The table was transposed, so a row's number is that of its column.")
     return layout
 
 
-def _from_workbook(
-    content: bytes, name: str, sheet: str | int | None, header_row: int | None, transpose: bool
-) -> Layout:
-    grids, others = workbook_grids(content, name, sheet)
+def _from_workbook(content: bytes, name: str, options: _Options) -> Layout:
+    grids, others = workbook_grids(content, name, options.sheet)
+    header_row, transpose = options.header_row, options.transpose
     if len(grids) == 1:
         layout = _arranged(grids[0], name, header_row, transpose)
         layout.notes.insert(0, f"Read from the sheet '{grids[0].name}'.")
@@ -77,7 +101,7 @@ def _from_workbook(
         grid.name: _arranged(grid, f"{name}, sheet '{grid.name}'", header_row, transpose)
         for grid in grids
     }
-    layout = stacked(layouts, "sheet")
+    layout = stacked(layouts, "sheet", name)
     layout.notes.insert(0, f"Each of {len(grids)} sheets is a group.")
     if others:
         layout.warnings.append(
@@ -86,20 +110,44 @@ def _from_workbook(
     return layout
 
 
-def _from_stored(content: bytes, name: str, sheet: str | int | None) -> pd.DataFrame:
-    frames = stored_frames(content, name)
-    names = chosen_names(list(frames), lambda: list(frames), name, sheet)
-    if len(names) == 1:
-        frame = frames[names[0]].copy()
-        facts = {"notes": [f"Read from the data frame '{names[0]}'."] if names[0] else []}
+def _from_text(content: bytes, name: str, options: _Options) -> tuple[Layout, str]:
+    """The table, and its separator."""
+    if options.sheet is not None:
+        raise InputError(
+            f"{name} is not a workbook, so it has no sheet '{options.sheet}'. Leave out --sheet."
+        )
+    text, _, notes, warnings = decode(content, name, options.encoding)
+    require_within(name, max(text.count("\n"), text.count("\r")) - 1, MOST_ROWS, "rows")
+    if is_lowestoft(text):
+        layout, separator = lowestoft_layout(text, name), ""
+    elif is_mark(text):
+        layout, separator = mark_layout(text, name), ""
     else:
-        column = "sheet name" if any("sheet" in frames[n] for n in names) else "sheet"
-        frame = pd.concat({n: frames[n] for n in names}, names=[column]).reset_index(level=0)
-        facts = {"notes": [f"Each of {len(names)} data frames is a group."], "by": [column]}
-    frame.index = pd.RangeIndex(1, len(frame) + 1, name="row")
-    frame.columns = pd.Index([str(header) for header in frame.columns])
-    frame.attrs = {"source": name, "faults": {}, **facts}
-    return frame
+        grid, separator = text_grid(text, name, options.separator)
+        layout = _arranged(grid, name, options.header_row, options.transpose)
+    layout.notes[:0], layout.warnings[:0] = notes, warnings
+    return layout, separator
+
+
+def _table(content: bytes, name: str, options: _Options) -> pd.DataFrame:
+    hidden = []
+    if is_stored_frame(content):
+        if options.header_row is not None:
+            raise InputError(f"{name} stores its own column names. Leave out --header-row.")
+        frame = stored_frame(content, name, options.sheet, options.encoding)
+        frame = with_missing(turned(frame) if options.transpose else frame, options.missing)
+    else:
+        with _without_collection():
+            if is_workbook(content):
+                layout, separator = _from_workbook(content, name, options), ""
+            else:
+                layout, separator = _from_text(content, name, options)
+            frame = typed_frame(
+                layout, name, separator, options.decimal, options.dates, options.missing
+            )
+        hidden = layout.hidden
+    frame = with_durations_as_numbers(frame)
+    return selected(frame, options.where, np.isin(np.arange(len(frame)), hidden))
 
 
 def _codes(missing: Any) -> list[Any]:
@@ -136,31 +184,17 @@ def read_table(
         raise InputError(f"header_row must be a row's number, or 0 for none, not {header_row!r}.")
     packed, name = _content(source)
     require_within(name, len(packed), MOST_BYTES, "bytes")
-    content, codes, hidden = unpacked(packed, name), _codes(missing), []
-    if is_stored_frame(content):
-        if header_row is not None:
-            raise InputError(f"{name} stores its own column names. Leave out --header-row.")
-        frame = _from_stored(content, name, sheet)
-        frame = with_missing(turned(frame) if transpose else frame, codes)
-    else:
-        with _without_collection():
-            if is_workbook(content):
-                layout, separator = _from_workbook(content, name, sheet, header_row, transpose), ""
-            elif sheet is not None:
-                raise InputError(
-                    f"{name} is not a workbook, so it has no sheet '{sheet}'. Leave out --sheet."
-                )
-            else:
-                text, notes, warnings = decode(content, name, encoding)
-                if is_lowestoft(text):
-                    layout, separator = lowestoft_layout(text, name), ""
-                elif is_mark(text):
-                    layout, separator = mark_layout(text, name), ""
-                else:
-                    grid, separator = text_grid(text, name, separator)
-                    layout = _arranged(grid, name, header_row, transpose)
-                layout.notes[:0], layout.warnings[:0] = notes, warnings
-            frame = typed_frame(layout, name, separator, decimal, dates, codes)
-        hidden = layout.hidden
+    content = unpacked(packed, name)
+    options = _Options(
+        sheet, encoding, separator, decimal, dates, where, _codes(missing), header_row, transpose
+    )
+    try:
+        frame = _table(content, name, options)
+    except InputError as error:
+        refusal = complaint_of(error)
+        if not refusal.advice:
+            raise
+        sound = advice_that_reads(refusal, lambda own: _table(content, name, options.given(own)))
+        raise InputError(refusal.offering(sound, "python")) from None
     frame.attrs["sha256"] = hashlib.sha256(packed).hexdigest()
-    return selected(frame, where, np.isin(np.arange(len(frame)), hidden))
+    return frame

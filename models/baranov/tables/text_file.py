@@ -10,7 +10,7 @@ from baranov.errors import InputError
 from baranov.tables.cells import is_number
 from baranov.tables.grid import Grid, Row
 from baranov.tables.header_rows import SAMPLE, find_header
-from baranov.tables.limits import MOST_CELLS, MOST_ROWS, require_within
+from baranov.tables.limits import MOST_CELLS, require_within
 from baranov.tables.vocabulary import is_spelling
 
 WIDE_SPACE, SPACE, _NONE = "two spaces", "space", "\x1f"
@@ -54,7 +54,6 @@ def _merit(sample: str, separator: str) -> tuple[int, int, int]:
 
 def text_grid(text: str, source: str, separator: str | None) -> tuple[Grid, str]:
     """The cells, and the separator."""
-    require_within(source, max(text.count("\n"), text.count("\r")) - 1, MOST_ROWS, "rows")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         separator, text = separator or declared[1], text[declared.end() :]
     separator = {"tab": "\t", "\\t": "\t", " ": SPACE}.get(separator or "", separator)
