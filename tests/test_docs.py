@@ -1,8 +1,7 @@
-"""The manual's examples run, and what it names exists."""
+"""The manual's Python runs, and what it names exists. Its commands are in test_every_output.py."""
 
 import inspect
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -21,30 +20,12 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
-    )
-
-
-@pages_with("python")
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(WORKBOOK, tmp_path)
     exec("\n".join(blocks(page, "python")), {})
     assert capsys.readouterr().out
-
-
-@pages_with("console")
-def test_command_line_examples(page, cli, tmp_path):
-    shutil.copy(WORKBOOK, tmp_path)
-    lines = "".join(blocks(page, "console")).splitlines()
-    printed = [cli(*shlex.split(line.removeprefix("$ baranov"))).stdout for line in lines]
-    assert all(printed)
-    if page.name == "tutorial.md":
-        assert "5 of 6 groups have an answer" in " ".join(printed[1].split())
-        assert " ".join(blocks(page, "text")[0].split()) in " ".join(printed[2].split())
-        assert (tmp_path / "survey" / "by_group.csv").exists()
 
 
 def test_the_readme_shows_real_output(cli):
