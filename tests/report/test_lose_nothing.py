@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -71,6 +72,54 @@ def test_a_kill_at_any_rename_leaves_one_whole_run(own_file, tmp_path):
             break
     assert 2 < fatal < 29
     assert after == dict.fromkeys(NEW, b"new")
+
+
+def another_group():
+    groups = [1] if os.geteuid() == 0 else sorted(set(os.getgroups()) - {os.getegid()})
+    return groups[0] if groups else pytest.skip("needs a user with two groups")
+
+
+@posix_only
+@pytest.mark.parametrize("may_change_groups", [True, False])
+@pytest.mark.parametrize("mode", [0o770, 0o2770])
+def test_a_shared_folder_keeps_its_group_and_mode(mode, may_change_groups, tmp_path, monkeypatch):
+    folder, group = tmp_path / "shared", another_group()
+    for own in (folder, folder / "figures"):
+        own.mkdir()
+        os.chown(own, -1, group)
+        own.chmod(mode)
+        mode = stat.S_IMODE(own.stat().st_mode)
+
+    def refuse(*_):
+        raise PermissionError
+
+    if not may_change_groups:
+        monkeypatch.setattr(os, "chown", refuse)
+    for run_name, names in (("old", OLD), ("new", NEW)):
+        write(folder, run_name, names)
+        assert (folder / "report.html").read_text() == run_name
+        for own in (folder.stat(), (folder / "figures").stat()):
+            assert (own.st_gid, stat.S_IMODE(own.st_mode)) == (group, mode)
+        if mode & stat.S_ISGID:
+            assert {path.stat().st_gid for path in folder.rglob("*")} == {group}
+
+
+def test_a_folder_keeps_its_extended_attributes(tmp_path):
+    write(folder := tmp_path / "out", "old", OLD)
+    try:
+        os.setxattr(folder, "user.project", b"trout")
+    except (AttributeError, OSError):
+        pytest.skip("needs extended attributes")
+    write(folder, "new", NEW)
+    assert os.getxattr(folder, "user.project") == b"trout"
+
+
+def test_a_failed_run_leaves_no_empty_folder_of_its_own(tmp_path):
+    (tmp_path / "mine").mkdir()
+    for name in ("mine", "made"):
+        with pytest.raises(FileNotFoundError):
+            write(tmp_path / name, "new", ["no/such/folder.csv"])
+    assert os.listdir(tmp_path) == ["mine"]
 
 
 def test_a_csv_open_in_excel_leaves_the_old_run(tmp_path, monkeypatch):

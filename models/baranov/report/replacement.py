@@ -1,9 +1,10 @@
 """Puts a run's files in the place of an earlier run's, so that one of the two is always whole.
 
 The new files are first written to a staging folder inside the destination. Where the system can
-swap two folders in one step, and the destination holds nothing else, that is done. Otherwise the
-old files are moved aside, the report first, and the new ones moved in, the report last. A failure
-moves them back. After a kill, the next run finishes the move or undoes it.
+swap two folders in one step, the destination holds nothing else, and the new folder can have its
+owner, group, mode and attributes, that is done. Otherwise the old files are moved aside, the report
+first, and the new ones moved in, the report last. A failure moves them back. After a kill, the next
+run finishes the move or undoes it.
 """
 
 import ctypes
@@ -77,6 +78,26 @@ def _exchange(first: Path, second: Path) -> bool:
     return bool(call and not call(_AT_FDCWD, paths[0], _AT_FDCWD, paths[1], _RENAME_EXCHANGE))
 
 
+def _access(folder: Path) -> tuple[object, ...]:
+    """Who may use it. Access lists are among the extended attributes."""
+    status, attributes = folder.stat(), {}
+    if sys.platform == "linux":
+        with suppress(OSError):  # some file systems have none
+            attributes = {name: os.getxattr(folder, name) for name in os.listxattr(folder)}
+    return status.st_uid, status.st_gid, status.st_mode, attributes
+
+
+def _made_alike(old: Path, new: Path) -> bool:
+    """Gives a new folder the group, mode and attributes of an old one, if it can have them all."""
+    try:
+        shutil.chown(new, group=old.stat().st_gid)
+        shutil.copystat(old, new)
+        os.utime(new)
+    except OSError:
+        return False
+    return _access(old) == _access(new)
+
+
 def _swapped(staging: Path, folder: Path, old: list[str]) -> bool:
     """Swaps the whole folder for the new one, if that is possible and disturbs nothing else."""
     real = folder.resolve()
@@ -88,15 +109,16 @@ def _swapped(staging: Path, folder: Path, old: list[str]) -> bool:
         or not ours >= set(os.listdir(real))
     ):
         return False
-    if any(path.as_posix() not in ours for path in present) or real.stat().st_uid != os.geteuid():
+    if any(path.as_posix() not in ours for path in present):
+        return False
+    kept = [".", *(name for name in os.listdir(staging / "new") if (real / name).is_dir())]
+    if not all(_made_alike(real / name, staging / "new" / name) for name in kept):
         return False
     twin = real.with_name(f"{staging.name}-{real.name}")
     try:
         os.rename(staging / "new", twin)
     except OSError:  # the parent is on another device, or not writable
         return False
-    with suppress(OSError):
-        shutil.copymode(real, twin)
     if not _exchange(twin, real):
         os.rename(twin, staging / "new")
         return False
@@ -135,8 +157,8 @@ def replacing(
 ) -> Iterator[Path]:
     """A place to write files, which go to `folder` once all are there and `check` passes."""
     staging = folder / f"{_STAGING}{secrets.token_hex(8)}"
+    existed, settled = folder.exists(), False
     (staging / "new").mkdir(parents=True)
-    settled = False
     try:
         with _lock(staging):
             try:
@@ -149,3 +171,6 @@ def replacing(
     finally:
         if settled:  # else it holds the only copy of some files, for the next run to put back
             shutil.rmtree(staging, ignore_errors=True)
+        if not existed:
+            with suppress(OSError):  # it goes only if a failure has left it empty
+                folder.rmdir()
