@@ -15,6 +15,7 @@ from baranov.errors import InputError
 from baranov.families.curve import Curve
 from baranov.files import atomically, require_free, writing_to
 from baranov.storage import schema
+from baranov.storage.soundness import require_sound
 
 _INDEX = "result.json"
 _MOST_BYTES = 8 * 2**30
@@ -81,7 +82,9 @@ def read_archive(
                 f"{file} is in format {document['format']}, from a later Baranov. Upgrade to "
                 "open it."
             )
-        return schema.from_document(document, curves, make)
+        result = schema.from_document(document, curves, make)
+        require_sound(result)
+        return result
     except InputError:
         raise
     except OSError as error:
