@@ -84,7 +84,7 @@ class Coding:
         """Columns that span what R's do."""
         filled = {name: np.full(rows, mean) for name, mean in self.means.items()} | dict(variables)
         if node.calls("shift"):
-            year, first = (evaluated(part, filled) for part in (node.parts[0], _year_of(node)))
+            year, first = (evaluated(part, filled) for part in (node.parts[0], year_of(node)))
             return np.asarray(-1.0 * (year < first))[:, None]
         values = evaluated(argument(node), filled)
         if values.dtype.kind == "U":
@@ -156,7 +156,7 @@ class Coding:
         return next(known, ())
 
 
-def _year_of(shift: Node) -> Node:
+def year_of(shift: Node) -> Node:
     given = shift.parts[1].parts[0] if shift.parts[1].kind == "keyword" else shift.parts[1]
     if given.kind != "number" or len(shift.parts) > 2:
         raise InputError(

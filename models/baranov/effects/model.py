@@ -92,7 +92,7 @@ def _parameter(formula: Formula, problem: Problem, layout: Layout) -> Parameter:
     ):
         raise InputError(
             "This curve's likelihood has kinks, so it takes no random effects, and its break takes "
-            "no formula. Use a smooth curve."
+            f"no formula. Use a smooth curve. {layout.refusal}".strip()
         )
     if formula.walk and name not in layout.walks:
         raise InputError(

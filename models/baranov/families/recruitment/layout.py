@@ -4,7 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from baranov.advice import Advice
+from baranov.effects.coding import year_of
+from baranov.effects.expression import Node
 from baranov.effects.layout import Layout
+from baranov.families.family import formulas_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.starts import can_walk
 from baranov.families.recruitment.table import pairs
@@ -27,6 +31,25 @@ def _unit(table: Table, parameter: str, rows: Array) -> float:
     return float(table["stock"].mean() / table["stock"][rows].mean())
 
 
+def _each_alone(spec: RecruitmentSpec, table: Table) -> str:
+    """How to give each period or stock its own break, which no formula can."""
+    formulas = [formula for formula in formulas_of(spec) if formula.parameter == "beta"]
+    if spec.curve != "hockey_stick" or not formulas:
+        return ""
+    for node in formulas[0].nodes():
+        if node.calls("shift") and (name := node.parts[0]).kind == "name":
+            header = table.roles.get(f"covariate {name.value}") or table.roles.get(name.value)
+            column, first = Node("name", header or name.value), year_of(node).value
+            # The earlier period's last recruits are listed in the later one's first rows.
+            conditions = f"{column} < {first + spec.lag:g}", f"{column} >= {first:g}"
+            before, after = (Advice("where", own, "").flags() for own in conditions)
+            return (
+                "Or give each period its own hockey stick: leave out the formulas, and fit once "
+                f"with {before} and once with {after}."
+            )
+    return "Or leave out the formulas, and fit each stock with --by, or each period with --where."
+
+
 def layout(spec: RecruitmentSpec, whole: Table) -> Layout:
     table, recruits = pairs(whole, spec.lag)
 
@@ -46,6 +69,7 @@ def layout(spec: RecruitmentSpec, whole: Table) -> Layout:
         rows=rows,
         terms=rows,
         variables={"stock": table["stock"], "year": table["year"]},
+        refusal=_each_alone(spec, table),
         walks=("alpha",) if can_walk(spec) else (),
         shifts=spec.error in ("lognormal", "normal"),
         without=without,
