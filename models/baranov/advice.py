@@ -34,6 +34,7 @@ class Advice:
     reason: str  # opens the sentence, as in "If it is the effort"
     placeholder: str = ""  # shown where only the user knows the value; `value` serves the trial
     also: tuple["Advice", ...] = ()  # what the table needs besides, before it can be read
+    replaces: bool = False  # the user has given this option, and must change it
 
     @property
     def steps(self) -> tuple["Advice", ...]:
@@ -41,6 +42,8 @@ class Advice:
 
     def then(self, other: "Advice") -> "Advice":
         reason = f"{self.reason}, and {other.reason[0].lower()}{other.reason[1:]}"
+        if other.placeholder:  # a fact that is needed in any case
+            reason = self.reason
         return replace(self, reason=reason, also=(*self.also, *other.steps))
 
     def flags(self) -> str:
@@ -57,15 +60,24 @@ class Advice:
         return " and ".join(map(_argument, merged.values()))
 
     def sentence(self, dialect: Dialect) -> str:
-        if dialect == "python":
-            return f"{self.reason}, give {self.arguments()}."
-        return f"{self.reason}, add {self.flags()}."
+        options = self.arguments() if dialect == "python" else self.flags()
+        if self.replaces:
+            return f"{self.reason}, use {options} in place of yours."
+        return f"{self.reason}, {'use' if dialect == 'python' else 'add'} {options}."
+
+    @property
+    def roles(self) -> set[str]:
+        """Those whose columns it names."""
+        named = (step.value for step in self.steps if step.option == "columns")
+        return {role for columns in named for role in columns if role not in RESHAPINGS}
 
 
 def joined(advice: Advice, earlier: Any) -> Any:
     """The value of an option that was already given, once the advice is added to it."""
     if advice.option == "columns":
-        return {**earlier, **advice.value}
+        both = [key for key in RESHAPINGS if key in earlier and key in advice.value]
+        lists = {key: [*_as_list(earlier[key]), *_as_list(advice.value[key])] for key in both}
+        return {**earlier, **advice.value, **lists}
     if advice.option in ("by", "missing"):
         return [*_as_list(earlier), *_as_list(advice.value)]
     if advice.option == "where":
@@ -172,7 +184,8 @@ def advice_that_reads(refusal: Complaint, read_with: Callable[[Advice], object])
             if len(advice.steps) < _MOST_STEPS:
                 further = [own for own in complaint_of(error).advice if own not in tried]
                 for own in further:
-                    yield from completed(advice.then(own), tried + further)
+                    if own.roles.isdisjoint(advice.roles):
+                        yield from completed(advice.then(own), tried + further)
         else:
             yield advice
 

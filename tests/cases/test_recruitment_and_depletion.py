@@ -58,7 +58,7 @@ def test_numbered_efforts_beside_passes():
 
 def test_returns_that_equal_spawners_plus_catch():
     line = f"recruitment same_year_returns.csv {RICKER} --reference-points"
-    assert "--column 'recruits=Brood recruits' or --column recruits=Returns" in refusal(line)
+    assert "add --column 'recruits=Brood recruits'. If 'Returns' is by brood year" in refusal(line)
     assert run(f"{line} --column 'recruits=Brood recruits'").value("Smsy") == near(35_946)
     alone = bv.read_table(FOLDER / "recruitment_depletion/same_year_returns.csv").iloc[:, :4]
     assert "that year's run" in bv.Recruitment().fit(alone).warnings[-1]
@@ -106,7 +106,9 @@ def test_a_total_headed_catch_is_no_series():
     found = run("depletion wide_with_catch_total.csv")
     assert [found.value("N", site) for site in "ABCDE"] == near([99.05, 67.37, 47.86, 30.29, 20.93])
     wrong = "site,pass1,pass2,catch\nA,60,25,70\nB,40,18,30\nC,9,3,11\n"
-    assert "--column catch=catch or --column catch=pass1,pass2" in refusal("depletion -", wrong)
+    assert "--column catch=pass1,pass2. If they are periods, add --column catch=catch" in refusal(
+        "depletion -", wrong
+    )
 
 
 def test_a_shock_time_is_no_period():

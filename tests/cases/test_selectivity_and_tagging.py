@@ -104,7 +104,7 @@ def test_count_and_time_columns():
     assert rates(month) == pytest.approx([0.00090, 0.0017], rel=0.01)
     table = "day,date,recoveries\n5,2024-05-11,9\n30,2024-05-21,5\n90,2024-05-31,2\n"
     both = refusal("tagging - --released 99 --release-date 2024-05-01", table)
-    assert "--column day=day or --column date=date" in both
+    assert "--column day=day. For 'date', add --column date=date" in both
 
 
 @pytest.mark.parametrize(

@@ -267,11 +267,11 @@ def test_one_row_a_returned_tag():
     ("data", "released", "message"),
     [
         (PRAWN, 1000, "1282 were recovered or seen, more than the 1000 released"),
-        (PRAWN, None, "--released"),
+        (PRAWN, None, "released=N"),
         (PRAWN.assign(end=PRAWN["end"] + 2), 6481, "row 1: the period 10 to 22 overlaps 0 to 12"),
         (PRAWN.assign(recoveries=PRAWN["recoveries"] / 2), 6481, "250.5 is not a whole number"),
-        ({"date": ["03/04/2024", "05/04/2024"], "recoveries": [5, 3]}, 99, "--dates dmy"),
-        ({"day": [1, 2, 3], "tags": [5, 3, 2]}, 99, "--column recoveries='tags'"),
+        ({"date": ["03/04/2024", "05/04/2024"], "recoveries": [5, 3]}, 99, "dates='dmy'"),
+        ({"day": [1, 2, 3], "tags": [5, 3, 2]}, 99, "'recoveries': 'tags'"),
     ],
 )
 def test_refusals(data, released, message):

@@ -115,7 +115,7 @@ def test_the_answer_is_unchanged_or_the_change_is_named(kind, seed):
         fit, found = answer(model, table)
     except bv.InputError as error:
         message = str(error)
-        assert "--" in message or "has no row" in message
+        assert re.search("=|has no row|Head the counts", message)
         assert dropped or any(name.startswith("q") or name == "seconds" for name in renamed)
         return
     if not (list(found.index) == list(expected.index) and np.allclose(found, expected, rtol=1e-3)):

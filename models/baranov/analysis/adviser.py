@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +30,8 @@ class Adviser:
         parts = request.parts
         if about is not None and len(parts) > 1 and len(about.frame) < len(self.request.frame):
             rows = set(about.frame.index.tolist())
-            parts = [part for part in parts if not rows.isdisjoint(part.frame.index.tolist())]
+            holding = [part for part in parts if not rows.isdisjoint(part.frame.index.tolist())]
+            parts = holding or parts
         count = min(len(parts), _MOST_PARTS)
         return [parts[place] for place in np.linspace(0, len(parts) - 1, count, dtype=int)]
 
@@ -66,13 +68,18 @@ class Adviser:
         said = (complaint_of(text).topic for table in tables for text in table.warnings)
         return warning.topic not in said
 
+    def _offered(self, complaint: Complaint, advice: list[Advice]) -> Complaint:
+        given = self.request.columns
+        marked = (replace(own, replaces=not own.roles.isdisjoint(given)) for own in advice)
+        return complaint.offering(marked, self.request.dialect)
+
     def on_warning(self, text: str, about: Part | None = None) -> str:
         warning = complaint_of(text)
         if not warning.advice or warning.tried:
             return text
         if text not in self._given:
             sound = [own for own in warning.advice if self._removes(own, warning, about)]
-            self._given[text] = warning.offering(sound, self.request.dialect)
+            self._given[text] = self._offered(warning, sound)
         return self._given[text]
 
     def on_refusal(self, refusal: str | InputError, about: Part | None = None) -> Complaint:
@@ -81,7 +88,7 @@ class Adviser:
             return complaint
         if complaint not in self._given:
             sound = advice_that_reads(complaint, lambda own: self._read_with(own, about))
-            self._given[complaint] = complaint.offering(sound, self.request.dialect)
+            self._given[complaint] = self._offered(complaint, sound)
         return self._given[complaint]
 
     def advise_on(self, table: Table, about: Part | None = None) -> Table:

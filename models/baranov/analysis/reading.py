@@ -11,6 +11,7 @@ from baranov.families.family import Spec, family_of
 from baranov.families.posing import read_table_for
 from baranov.tables.frames import noted
 from baranov.tables.groups import Part, grouping, split
+from baranov.tables.reshaping import reshaped
 from baranov.tables.sheet import Columns, Context, Sheet
 from baranov.tables.table import Table
 
@@ -25,9 +26,15 @@ Data: TypeAlias = pd.DataFrame | Mapping[str, Any] | ArrowData
 
 
 def sheet_for(
-    family: str, data: Data, columns: Columns | None, context: Context | None = None
+    family: str,
+    data: Data,
+    columns: Columns | None,
+    context: Context | None = None,
+    by: Sequence[str] = (),
 ) -> Sheet:
-    return Sheet(data, DECLARED[family].role_names, columns, context)
+    """`by` names the groups that are still to be made, which no sum may run across."""
+    sheet = Sheet(data, DECLARED[family].role_names, columns, context)
+    return reshaped(sheet, [sheet.named(name) for name in by])
 
 
 def read(
@@ -48,10 +55,12 @@ def parts_of(spec: Spec, sheet: Sheet, by: str | Sequence[str]) -> list[Part]:
         return split(sheet, asked, lambda part: None)
     if found := family.site_columns(sheet, headers):
         text = f"Each {listing(map(repr, found))} is fitted on its own."
-        sheet = sheet.of(sheet.frame.copy(deep=False))
-        noted(sheet.frame, "notes", text)
+        frame = sheet.frame.copy(deep=False)
+        frame.attrs["warnings"] = list(sheet.warnings)  # with any doubt about those columns
+        noted(frame, "notes", text)
+        sheet = sheet.of(frame)
 
     def sites(part: Part) -> Iterable[tuple[str, pd.DataFrame]] | None:
-        return family.sites(sheet.of(part.frame)) if family.sites else None
+        return family.sites(sheet.of(part.frame, part.context)) if family.sites else None
 
     return split(sheet, [*headers, *found], sites)

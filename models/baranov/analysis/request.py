@@ -32,7 +32,7 @@ class Request:
 
     @cached_property
     def sheet(self) -> Sheet:
-        return sheet_for(self.family, self.frame, self.columns)
+        return sheet_for(self.family, self.frame, self.columns, by=self.by or ())
 
     @cached_property
     def models(self) -> list[Spec]:

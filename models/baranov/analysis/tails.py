@@ -36,7 +36,8 @@ def _upper_end(estimates: Array, lower: Array, upper: Array, weights: Array) -> 
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if area(middle) > 0.025 else (low, middle)
-    return float(low)
+    # An end that no model passes, such as a rate of zero, is met exactly.
+    return float(high if high == upper[closed].max() else low)
 
 
 def combined(table: Array, weights: Array, positive: bool) -> Figure:

@@ -90,7 +90,19 @@ def common() -> list[click.Parameter]:
             "columns",
             multiple=True,
             metavar="ROLE=HEADER",
-            help="The column that takes a role.",
+            help='The column that takes a role; or arithmetic, as in "effort=Catch / CPUE".',
+        ),
+        _option(
+            "--sum-over",
+            multiple=True,
+            metavar="HEADER",
+            help="Add the counts over this column, such as a size class.",
+        ),
+        _option(
+            "--each",
+            multiple=True,
+            metavar="HEADER,HEADER",
+            help="Fit each of these columns of counts as a group.",
         ),
         _option(
             "--by",

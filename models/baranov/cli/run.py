@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from baranov import datasets
-from baranov.advice import complaint_of, offered_advice
+from baranov.advice import RESHAPINGS, complaint_of, offered_advice
 from baranov.analysis.comparing import compared, finished_groups
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.inspection import readings
@@ -79,10 +79,10 @@ def _pairs(option: str, texts: tuple[str, ...], example: str) -> list[tuple[str,
     return [(text.partition("=")[0].strip(), text.partition("=")[2].strip()) for text in texts]
 
 
-def _columns(texts: tuple[str, ...]) -> dict[str, Any]:
+def _columns(arguments: dict[str, Any]) -> dict[str, Any]:
     """A role that is named twice gets both columns."""
-    found: dict[str, list[str]] = {}
-    for role, header in _pairs("--column", texts, "catch=Landings"):
+    found = {key: list(arguments[key]) for key in RESHAPINGS if arguments[key]}
+    for role, header in _pairs("--column", arguments["columns"], "catch=Landings"):
         found.setdefault(role.lower().replace("-", "_"), []).append(header)
     return {role: headers[0] if len(headers) == 1 else headers for role, headers in found.items()}
 
@@ -253,7 +253,7 @@ def _compare(request: Request, arguments: dict[str, Any]) -> ComparisonRecord:
 
 
 def run(family: str, arguments: dict[str, Any]) -> None:
-    arguments["columns"] = _columns(arguments["columns"])
+    arguments["columns"] = _columns(arguments)
     names = [option.name.replace("-", "_") for option in DECLARED[family].options]
     given = {name: arguments[name] for name in (*names, "effects", "correlated")}
     options = {

@@ -17,6 +17,7 @@ _UNIT_IN_BRACKETS = re.compile(r"[(\[（]\s*([^()\[\]（）]{1,24}?)\s*[)\]）]\
 _UNIT_AT_THE_END = re.compile(
     r"[\s_.](mm|cm|kg|g|t|tonnes|tons|lbs?|thousands|millions|m2|km2|ha)$", re.IGNORECASE
 )
+_NO_UNIT = re.compile(r"\bage[ds]?\b|\bage\d|\bolds?\b|歳", re.IGNORECASE)  # as in 'R (age 1)'
 
 
 class Figure(NamedTuple):
@@ -73,7 +74,10 @@ def unit_of(table: Table, role: str) -> str:
     """That which the header gives, as in 'Length (cm)' or 'catch_kg'; or none."""
     header = table.roles.get(role, "")
     found = _UNIT_IN_BRACKETS.search(header) or _UNIT_AT_THE_END.search(header)
-    return found[1] if found and "," not in header else ""
+    # Several columns, or a product or a ratio, do not have the unit of the last.
+    if not found or re.search(r",| [*/^] ", header[: found.start()]) or "," in found[1]:
+        return ""
+    return "" if _NO_UNIT.search(found[1]) else found[1]
 
 
 def counted(number: float, noun: str, plural: str = "") -> str:

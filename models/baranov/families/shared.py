@@ -37,6 +37,7 @@ EFFORT_ROLE = Role(
         "nets|traps|pots|hooks|boats|vessels|ships",
     ),
     hints="duration hours hrs mins minutes sec seconds secs shock soak time",
+    summed="amount",
 )
 DAY_ROLE = Role(
     "day",
@@ -83,6 +84,7 @@ RELEASED_ROLE = Role(
     spellings="n releases numberreleased tagged marked 放流尾数 放流数",
     phrases=("released|releases|tagged|marked|banded",),
     holds="counts",
+    summed="amount",
 )
 TIME_ROLES = (DAY_ROLE, START_ROLE, END_ROLE, DATE_ROLE, RELEASE_DATE_ROLE)
 

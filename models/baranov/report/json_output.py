@@ -52,6 +52,7 @@ def _advice_json(complaints: list[str]) -> list[Row]:
                 for step in advice.steps
             ],
             "flags": advice.flags(),
+            "replaces": advice.replaces,
         }
         for text in complaints
         for advice in offered_advice(text)

@@ -85,7 +85,13 @@ _GOODNESS = {
     "deviance_p": "deviance_p",
     "c_hat": "c_hat",
 }
-_ADVICE = {"option": "option", "value": "value", "reason": "reason", "placeholder": "placeholder"}
+_ADVICE = {
+    "option": "option",
+    "value": "value",
+    "reason": "reason",
+    "placeholder": "placeholder",
+    "replaces": "replaces",
+}
 _SETTINGS = {"seed": "seed", "draws": "draws", "tune": "tune", "chains": "chains"}
 _CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes", "scores": "scores"}
 _CRITERIA = {"loo": "loo", "waic": "waic", "pareto_k": "pareto_k", "refitted": "refitted"}

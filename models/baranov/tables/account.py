@@ -7,11 +7,15 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from baranov.advice import Advice, Complaint
 from baranov.errors import listing
 from baranov.lazy import Array
+from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.headers import has_word, word_set, words
+from baranov.tables.kinds import names_populations
 from baranov.tables.labels import label_of
+from baranov.tables.repeats import by_advice, follows_from
 from baranov.tables.vocabulary import (
     IDENTIFIERS,
     KINDS_OF_FISH,
@@ -23,6 +27,7 @@ from baranov.tables.vocabulary import (
 
 GROUP, SITE = "names the group", "describes the site"
 UNEXPLAINED = "unexplained: see the warning"
+_MOST_OFFERED = 3
 _MOST_PAIRS = 8  # sums and ratios are sought among this many used columns
 _GROUPING = PLACES | KINDS_OF_FISH - {"size", "class", "age"} | word_set("group gear treatment")
 _FLAG_WORDS = word_set("weight use used include exclude keep flag valid")
@@ -38,7 +43,9 @@ class Vacancy:
     fits: Callable[[Contents], bool]  # whether these values point to the role, under any header
     # Whether they allow it, under a header that points to it.
     allows: Callable[[Contents], bool] = lambda contents: contents.is_positive
-    advice: str = ""  # in place of --column, with {header} for the column
+    remedy: str = ""  # what to do by hand, where no option can use the column
+    # The ways to use a column, if there are more than giving it the role.
+    ways: Callable[[Contents], list[Advice]] | None = None
     by_header: bool = False  # `fits` reads the header itself, so no other word there excuses it
 
 
@@ -53,11 +60,19 @@ def option(role: str, headers: Sequence[str]) -> str:
     return f"--column {shlex.quote(role + '=' + ','.join(headers))}"
 
 
-def where_option(header: str, comparison: str) -> str:
-    name = header if header.isidentifier() else f"`{header}`"
-    condition = f"{name} {comparison}"
-    plain = not set(condition) & set('`$"\\')
-    return f'--where "{condition}"' if plain else f"--where {shlex.quote(condition)}"
+def column_advice(role: str, headers: str | Sequence[str], reason: str) -> Advice:
+    """With no headers, the advice is to say that no column has the role."""
+    several = not isinstance(headers, str) and len(headers) > 1
+    return Advice("columns", {role: list(headers) if several else "".join(headers)}, reason)
+
+
+def where_advice(header: str, comparison: str, reason: str) -> Advice:
+    return Advice("where", f"{ticked(header)} {comparison}", reason)
+
+
+def missing_advice(code: float | str) -> Advice:
+    value = code if isinstance(code, str) or code % 1 else int(code)
+    return Advice("missing", value, "If it stands for a missing value")
 
 
 def agree(first: Array, second: Array, slack: float = 1e-9) -> bool:
@@ -113,23 +128,50 @@ def _vacancy_for(contents: Contents, vacancies: Sequence[Vacancy]) -> Vacancy | 
     return next((vacancy for vacancy in vacancies if vacancy.fits(contents)), None)
 
 
-def _vacancy_warning(headers: list[str], vacancy: Vacancy) -> str:
-    header = headers[0] if len(headers) == 1 else "HEADER"
-    advice = vacancy.advice.format(header=header) or f"add {option(vacancy.role, [header])}"
-    names = listing(map(repr, headers), 12)
-    opening = f"{names} is not used, but" if len(headers) == 1 else f"{names} are not used, but one"
-    return (
-        f"{opening} could be {vacancy.what}; without it, {vacancy.meanwhile}. If so, {advice}. If "
-        f"not, add --column {vacancy.role}=."
+def _vacancy_warning(columns: list[Contents], vacancy: Vacancy) -> Complaint:
+    names, single = listing((repr(own.header) for own in columns), 12), len(columns) == 1
+    opening = f"{names} is not used, but" if single else f"{names} are not used, but one"
+    advice = []
+    for own in columns[:_MOST_OFFERED]:
+        if vacancy.ways:
+            advice += vacancy.ways(own)
+        elif not vacancy.remedy:
+            reason = "If so" if single else f"If it is '{own.header}'"
+            advice.append(column_advice(vacancy.role, own.header, reason))
+    text = f"{opening} could be {vacancy.what}; without it, {vacancy.meanwhile}. {vacancy.remedy}"
+    return Complaint(text.strip(), *advice, column_advice(vacancy.role, "", "If not"))
+
+
+def _is_flag(contents: Contents) -> bool:
+    """Under a header with a number in it, such as an age, 0 and 1 are counts of rare fish."""
+    numbered = contents.numbers is not None and any(map(str.isdigit, contents.header))
+    return contents.is_flag and len(contents.column) > 2 and not numbered
+
+
+def _flag_warning(contents: Contents) -> Complaint:
+    yes = next(label_of(cell) for cell in contents.sample if flag_text(cell) in YES)
+    comparison = f"== {yes if yes == '1' else repr(yes)}"
+    return Complaint(
+        f"Every row is fitted, though '{contents.header}' flags some of them.",
+        where_advice(contents.header, comparison, f"To fit only those marked {yes}"),
+        column_advice("include", "", "To fit all"),
     )
 
 
-def _flag_warning(contents: Contents) -> str:
-    yes = next(label_of(cell) for cell in contents.sample if flag_text(cell) in YES)
-    keep = where_option(contents.header, f"== {yes if yes == '1' else repr(yes)}")
-    return (
-        f"Every row is fitted, though '{contents.header}' flags some of them. To fit only those "
-        f"marked {yes}, add {keep}. To fit all, add --column include=."
+def _finest(columns: list[Contents]) -> Contents:
+    """The first that is about populations; or one that divides it further, as rivers a region."""
+    chosen = next(filter(names_populations, columns), columns[0])
+    for own in filter(names_populations, columns):
+        if own.distinct > chosen.distinct and follows_from(chosen, own):
+            chosen = own
+    return chosen
+
+
+def _groups_warning(contents: Contents) -> Complaint:
+    return Complaint(
+        f"All rows were fitted together, though '{contents.header}' divides them into groups.",
+        by_advice([contents.header]),
+        column_advice("include", "", "If that is meant"),
     )
 
 
@@ -141,9 +183,8 @@ def _divides(contents: Contents) -> bool:
     return contents.is_whole and (words(contents.header)[:1] or ("",))[0] in _GROUPING
 
 
-def _follows_from(contents: Contents, other: Contents) -> bool:
-    pairs = np.unique(other.codes * (contents.codes.max() + 2) + contents.codes)
-    return len(pairs) == len(np.unique(other.codes)) <= len(other.codes) / 2
+def _describes_groups(contents: Contents, covariate: Contents) -> bool:
+    return covariate.distinct <= len(covariate.codes) / 2 and follows_from(contents, covariate)
 
 
 def account(
@@ -155,8 +196,8 @@ def account(
     covariates: Sequence[Contents],
 ) -> Account:
     """`declined` are the roles that the user has said no column holds."""
-    found, divided = Account(), False
-    suspects: dict[Vacancy, list[str]] = {}
+    found, dividing = Account(), []
+    suspects: dict[Vacancy, list[Contents]] = {}
     numbers = [contents.numbers for contents in used if contents.numbers is not None]
     for contents in unused:
         header, warning = contents.header, ""
@@ -167,27 +208,25 @@ def account(
         elif vacancy := _vacancy_for(contents, vacancies):
             reason = f"not {vacancy.what}, as you said"
             if vacancy.role not in declined:
-                suspects.setdefault(vacancy, []).append(header)
+                suspects.setdefault(vacancy, []).append(contents)
                 reason = UNEXPLAINED
         elif contents.is_constant:
             reason = "a constant that cannot matter"
-        elif contents.is_flag and len(contents.column) > 2:
+        elif _is_flag(contents):
             reason = "a flag; every row is fitted"
             warning = "" if "include" in declined else _flag_warning(contents)
-        elif any(_follows_from(contents, covariate) for covariate in covariates):
+        elif any(_describes_groups(contents, covariate) for covariate in covariates):
             reason = "describes groups that a formula tells apart"
         elif header in stacked_by or _divides(contents):
             reason = "groups, which are fitted together"
-            if not divided and "include" not in declined:
-                warning = (
-                    f"All rows were fitted together, though '{header}' divides them into groups. "
-                    f"To fit each group, add --by '{header}'. If that is meant, add --column "
-                    "include=."
-                )
-            divided = True
+            dividing.append(contents)
         else:
             reason = _plainly_harmless(contents) or "it suits no role that is empty"
         found.reasons[header] = UNEXPLAINED if warning else reason
         found.warnings += [warning] if warning else []
+    if dividing and "include" not in declined:
+        finest = _finest(dividing)
+        found.reasons[finest.header] = UNEXPLAINED
+        found.warnings.append(_groups_warning(finest))
     found.warnings[:0] = [_vacancy_warning(own, vacancy) for vacancy, own in suspects.items()]
     return found

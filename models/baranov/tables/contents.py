@@ -10,10 +10,10 @@ import pandas as pd
 from baranov.lazy import Array
 from baranov.tables.cells import MISSING, plain_number
 from baranov.tables.dates import AmbiguousDate, months_and_days, parse_date, parse_year
-from baranov.tables.headers import fold
+from baranov.tables.headers import fold, pass_number
 from baranov.tables.labels import label_of
 
-_SAMPLE = 200
+_SAMPLE, _MOST_PASSES = 200, 50
 _OPENS_WITH_A_NUMBER = re.compile(r"[<>≤≥+-]?\s*\.?\d")
 _FLAGS = ({"0", "1"}, {"true", "false"}, {"yes", "no"}, {"y", "n"}, {"t", "f"})
 YES = frozenset(["1", "true", "yes", "y", "t"])
@@ -79,6 +79,16 @@ class Contents:
     def known(self) -> Array:
         """The numbers that there are."""
         return np.empty(0) if self.numbers is None else self.numbers[np.isfinite(self.numbers)]
+
+    @cached_property
+    def pass_numbers(self) -> Array | None:
+        """Each row's, if the cells are labels such as 'Pass 2'. NaN for an empty cell."""
+        if self.column.dtype.kind != "O" or not 0 < self.distinct <= _MOST_PASSES:
+            return None
+        if not all(pass_number(str(cell)) for cell in self.sample):
+            return None
+        numbers = [pass_number(str(cell)) for cell in self._factors[1]]
+        return np.array([*numbers, None], dtype=float)[self.codes]
 
     @property
     def is_empty(self) -> bool:

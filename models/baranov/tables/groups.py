@@ -10,10 +10,10 @@ import pandas as pd
 
 from baranov.lazy import Array
 from baranov.tables.frames import noted, ranges
-from baranov.tables.headers import fold, has_word
+from baranov.tables.headers import fold
+from baranov.tables.kinds import names_the_fish
 from baranov.tables.labels import label_of
 from baranov.tables.sheet import Context, Sheet
-from baranov.tables.vocabulary import KINDS_OF_FISH, PLACES
 
 
 class Part(NamedTuple):
@@ -24,11 +24,6 @@ class Part(NamedTuple):
 
 
 Sites = Callable[[Part], Iterable[tuple[str, pd.DataFrame]] | None]
-
-
-def names_the_fish(header: str) -> bool:
-    """Groups by species or life stage were fished together, unlike groups by site or date."""
-    return has_word(header, KINDS_OF_FISH) and not has_word(header, PLACES)
 
 
 def _by_columns(sheet: Sheet, context: Context) -> list[Part]:
@@ -68,7 +63,11 @@ def grouping(sheet: Sheet, by: str | Sequence[str]) -> list[str]:
 
 def split(sheet: Sheet, by: Sequence[str], sites: Sites) -> list[Part]:
     """By the `by` columns, in order of appearance; then by row, where each row is a site."""
-    context = Context(tuple(by), ranges=ranges(sheet.frame))
+    known = ranges(sheet.frame)
+    for header in sheet.headers:
+        if (passes := sheet.contents(header).pass_numbers) is not None:
+            known[header] = [np.nanmin(passes), np.nanmax(passes)]
+    context = Context(tuple(by), ranges=known)
     parts: list[Part] = []
     for part in _by_columns(sheet, context) if by else [Part(None, sheet.frame, context)]:
         rows, label = sites(part), part.label

@@ -79,6 +79,12 @@ def names_a_pass(stem: Sequence[str]) -> bool:
     return tuple(stem) in (("p",), ("c",)) or not _PASS_WORDS.isdisjoint(stem)
 
 
+def pass_number(text: str) -> int | None:
+    """2, from 'Pass 2', 'second run' or 'Pass2.C'."""
+    split = _stem_and_place(text)
+    return split[1] if split and not _PASS_WORDS.isdisjoint(split[0]) else None
+
+
 def besides_the_pass(header: str) -> str:
     """'Trout', from 'Trout Pass 1'."""
     found = _WORD.findall(_BRACKETS.sub(" ", header))

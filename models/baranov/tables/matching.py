@@ -9,7 +9,7 @@ from baranov.tables.headers import normalise
 from baranov.tables.vocabulary import Match, role_named, roles_of
 
 
-def _allows(role: str, contents: Contents) -> bool:
+def allows(role: str, contents: Contents) -> bool:
     holds = role_named(role).holds
     if holds == "dates":
         return contents.is_dates or contents.is_day_serials or contents.is_empty
@@ -18,6 +18,14 @@ def _allows(role: str, contents: Contents) -> bool:
     if holds == "counts":
         return contents.is_empty or (contents.known % 1 == 0).sum() > 0.8 * len(contents.known)
     return holds == "anything" or contents.is_measured
+
+
+def is_wordy(role: str, contents: Contents) -> bool:
+    """Whether a role needs numbers, and the column has names or True and False in every row."""
+    if contents.column.dtype.kind in "iuf" or contents.is_empty or contents.is_measured:
+        return False
+    declared = role_named(role)
+    return declared.holds == "numbers" or declared.summed == "amount"
 
 
 class Matching:
@@ -44,21 +52,22 @@ class Matching:
         self._best.pop(new_role, None)
 
     def candidates(self, role: str, least: Match = Match.CLEAR) -> list[str]:
-        """Best match first. An exact header stays even if its cells are wrong, to be refused."""
+        """Best match first. An exact header stays even if some cells are wrong, to be refused."""
         own = self.matches.get(role, {})
         found = [
             header
             for header, match in own.items()
             if match >= least
             and header not in self.claimed
-            and (match == Match.EXACT or _allows(role, self.contents(header)))
+            and (match == Match.EXACT or allows(role, self.contents(header)))
+            and not is_wordy(role, self.contents(header))
         ]
         return sorted(found, key=lambda header: -own[header])
 
     def _plausible(self, role: str, headers: list[str]) -> list[str]:
         """Among several, those that are left when the contents have had their say."""
         tests: list[Callable[[Contents], bool]] = [
-            lambda contents: _allows(role, contents) and not contents.is_empty,
+            lambda contents: allows(role, contents) and not contents.is_empty,
             lambda contents: contents.header not in self.by,
         ]
         if role_named(role).varies:

@@ -5,17 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice
 from baranov.lazy import Array
 from baranov.tables.account import Vacancy
 from baranov.tables.cells import MISSING, RANGE, plain_number
 from baranov.tables.headers import fold, has_word, word_set
 from baranov.tables.lookup import excerpt
+from baranov.tables.repeats import advice_on_repeats, advice_on_values
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.times import holds_dates, time_role, times
 from baranov.tables.vocabulary import strength
 
 _CALENDAR = word_set("month week")
+RELEASED_ADVICE = Advice("released", 10**9, "Or else", placeholder="N")
 _NO_TIME = "each row is one period, and rates are per period"
 
 
@@ -142,9 +145,9 @@ def read_periods(sheet: Sheet, release_date: str | None) -> tuple[Array, Array]:
         earlier, later = order[overlap.argmax() :][:2]
         sheet.refuse(
             f"the period {start[later]:g} to {end[later]:g} overlaps {start[earlier]:g} to "
-            f"{end[earlier]:g} in row {sheet.rows[earlier]}. Correct the periods or, if the table "
-            "holds several groups, fit each with --by HEADER.",
+            f"{end[earlier]:g} in row {sheet.rows[earlier]}. Correct the periods.",
             later,
+            advice=advice_on_repeats(start, sheet.spare(), summed=True),
         )
     if not np.isnan(end).all():
         sheet.notes.append(
@@ -168,17 +171,21 @@ def number_released(sheet: Sheet, given: Any, role: str = "released") -> Any:
         return given
     if not sheet.has(role):
         sheet.refuse(
-            "the number released is missing. Give it with --released N (in Python, released=N), "
-            "or in a column headed 'released'."
+            "the number released is missing. Give it in a column headed 'released'.",
+            advice=[RELEASED_ADVICE],
         )
     values = sheet.counts(role)
     distinct = np.unique(values[~np.isnan(values)])
     if len(distinct) != 1 or distinct[0] < 1:
         sheet.refuse(
-            "the column must hold one positive number. For several releases use --by HEADER; or "
-            "give --released N. Fish that are marked and recaptured alive at each visit, as for "
-            "Schnabel's estimator, are a design that Baranov does not fit.",
+            "the column must hold one positive number for each release. Fish that are marked and "
+            "recaptured alive at each visit, as for Schnabel's estimator, are a design that "
+            "Baranov does not fit.",
             header=sheet.roles[role],
+            advice=[
+                *advice_on_values(sheet.contents(sheet.roles[role]), sheet.spare()),
+                RELEASED_ADVICE,
+            ],
         )
     return float(distinct[0])
 

@@ -17,6 +17,13 @@ class Role:
     tallied: bool = False  # a bare 'n' or 'number' may head it
     varies: bool = False  # a constant or a row counter is a poor candidate
     common: bool = False  # other families' tables have such columns too, so reading ignores it
+    # When rows are added up: an amount, such as an effort, is added only if the rows differ in it.
+    summed: Literal["count", "amount", ""] = ""
+
+    @property
+    def summing(self) -> str:
+        """How rows are added up in this role; empty if it keeps them apart."""
+        return self.summed or ("count" if self.holds == "counts" or self.tallied else "")
 
 
 # Every family's, since a header must be found before the family is known.

@@ -1,7 +1,6 @@
 """A DataFrame with a column for each role, and the checks on their values."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -9,22 +8,33 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice, Complaint
+from baranov.advice import RESHAPINGS, Advice, Complaint
 from baranov.errors import InputError, listing, require_choice, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import GROUP, UNEXPLAINED, Vacancy, account, option
+from baranov.tables.account import (
+    GROUP,
+    UNEXPLAINED,
+    Vacancy,
+    account,
+    column_advice,
+    missing_advice,
+)
+from baranov.tables.arithmetic import Arithmetic, UnknownColumn
 from baranov.tables.cells import MISSING, plain_number
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned
 from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
 from baranov.tables.lookup import columns_named, excerpt, header_named
-from baranov.tables.matching import Matching
+from baranov.tables.matching import Matching, allows, is_wordy
+from baranov.tables.naming import columns_given
+from baranov.tables.repeats import advice_on_repeats
 from baranov.tables.table import Table
-from baranov.tables.vocabulary import Match, is_transformed, role_named
+from baranov.tables.vocabulary import Match, is_transformed, role_named, roles_of
 
 Columns = Mapping[str, str | Sequence[str]]
 _LARGEST = 1e30  # beyond any real catch, and far short of overflow when squared
+_FEW = 3  # columns that are each offered for a role
 _NINES = (999, 9999, 99999, 999999, 9999999, 99999999)
 
 
@@ -45,13 +55,19 @@ class Sheet:
         columns: Columns | None = None,
         context: Context | None = None,
     ) -> None:
-        self.context, self._all_roles = context or Context(), roles
-        self._given: dict[str, str | Sequence[str]] = dict(columns or {})
-        for role in self._given:
-            require_choice("column role", role, [*roles, "include"])
+        self.context, self.all_roles = context or Context(), roles
         frame = as_frame(data)
+        # A frame that was reshaped says which of its new columns take the roles.
+        self._given: dict[str, str | Sequence[str]] = dict(columns or {})
+        self._given |= frame.attrs.get("given", {})
+        for role in self._given:
+            require_choice("column role", role, [*roles, "include", *RESHAPINGS])
         self._hold(turned(frame) if is_turned(frame, roles) else frame)
-        self._claimed = {header for role in self._given for header in self._named(role)[0]}
+        self.derived: dict[str, Arithmetic] = {}  # the columns that are worked out, by their text
+        self._named: dict[str, list[str]] = {}  # by role, the headers that the user gave
+        self._claimed: set[str] = set()
+        for role, given in list(self._given.items()):
+            self.give(role, given)
         if self._given.get("include"):
             self._hold(self._included())
         self.matching = Matching(self.headers, roles, self.contents, self._claimed, self.context.by)
@@ -68,13 +84,14 @@ class Sheet:
         self.warnings: list[str] = list(facts.get("warnings", ()))
         self.stacked_by: list[str] = list(facts.get("by", ()))
         self.roles: dict[str, str] = {}
-        self.explained: dict[str, str] = {}  # by header, why a family has no use for a column
+        # By header, why there is no use for a column.
+        self.explained: dict[str, str] = dict(facts.get("explained", {}))
         self.covariates: dict[str, tuple[str, Array]] = {}  # by name, the header and the values
         self._used: set[str] = set()
         self._contents: dict[str, Contents] = {}
 
     def _included(self) -> pd.DataFrame:
-        header = self._named("include")[0][0]
+        header = self._named["include"][0]
         marks = [flag_text(cell) for cell in self.column(header).tolist()]
         for position, mark in enumerate(marks):
             if mark not in YES | {"0", "false", "no", "n", "f"}:
@@ -85,15 +102,13 @@ class Sheet:
             noted(frame, "notes", f"Left out as '{header}' says: {rows_named(self.rows[~kept])}.")
         return frame
 
-    def of(self, frame: pd.DataFrame) -> "Sheet":
+    def of(self, frame: pd.DataFrame, context: Context | None = None) -> "Sheet":
         """Other rows of the same table, read the same way."""
-        return Sheet(frame, self._all_roles, self._given, self.context)
+        return Sheet(frame, self.all_roles, self._given, context or self.context)
 
     def part(self, positions: Array, context: Context | None = None) -> "Sheet":
         """Some of these rows, with their covariates."""
-        part = Sheet(
-            self.frame.take(positions), self._all_roles, self._given, context or self.context
-        )
+        part = self.of(self.frame.take(positions), context)
         part.covariates = {
             name: (h, values[positions]) for name, (h, values) in self.covariates.items()
         }
@@ -109,7 +124,17 @@ class Sheet:
         row = "" if position is None else f"row {self.rows[position]}"
         place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
         text = f"{place}: {problem}" if place else problem
+        if self._could_be_transposed():
+            advice = [*advice, Advice("transpose", True, "If each row is what a column should be")]
         raise InputError(Complaint(text if self.source else text[0].upper() + text[1:], *advice))
+
+    def _could_be_transposed(self) -> bool:
+        """Whether a role heads some row of a table that is wider than it is long."""
+        if not 0 < len(self.rows) < len(self.headers) - 1:
+            return False
+        labels = tuple(map(label_of, self.frame.iloc[:, 0].tolist()))
+        named = roles_of(labels, tuple(self.all_roles)).values()
+        return any(match >= Match.CLEAR for own in named for match in own.values())
 
     def warn(self, text: str, *advice: Advice, topic: str = "") -> None:
         if text not in self.warnings:
@@ -117,33 +142,47 @@ class Sheet:
 
     # Which column takes which role.
 
-    def named(self, asked: str) -> str:
-        if (header := header_named(self.headers, asked)) is None:
-            twice = list(map(fold, self.headers)).count(fold(asked)) > 1
-            self.refuse(
-                f"there is more than one column '{asked}'. Rename one."
-                if twice
-                else f"there is no column '{asked}'. {columns_named(self.frame)}"
-            )
-        return header
+    def _refuse_unknown(self, asked: str) -> NoReturn:
+        twice = list(map(fold, self.headers)).count(fold(asked)) > 1
+        self.refuse(
+            f"there is more than one column '{asked}'. Rename one."
+            if twice
+            else f"there is no column '{asked[:200]}'. {columns_named(self.frame)}"
+        )
 
-    def _named(self, role: str) -> tuple[list[str], bool]:
-        """The headers that the user gave for a role, and whether they are to be added up."""
-        given = self._given[role]
-        if isinstance(given, str):
-            whole = fold(given) in map(fold, self.headers)
-            names = [given] if whole else [part for part in re.split("[,+]", given) if part.strip()]
-            summed = not whole and "+" in given
-        else:
-            names, summed = [str(name) for name in given], False
-        return [self.named(name.strip()) for name in names], summed
+    def named(self, asked: str) -> str:
+        return header_named(self.headers, asked) or self._refuse_unknown(asked)
+
+    def give(self, role: str, given: str | Sequence[str]) -> None:
+        """Names a role's columns as the user does: by header, in a list, or by arithmetic."""
+        try:
+            columns = columns_given(given, self.headers)
+        except UnknownColumn as error:
+            self._refuse_unknown(error.args[0])
+        self._given[role], self._named[role] = given, []
+        for column in columns:
+            if isinstance(column, str):
+                self._named[role].append(column)
+                self._claimed.add(column)
+            else:
+                self._named[role].append(column.text)
+                self.derived[column.text] = column
+                # The parts of a sum hold this role. Those of a ratio may hold others.
+                self._claimed.update(column.headers if column.is_sum else ())
+
+    def sources(self, header: str) -> Sequence[str]:
+        """The table's own columns behind a header, which may be arithmetic."""
+        return self.derived[header].headers if header in self.derived else [header]
+
+    def is_covariate(self, header: str) -> bool:
+        return any(header == own for own, _ in self.covariates.values())
 
     def is_given(self, role: str) -> bool:
         return role in self._given
 
     def matches(self, role: str) -> list[str]:
         if role in self._given:
-            return self._named(role)[0]
+            return self._named[role]
         return [header for header in self.matching.best(role) if header not in self.explained]
 
     def has(self, role: str) -> bool:
@@ -151,8 +190,8 @@ class Sheet:
 
     def several(self, role: str) -> list[str]:
         """The headers of a role that was given as a list, as in a wide table; else none."""
-        headers, summed = self._named(role) if role in self._given else ([], False)
-        return headers if len(headers) > 1 and not summed else []
+        headers = self._named.get(role, [])
+        return headers if len(headers) > 1 else []
 
     def unused(self) -> list[str]:
         taken = self._used | self._claimed
@@ -162,26 +201,42 @@ class Sheet:
         """The unused columns that do not name the group."""
         return [self.contents(h) for h in self.unused() if h not in self.context.by]
 
-    def assign(self, role: str, headers: Sequence[str], joint: str = ", ") -> None:
-        self.roles[role] = joint.join(headers)
-        self._used.update(headers)
+    def assign(self, role: str, headers: Sequence[str]) -> None:
+        self.roles[role] = ", ".join(headers)
+        for header in headers:
+            self._used.update(self.sources(header))
 
     def refuse_rivals(self, role: str, headers: Sequence[str]) -> NoReturn:
+        advice = [column_advice(role, h, f"For '{h}'") for h in dict.fromkeys(headers)]
         self.refuse(
-            f"{listing(repr(h) for h in headers)} could each hold '{role}'. Choose one with "
-            f"--column {role}=HEADER."
+            f"{listing(repr(h) for h in headers)} could each hold '{role}'. Choose one, or rename "
+            "the others.",
+            advice=advice,
         )
 
     def _loose_match(self, role: str) -> list[str]:
         loose = [] if role in self._given else self.matching.candidates(role, Match.LOOSE)
         hinted = [] if role in self._given else self.matching.candidates(role, Match.HINT)
-        loose = [header for header in loose or hinted if header in self.unused()]
-        if not loose:
-            self.refuse(
-                f"no column holds '{role}'. {columns_named(self.frame)} Rename one, or name it "
-                f"with --column {role}=HEADER (in Python, columns={{'{role}': 'HEADER'}})."
-            )
-        return loose
+        found = [header for header in loose or hinted if header in self.unused()]
+        return found or self._refuse_vacant(role)
+
+    def _refuse_vacant(self, role: str) -> NoReturn:
+        matches = self.matching.matches
+        wordy = [h for h in matches[role] if is_wordy(role, self.contents(h))]
+        free = [
+            own.header
+            for own in self.spare()
+            if allows(role, own)
+            and not (own.is_empty or own.is_constant or own.is_years)
+            and not any(headers.get(own.header, 0) >= Match.CLEAR for headers in matches.values())
+        ]
+        since = f", since '{wordy[0]}' has no numbers" if wordy else ""
+        self.refuse(
+            f"no column holds '{role}'{since}. "
+            f"{columns_named(self.frame)} Rename one, or name it with --column {role}=HEADER (in "
+            f"Python, columns={{'{role}': 'HEADER'}}).",
+            advice=[column_advice(role, h, f"If it is '{h}'") for h in free if len(free) <= _FEW],
+        )
 
     def header(self, role: str, first: bool = False) -> str:
         """With `first`, several columns that could take the role are no cause to stop."""
@@ -191,15 +246,16 @@ class Sheet:
         if not first and (len(matches) > 1 or self.headers.count(header) > 1):
             self.refuse_rivals(role, matches if len(matches) > 1 else matches * 2)
         if role not in self._given and role not in self.roles and not first:
-            confirm = f"If that is right, add {option(role, [header])}"
+            confirm = column_advice(role, header, "If that is right")
             if not sure or is_transformed(header):
-                self.warn(f"'{header}' is taken for '{role}' by part of its header. {confirm}.")
+                self.warn(f"'{header}' is taken for '{role}' by part of its header.", confirm)
             elif others := [h for h in self.matching.doubters(role, header) if h in self.unused()]:
                 if self.matching.matches[role][header] < Match.EXACT:
                     self.refuse_rivals(role, [header, *others])
                 self.warn(
-                    f"'{header}' is taken for '{role}', though '{others[0]}' could be too. "
-                    f"{confirm}; if not, {option(role, others[:1])}."
+                    f"'{header}' is taken for '{role}', though '{others[0]}' could be too.",
+                    confirm,
+                    column_advice(role, others[0], "If not"),
                 )
                 self.explained[others[0]] = UNEXPLAINED
         self.assign(role, [header])
@@ -208,6 +264,8 @@ class Sheet:
     # The columns' values.
 
     def contents(self, header: str) -> Contents:
+        if header in self.derived and header not in self._contents:
+            self._contents[header] = Contents(header, self._worked_out(self.derived[header]))
         if header not in self._contents:
             position = self.headers.index(header)
             single = self.headers.count(header) == 1  # by label is three times as quick
@@ -247,18 +305,21 @@ class Sheet:
         if bad.any():
             value = numbers[position := int(bad.argmax())]
             rule = f"must be {'more than' if above else 'at least'} {least:g}"
+            # A zero that is taken as missing would be lost from every other column too.
+            coded = value and math.isfinite(value) and header not in self.derived
             self.refuse(
                 f"{value:.10g} is not possible: the value "
-                f"{'is too large' if abs(value) > _LARGEST else rule}. Correct it or, if it stands "
-                f"for a missing value, add --missing {value:.10g}.",
+                f"{'is too large' if abs(value) > _LARGEST else rule}. Correct it.",
                 position,
                 header,
+                [missing_advice(value)] if coded else [],
             )
         top = float(np.fmax.reduce(numbers))
         if top in _NINES and (numbers < top).any() and top > 5 * numbers[numbers < top].max():
             self.warn(
                 f"'{header}' has {top:.0f} in {rows_named(self.rows[numbers == top])}, far above "
-                f"the rest. If it stands for a missing value, add --missing {top:.0f}."
+                "the rest.",
+                missing_advice(top),
             )
         return numbers
 
@@ -266,18 +327,29 @@ class Sheet:
         if pd.isna(cell) or fold(cell) in MISSING:
             return np.nan
         if (number := plain_number(cell)) is None:
-            self.refuse(
-                f"{excerpt(cell)} is not a number. Correct it or, if it stands for a missing "
-                "value, name it with --missing.",
-                position,
-                header,
-            )
+            # A long cell may be a whole row, which a message must not repeat.
+            short = excerpt(cell) == f"'{cell}'"
+            advice = [missing_advice(str(cell))] if short else []
+            self.refuse(f"{excerpt(cell)} is not a number. Correct it.", position, header, advice)
         return number
 
+    def _worked_out(self, arithmetic: Arithmetic) -> pd.Series:
+        def operand(header: str) -> Array:
+            numbers = self.values(header, -math.inf)
+            # A whole number below zero is a code for a missing value, which a sum would hide.
+            self.checked(np.where(numbers % 1 == 0, numbers, np.nan), header, 0.0, False)
+            return numbers
+
+        numbers = arithmetic.evaluated(operand)
+        if np.isinf(numbers).any():
+            problem = f"{arithmetic.text} divides by zero, or is too large. Correct the row."
+            self.refuse(problem, int(np.isinf(numbers).argmax()))
+        # 0.3 / 0.1 is a count of 3, though the machine makes it a little less.
+        nearest = np.round(numbers)
+        numbers = np.where(np.isclose(numbers, nearest, rtol=1e-12, atol=0), nearest, numbers)
+        return pd.Series(numbers, self.frame.index)
+
     def numbers(self, role: str, least: float = 0.0, above: bool = False) -> Array:
-        if role in self._given and (named := self._named(role))[1]:
-            self.assign(role, named[0], " + ")
-            return np.sum([self.values(header, least, above) for header in named[0]], axis=0)
         numbers = self.values(header := self.header(role), least, above)
         if math.isnan(numbers[0]) and np.isnan(numbers).all():
             self.refuse(
@@ -338,13 +410,16 @@ class Sheet:
         if (repeats := np.flatnonzero(np.diff(values[order]) == 0)).size:
             pair = order[repeats[0] : repeats[0] + 2]
             first, second = pair if positions is None else np.asarray(positions)[pair]
-            labels = [c.header for c in self.spare() if c.codes[first] != c.codes[second]]
-            wordy = [header for header in labels if not self.is_numeric(header)]
+            keys = np.asarray(values)
+            if positions is not None:  # a row that is not among them repeats no other
+                keys = -np.arange(1.0, len(self.rows) + 1)
+                keys[np.asarray(positions)] = values
             self.refuse(
-                f"this {role} is also in row {self.rows[first]}. Merge the rows or, if the table "
-                f"holds several groups, fit each with --by {[*map(repr, wordy), 'HEADER'][0]}.",
+                f"this {role} is also in row {self.rows[first]}. Merge the rows, or give each "
+                "group its name in a column.",
                 second,
                 self.roles.get(role, ""),
+                advice_on_repeats(keys, self.spare(), summed=True),
             )
 
     def table(
@@ -359,7 +434,7 @@ class Sheet:
             self.assign(f"covariate {name}", [header])
         reasons = dict.fromkeys(self._claimed - self._used, "named for a role that is not needed")
         if self._given.get("include"):
-            self.assign("include", self._named("include")[0])
+            self.assign("include", self._named["include"])
         reasons |= self.explained | dict.fromkeys(self.context.by, GROUP)
         if spare := self.spare():
             found = account(
@@ -372,7 +447,8 @@ class Sheet:
             )
             reasons |= found.reasons
             self.warnings += found.warnings
-        unused = {h: reasons[h] for h in self.headers if h not in self._used}
+        every = dict.fromkeys([*self.headers, *self.frame.attrs.get("explained", ())])
+        unused = {h: reasons[h] for h in every if h not in self._used}
         positions = slice(None) if positions is None else positions
         covariates = {name: values[positions] for name, (_, values) in self.covariates.items()}
         return Table(

@@ -6,9 +6,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice
 from baranov.errors import InputError
 from baranov.lazy import Array
-from baranov.tables.account import agree, option
+from baranov.tables.account import agree, column_advice
 from baranov.tables.cells import MISSING
 from baranov.tables.dates import AmbiguousDate, date_order, parse_date
 from baranov.tables.headers import fold, has_word, word_set
@@ -17,16 +18,17 @@ from baranov.tables.sheet import Sheet
 
 _SERIAL_ORIGIN = date(1899, 12, 30).toordinal()  # day 0 of a spreadsheet
 _UNIX_ORIGIN = date(1970, 1, 1).toordinal()
+_FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _UNITS = {7.0: "week weeks", 30.4375: "month months", 365.25: "year years yr", 1 / 24: "hours"}
 
 
 def ask_date_order(sheet: Sheet, position: int, header: str) -> NoReturn:
     cell = excerpt(sheet.column(header).iloc[position])
     sheet.refuse(
-        f"in {cell} the order of day, month and year is in doubt. Say which with --dates dmy, "
-        "--dates mdy or --dates ymd (in Python, read_table(..., dates='dmy')).",
+        f"in {cell} the order of day, month and year is in doubt. Write it like 2024-03-31.",
         position,
         header,
+        [Advice("dates", order, f"If the {first} comes first") for order, first in _FIRST.items()],
     )
 
 
@@ -91,23 +93,21 @@ def times(sheet: Sheet, role: str, release_date: str | None) -> Array:
     header = sheet.header(role)
     # Numbers that the user has named as days are days, however large.
     serials = sheet.contents(header).is_day_serials and (role == "date" or not sheet.is_given(role))
+    as_days = column_advice("day", header, "If they are times since release")
     if not (serials or holds_dates(sheet, header)):
         if role == "date" and sheet.is_numeric(header):
-            problem = (
-                "these are numbers, not dates. Format them as dates or, if they are days since "
-                f"release, add {option('day', [header])}."
-            )
-            sheet.refuse(problem, header=header)
+            problem = "these are numbers, not dates. Format them as dates."
+            sheet.refuse(problem, header=header, advice=[as_days])
         return sheet.numbers(role)
     days = day_numbers(sheet, header)
     if not _has_release_date(sheet, release_date):
-        text = (
-            "these look like dates, which need the date of release. Give it with --release-date "
-            "YYYY-MM-DD."
+        eve = date.fromordinal(int(np.nanmin(days, initial=date.max.toordinal())) - 1).isoformat()
+        sheet.refuse(
+            "these look like dates, which need the date of release. Give it in a column "
+            "'release_date'.",
+            header=header,
+            advice=[Advice("release_date", eve, "Or else", "YYYY-MM-DD"), *[as_days] * serials],
         )
-        if serials:
-            text += f" If they are times since release, add {option('day', [header])}."
-        sheet.refuse(text, header=header)
     if serials:
         sheet.notes.append(f"The numbers in '{header}' are taken as a spreadsheet's dates.")
     days = days - _release_days(sheet, release_date)
@@ -156,8 +156,11 @@ def _day_or_date(sheet: Sheet, release_date: str | None) -> str:
     calendar = _is_part_of_date(numbers, days) or _is_part_of_date(numbers, released + 0 * days)
     if not (calendar or sheet.contents(header).is_counter):
         sheet.refuse(
-            f"'{header}' and '{dated}' give different times since release. Choose one with "
-            f"{option('day', [header])} or {option('date', [dated])}."
+            f"'{header}' and '{dated}' give different times since release. Choose one.",
+            advice=[
+                column_advice("day", header, f"For '{header}'"),
+                column_advice("date", dated, f"For '{dated}'"),
+            ],
         )
     for other in sheet.matches("day"):
         sheet.explained[other] = f"the time is taken from '{dated}'"

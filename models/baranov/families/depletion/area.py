@@ -5,6 +5,7 @@ import numpy as np
 from baranov.lazy import Array
 from baranov.tables.account import UNEXPLAINED, Vacancy
 from baranov.tables.headers import word_set, words
+from baranov.tables.repeats import advice_on_values
 from baranov.tables.sheet import Sheet
 
 _MOST_CODES = 30
@@ -55,8 +56,9 @@ def read_area(sheet: Sheet, rows: int) -> dict[str, Array]:
     if sheet.is_given("area") and headers:
         area = sheet.values(sheet.header("area"), above=True)
         if len(distinct := np.unique(area[~np.isnan(area)])) > 1:
-            problem = "a site has one area. For several sites use --by HEADER."
-            sheet.refuse(problem, int((area == distinct[1]).argmax()), headers[0])
+            problem = "a site has one area. Correct it, or name each site in a column."
+            advice = advice_on_values(sheet.contents(headers[0]), sheet.spare())
+            sheet.refuse(problem, int((area == distinct[1]).argmax()), headers[0], advice)
         if distinct.size:
             return {"area": np.full(rows, distinct[0])}
     elif len(sound := [h for h in headers if _measures_the_site(sheet, h)]) == 1:

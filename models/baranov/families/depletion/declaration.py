@@ -17,6 +17,13 @@ DECLARATION = Declaration(
         CATCH_ROLE,
         EFFORT_ROLE,
         Role(
+            "cpue",
+            spellings="lpue 単位努力量あたり漁獲量",
+            phrases=("cpue|lpue", "catch rate", "catch|landings per"),
+            allowed="per unit effort hour day night trap pot net hook boat haul tow set diver",
+            common=True,
+        ),
+        Role(
             "period",
             spellings="pass day days week month date time occasion event 期間 日 回 回次 日付 月日",
             phrases=(
@@ -26,7 +33,14 @@ DECLARATION = Declaration(
             allowed="id",
             holds="anything",
         ),
-        Role("area", spellings="面積", phrases=("area",), allowed="2", holds="anything"),
+        Role(
+            "area",
+            spellings="面積",
+            phrases=("area",),
+            allowed="2",
+            holds="anything",
+            summed="amount",
+        ),
         Role(
             "mean_weight",
             spellings="meanwt mbw obsmbm 平均体重",

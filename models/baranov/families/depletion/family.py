@@ -6,7 +6,9 @@ from baranov.errors import InputError, Unsuited
 from baranov.families.depletion import (
     answer,
     checks,
+    description,
     figure,
+    grouping,
     layout,
     mean_weight,
     open_season,
@@ -16,6 +18,7 @@ from baranov.families.depletion import (
     starts,
     table,
 )
+from baranov.families.depletion.marking import query_marking
 from baranov.families.family import Family, filled_with_ones
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
@@ -23,6 +26,7 @@ from baranov.tables.table import Table
 
 
 def _read(model: spec.DepletionSpec, sheet: Sheet) -> Table:
+    query_marking(sheet)
     if model.pooled:
         return site_table.check_sites(sheet)
     is_open = model.pulses is not None
@@ -54,11 +58,12 @@ FAMILY = Family(
     answering=answer.ANSWERING,
     with_observed=_with_observed,
     placeholder=filled_with_ones("catch"),
+    describe=description.describe,
     review=checks.review,
     layout=layout.layout,
     variables=("pass", "period", "effort", "area"),
     pools=lambda model: model.pooled,
     pooling="To estimate those too, fit all sites in one model, with --pooled negative_binomial.",
-    site_columns=table.site_columns,
+    site_columns=grouping.site_columns,
     sites=passes.sites,
 )

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Complaint
 from baranov.families.phrasing import unit_of
 from baranov.lazy import Array
+from baranov.tables.account import column_advice
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 
@@ -20,9 +22,9 @@ def read_weights(sheet: Sheet, is_open: bool) -> Array | None:
     header = sheet.matches("mean_weight")[0]
     if sheet.has("effort") and sheet.column(header).nunique() > 1:
         sheet.warn(
-            f"'{header}' is not used, so N is in the catch's own unit. If the catch is a weight, "
-            f"count animals with --column 'mean_weight={header}'; if not, add "
-            "--column mean_weight=."
+            f"'{header}' is not used, so N is in the catch's own unit.",
+            column_advice("mean_weight", header, "To count animals, if the catch is a weight"),
+            column_advice("mean_weight", "", "If it is not"),
         )
     return None
 
@@ -45,8 +47,7 @@ def in_numbers(sheet: Sheet, table: Table, weights: Array) -> Table:
     elif sheet.is_given("mean_weight"):
         table.notes.append(f"{text}, with both taken to be in one unit.")
     else:
-        table.warnings.append(
-            f"{text}, with both taken to be in one unit. Put the units in the headers, as in "
-            "'catch (kg)'; or, if the catch is a number already, add --column mean_weight=."
-        )
+        text += ", with both taken to be in one unit. Put the units in the headers, as in"
+        advice = column_advice("mean_weight", "", "If the catch is a number already")
+        table.warnings.append(Complaint(f"{text} 'catch (kg)'.", advice))
     return table.changed({"catch": factor * catch / np.where(catch > 0, own, 1.0)})

@@ -5,26 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice
 from baranov.errors import listing
 from baranov.families.depletion.area import AREA, read_area
 from baranov.lazy import Array
-from baranov.tables.account import SITE, UNEXPLAINED, agree, option
+from baranov.tables.account import SITE, UNEXPLAINED, column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.headers import (
     besides_the_pass,
     has_word,
     names_a_pass,
     numbered_series,
-    word_set,
+    pass_number,
+    words,
 )
 from baranov.tables.labels import label_of
+from baranov.tables.runs import TOTAL_WORDS, adjoining, is_their_total
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.tallies import left_blank, writes_zeros
 from baranov.tables.vocabulary import MEASUREMENTS, NOTES, Match, strength
 
 _NAMELESS = (("column",), ("unnamed",), ("v",), ("x",))  # as programs head a file with no header
-_TOTAL = word_set("total sum 合計 計")
 
 
 def _effort_match(stem: tuple[str, ...]) -> Match:
@@ -43,11 +45,48 @@ def _could_be_catches(sheet: Sheet) -> dict[tuple[str, ...], list[str]]:
     }
 
 
-def _is_their_total(sheet: Sheet, header: str, passes: list[str]) -> bool:
-    total, parts = sheet.contents(header).numbers, [sheet.contents(h).numbers for h in passes]
-    if total is None or any(part is None for part in parts):
-        return False
-    return agree(total, np.nansum(np.array(parts), axis=0), 1e-3)
+def each_as_catch(series: list[list[str]]) -> list[Advice]:
+    return [column_advice("catch", own, f"For '{own[0]}' to '{own[-1]}'") for own in series[:3]]
+
+
+def _require_no_broken_run(sheet: Sheet) -> None:
+    """Passes that are not numbered straight through must not be passed over for another column."""
+    places = [i for i, header in enumerate(sheet.headers) if pass_number(header)]
+    numbered = [sheet.headers[i] for i in places if sheet.contents(sheet.headers[i]).is_counts]
+    if len(numbered) < 2 or any(_effort_match(words(header)) for header in numbered):
+        return
+    between = sheet.headers[places[0] : places[-1] + 1]
+    run = [h for h in between if sheet.contents(h).is_counts or pass_number(h)]
+    if min(pass_number(header) or 0 for header in numbered) == 2 and places[0]:
+        run.insert(0, sheet.headers[places[0] - 1])
+    advice = [column_advice("catch", run, "If these are the passes, in order")]
+    advice += [column_advice("catch", h, "If the rows are periods") for h in sheet.matches("catch")]
+    sheet.refuse(
+        f"{listing(map(repr, numbered))} look like passes, but are not headed alike and numbered "
+        "from 1. Head them pass1, pass2 and so on.",
+        advice=advice,
+    )
+
+
+def _with_later_passes(sheet: Sheet, run: list[str]) -> list[str]:
+    """With the columns that are headed as the next passes, though not quite like the others."""
+    for header in sheet.headers[sheet.headers.index(run[-1]) + 1 :]:
+        if pass_number(header) != len(run) + 1 or _effort_match(words(header)):
+            break
+        run = [*run, header]
+    return run
+
+
+def _require_whole_run(sheet: Sheet, run: list[str]) -> None:
+    if beside := adjoining(sheet, run, before=False):
+        sheet.refuse(
+            f"'{beside[0]}' adjoins the passes and holds counts, so it could be one of them. Head "
+            "it like them, or move it away.",
+            advice=[
+                column_advice("catch", [*run, beside[0]], "If it is the last pass"),
+                column_advice("catch", run, "If it is not a pass"),
+            ],
+        )
 
 
 def pass_series(sheet: Sheet) -> list[list[str]]:
@@ -57,37 +96,46 @@ def pass_series(sheet: Sheet) -> list[list[str]]:
     series = _could_be_catches(sheet)
     named = [headers for stem, headers in series.items() if names_a_pass(stem) or not stem]
     plain = [headers for headers in named if not besides_the_pass(headers[0])]
+    if not named:
+        _require_no_broken_run(sheet)
     if not series or (sheet.has("catch") and not named):
         return []
     found = plain or named or list(series.values())
     if len(found) > 1 and (plain or not named):
-        sheet.refuse(
-            "more than one set of columns could be the passes. Choose one with "
-            f"{' or '.join(option('catch', headers) for headers in found[:3])}."
-        )
+        problem = "more than one set of columns could be the passes. Choose one."
+        sheet.refuse(problem, advice=each_as_catch(found))
+    if len(found) == 1:
+        found = [_with_later_passes(sheet, found[0])]
+    if not (sheet.context.by or "site" in sheet.frame.attrs):  # else the whole has been looked at
+        for run in found:
+            _require_whole_run(sheet, run)
     passes = [header for headers in found for header in headers]
     for header in sheet.matches("catch"):
-        if not (has_word(header, _TOTAL) or _is_their_total(sheet, header, passes)):
-            if not all(sheet.contents(h).is_counts or sheet.contents(h).is_empty for h in passes):
-                return []
-            sheet.refuse(
-                f"the rows could be periods, with their catch in '{header}', or sites, with their "
-                f"passes in {listing(map(repr, passes))}, which do not add up to it. Say which "
-                f"with {option('catch', [header])} or {option('catch', found[0])}."
-            )
+        if (
+            header in passes
+            or has_word(header, TOTAL_WORDS)
+            or is_their_total(sheet, header, passes)
+        ):
+            continue
+        if not all(sheet.contents(h).is_counts or sheet.contents(h).is_empty for h in passes):
+            return []
+        sheet.refuse(
+            f"the rows could be periods, with their catch in '{header}', or sites, with their "
+            f"passes in {listing(map(repr, passes))}, which do not add up to it. Correct the "
+            "total, or remove one or the other.",
+            advice=[
+                column_advice("catch", found[0], "If they are sites"),
+                column_advice("catch", header, "If they are periods"),
+            ],
+        )
     return found
 
 
-def site_labels(sheet: Sheet, passes: list[str]) -> list[str]:
-    """The words before the passes; then more columns, as long as they tell rows apart."""
-    first = min(map(sheet.headers.index, passes))
+def _site_headers(sheet: Sheet, passes: list[str]) -> tuple[list[str], list[str]]:
+    """The words before the passes; and those with more columns, as long as they tell rows apart."""
+    first = min(sheet.headers.index(own) for header in passes for own in sheet.sources(header))
     leading = [sheet.contents(header) for header in sheet.headers[:first]]
     chosen = [own for own in leading if not sheet.is_numeric(own.header)] or leading[:1]
-
-    def labels(columns: list[Contents]) -> list[str]:
-        columns = sorted(columns, key=lambda own: sheet.headers.index(own.header))
-        cells = [map(label_of, own.column.tolist()) for own in columns]
-        return [", ".join(row) for row in zip(*cells, strict=True)] or [""] * len(sheet.rows)
 
     def names_sites(own: Contents) -> bool:
         measured = has_word(own.header, MEASUREMENTS | NOTES | {"effort"})
@@ -95,35 +143,48 @@ def site_labels(sheet: Sheet, passes: list[str]) -> list[str]:
             return False
         return own.numbers is None or own.is_years or (own.is_whole and own in leading)
 
-    plain = labels(chosen)
+    plain = wider = [own.header for own in chosen]
     for own in filter(names_sites, map(sheet.contents, sheet.headers)):
-        if own not in chosen and len(set(labels([*chosen, own]))) > len(set(labels(chosen))):
-            chosen.append(own)
-    found = labels(chosen)
-    if len(set(found)) == len(found) and all(found):
-        return found
+        if len(set(_labels(sheet, [*wider, own.header]))) > len(set(_labels(sheet, wider))):
+            wider = sorted([*wider, own.header], key=sheet.headers.index)
+    return plain, wider
+
+
+def _labels(sheet: Sheet, headers: list[str]) -> list[str]:
+    cells = [map(label_of, sheet.contents(header).column.tolist()) for header in headers]
+    return [", ".join(row) for row in zip(*cells, strict=True)] or [""] * len(sheet.rows)
+
+
+def site_labels(sheet: Sheet, passes: list[str]) -> list[str]:
+    """A name for each row, with the row's number where the names would repeat."""
+    plain, wider = (_labels(sheet, headers) for headers in _site_headers(sheet, passes))
+    if len(set(wider)) == len(wider) and all(wider):
+        return wider
     return [f"{label} (row {row})".lstrip() for label, row in zip(plain, sheet.rows, strict=True)]
 
 
 def sites(sheet: Sheet) -> Iterator[tuple[str, pd.DataFrame]] | None:
     """Each row of a wide table, and each kind of fish in it."""
     series = pass_series(sheet)
-    if len(series) * len(sheet.rows) < 2:
-        return None
+    return _each_site(sheet, series) if len(series) * len(sheet.rows) > 1 else None
+
+
+def _each_site(sheet: Sheet, series: list[list[str]]) -> Iterator[tuple[str, pd.DataFrame]]:
     passes = [header for headers in series for header in headers]
-    labels = site_labels(sheet, passes)
-    if len(series) == 1:
-        return ((label, sheet.frame.iloc[row : row + 1]) for row, label in enumerate(labels))
-    others = [h for h in sheet.headers if h not in passes and not has_word(h, _TOTAL)]
-    frames = {
-        besides_the_pass(own[0]): sheet.frame.loc[:, np.isin(sheet.headers, others + own)]
-        for own in series
-    }
-    return (
-        (f"{label}, {kind}", frame.iloc[row : row + 1])
-        for row, label in enumerate(labels)
-        for kind, frame in frames.items()
-    )
+    frames = {"": sheet.frame}
+    if len(series) > 1:
+        others = [h for h in sheet.headers if h not in passes and not has_word(h, TOTAL_WORDS)]
+        frames = {
+            besides_the_pass(own[0]): sheet.frame.loc[:, np.isin(sheet.headers, others + own)]
+            for own in series
+        }
+    cells = {header: _labels(sheet, [header]) for header in _site_headers(sheet, passes)[1]}
+    for row, label in enumerate(site_labels(sheet, passes)):
+        for kind, frame in frames.items():
+            site = frame.iloc[row : row + 1]
+            site.attrs["site"] = {header: labels[row] for header, labels in cells.items()}
+            site.attrs["site"] |= {"species": kind} if kind else {}
+            yield (f"{label}, {kind}" if kind else label), site
 
 
 def refuse_hole(sheet: Sheet, role: str, position: int, header: str) -> None:
@@ -148,9 +209,14 @@ def effort_headers(sheet: Sheet) -> list[str]:
         own for stem, own in _unused_series(sheet).items() if _effort_match(stem) >= Match.CLEAR
     ]
     if len(named) > 1:
-        choices = " or ".join(option("effort", headers) for headers in named)
-        sheet.refuse(f"more than one set of columns could be the effort. Choose with {choices}.")
+        advice = [column_advice("effort", own, f"For '{own[0]}' to '{own[-1]}'") for own in named]
+        sheet.refuse("more than one set of columns could be the effort. Choose one.", advice=advice)
     return [*named, []][0]
+
+
+def refuse_missing_effort(sheet: Sheet, position: int) -> None:
+    advice = [column_advice("effort", "", "To take all as equal")]
+    sheet.refuse("every pass needs its effort. Give one for each.", position, advice=advice)
 
 
 def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
@@ -158,11 +224,7 @@ def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
         sheet.assign("effort", headers)
         effort = np.array([sheet.values(header, above=True)[0] for header in headers[:made]])
         if len(effort) < made or np.isnan(effort).any():
-            sheet.refuse(
-                "every pass needs its effort. Give one for each, or take them as equal with "
-                "--column effort=.",
-                0,
-            )
+            refuse_missing_effort(sheet, 0)
         return effort
     query_efforts(sheet, passes, made)
     return np.ones(made)
@@ -177,16 +239,19 @@ def query_efforts(sheet: Sheet, passes: list[str], made: int) -> None:
             sheet.explained |= dict.fromkeys(headers, UNEXPLAINED)
             sheet.warn(
                 f"{listing(map(repr, headers))} are not used, but could be each pass's effort, "
-                f"which is taken as equal. If so, add {option('effort', headers)}. If not, add "
-                "--column effort=."
+                "which is taken as equal.",
+                column_advice("effort", headers, "If so"),
+                column_advice("effort", "", "If not"),
             )
 
 
 def check_totals(sheet: Sheet, passes: list[str]) -> None:
     for header in sheet.unused():
-        named = header in sheet.matches("catch") or _TOTAL.issuperset(header.casefold().split())
+        named = header in sheet.matches("catch") or TOTAL_WORDS.issuperset(
+            header.casefold().split()
+        )
         if named and sheet.contents(header).known.size:
-            if _is_their_total(sheet, header, passes):
+            if is_their_total(sheet, header, passes):
                 sheet.explained[header] = "a total that adds up"
             elif not sheet.is_given("catch"):
                 sheet.explained[header] = UNEXPLAINED
@@ -195,11 +260,11 @@ def check_totals(sheet: Sheet, passes: list[str]) -> None:
 
 def query_passes(sheet: Sheet, headers: list[str]) -> None:
     if not sheet.is_given("catch") and besides_the_pass(headers[0]):
-        stem = next(s for s, own in _could_be_catches(sheet).items() if own == headers)
+        stem = next(s for s, own in _could_be_catches(sheet).items() if own[0] == headers[0])
         if not names_a_pass(stem):
             sheet.warn(
-                f"{listing(map(repr, headers))} are taken as the passes, by their numbers alone. "
-                f"If that is right, add {option('catch', headers)}."
+                f"{listing(map(repr, headers))} are taken as the passes, by their numbers alone.",
+                column_advice("catch", headers, "If that is right"),
             )
 
 
@@ -233,4 +298,6 @@ def check_wide(sheet: Sheet, series: list[list[str]]) -> Table:
     for header in sheet.unused():
         if not strength(header, "area")[0]:
             sheet.explained[header] = SITE
-    return sheet.table(columns, np.zeros(made, dtype=int), [AREA])
+    table = sheet.table(columns, np.zeros(made, dtype=int), [AREA])
+    table.by_pass, table.group = True, table.group | sheet.frame.attrs.get("site", {})
+    return table

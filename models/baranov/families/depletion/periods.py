@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from baranov.lazy import Array
-from baranov.tables.account import option
+from baranov.tables.account import column_advice
+from baranov.tables.contents import Contents
 from baranov.tables.dates import (
     AmbiguousDate,
     is_time_of_day,
@@ -33,6 +34,7 @@ class Times:
     values: Array
     dated: bool = False  # the values count days, from a fixed date
     yearless: bool = False
+    labelled_as_passes: bool = False  # the cells say so, as 'Pass 2' does, whatever the header
 
     @property
     def name(self) -> str:
@@ -40,7 +42,7 @@ class Times:
 
     @cached_property
     def are_passes(self) -> bool:
-        named = is_pass_header(self.name) and not self.dated
+        named = (self.labelled_as_passes or is_pass_header(self.name)) and not self.dated
         return named and not (self.values % 1).any() and self.values.min() >= 1
 
     @cached_property
@@ -58,6 +60,20 @@ class Times:
 
 def is_pass_header(header: str) -> bool:
     return has_word(header, _PASS)
+
+
+def holds_passes(column: Contents) -> bool:
+    return is_pass_header(column.header) or column.pass_numbers is not None
+
+
+def period_columns(sheet: Sheet) -> list[str]:
+    """Those whose headers suit the period, and those whose cells name passes."""
+    labelled = [
+        header
+        for header in sheet.unused()
+        if header not in sheet.context.by and sheet.contents(header).pass_numbers is not None
+    ]
+    return list(dict.fromkeys([*sheet.matching.candidates("period"), *labelled]))
 
 
 def _days_without_year(pairs: list[tuple[int, int]]) -> Array:
@@ -95,6 +111,8 @@ def _with_clock(sheet: Sheet, header: str, days: Array) -> Times:
 def _read(sheet: Sheet, header: str, timed: bool) -> Times | None:
     """None if the column is not all numbers, dates or numbered labels."""
     contents = sheet.contents(header)
+    if (passes := contents.pass_numbers) is not None and not np.isnan(passes).any():
+        return Times([header], passes, labelled_as_passes=True)
     if holds_dates(sheet, header):
         days = day_numbers(sheet, header)
         return None if np.isnan(days).any() else _with_clock(sheet, header, days)
@@ -157,9 +175,9 @@ def _is_duration(sheet: Sheet, header: str) -> bool:
 
 def _readings(sheet: Sheet, timed: bool) -> tuple[list[Times], list[str]]:
     """What each column that could be the period says, and those that cannot be read."""
-    headers = [h for h in sheet.matching.candidates("period") if not _is_duration(sheet, h)]
-    if any(map(is_pass_header, headers)):  # dates that do not tell the passes apart go unread
-        passes = [h for h in headers if is_pass_header(h)]
+    headers = [h for h in period_columns(sheet) if not _is_duration(sheet, h)]
+    # Dates that do not tell the passes apart go unread.
+    if passes := [h for h in headers if holds_passes(sheet.contents(h))]:
         varied = [h for h in headers if sheet.contents(h).distinct > 1 and timed]
         headers = list(dict.fromkeys(passes + varied))
     calendar = _from_parts(sheet, sheet.unused())
@@ -190,8 +208,11 @@ def _choose(sheet: Sheet, readings: list[Times], timed: bool) -> Times:
             sheet.refuse(
                 f"'{chosen.name}' and '{other.name}' could each be the period, and they "
                 f"{'put the rows in different orders' if reordered else 'give M different units'}. "
-                f"Choose one with {option('period', chosen.headers)} or "
-                f"{option('period', other.headers)}."
+                "Choose one.",
+                advice=[
+                    column_advice("period", own.headers, f"For '{own.name}'")
+                    for own in (chosen, other)
+                ],
             )
     return chosen
 
@@ -203,8 +224,12 @@ def _query_reversed_time(sheet: Sheet, times: Times) -> None:
     if (steps < 0).any() and (np.abs(steps) > 1).any():
         sheet.refuse(
             f"'{times.name}' could be when each catch was made, which would reorder the rows, or "
-            f"how long it took. Say which with {option('period', times.headers)} or "
-            f"{option('effort', times.headers)}, or ignore it with --column period=."
+            "how long it took. Head it 'period' or 'effort'.",
+            advice=[
+                column_advice("period", times.headers, "If it is when"),
+                column_advice("effort", times.headers, "If it is how long"),
+                column_advice("period", "", "To pass over it"),
+            ],
         )
 
 
@@ -213,9 +238,9 @@ def _unreadable(sheet: Sheet, header: str, timed: bool) -> None:
     if timed and any(re.search(r"\d", str(cell)) for cell in sheet.contents(header).sample):
         sheet.refuse(
             "natural mortality needs the time of every row, and these are not all numbers or "
-            "dates. Write them like 2024-03-31, or take the rows as equal steps with --column "
-            "period=.",
+            "dates. Write them like 2024-03-31.",
             header=header,
+            advice=[column_advice("period", "", "To take the rows as equal steps")],
         )
     text = f"'{header}' is not all numbers or dates, so rows are taken in order"
     if timed:

@@ -4,21 +4,27 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from baranov.advice import complaint_of
 from baranov.errors import listing, rows_named
 from baranov.families.depletion.area import AREA, read_areas
+from baranov.families.depletion.fish_rows import require_no_counts
+from baranov.families.depletion.grouping import columns_of_sites, pass_column
 from baranov.families.depletion.passes import (
     check_totals,
+    each_as_catch,
     effort_headers,
     pass_series,
     query_efforts,
     query_passes,
     refuse_hole,
+    refuse_missing_effort,
     site_labels,
 )
+from baranov.families.depletion.rates import use_catch_rate
 from baranov.families.depletion.sites import LABEL
-from baranov.families.depletion.table import check_long, columns_of_sites, pass_column, vacancies
+from baranov.families.depletion.table import check_long, vacancies
 from baranov.lazy import Array
-from baranov.tables.account import SITE, Vacancy, option
+from baranov.tables.account import SITE, Vacancy
 from baranov.tables.covariates import joined_codes
 from baranov.tables.groups import split
 from baranov.tables.labels import label_of
@@ -49,17 +55,14 @@ def _efforts(sheet: Sheet, passes: list[str], made: Array) -> Array:
     for column, header in enumerate(headers[: len(passes)]):
         effort[:, column] = sheet.values(header)
     if (lacking := made & ~(effort > 0)).any():
-        problem = (
-            "every pass needs its effort. Give it, or take all as equal with --column effort=."
-        )
-        sheet.refuse(problem, int(lacking.any(axis=1).argmax()))
+        refuse_missing_effort(sheet, int(lacking.any(axis=1).argmax()))
     return effort
 
 
 def _wide(sheet: Sheet, series: list[list[str]]) -> Table:
     if len(series) > 1:
-        choices = " or ".join(option("catch", headers) for headers in series[:3])
-        sheet.refuse(f"several kinds of fish have passes of their own. Choose one with {choices}.")
+        problem = "several kinds of fish have passes of their own. Choose one."
+        sheet.refuse(problem, advice=each_as_catch(series))
     (headers,) = series
     sheet.assign("catch", headers)
     query_passes(sheet, headers)
@@ -137,7 +140,7 @@ def _site_by_site(sheet: Sheet, headers: list[str]) -> Table:
             doubts.setdefault(text, []).append(f"“{part.label}”")
         tables.append(own)
     warnings = [
-        text if len(sites) == len(tables) else f"In {listing(sites, 3)}: {text}"
+        text if len(sites) == len(tables) else complaint_of(text).after(f"In {listing(sites, 3)}: ")
         for text, sites in doubts.items()
     ]
     if any("area" in own for own in tables) and (
@@ -152,19 +155,23 @@ def _site_by_site(sheet: Sheet, headers: list[str]) -> Table:
 
 
 def _long(sheet: Sheet) -> Table:
+    use_catch_rate(sheet)
     found = [pass_column(sheet), *map(sheet.contents, sheet.matches("period"))]
     passes = next((own for own in found if own is not None), None)
     headers = sheet.matches("site") if sheet.is_given("site") else []
-    if passes is not None and not headers:
-        headers = columns_of_sites(sheet, list(sheet.context.by), passes)
+    if passes is not None:
+        require_no_counts(sheet, passes.codes)
+        headers = headers or columns_of_sites(sheet, list(sheet.context.by), passes)
     if passes is None or not headers:
         sheet.refuse(
             "a pooled model needs many sites, each with its passes. Name the columns with --column "
             "site=HEADER and --column period=HEADER; or, for a row a site, --column catch=A,B,C."
         )
-    return _tidy(sheet.part(np.arange(len(sheet.rows))), headers, passes.header) or _site_by_site(
-        sheet, headers
-    )
+    table = _tidy(sheet.part(np.arange(len(sheet.rows))), headers, passes.header)
+    table = table or _site_by_site(sheet, headers)
+    table.warnings[:] = dict.fromkeys([*sheet.warnings, *table.warnings])
+    table.group = {h: label for h, label in table.group.items() if h not in headers}
+    return table
 
 
 def check_sites(sheet: Sheet) -> Table:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import InputError, require_choice
+from baranov.families.depletion.grouping import is_by_pass
 from baranov.families.depletion.laws import LAWS, USUAL, equation
-from baranov.families.depletion.table import is_by_pass
 from baranov.families.family import Catalogue, Options, Spec, formulas_in, listed, with_effects
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.sheet import Sheet

@@ -3,79 +3,31 @@
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice
 from baranov.families.depletion.absent import absent_passes
 from baranov.families.depletion.area import AREA, read_area
+from baranov.families.depletion.fish_rows import are_classes_of_fish, count_rows_as_fish, has_catch
 from baranov.families.depletion.passes import check_wide, pass_series, refuse_hole
-from baranov.families.depletion.periods import Times, is_pass_header, read_times
+from baranov.families.depletion.periods import Times, read_times
+from baranov.families.depletion.rates import use_catch_rate
 from baranov.families.depletion.sites import Sites
 from baranov.families.family import Spec
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
+from baranov.tables.account import Vacancy, column_advice
 from baranov.tables.contents import Contents
-from baranov.tables.headers import has_word, word_set
+from baranov.tables.headers import has_word, pass_number, word_set, words
+from baranov.tables.kinds import could_be_counts, speaks_of_counts
 from baranov.tables.labels import label_of
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.vocabulary import KINDS_OF_FISH, PLACES, Match, strength
+from baranov.tables.vocabulary import strength
 
-_WHEN = word_set("year yr season visit 年")
-_KINDS = KINDS_OF_FISH - {"size", "class", "sex", "age"}  # not the traits of single fish
-
-
-def pass_column(sheet: Sheet) -> Contents | None:
-    headers = (
-        sheet.matches("period") if sheet.is_given("period") else sheet.matching.candidates("period")
-    )
-    found = [sheet.contents(header) for header in headers if is_pass_header(header)]
-    return max(found, key=lambda own: (own.distinct > 1, own.known[:1].sum() == 1), default=None)
+_CLOCK = word_set("start begin began end stop finish clock 開始 終了")
 
 
-def is_by_pass(sheet: Sheet) -> bool:
-    return bool(pass_series(sheet)) or pass_column(sheet) is not None
-
-
-def _has_catch(sheet: Sheet) -> bool:
-    if sheet.is_given("catch"):
-        return sheet.has("catch")
-    return bool(sheet.matching.candidates("catch", Match.LOOSE))
-
-
-def _holds_lengths(sheet: Sheet) -> bool:
-    """Whether rows are fish, or length classes, so that a pass may have many."""
-    return any(strength(own.header, "length")[0] and own.distinct > 1 for own in sheet.spare())
-
-
-def site_columns(sheet: Sheet, by: list[str]) -> list[str]:
-    """The columns that tell apart the sites of a long table of passes, as rows do in a wide one."""
-    if sheet.is_given("site") and not pass_series(sheet):
-        return [header for header in sheet.matches("site") if header not in by]
-    if pass_series(sheet) or (passes := pass_column(sheet)) is None:
-        return []
-    return columns_of_sites(sheet, by, passes)
-
-
-def columns_of_sites(sheet: Sheet, by: list[str], passes: Contents) -> list[str]:
-    tallied, found = not _has_catch(sheet), list(by)
-
-    def groups(headers: list[str]) -> pd.DataFrame:
-        return pd.DataFrame({i: sheet.contents(h).codes for i, h in enumerate(headers)})
-
-    def repeats(headers: list[str]) -> int:
-        return int(groups([passes.header, *headers]).duplicated().sum())
-
-    spare = [own for own in sheet.spare() if own.header not in by and own is not passes]
-    kinds = _KINDS if tallied else _KINDS | {"age"}
-    named = [own for own in spare if has_word(own.header, PLACES | kinds | _WHEN)]
-    others = [] if tallied else [own for own in spare if own.numbers is None and own not in named]
-    for own in [*named, *(own for own in spare if own.is_dates and tallied), *others]:
-        if (own.codes < 0).any() or not (own.numbers is None or own.is_whole):
-            continue
-        # A column that changes with the pass, such as its date, would leave one pass to a group.
-        series = groups([passes.header, *found, own.header]).drop_duplicates().iloc[:, 1:]
-        if repeats([*found, own.header]) < repeats(found) and series.duplicated().mean() > 0.25:
-            found.append(own.header)
-    settled = tallied or _holds_lengths(sheet) or not repeats(found)
-    return sorted(found[len(by) :], key=sheet.headers.index) if settled else []
+def _headed_alike(sheet: Sheet, column: Contents) -> bool:
+    """As the counts of two species are, such as 'trout count' and 'sculpin count'."""
+    return not set(words(column.header)).isdisjoint(words(sheet.roles.get("catch", "")))
 
 
 def vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
@@ -97,22 +49,39 @@ def vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
     def could_be_effort(own: Contents) -> bool:
         if not own.is_positive or own.is_constant or own.is_years or own.is_dates:
             return False
+        if has_word(own.header, _CLOCK):  # when the fishing began, and not how long it took
+            return False
+        if pass_number(own.header) or (speaks_of_counts(own) and _headed_alike(sheet, own)):
+            return False
         if tallied and times:  # one value a pass
             return len(set(zip(times.values, own.codes, strict=True))) == times.distinct
         return True
 
-    def could_be_counts(own: Contents) -> bool:
-        return own.is_counts and own.distinct > 1 and np.median(own.known) <= 5
+    def is_small_counts(own: Contents) -> bool:
+        return could_be_counts(own) and bool(np.median(own.known) <= 5 or own.known.min() <= 1)
+
+    def as_effort_or_rate(own: Contents) -> list[Advice]:
+        header = own.header
+        effort = column_advice("effort", header, f"If '{header}' is the effort")
+        rate = column_advice("cpue", header, f"If '{header}' is the catch per unit of effort")
+        if tallied or strength(header, "effort")[0]:
+            return [effort]
+        return [rate, effort] if "per" in words(header, brackets=True) else [effort, rate]
 
     found = [
         Vacancy("period", "the period", in_order, could_be_time, could_be_time),
         Vacancy(
-            "effort", "the effort", "effort is taken as equal", could_be_effort, could_be_effort
+            "effort",
+            "the effort",
+            "effort is taken as equal",
+            could_be_effort,
+            could_be_effort,
+            ways=as_effort_or_rate,
         ),
         AREA,
     ]
     if tallied:
-        found.append(Vacancy("catch", "a count of fish", "each row is one fish", could_be_counts))
+        found.append(Vacancy("catch", "a count of fish", "each row is one fish", is_small_counts))
     return found
 
 
@@ -181,14 +150,6 @@ def _mention_gaps(sheet: Sheet, times: Times, order: Array) -> None:
         (sheet.notes if times.yearless else sheet.warnings).append(text)
 
 
-def _rows_are_fish(sheet: Sheet, times: Times | None) -> bool:
-    """In a table with no counts. A group may have one fish to each pass, but a whole table not."""
-    if sheet.is_given("catch") or times is None:
-        return times is not None
-    few_fish = times.are_passes and bool(sheet.context.by) and _holds_lengths(sheet)
-    return times.distinct < len(sheet.rows) or few_fish
-
-
 def _with_absent(
     columns: dict[str, Array], order: Array, absent: dict[float, float]
 ) -> tuple[dict[str, Array], Array]:
@@ -201,19 +162,16 @@ def _with_absent(
 
 
 def check_long(sheet: Sheet, timed: bool, fewest: int = 2) -> Table:
-    counted = _has_catch(sheet)
+    use_catch_rate(sheet)
+    counted = has_catch(sheet)
     catch = sheet.numbers("catch") if counted else np.ones(len(sheet.rows))
     times = read_times(sheet, timed)
     if not counted:
-        if not _rows_are_fish(sheet, times):
-            sheet.header("catch")
-        sheet.notes.append("There is no catch column, so each row is one fish.")
+        count_rows_as_fish(sheet, times)
     effort = _effort(sheet)
     if times is None:
         order = np.arange(len(catch))
-    elif not counted or (
-        times.distinct < len(catch) and times.are_passes and _holds_lengths(sheet)
-    ):
+    elif not counted or are_classes_of_fish(sheet, times):
         order, totals = _tallied(sheet, times, catch, effort)
         catch[order] = totals
     else:
@@ -235,6 +193,7 @@ def check_long(sheet: Sheet, timed: bool, fewest: int = 2) -> Table:
     sheet.require_rows(int((columns["effort"] > 0).sum()), fewest, "periods with fishing")
     columns |= read_area(sheet, len(order))
     table = sheet.table(columns, order, vacancies(sheet, times, timed))
+    table.by_pass = bool(times and times.are_passes)
     if times and times.dated:
         table.origin, table.yearless = float(times.values.min() - 1), times.yearless
     return table

@@ -14,12 +14,13 @@ DECLARATION = Declaration(
         Role(
             "stock",
             spellings=(
-                "spawners spawner spawn ssb s escapement adults adult parents parentalstock "
+                "spawners spawner spawn spn ssb s escapement adults adult parents parentalstock "
                 "eggs spawningstock spawningbiomass spawningstockbiomass stocksize 親魚量 "
                 "親魚尾数 親魚 親の量 産卵親魚量"
             ),
             phrases=("stock|spawners|spawner|spawning|ssb|escapement|esc|eggs|parents|adults",),
             hints="broodstock females",
+            summed="amount",
             varies=True,
         ),
         Role(
@@ -28,6 +29,7 @@ DECLARATION = Declaration(
             "加入量 加入尾数 加入 子の量 回帰尾数",
             phrases=("recruits|recruit|recruitment|rec|return|returns|yoy",),
             hints="age fry juveniles run smolt smolts",
+            summed="count",
             varies=True,
         ),
         YEAR_ROLE,

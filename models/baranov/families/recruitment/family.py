@@ -1,7 +1,16 @@
 """The parts of the recruitment family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.recruitment import answer, checks, figure, layout, spec, starts, table
+from baranov.families.recruitment import (
+    answer,
+    checks,
+    description,
+    figure,
+    layout,
+    spec,
+    starts,
+    table,
+)
 
 FAMILY = Family(
     spec=spec.RecruitmentSpec,
@@ -13,6 +22,7 @@ FAMILY = Family(
     answering=answer.ANSWERING,
     with_observed=table.with_observed,
     placeholder=filled_with_ones("recruits"),
+    describe=description.describe,
     review=checks.review,
     review_residuals=checks.review_residuals,
     layout=layout.layout,

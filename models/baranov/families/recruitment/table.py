@@ -1,25 +1,24 @@
 """Stock and recruits by year, and queries about whether they are paired as parents and young."""
 
 import math
-import re
 
 import numpy as np
 
-from baranov.errors import rows_named
+from baranov.errors import listing, rows_named
+from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, option, where_option
+from baranov.tables.account import Vacancy, column_advice, where_advice
 from baranov.tables.contents import Contents
-from baranov.tables.covariates import series_codes
+from baranov.tables.covariates import joined_codes, series_codes
 from baranov.tables.dates import parse_year
-from baranov.tables.headers import fold, has_word, word_set, words
+from baranov.tables.headers import has_word
+from baranov.tables.repeats import by_advice, repeats, telling_apart
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.times import day_numbers, holds_dates
 from baranov.tables.vocabulary import Match
 
-_BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
-_AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec) (\d)$")
 _SERIES_APART = 1e7  # years, between one stock's rows and the next one's
 _LAST_YEARS_OF_ERAS = {30: 1, 31: 2, 63: 1, 64: 2}  # with the next era's number for the year after
 
@@ -106,7 +105,7 @@ def _year_header(sheet: Sheet) -> str:
         varied = [h for h in sheet.matching.candidates("year") if not sheet.contents(h).is_constant]
         headers = [h for h in headers if h in varied] or varied or headers
         if not any(sheet.matching.matches["year"][h] == Match.EXACT for h in headers):
-            headers = [h for h in headers if has_word(h, _BROOD)] or headers
+            headers = [h for h in headers if has_word(h, BROOD)] or headers
         for other in set(varied) - {headers[0]}:
             sheet.explained[other] = f"the year is taken from '{headers[0]}'"
     sheet.assign("year", headers[:1])
@@ -124,64 +123,6 @@ def _years(sheet: Sheet, header: str) -> Array:
     return np.array([parse_year(cell) for cell in sheet.column(header).tolist()], dtype=float)
 
 
-def _query_age(sheet: Sheet, lag: int) -> None:
-    header = sheet.roles["recruits"]
-    match = _AGE.search(" ".join(words(header, brackets=True)).replace("aged", "age"))
-    age = int(next(filter(None, match.groups()))) if match else 0
-    source = header
-    for own in sheet.spare() if not age else ():  # as in 'RecruitmentAge'
-        if words(own.header)[-1:] == ("age",) and own.is_constant and own.is_counts:
-            age, source = int(own.known[0]), own.header
-    by_brood = any(has_word(h, _BROOD) for h in (header, sheet.roles.get("year", "")))
-    if not age or age == lag or (by_brood and not lag):
-        return
-    if lag:
-        sheet.warn(f"The lag is {lag}, though '{source}' speaks of age {age}. Check --lag.")
-    elif sheet.is_given("recruits"):
-        sheet.notes.append(f"'{header}' is paired with the stock in its own row; see --lag.")
-    else:
-        sheet.warn(
-            f"'{header}' is paired with the stock in its own row, though fish of age {age} were "
-            f"spawned {age} years before. If the rows are calendar years, add --lag {age}. If they "
-            f"are broods, say so with {option('recruits', [header])}."
-        )
-
-
-def _query_run_size(sheet: Sheet, stock: Array, recruits: Array) -> None:
-    """A year's return is its own spawners plus its catch, and not their offspring."""
-    header, surplus = sheet.roles["recruits"], recruits - stock
-    known = ~np.isnan(surplus)
-    if (
-        not sheet.spare()
-        or sheet.is_given("recruits")
-        or known.sum() < 3
-        or (surplus < 0).mean() > 0.1
-    ):
-        return
-    spare = {c.header: c.numbers for c in sheet.spare() if c.numbers is not None}
-    fished = [h for h in spare if re.search("catch|harvest|land|漁獲", fold(h))]
-    for parts in [*([h] for h in spare), *([fished] if len(fished) > 1 else [])]:
-        catch = np.nansum([spare[h] for h in parts], axis=0)
-        same = np.abs(surplus - catch)[known] <= 0.005 * recruits[known]
-        if same.mean() < 0.9 or np.median(catch[known] / (recruits[known] + 1e-300)) < 0.02:
-            continue
-        problem = (
-            f"'{header}' is '{sheet.roles['stock']}' plus '{' + '.join(parts)}' in the same row, "
-            "so it may be that year's run, and not the recruits that its spawners produced"
-        )
-        keep = option("recruits", [header])
-        if others := sheet.matching.rivals("recruits", header, Match.LOOSE):
-            sheet.refuse(
-                f"{problem}, which '{others[0]}' could be. Choose one with "
-                f"{option('recruits', others[:1])} or {keep}."
-            )
-        sheet.warn(
-            f"{problem}. Give the recruits by brood year, or --lag for a single age at return. If "
-            f"they are by brood year, add {keep}."
-        )
-        return
-
-
 def _query_last_broods(sheet: Sheet, table: Table) -> None:
     recruits = table["recruits"]
     if recruits[-1]:
@@ -192,7 +133,8 @@ def _query_last_broods(sheet: Sheet, table: Table) -> None:
         sheet.warn(
             f"'{header}' is 0 at the end of the series only, in {rows_named(table.rows[returned:])}"
             ", and those zeros are fitted. If the broods are incomplete, having not yet returned, "
-            f"add {where_option(header, '> 0')}, and leave out any that have returned in part."
+            "leave them out, with any that have returned in part.",
+            where_advice(header, "> 0", "To leave out the zeros"),
         )
 
 
@@ -221,6 +163,27 @@ def _series(sheet: Sheet, years: Array, in_turn: bool) -> Array | None:
     return series_codes(sheet, years) if sheet.covariates else None
 
 
+def _query_repeated_years(sheet: Sheet, times: Array, fitted: Array) -> None:
+    if len(np.unique(times[fitted])) == len(fitted):
+        return
+    choices = [[own.header for own in found] for found in telling_apart(times, sheet.spare())]
+    text = "Some years occur twice. If there are several stocks, name them in a column."
+    if choices:
+        text = (
+            "Some years occur twice, and all rows were fitted together, though "
+            f"{listing(map(repr, choices[0]))} {'divides' if len(choices[0]) == 1 else 'divide'} "
+            "them into groups."
+        )
+        # Those groups, and the wider ones that they lie in, need no warning of their own.
+        groups = joined_codes((sheet.contents(h).codes for h in choices[0]), len(times))
+        for own in sheet.spare():
+            if own.distinct > 1 and repeats(groups, own.codes) == repeats(groups):
+                sheet.explained[own.header] = "groups, which are fitted together"
+    if not sheet.is_given("include"):
+        together = column_advice("include", "", "If that is meant")
+        sheet.warn(text, *map(by_advice, choices), together, topic="repeated years")
+
+
 def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
     lag, needs_years = spec.lag, spec.error == "lognormal_ar1" or has_walk(spec)
     columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
@@ -241,16 +204,15 @@ def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
     if lag:
         sheet.require_distinct(times, "year")
     else:
-        _query_run_size(sheet, columns["stock"], columns["recruits"])
+        query_run_size(sheet, columns["stock"], columns["recruits"])
         order = order[sheet.complete(columns["stock"], columns["recruits"])[order]]
-    _query_age(sheet, lag)
+        _query_repeated_years(sheet, times, order)
+    query_lag(sheet, lag)
     table = sheet.table(columns, vacancies=[_NO_YEAR]).take(order)
     if "year" not in table:
         table.columns["year"] = years[order] + 1
     if lag:
         _account_for_lag(sheet, table, lag)
-    elif (np.diff(times[order]) == 0).any():
-        sheet.warn("Some years occur twice. If there are several stocks, use --by.")
     sheet.require_rows(len(pairs(table, lag)[0]), 3, "pairs of stock and recruits")
     _query_last_broods(sheet, table)
     return table

@@ -1,7 +1,10 @@
 """The tags recovered in each period, in each of three ways."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from baranov.families.phrasing import extent
 from baranov.families.seaweed.spec import WAYS, SeaweedSpec
 from baranov.lazy import Array
 from baranov.tables.periods import (
@@ -36,3 +39,12 @@ def check(spec: SeaweedSpec, sheet: Sheet) -> Table:
 
 def with_observed(spec: SeaweedSpec, table: Table, observed: Array) -> Table:
     return table.changed(dict(zip(WAYS, observed.reshape(-1, 3).T, strict=True)))
+
+
+def describe(spec: SeaweedSpec, tables: Sequence[Table]) -> str:
+    fished, retained, shed = (sum(table[way].sum() for table in tables) for way in WAYS)
+    released = sum(table["released"][0] for table in tables)
+    return (
+        f"{released:,.0f} tags released, of which {fished:,.0f} were fished, {retained:,.0f} came "
+        f"ashore retained and {shed:,.0f} shed, in {extent(map(len, tables))} periods"
+    )

@@ -83,7 +83,7 @@ DECLARATION = Declaration(
         Role(
             "haul",
             spellings="tow set deployment 曳網 操業",
-            phrases=("haul|tow|set|deployment",),
+            phrases=("haul|tow|set|deployment|pair",),
             allowed="code id name",
             holds="anything",
         ),

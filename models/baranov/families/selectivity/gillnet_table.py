@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.advice import Advice
 from baranov.errors import listing
+from baranov.families.selectivity.compartments import compartment_header
 from baranov.families.selectivity.rows import (
     COVERED,
     GEARS,
@@ -20,13 +22,13 @@ from baranov.families.selectivity.rows import (
     require_few_meshes,
     tally,
 )
-from baranov.families.selectivity.towed_table import compartment_header
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, agree
+from baranov.tables.account import UNEXPLAINED, Vacancy, agree, column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, number_in, word_set
 from baranov.tables.labels import label_of
+from baranov.tables.runs import adjoining
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.tallies import with_blanks_as_zeros, writes_zeros
@@ -46,10 +48,27 @@ def is_gillnet(sheet: Sheet) -> bool:
     return sheet.has("mesh") or len(_mesh_headers(sheet)) > 1
 
 
+def _sizes_advice(count: int) -> Advice:
+    stand_ins = tuple(50.0 + 10 * place for place in range(count))
+    reason = f"To give the {count} mesh sizes, in order"
+    return Advice("mesh_sizes", stand_ins, reason, placeholder="SIZE,SIZE,...")
+
+
 def _ask_for_sizes(sheet: Sheet, what: str, count: int) -> None:
+    problem = f"{what} 1 to {count}, which look like the numbers of panels and not their sizes."
+    sheet.refuse(f"{problem} Write the sizes.", advice=[_sizes_advice(count)])
+
+
+def _require_whole_run(sheet: Sheet, headers: list[str]) -> None:
+    if sheet.is_given("catch") or not (beside := adjoining(sheet, headers)):
+        return
+    wider = sorted([*headers, *beside], key=sheet.headers.index)
+    joining = column_advice("catch", wider, "If so")
     sheet.refuse(
-        f"{what} 1 to {count}, which look like the numbers of panels and not their sizes. Give "
-        "the sizes in that order with --mesh-sizes."
+        f"{listing(map(repr, beside))} {'adjoins' if len(beside) == 1 else 'adjoin'} the meshes' "
+        "columns, and could hold the counts of another mesh. Head it with its size, or "
+        "move it away.",
+        advice=[joining.then(_sizes_advice(len(wider))), column_advice("catch", headers, "If not")],
     )
 
 
@@ -77,11 +96,12 @@ def _sizes(sheet: Sheet, mesh_sizes: tuple[float, ...]) -> tuple[list[str], list
         return headers, list(mesh_sizes)
     if len(headers) < 2:
         sheet.header("mesh")
+    _require_whole_run(sheet, headers)
     meshes = [number_in(header) or 0.0 for header in headers]
     if not all(meshes) or len(set(meshes)) < len(meshes):
         sheet.refuse(
-            "each count column must be headed by its own mesh size, like M102. Rename them, or "
-            "give the sizes in order with --mesh-sizes."
+            "each count column must be headed by its own mesh size, like M102. Rename them.",
+            advice=[_sizes_advice(len(headers))],
         )
     if are_numbered(np.array(meshes)) and not has_word(headers[0], _UNITS):
         _ask_for_sizes(sheet, "the count columns are numbered", len(meshes))
@@ -104,15 +124,15 @@ def _wide(sheet: Sheet, length: Array, is_open: Array, mesh_sizes: tuple[float, 
     for header in (*sheet.matches("haul"), *sheet.matches("effort")):
         sheet.explained[header] = "the same for all the meshes of a row, so it cannot matter"
 
-    def is_another_mesh(own: Contents) -> bool:
-        return own.is_counts and own.distinct > 2 and any(map(str.isdigit, own.header))
-
-    for own in filter(is_another_mesh, sheet.spare() if not sheet.is_given("catch") else ()):
-        sheet.explained[own.header] = UNEXPLAINED
-        sheet.warn(
-            f"'{own.header}' is not used, but could be the counts of another mesh. If it is, head "
-            "it like the others. If not, name the count columns with --column catch=FIRST,SECOND."
-        )
+    for own in sheet.spare():
+        numbered = own.is_counts and own.distinct > 2 and any(map(str.isdigit, own.header))
+        if numbered and not sheet.is_given("catch"):
+            sheet.explained[own.header] = UNEXPLAINED
+            sheet.warn(
+                f"'{own.header}' is not used, but could be the counts of another mesh. If it is, "
+                "head it like the others.",
+                column_advice("catch", headers, "If not"),
+            )
     columns = {"length": length[rows], "haul": rows + 1.0, "mesh": np.array(meshes)[which]}
     return columns | {"catch": catch[rows, which]}, rows, []
 
@@ -192,7 +212,8 @@ def _fished_panels(sheet: Sheet, counts: pd.DataFrame, nets: pd.DataFrame) -> pd
     ):
         sheet.warn(
             f"{where}. They are taken as not fished. If they were fished and caught nothing, give "
-            "each a row with a catch of 0 or, if every set had every mesh, add --column haul=."
+            "each a row with a catch of 0.",
+            column_advice("haul", "", "If every set had every mesh"),
         )
         return nets
     sheet.warn(

@@ -5,18 +5,22 @@ import re
 import numpy as np
 import pandas as pd
 
-from baranov.errors import rows_named
+from baranov.advice import Advice
+from baranov.errors import listing, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, option
+from baranov.tables.account import Vacancy, column_advice
 from baranov.tables.cells import RANGE
 from baranov.tables.contents import Contents
 from baranov.tables.headers import fold, has_word
+from baranov.tables.kinds import could_be_counts, speaks_of_counts
+from baranov.tables.repeats import repeats
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS
+from baranov.tables.vocabulary import IDENTIFIERS
 
 COVERED, PAIRED, GEARS = ("codend", "cover"), ("test", "control"), ("gear_a", "gear_b")
 MOST_MESHES = 500
+RAISED = "Give the fish measured, with their sampling fractions or raising factors as columns."
 _OPEN_CLASS = re.compile(r"[<>≤≥]=?\s*[\d.]+|[\d.]+\s*(\+|-|~|以上|以下|未満|(and|or) \w+)")
 
 
@@ -90,25 +94,22 @@ def tally(
     return found, summed["row"].to_numpy()
 
 
-def _repeats(*columns: Array) -> int:
-    return int(pd.DataFrame(dict(enumerate(columns))).duplicated().sum())
-
-
-def _could_be_counts(own: Contents) -> bool:
-    described = has_word(own.header, MEASUREMENTS | IDENTIFIERS)
-    return own.is_counts and own.distinct > 1 and not (described or own.is_years or own.is_counter)
-
-
 def fish_in_each_row(sheet: Sheet, design: list[Array], advice: str = "") -> Array:
     """The counts or, with none, one. Rows of single fish repeat one another; counts do not."""
     if sheet.has("catch"):
         return sheet.counts("catch", advice=advice)
-    spare = [own.header for own in sheet.spare() if _could_be_counts(own)]
-    if spare and not sheet.is_given("catch") and not _repeats(*design):
+    spare = [own for own in sheet.spare() if could_be_counts(own)]
+    headers = [own.header for own in spare if speaks_of_counts(own) or not repeats(*design)]
+    if headers and not sheet.is_given("catch"):
+        each = [Advice("columns", {"each": headers}, "To fit each of them")] * (len(headers) > 1)
         sheet.refuse(
-            f"each row could be one fish, or '{spare[0]}' could hold its count. Say which with "
-            f"--column catch= or {option('catch', spare[:1])}. For a cod-end's two counts, give "
-            "--column codend=HEADER and --column cover=HEADER."
+            f"each row could be one fish, or {listing(map(repr, headers))} could hold its count. "
+            "For a cod-end's two counts, head them codend and cover.",
+            advice=[
+                *each,
+                *(column_advice("catch", h, f"If the count is '{h}'") for h in headers[:3]),
+                column_advice("catch", "", "If each row is one fish"),
+            ],
         )
     sheet.notes.append("There is no catch column, so each row is one fish.")
     return np.ones(len(sheet.rows))
@@ -116,7 +117,7 @@ def fish_in_each_row(sheet: Sheet, design: list[Array], advice: str = "") -> Arr
 
 def count_vacancy() -> Vacancy:
     def is_mostly_ones(own: Contents) -> bool:
-        return _could_be_counts(own) and not own.is_flag and bool(np.mean(own.known <= 2) > 0.4)
+        return could_be_counts(own) and not own.is_flag and bool(np.mean(own.known <= 2) > 0.4)
 
     return Vacancy("catch", "a count of fish", "each row is one fish", is_mostly_ones)
 
@@ -126,7 +127,7 @@ def group_vacancies(design: list[Array], counted: bool) -> list[Vacancy]:
 
     def divides(own: Contents) -> bool:
         few = counted and 1 < own.distinct <= len(own.column) / 3 and not own.is_fractions
-        return few and _repeats(*design, own.codes) < _repeats(*design)
+        return few and repeats(*design, own.codes) < repeats(*design)
 
     def could_be_mesh(own: Contents) -> bool:
         sizes = own.is_positive and not (own.is_years or are_numbered(own.known))
@@ -134,13 +135,16 @@ def group_vacancies(design: list[Array], counted: bool) -> list[Vacancy]:
             sizes and own.distinct <= 12 and own.known.max() < 4 * own.known.min() and divides(own)
         )
 
+    def identifies_hauls(own: Contents) -> bool:
+        return has_word(own.header, IDENTIFIERS) and divides(own)
+
+    haul = "haul", "the haul", "all rows are taken as one haul"
     return [
         Vacancy("mesh", "the mesh size", "one curve is fitted to all rows", could_be_mesh),
         Vacancy(
-            "haul",
-            "the haul",
-            "all rows are taken as one haul",
+            *haul,
             lambda own: (own.numbers is not None or own.is_dates) and divides(own),
             lambda own: own.distinct > 1,
         ),
+        Vacancy(*haul, identifies_hauls, identifies_hauls, by_header=True),
     ]

@@ -1,20 +1,28 @@
 """Counts at length from a covered cod-end or paired gear, as counts or fish by fish."""
 
 import re
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
+from baranov.advice import Advice
 from baranov.errors import listing
+from baranov.families.selectivity.compartments import (
+    GEAR_WORDS,
+    compares_gears,
+    compartment_header,
+    could_name_gears,
+    counts_by_compartment,
+)
 from baranov.families.selectivity.rows import (
     COVERED,
     GEARS,
     PAIRED,
+    RAISED,
     are_numbered,
     complete_rows,
     count_vacancy,
-    fish_in_each_row,
     group_vacancies,
     read_lengths,
     read_meshes,
@@ -22,63 +30,22 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, option
-from baranov.tables.contents import YES, Contents, flag_text
+from baranov.tables.account import Vacancy, column_advice, where_advice
+from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes
 from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
-from baranov.tables.lookup import columns_named, excerpt
+from baranov.tables.labels import label_of
+from baranov.tables.lookup import columns_named
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.tallies import with_blanks_as_zeros
-from baranov.tables.vocabulary import Match, spellings, strength
+from baranov.tables.vocabulary import Match, spellings
 
-_RAISED = "Give the fish measured, with their sampling fractions or raising factors as columns."
 _SAMPLING = word_set(
     "q sf rf fraction frac sampling subsample subsampling raising factor scaling ratio"
 )
 _SAMPLED = word_set("sample sampled subsample subsampled raised measured")
 _PERCENT = word_set("% pct percent")
-
-
-def _side_named(cell: object) -> str:
-    named = (
-        side for side in COVERED + PAIRED + GEARS if strength(str(cell), side)[0] >= Match.CLEAR
-    )
-    return next(named, "")
-
-
-def _names_sides(own: Contents) -> bool:
-    if own.column.dtype.kind != "O" or not 0 < own.distinct < 10:
-        return False
-    return 2 * sum(bool(_side_named(cell)) for cell in own.sample) > own.distinct
-
-
-def compartment_header(sheet: Sheet) -> str:
-    """The column, under any header, that says in which net each fish was; or none."""
-    if sheet.is_given("compartment"):
-        return "".join(sheet.matches("compartment")[:1])
-    if any(sheet.has(first) and sheet.has(second) for first, second in (COVERED, PAIRED)):
-        return ""
-    flags = [h for side in COVERED for h in sheet.matches(side) if sheet.contents(h).is_flag]
-    return next((own.header for own in sheet.spare() if _names_sides(own)), "".join(flags[:1]))
-
-
-def _compartments(sheet: Sheet, header: str, design: list[Array]) -> dict[str, Array]:
-    sheet.assign("compartment", [header])
-    codes, cells = pd.factorize(sheet.column(header))
-    named = [_side_named(cell) for cell in cells]
-    if sheet.contents(header).is_flag:  # 'Retained': 1 or 0
-        marked, other = COVERED[::-1] if _side_named(header) == "cover" else COVERED
-        named = [marked if flag_text(cell) in YES else other for cell in cells]
-        sheet.notes.append(f"The fish that '{header}' marks are taken as those in the {marked}.")
-    pair = GEARS if "gear_a" in named else PAIRED if "control" in named else COVERED
-    for code, side in enumerate(named):
-        if side not in pair:
-            problem = f"{excerpt(cells[code])} must be {pair[0]} or {pair[1]}. Correct it."
-            sheet.refuse(problem, int((codes == code).argmax()), header)
-    side_of_row = np.array([*named, ""])[codes]
-    each = np.where(codes < 0, np.nan, fish_in_each_row(sheet, [*design, codes], _RAISED))
-    return {side: each * (side_of_row == side) for side in pair}
 
 
 def _two_gears(sheet: Sheet) -> list[str]:
@@ -92,10 +59,23 @@ def _two_gears(sheet: Sheet) -> list[str]:
 
 
 def is_comparison(sheet: Sheet) -> bool:
-    if any(sheet.has(side) for side in GEARS):
-        return True
-    codes = [sheet.contents(header) for header in sheet.matches("compartment")]
-    return any({_side_named(cell) for cell in own.sample} == set(GEARS) for own in codes)
+    return any(sheet.has(side) for side in GEARS) or compares_gears(sheet)
+
+
+def _advice_on_nets(sheet: Sheet) -> list[Advice]:
+    """The readings of a table whose nets are not named as we know them."""
+    advice = []
+    if pair := _two_gears(sheet):
+        reason = f"If '{pair[0]}' and '{pair[1]}' are two test gears, to compare their catches"
+        advice.append(Advice("columns", dict(zip(GEARS, pair, strict=True)), reason))
+    for own in could_name_gears(sheet)[:3]:
+        header, labels = own.header, sorted(map(label_of, own.sample))
+        if own.distinct == 2:
+            advice.append(column_advice("compartment", header, f"If '{header}' names two gears"))
+        elif has_word(header, GEAR_WORDS):
+            reason = f"To compare two of the gears in '{header}', such as the first two"
+            advice.append(where_advice(header, f"in {tuple(labels[:2])}", reason))
+    return advice
 
 
 def _refuse_without_counts(sheet: Sheet) -> None:
@@ -110,16 +90,11 @@ def _refuse_without_counts(sheet: Sheet) -> None:
             "the counts are by mesh, as from gillnets, and this curve is for towed gear. Leave out "
             "--curve, or choose one for gillnets, such as normal_scale."
         )
-    design = ""
-    if pair := _two_gears(sheet):
-        design = (
-            f" If '{pair[0]}' and '{pair[1]}' are two test gears, this is a catch comparison: add "
-            f"{option('gear_a', pair[:1])} and {option('gear_b', pair[1:])}."
-        )
     sheet.refuse(
         f"no columns hold the counts. {columns_named(sheet.frame)} Name them with --column "
         "codend=HEADER and --column cover=HEADER, or test= and control=. For gillnets, head each "
-        f"column with its mesh size, or give --mesh-sizes.{design}"
+        "column with its mesh size, or give --mesh-sizes.",
+        advice=_advice_on_nets(sheet),
     )
 
 
@@ -138,7 +113,7 @@ def _gear_counts(sheet: Sheet) -> dict[str, Array]:
     counts = {}
     for side, own in zip(GEARS, headers, strict=True):
         sheet.assign(side, own or [sheet.header(side)])
-        counts[side] = sheet.counts(side, sheet.roles[side], _RAISED)
+        counts[side] = sheet.counts(side, sheet.roles[side], RAISED)
     return _filled(sheet, counts)
 
 
@@ -165,9 +140,9 @@ def _counts(sheet: Sheet) -> dict[str, Array]:
         ):
             header = sheet.matches("test")[0]  # the cod-end under trial
             sheet.assign(side, [header])
-            counts[side] = sheet.counts(side, header, _RAISED)
+            counts[side] = sheet.counts(side, header, RAISED)
         else:
-            counts[side] = sheet.counts(side, advice=_RAISED)
+            counts[side] = sheet.counts(side, advice=RAISED)
     return _filled(sheet, counts)
 
 
@@ -188,11 +163,9 @@ def _fraction(sheet: Sheet, side: str) -> Array:
     if has_word(header, _PERCENT) and (fraction > 1).any():
         fraction = fraction / 100
     if (fraction > 1).any():
-        problem = (
-            "a sampling fraction cannot exceed 1. If this is its reciprocal, add "
-            f"{option(f'{side}_raising', [header])}; if a percentage, put % in the header."
-        )
-        sheet.refuse(problem, int((fraction > 1).argmax()), header)
+        problem = "a sampling fraction cannot exceed 1. If it is a percentage, put % in the header."
+        raising = column_advice(f"{side}_raising", header, "If it is the fraction's reciprocal")
+        sheet.refuse(problem, int((fraction > 1).argmax()), header, [raising])
     return fraction
 
 
@@ -222,6 +195,11 @@ def _speaks_of_sampling(own: Contents) -> bool:
     return own.is_positive and has_word(own.header, _SAMPLED) and words(own.header) != ("sample",)
 
 
+def _as_any_of(roles: list[str], column: Contents) -> list[Advice]:
+    header = column.header
+    return [column_advice(r, header, f"If '{header}' is the {r.replace('_', ' ')}") for r in roles]
+
+
 def _sampling_vacancies(
     sheet: Sheet, pair: tuple[str, ...], found: dict[str, Array]
 ) -> list[Vacancy]:
@@ -241,16 +219,11 @@ def _sampling_vacancies(
         ("raising", "a raising factor", is_raising),
     ):
         roles = sorted((f"{side}_{kind}" for side in lacking), key=sheet.is_given, reverse=True)
-        choices = " or ".join(f"--column '{role}={{header}}'" for role in roles)
-        vacancies += [
-            Vacancy(role, what, meanwhile, test, test, f"add {choices}") for role in roles[:1]
-        ]
+        ways = partial(_as_any_of, roles)
+        vacancies += [Vacancy(role, what, meanwhile, test, test, ways=ways) for role in roles[:1]]
     if lacking:
         role = max((f"{side}_fraction" for side in lacking), key=sheet.is_given)
-        advice = (
-            "work out the fraction measured in each net, and give it in a column such as "
-            + repr(role)
-        )
+        remedy = f"If so, give the fraction measured in each net in a column such as '{role}'."
         vacancies.append(
             Vacancy(
                 role,
@@ -258,7 +231,7 @@ def _sampling_vacancies(
                 meanwhile,
                 _speaks_of_sampling,
                 _speaks_of_sampling,
-                advice,
+                remedy,
                 by_header=True,
             )
         )
@@ -282,7 +255,7 @@ def check_towed(sheet: Sheet, comparing: bool) -> Table:
         design["covariates"] = covariate_codes(sheet).astype(float)
     keys = list(design.values())
     if compartment := compartment_header(sheet):
-        counts = _compartments(sheet, compartment, keys)
+        counts = counts_by_compartment(sheet, compartment, keys)
         keys.append(sheet.contents(compartment).codes)
     else:
         counts = _gear_counts(sheet) if comparing else _counts(sheet)

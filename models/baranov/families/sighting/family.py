@@ -8,6 +8,7 @@ FAMILY = Family(
     candidates=spec.candidates,
     catalogue=spec.catalogue,
     read=table.check,
+    describe=table.describe,
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,

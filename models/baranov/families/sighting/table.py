@@ -1,8 +1,11 @@
 """The animals seen alive and dead in each survey."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from baranov.errors import rows_named
+from baranov.families.phrasing import extent
 from baranov.families.sighting.spec import SightingSpec
 from baranov.lazy import Array
 from baranov.tables.periods import number_released, require_enough_released
@@ -41,3 +44,13 @@ def check(spec: SightingSpec, sheet: Sheet) -> Table:
 
 def with_observed(spec: SightingSpec, table: Table, observed: Array) -> Table:
     return table.changed({"alive": observed[:, 0], "dead": observed[:, 1]})
+
+
+def describe(spec: SightingSpec, tables: Sequence[Table]) -> str:
+    alive, dead = (sum(table[role].sum() for table in tables) for role in ("alive", "dead"))
+    released = sum(table["released"][0] for table in tables)
+    days = extent(np.concatenate([table["day"] for table in tables]))
+    return (
+        f"{released:,.0f} animals released, seen {alive:,.0f} times alive and {dead:,.0f} times "
+        f"dead, in {extent(map(len, tables))} surveys on days {days}"
+    )

@@ -1,7 +1,17 @@
 """The parts of the tagging family."""
 
 from baranov.families.family import Family, filled_with_ones
-from baranov.families.tagging import answer, candidates, checks, figure, layout, spec, starts, table
+from baranov.families.tagging import (
+    answer,
+    candidates,
+    checks,
+    description,
+    figure,
+    layout,
+    spec,
+    starts,
+    table,
+)
 
 FAMILY = Family(
     spec=spec.TaggingSpec,
@@ -14,6 +24,7 @@ FAMILY = Family(
     with_observed=table.with_observed,
     placeholder=filled_with_ones("recoveries", "recoveries2"),
     counted=True,
+    describe=description.describe,
     review=checks.review,
     layout=layout.layout,
     variables=("day", "release_year", "recovery_year"),

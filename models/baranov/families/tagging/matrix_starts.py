@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.errors import Uninformative, Unsuited
+from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.laws import LAWS, scatter_quantities
@@ -17,7 +17,20 @@ from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.priors import Prior
 from baranov.inference.problem import Problem
 
-_NO_RETURNS = "No tags came back in that year, so only its upper limit is informative."
+
+def _why_no_returns(design: ReturnMatrix) -> str:
+    """What to say of a year whose rate is estimated as zero."""
+    watched, returned = design.watched.any(axis=0), design.observed.any(axis=0)
+    reasons = []
+    if not watched.all():
+        unwatched = [f"{year:g}" for year in design.years[~watched]]
+        reasons.append(
+            f"{listing(unwatched)} {'was' if len(unwatched) == 1 else 'were'} not watched"
+        )
+    if watched.all() or (watched & ~returned).any():
+        reasons.append("no tags came back in that year")
+    text = " or ".join(reasons)
+    return f"{text[0].upper()}{text[1:]}, so only its upper limit is informative."
 
 
 def _brownie_quantities(
@@ -53,7 +66,7 @@ def _brownie_quantities(
         closed=True,
         labels=() if curve == "brownie_constant" else labels,
         meaning="chance that a tag is returned in the year",
-        at_bound=_NO_RETURNS,
+        at_bound=_why_no_returns(design),
         prior=Prior("Beta", alpha=1, beta=max(0.25 / rate, 1)),
     )
     return [survival, recovery]
@@ -72,7 +85,7 @@ def _rate_quantities(design: ReturnMatrix, inputs: dict[str, Any], rate: float) 
             closed=True,
             labels=labels,
             meaning=meaning,
-            at_bound=_NO_RETURNS,
+            at_bound=_why_no_returns(design),
             prior=Prior("LogNormal", mu=float(np.log(start)), sigma=1.5),
         )
     ]

@@ -8,11 +8,12 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.tagging.tag_rows import number_of_rows, refuse_live_recaptures
 from baranov.lazy import Array
-from baranov.tables.account import agree
+from baranov.tables.account import agree, column_advice
 from baranov.tables.covariates import joined_codes
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import number_in
 from baranov.tables.periods import require_enough_released
+from baranov.tables.runs import adjoining
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import with_blanks_as_zeros, writes_zeros
@@ -21,11 +22,14 @@ from baranov.tables.vocabulary import Match, strength
 
 _MOST_YEARS = 500
 _HISTORY = re.compile("(00)*(11|10((00)*01)?)(00)*")
+_KNOWN_FATE = re.compile("(00|10)*(11(00)*)?")  # alive in a period, or dead in it, or not watched
 Cells = tuple[dict[str, Array], Array]  # the columns, and the sheet's row for each cell
 
 
 def _year_headers(sheet: Sheet) -> list[str]:
-    return [header for header in sheet.headers if number_in(header) is not None]
+    headers = sheet.several("recoveries") if sheet.has("release_year") else []
+    numbered = [header for header in headers if number_in(header) is not None]
+    return numbered or [header for header in sheet.headers if number_in(header) is not None]
 
 
 def _is_long(sheet: Sheet) -> bool:
@@ -69,6 +73,25 @@ def _years_of_cells(sheet: Sheet, cohort: Array, heads: Array, cells: Array) -> 
     return np.where((of_tag > last) & np.isnan(cells), np.nan, of_tag)
 
 
+def _released(sheet: Sheet, recovered: Array) -> Array:
+    """Each release's size. An m-array gives the tags that were never recovered in its place."""
+    if not sheet.has("released") and sheet.has("never_recovered"):
+        sheet.notes.append("The number released is the tags recovered and those never recovered.")
+        return recovered + sheet.counts("never_recovered")
+    spare = [own.header for own in sheet.spare() if own.is_counts and not own.is_years]
+    headed = sheet.is_given("released") or sheet.matching.candidates("released", Match.LOOSE)
+    if len(spare) == 1 and not headed:
+        sheet.refuse(
+            f"no column is headed as the number released, but '{spare[0]}' could give it. Head "
+            "it 'released' or 'never recovered'.",
+            advice=[
+                column_advice("released", spare, "If it is the number released"),
+                column_advice("never_recovered", spare, "If it is the tags never recovered"),
+            ],
+        )
+    return sheet.counts("released")
+
+
 def _wide(sheet: Sheet) -> Cells:
     """Before a release, a cell may hold nothing, 0 or -1."""
     headers = _year_headers(sheet)
@@ -84,7 +107,6 @@ def _wide(sheet: Sheet) -> Cells:
     plain = [h for h in sheet.unused() if strength(h, "year")[0] >= Match.CLEAR]
     unnamed = not sheet.has("release_year") and len(plain) == 1
     cohort = _years(sheet, "release_year", plain[0] if unnamed else "")
-    released = sheet.counts("released")
     years = np.array([number_in(header) for header in headers], dtype=float)
     cells = np.column_stack([sheet.values(header, -1.0) for header in headers])
     years = _years_of_cells(sheet, cohort, years, cells)
@@ -98,12 +120,19 @@ def _wide(sheet: Sheet) -> Cells:
             sheet.refuse(problem, row, headers[column])
     if not (cells[~early] == 0).any():
         cells = with_blanks_as_zeros(sheet, headers, np.where(early, 1.0, cells))
+    total = np.nansum(np.where(early, 0, cells), axis=1)
+    released = _released(sheet, total)
     for own in sheet.spare():
-        total = np.nansum(np.where(early, 0, cells), axis=1)
         if own.numbers is not None and (
             agree(own.numbers, total) or agree(own.numbers, released - total)
         ):
             sheet.explained[own.header] = "a total that adds up"
+    if not sheet.is_given("recoveries") and (beside := adjoining(sheet, headers)):
+        sheet.refuse(
+            f"'{beside[0]}' adjoins the years of recovery, and could be one. If it is, head it "
+            "with its year.",
+            advice=[column_advice("recoveries", headers, "If it is not")],
+        )
     rows, which = np.nonzero(~early & sheet.complete(cohort, released)[:, None])
     columns = {"release_year": cohort[rows], "released": released[rows]}
     return columns | {"recovery_year": years[rows, which], "recoveries": cells[rows, which]}, rows
@@ -119,6 +148,13 @@ def _from_histories(sheet: Sheet) -> Cells:
         for row, history in enumerate(histories)
         if not _HISTORY.fullmatch(history) or len(history) != 2 * years or years > _MOST_YEARS
     ]
+    if wrong and all(_KNOWN_FATE.fullmatch(history) for history in histories):
+        sheet.refuse(
+            "the histories show known fates, with each animal found alive or dead in every period, "
+            "a design that Baranov does not fit. Use MARK or RMark.",
+            wrong[0],
+            header,
+        )
     if wrong and all(re.fullmatch(f"[01]{{{len(histories[0])}}}", h) for h in histories):
         seen_again = [row for row in wrong if histories[row].count("1") > 1]
         if seen_again or len(histories[0]) % 2:
@@ -278,6 +314,9 @@ def _one_matrix(sheet: Sheet, fewest: int) -> Table:
             f"Empty cells after release, the first in row {sheet.rows[rows[unknown][0]]}, are "
             "taken as years not watched. If no tag came back, write 0."
         )
+    watched = set(year[known])
+    if unwatched := [f"{own:g}" for own in np.unique(cohort[known]) if own not in watched]:
+        sheet.notes.append(f"No recoveries are listed for {listing(unwatched)}: not watched.")
     table = sheet.table(columns, rows).take(known & (released > 0))
     sheet.require_rows(len(table), fewest, "cells")
     _require_one_scale(sheet, table["release_year"], table["recovery_year"])

@@ -1,22 +1,28 @@
 """Recoveries from one release, two groups or several batches, counted by period."""
 
+from typing import NoReturn
+
 import numpy as np
 
+from baranov.advice import Advice
+from baranov.errors import listing
 from baranov.families.tagging.declaration import DECLARATION
 from baranov.families.tagging.matrix_table import is_matrix
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.families.tagging.tag_rows import check_tags
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
+from baranov.tables.account import Vacancy, column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import joined_codes, series_codes
 from baranov.tables.headers import has_word
+from baranov.tables.kinds import speaks_of_counts
 from baranov.tables.periods import (
     number_released,
     read_periods,
     require_enough_released,
     time_vacancies,
 )
+from baranov.tables.repeats import by_advice
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import with_blanks_as_zeros
@@ -96,19 +102,28 @@ def _lists_tags(sheet: Sheet, spec: TaggingSpec, role: str | None) -> bool:
             return True
     if sheet.has("recoveries"):
         return False
-    if spec.period_length or spec.study_end or sheet.has("release_date"):
+    if sheet.is_given("recoveries"):
         return True
     described = MEASUREMENTS | IDENTIFIERS | {"size"}
-    spare = [own.header for own in _spare_counts(sheet) if not has_word(own.header, described)]
-    if spare and time.distinct == len(sheet.rows) and not sheet.is_given("recoveries"):
-        if sheet.matching.candidates("recoveries", Match.LOOSE) == spare:
-            return False
-        sheet.refuse(
-            f"no column holds 'recoveries'. If it is '{spare[0]}', add --column "
-            f"recoveries='{spare[0]}'. If each row is one returned tag, say so with --column "
-            "recoveries=, or by giving --period-length or --study-end."
-        )
-    return True
+    spare = [own for own in _spare_counts(sheet) if not has_word(own.header, described)]
+    said_so = spec.period_length or spec.study_end or sheet.has("release_date")
+    once_each = time.distinct == len(sheet.rows) and not said_so
+    headers = [c.header for c in spare if once_each or (speaks_of_counts(c) and c.distinct > 1)]
+    loosely_headed = sheet.matching.candidates("recoveries", Match.LOOSE)
+    if headers and not (once_each and loosely_headed == headers):
+        _ask_for_counts(sheet, headers, "recoveries" if once_each else "frequency")
+    return not headers
+
+
+def _ask_for_counts(sheet: Sheet, headers: list[str], role: str) -> NoReturn:
+    advice = [column_advice(role, h, f"If '{h}' counts the tags") for h in headers[:3]]
+    if len(headers) > 1:
+        advice.insert(0, Advice("columns", {"each": headers}, "To fit each of them"))
+    sheet.refuse(
+        f"no column holds 'recoveries', but {listing(map(repr, headers))} could be counts. "
+        "Head the counts 'recoveries'.",
+        advice=[*advice, column_advice("recoveries", "", "If each row is one returned tag")],
+    )
 
 
 def _could_be_effort(own: Contents) -> bool:
@@ -185,8 +200,8 @@ def _by_batch_and_period(sheet: Sheet, spec: TaggingSpec, header: str, codes: Ar
     if spec.groups or sheet.has("effort") or spec.released is not None:
         sheet.refuse(
             "several batches, counted by period, need each one's number in a column 'released', "
-            "and take no effort or second group. Or fit each batch with --by "
-            f"'{header or 'HEADER'}'."
+            "and take no effort or second group.",
+            advice=[by_advice([header])] if header else [],
         )
     parts = []
     for code in range(codes.max() + 1):

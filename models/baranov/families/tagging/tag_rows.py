@@ -7,14 +7,16 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from baranov.advice import Advice
 from baranov.errors import rows_named
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, option
+from baranov.tables.account import UNEXPLAINED, Vacancy, column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, word_set, words
-from baranov.tables.periods import number_released, require_enough_released
+from baranov.tables.periods import RELEASED_ADVICE, number_released, require_enough_released
+from baranov.tables.repeats import advice_on_values
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.times import day_numbers, days_in_unit, holds_dates, times
@@ -64,6 +66,19 @@ def _check_tag_numbers(sheet: Sheet, returned: Array) -> None:
                     f"A tag in '{own.header}' comes back a second time, and is counted twice: "
                     f"{rows_named(sheet.rows[again])}. Keep only its final recovery."
                 )
+
+
+def _explain_notes_of_return(sheet: Sheet, returned: Array) -> None:
+    """What is known only of the fish that came back cannot pick or divide those released."""
+    if returned.all():
+        return
+    for header in sheet.matches("released"):
+        if sheet.contents(header).is_flag and not sheet.is_given("released"):
+            sheet.matching.reject("released", header)
+    for own in sheet.spare():
+        labels = own.is_flag or own.numbers is None
+        if labels and not own.is_dates and (own.codes[~returned] < 0).all():
+            sheet.explained[own.header] = "known only for the fish that came back"
 
 
 def _releases(sheet: Sheet, spec: TaggingSpec, role: str) -> _Releases:
@@ -141,8 +156,9 @@ def _sizes_from_column(sheet: Sheet, batch: Array, count: int) -> Array:
     np.fmax.at(sizes, batch[batch >= 0], numbers[batch >= 0])
     wrong = (batch >= 0) & (sizes[batch] != numbers) & (~np.isnan(numbers) | (sizes[batch] == 0))
     if wrong.any():
-        problem = "each date of release needs one number released. Correct it, or use --by HEADER."
-        sheet.refuse(problem, int(wrong.argmax()), sheet.roles["released"])
+        problem = "each date of release needs one number released. Correct it."
+        advice = advice_on_values(sheet.contents(sheet.roles["released"]), sheet.spare())
+        sheet.refuse(problem, int(wrong.argmax()), sheet.roles["released"], advice)
     return sizes
 
 
@@ -155,8 +171,11 @@ def _lists_every_fish(sheet: Sheet, spec: TaggingSpec, fish: Array, never: Array
     if never.any() and fish[never].sum() < 0.2 * fish.sum():
         sheet.refuse(
             "the rows with no return could be the fish never seen, or returns whose date is not "
-            f"known. Give the number released with --released: {fish.sum():.0f}, if every fish "
-            "is listed."
+            "known, so the number released is needed.",
+            advice=[
+                Advice("released", int(fish.sum()), "If every fish is listed"),
+                RELEASED_ADVICE,
+            ],
         )
     return bool(never.any())
 
@@ -178,9 +197,9 @@ def _sizes(sheet: Sheet, spec: TaggingSpec, batch: Array, count: int, as_one: bo
         if not as_one:
             sheet.refuse(
                 f"this could be the number released on each of the {count} dates, or in all. If "
-                f"on each, add {option('released', [header])}. Else give each date's own number, "
-                "here or by repeating --released.",
+                "in all, give each date's own number, here or by repeating --released.",
                 header=header,
+                advice=[column_advice("released", header, "If on each")],
             )
     total = number_released(sheet, given)
     if not as_one and sheet.covariates:
@@ -247,6 +266,7 @@ def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
     returned = ~np.isnan(at_large)
     sheet.require_rows(int(returned.sum()), 2, "returns")
     _check_tag_numbers(sheet, returned)
+    _explain_notes_of_return(sheet, returned)
     follow_up, ending = _follow_up(sheet, spec, releases, at_large)
     batch, count, never = releases.batch, len(releases.offsets), dated & ~returned
 

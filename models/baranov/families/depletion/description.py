@@ -1,0 +1,53 @@
+"""What a depletion study was taken to be, in one line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from baranov.families.depletion.sites import LABEL
+from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.phrasing import counted, extent, unit_of
+from baranov.tables.headers import has_word, word_set
+from baranov.tables.kinds import names_the_fish
+from baranov.tables.table import Table
+
+_SPECIES = word_set("species spp sp taxon taxa 魚種 種 種名")
+
+
+def _catch(spec: DepletionSpec, tables: Sequence[Table]) -> str:
+    first, total = tables[0], sum(float(table["catch"].sum()) for table in tables)
+    unit = "" if "mean_weight" in first.roles else unit_of(first, "catch")
+    if _by_pass(spec, first) and not (unit or spec.in_weight or total % 1):
+        return f"{total:,.0f} fish"
+    size = f"{total:,.0f}" if total >= 1000 else f"{total:.4g}"
+    return f"a catch of {size} {unit}".strip()
+
+
+def _by_pass(spec: DepletionSpec, table: Table) -> bool:
+    return bool(spec.pooled) or table.by_pass
+
+
+def _kinds_and_sites(tables: Sequence[Table]) -> tuple[str, int]:
+    headers = [header for header in tables[0].group if names_the_fish(header)]
+    kinds = {tuple(table.group.get(header) for header in headers) for table in tables}
+    sites = {tuple(own for h, own in t.group.items() if h not in headers) for t in tables}
+    if len(kinds) == 1:
+        return "", len(tables)
+    noun = "species" if all(has_word(header, _SPECIES) for header in headers) else "kinds"
+    return f" of {len(kinds)} {noun}", len(sites)
+
+
+def describe(spec: DepletionSpec, tables: Sequence[Table]) -> str:
+    first, (kinds, sites) = tables[0], _kinds_and_sites(tables)
+    lengths = [int(np.count_nonzero(table["effort"])) for table in tables]
+    if spec.pooled:
+        lengths = [n for table in tables for n in np.unique(table[LABEL], return_counts=True)[1]]
+        sites = len({label for table in tables for label in table[LABEL]})
+    if _by_pass(spec, first):
+        when = f"{extent(lengths)} passes at {counted(sites, 'site')}"
+    else:
+        when = f"{extent(lengths)} periods"
+    text = f"{_catch(spec, tables)}{kinds}, in {when}"
+    effort = first.roles.get("effort")
+    text += f", with the effort in '{effort}'" if effort else ", with equal effort"
+    return text if "catch" in first.roles else f"{text}; each row is one fish"

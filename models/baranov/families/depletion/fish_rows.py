@@ -1,0 +1,91 @@
+"""Whether the rows of a long table are single fish, classes of fish, or whole catches."""
+
+from baranov.advice import Advice
+from baranov.errors import listing
+from baranov.families.depletion.periods import Times
+from baranov.lazy import Array
+from baranov.tables.account import column_advice
+from baranov.tables.contents import Contents
+from baranov.tables.kinds import (
+    could_be_counts,
+    describes_single_fish,
+    names_populations,
+    speaks_of_counts,
+)
+from baranov.tables.repeats import repeats
+from baranov.tables.sheet import Sheet
+from baranov.tables.vocabulary import Match, strength
+
+_MOST_OFFERED = 3
+
+
+def has_catch(sheet: Sheet) -> bool:
+    if sheet.is_given("catch"):
+        return sheet.has("catch")
+    return bool(sheet.matching.candidates("catch", Match.LOOSE))
+
+
+def holds_lengths(sheet: Sheet) -> bool:
+    """Whether rows are fish, or length classes, so that a pass may have many."""
+    return any(strength(own.header, "length")[0] and own.distinct > 1 for own in sheet.spare())
+
+
+def are_classes_of_fish(sheet: Sheet, times: Times) -> bool:
+    """Whether a pass has several rows of counts only because its fish differ, as in sex."""
+    if not times.are_passes or times.distinct == len(sheet.rows):
+        return False
+    traits = [own for own in sheet.spare() if describes_single_fish(own)]
+    if not (holds_lengths(sheet) or not repeats(times.values, *(own.codes for own in traits))):
+        return False
+    names = [own.header for own in traits if own.distinct > 1]
+    sheet.explained |= dict.fromkeys(names, "the counts are added over it")
+    if names:
+        sheet.notes.append(f"Each pass's counts are added over {listing(map(repr, names))}.")
+    return True
+
+
+def require_no_counts(sheet: Sheet, periods: Array) -> None:
+    """Refuses to count rows as fish beside a column that may well hold the counts.
+
+    Its header may say so. Or no two rows share a period and every label, as single fish would.
+    """
+    if has_catch(sheet) or sheet.is_given("catch"):
+        return
+    roles = sheet.matching.matches.values()
+    spare = [
+        c for c in sheet.spare() if not any(own.get(c.header, 0) > Match.HINT for own in roles)
+    ]
+    counts = [own for own in spare if could_be_counts(own) and not describes_single_fish(own)]
+    labels = [own.codes for own in sheet.spare() if own not in counts and _is_label(sheet, own)]
+    repeated = repeats(periods, *labels) > 0
+    headers = [own.header for own in counts if speaks_of_counts(own) or not repeated]
+    if not headers:
+        if not repeats(periods):
+            sheet.header("catch")
+        return
+    advice = [column_advice("catch", h, f"If the catch is '{h}'") for h in headers[:_MOST_OFFERED]]
+    if len(headers) > 1:
+        advice.insert(0, Advice("columns", {"each": headers}, "To fit each of them"))
+    sheet.refuse(
+        f"no column is headed as the catch, but {listing(map(repr, headers))} could hold counts, "
+        "so the rows are not taken as single fish. Head the counts 'catch'.",
+        advice=[*advice, *[column_advice("catch", "", "If each row is one fish")] * repeated],
+    )
+
+
+def _is_label(sheet: Sheet, column: Contents) -> bool:
+    few = column.distinct <= len(sheet.rows) / 2
+    return few and (column.numbers is None or names_populations(column) or column.is_years)
+
+
+def count_rows_as_fish(sheet: Sheet, times: Times | None) -> None:
+    """In a table with no catch column. Refuses it, unless each row can be taken as one fish."""
+    if times is None:
+        sheet.header("catch")
+    # A group may have one fish to each pass, so those are judged on the whole table.
+    elif not (times.are_passes and sheet.context.by):
+        require_no_counts(sheet, times.values)
+    sheet.notes.append("There is no catch column, so each row is one fish.")
+    for own in filter(describes_single_fish, sheet.spare()):
+        if not could_be_counts(own):
+            sheet.explained[own.header] = "describes single fish"

@@ -1,0 +1,31 @@
+"""Rows that are labelled as a mark-recapture study, whose counts are not removals."""
+
+import re
+
+from baranov.tables.account import where_advice
+from baranov.tables.headers import fold
+from baranov.tables.labels import label_of
+from baranov.tables.sheet import Sheet
+
+_METHOD = re.compile(
+    "method|design|type|protocol|model|estimat|方法"
+)  # elsewhere, Chapman is a name
+_MARKING = re.compile(
+    r"(mark|capture)\w*\W*(and\W*)?recap|^(petersen|lincoln.petersen|chapman|schnabel|c?m\W?r)$|標識再捕"
+)
+
+
+def query_marking(sheet: Sheet) -> None:
+    for header in sheet.headers:
+        column = sheet.contents(header)
+        if column.column.dtype.kind != "O":
+            continue
+        for label in map(label_of, column.sample):
+            named_method = _METHOD.search(fold(header)) or "recap" in fold(label)
+            if named_method and len(label) < 40 and _MARKING.search(fold(label)):
+                sheet.warn(
+                    f"'{header}' says '{label}', but the counts are fitted as removals. The "
+                    "numbers marked, caught and recaptured are not passes, and Baranov does not "
+                    "fit that design.",
+                    where_advice(header, f"!= {label!r}", "To leave those rows out"),
+                )

@@ -1,0 +1,91 @@
+"""A column that says in which net each fish was: a cod-end or its cover, or one of two gears."""
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import listing
+from baranov.families.selectivity.rows import COVERED, GEARS, PAIRED, RAISED, fish_in_each_row
+from baranov.lazy import Array
+from baranov.tables.contents import YES, Contents, flag_text
+from baranov.tables.headers import fold, has_word, number_in, word_set
+from baranov.tables.labels import label_of
+from baranov.tables.lookup import excerpt
+from baranov.tables.sheet import Sheet
+from baranov.tables.vocabulary import Match, strength
+
+GEAR_WORDS = word_set("gear gears trawl net codend treatment design rig dredge 漁具")
+
+
+def _side_named(cell: object) -> str:
+    named = (
+        side for side in COVERED + PAIRED + GEARS if strength(str(cell), side)[0] >= Match.CLEAR
+    )
+    return next(named, "")
+
+
+def _names_sides(own: Contents) -> bool:
+    if own.numbers is not None or not 0 < own.distinct < 10:
+        return False
+    return 2 * sum(bool(_side_named(cell)) for cell in own.sample) > own.distinct
+
+
+def could_name_gears(sheet: Sheet) -> list[Contents]:
+    """The columns of a few labels, in a table that has no other way to tell nets apart."""
+    by_mesh = sheet.has("mesh") or sum(number_in(h) is not None for h in sheet.headers) > 1
+    if by_mesh or any(sheet.has(side) for side in GEARS):
+        return []
+    sides = {header for side in COVERED + PAIRED for header in sheet.matches(side)}
+    if any(sheet.contents(header).numbers is not None for header in sides):
+        return []
+    return [own for own in sheet.spare() if 1 < own.distinct < 10 and own.numbers is None]
+
+
+def compartment_header(sheet: Sheet) -> str:
+    """The column, under any header, that says in which net each fish was; or none."""
+    if sheet.is_given("compartment"):
+        return "".join(sheet.matches("compartment")[:1])
+    if any(sheet.has(first) and sheet.has(second) for first, second in (COVERED, PAIRED)):
+        return ""
+    flags = [h for side in COVERED for h in sheet.matches(side) if sheet.contents(h).is_flag]
+    named = [own.header for own in sheet.spare() if _names_sides(own)]
+    gears = [c.header for c in could_name_gears(sheet) if has_word(c.header, GEAR_WORDS)]
+    gears = [header for header in gears if sheet.contents(header).distinct == 2]
+    return "".join([*named, *flags, *gears * (len(gears) == 1)][:1])
+
+
+def _sides_of(column: Contents) -> dict[str, str]:
+    """By label, its net. Two labels that name no known net are two gears, in alphabetical order."""
+    labels = sorted({label_of(cell) for cell in column.sample}, key=fold)
+    if column.is_flag:  # 'Retained': 1 or 0
+        marked, other = COVERED[::-1] if _side_named(column.header) == "cover" else COVERED
+        return {label: marked if flag_text(label) in YES else other for label in labels}
+    sides = {label: _side_named(label) for label in labels}
+    if len(labels) == 2 and not any(sides.values()):
+        return dict(zip(labels, GEARS, strict=True))
+    if sorted(sides.values()) == ["", "control"]:
+        return {label: side or "test" for label, side in sides.items()}
+    return sides
+
+
+def compares_gears(sheet: Sheet) -> bool:
+    header = compartment_header(sheet)
+    return bool(header) and set(_sides_of(sheet.contents(header)).values()) == set(GEARS)
+
+
+def counts_by_compartment(sheet: Sheet, header: str, design: list[Array]) -> dict[str, Array]:
+    sheet.assign("compartment", [header])
+    codes, cells = pd.factorize(sheet.column(header))
+    sides = _sides_of(sheet.contents(header))
+    named = [sides.get(label_of(cell), "") for cell in cells]
+    pair = GEARS if "gear_a" in named else PAIRED if "control" in named else COVERED
+    for code, side in enumerate(named):
+        if side not in pair:
+            problem = f"{excerpt(cells[code])} must be {pair[0]} or {pair[1]}. Correct it."
+            sheet.refuse(problem, int((codes == code).argmax()), header)
+    if taken := [f"'{label}' as {side}" for label, side in sides.items() if not _side_named(label)]:
+        sheet.notes.append(f"The labels of '{header}' are taken so: {listing(taken)}.")
+        if pair == GEARS:  # so that the answer can call the gears by their names
+            sheet.roles |= {side: label for label, side in sides.items()}
+    side_of_row = np.array([*named, ""])[codes]
+    each = np.where(codes < 0, np.nan, fish_in_each_row(sheet, [*design, codes], RAISED))
+    return {side: each * (side_of_row == side) for side in pair}
