@@ -17,11 +17,13 @@ def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
     labels = list(next(iter(places.values())))
     known = any(estimate.errors > 0)
 
-    def cells(place: int) -> list[str]:
+    def cells(place: int | None) -> list[str]:
+        if place is None:  # one series may run on for a year after the others
+            return [""] * (1 + known)
         return [figure(estimate.values[place]), *([span(*ends[place])] if known else [])]
 
     rows = [
-        [label, *(cell for own in places.values() for cell in cells(own[label]))]
+        [label, *(cell for own in places.values() for cell in cells(own.get(label)))]
         for label in labels[-_MOST_ROWS:]
     ]
     headers = [text for name in places for text in (name, "95% interval")[: 1 + known]]
