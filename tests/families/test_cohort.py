@@ -180,3 +180,73 @@ def test_the_command_samples_reports_and_saves(cli, tmp_path):
     assert json.loads((tmp_path / "out" / "results.json").read_text())["fits"][0]["retrospective"]
     figures = {path.stem for path in (tmp_path / "out" / "figures").iterdir()}
     assert {"trajectories", "fit", "residuals", "peels"} <= figures
+
+
+def surviving(f_share, m_share):
+    """The true numbers at age, after these shares of the year's F and M."""
+    return CELLS["N"] * np.exp(-f_share * CELLS["F"] - m_share * 0.2)
+
+
+def precise_index(values, name, measure):
+    noise = np.random.default_rng(0).lognormal(0, 0.0005, len(values))
+    frame = (0.01 * values * noise).rename("index").reset_index()
+    return frame.assign(index_name=name, index_of=measure)
+
+
+def test_a_mid_year_survey_sees_the_survivors():
+    seen = surviving(0.5, 0.5).set_axis(CELLS["year"])
+    index = pd.concat(
+        precise_index(seen[CELLS["age"].to_numpy() == age], f"age {age}", f"numbers {age} at 0.5")
+        for age in range(1, 5)
+    )
+    fit = bv.Cohort(index=index, peels=0).fit(DATA.dropna(subset="age").dropna(axis=1))
+    assert fit.estimates.filter(regex=r"^q\[").tolist() == pytest.approx([0.01] * 4, rel=0.003)
+    assert at_age(fit, "N") == pytest.approx(CELLS["N"].to_numpy(), rel=0.005)
+
+
+def test_the_shares_the_ages_and_next_year_s_survey_find_the_truth_and_are_saved(tmp_path):
+    spawners = surviving(0.6, 0.25) * CELLS["weight"] * CELLS["maturity"]
+    ssb = spawners.groupby(CELLS["year"]).sum()
+    third = CELLS[CELLS["age"] == 3].set_index("year")["N"]
+    index = [precise_index(ssb.loc[:2023], "eggs", "ssb"), precise_index(third, "trawl", "age 3")]
+    pd.concat(index).to_csv(tmp_path / "index.csv", index=False)
+    (0 * CATCH + 0.6).to_csv(tmp_path / "share.csv")
+    model = bv.Cohort(
+        index=tmp_path / "index.csv",
+        index_after_catch=True,
+        ages="2-5",
+        mean_f_ages="3-4",
+        f_before_spawning=tmp_path / "share.csv",
+        m_before_spawning=0.25,
+        peels=1,
+    )
+    cells = DATA.query("age > 0 and year < 2024").dropna(axis=1)
+    model.fit(cells).save(tmp_path / "fit.baranov")
+    for name in ("index.csv", "share.csv"):
+        (tmp_path / name).unlink()
+
+    fit = bv.load(tmp_path / "fit.baranov")
+    assert (fit.model, fit.n_observations) == (model, 23)
+    from_two = spawners[CELLS["age"] > 1].groupby(CELLS["year"]).sum()
+    assert at_age(fit, "SSB") == pytest.approx(from_two.loc[:2023].to_numpy(), rel=0.01)
+    mean_F = CELLS.query("3 <= age <= 4 and year < 2024").groupby("year")["F"].mean()
+    assert at_age(fit, "mean_F") == pytest.approx(mean_F.to_numpy(), rel=0.01)
+    assert fit.estimates["q[eggs]"] == pytest.approx(0.01, rel=0.02)
+    assert fit.model.fit(fit.simulate(seed=1)).status == "ok"
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"ages": "5-2"}, "range of ages"),
+        ({"ages": [1, 3, 5]}, "range of ages"),
+        ({"ages": "0-5"}, "within those of the catch"),
+        ({"ages": "2-5", "mean_f_ages": "1-3"}, "within the ages, 2 to 5"),
+        ({"f_before_spawning": 1.5}, "from 0 to 1"),
+        ({"m_before_spawning": 0.5}, "--maturity"),
+    ],
+)
+def test_options_that_do_not_suit_are_named(options, message):
+    with pytest.raises(bv.InputError, match=message):
+        bv.Cohort(natural_mortality=0.2, **options).fit(CATCH)

@@ -1,6 +1,7 @@
 """A cohort analysis's answer in words."""
 
 from baranov.families.answering import THESIS, Answering
+from baranov.families.cohort.results import spawns_later
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.phrasing import Figures
@@ -17,10 +18,13 @@ def _sentence(spec: CohortSpec, table: Table, figures: Figures) -> str:
     stock = Stock(spec, table)
     if stock.single:
         return f"The cohort numbered about {figures['recruitment'].text()} at age {stock.ages[0]}."
-    parts = {f"the {words} was": name for name, words in _SIZES.items()}
+    sizes = _SIZES | (
+        {"last_SSB": "spawning biomass, at the time of spawning,"} if spawns_later(stock) else {}
+    )
+    parts = {f"the {words} was": name for name, words in sizes.items()}
     parts |= {
         f"recruitment at age {stock.ages[0]} was": "last_recruitment",
-        "F averaged over the ages was": "last_mean_F",
+        f"F averaged over {stock.averaged_in_words} was": "last_mean_F",
     }
     known = [(words, figures[name]) for words, name in parts.items() if name in figures]
     listed = "; ".join(

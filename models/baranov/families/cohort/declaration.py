@@ -4,6 +4,9 @@ from baranov.families.declaration import Declaration, Option
 from baranov.families.shared import CATCH_ROLE, YEAR_ROLE
 from baranov.tables.roles import Role
 
+SHARES = ("f_before_spawning", "m_before_spawning")
+AT_AGE = ("natural_mortality", "weight", "maturity", *SHARES)  # each is a role and an option
+
 DECLARATION = Declaration(
     name="cohort",
     package=str(__package__),
@@ -23,6 +26,7 @@ DECLARATION = Declaration(
             common=True,
         ),
         Role("maturity", spellings="maa mat mo 成熟率", phrases=("maturity|mature",), common=True),
+        *(Role(name, common=True) for name in SHARES),
         Role("index", spellings="cpue 指標値", common=True),
         Role("index_name", spellings="survey fleet", holds="anything", common=True),
         Role("index_of", holds="anything", common=True),
@@ -34,6 +38,13 @@ DECLARATION = Declaration(
         Option("weight", "text", "A file of the weight at age.", "FILE"),
         Option("maturity", "text", "A file of the share mature at age.", "FILE"),
         Option(
+            "f-before-spawning",
+            "number_or_text",
+            "The share of a year's F that comes before spawning. The default is 0.",
+            "SHARE|FILE",
+        ),
+        Option("m-before-spawning", "number_or_text", "The same for M.", "SHARE|FILE"),
+        Option(
             "index",
             "text",
             "A file of abundance indices to tune to; repeat for more.",
@@ -44,10 +55,19 @@ DECLARATION = Declaration(
             "index-of",
             "text",
             "What an index measures: numbers, biomass or ssb, then any ages and time of year, as "
-            "in 'numbers 1-3 at 0.5'. Give one for all, or one for each.",
+            "in 'numbers 1-3 at 0.5'; or none, for a column that is no index. Give one for all, or "
+            "one for each.",
             "WHAT",
             repeats=True,
         ),
+        Option("index-after-catch", "flag", "Also tune to the year after the last catch."),
+        Option(
+            "ages",
+            "text",
+            "The ages to analyse. Younger ones are left out, and older ones join the plus group.",
+            "FIRST-LAST",
+        ),
+        Option("mean-f-ages", "text", "The ages of the mean F. The default is all.", "FIRST-LAST"),
         Option(
             "plus-group",
             "word_or_number",

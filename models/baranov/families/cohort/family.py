@@ -6,6 +6,7 @@ from baranov.errors import InputError, Unsuited
 from baranov.families.cohort import (
     answer,
     checks,
+    description,
     figure,
     peels,
     results,
@@ -14,7 +15,7 @@ from baranov.families.cohort import (
     table,
     untuned,
 )
-from baranov.families.cohort.stock import Stock
+from baranov.families.cohort.stock import Stock, Unweighed
 from baranov.families.family import Family
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
@@ -26,11 +27,15 @@ def _read(model: spec.CohortSpec, sheet: Sheet) -> Table:
     checked = table.check(model, sheet)
     stock = Stock(model, checked)
     try:
-        if stock.tuned:
-            stock.index_inputs()
+        if model.mean_f_ages:
+            stock.averaged()
         if not stock.single:
             stock.places_of(model.terminal_years)
             stock.places_of(model.recruit_years)
+        if stock.tuned:
+            stock.index_inputs()
+    except Unweighed as error:  # the files are sound and can be inspected; the fit is refused
+        checked.warnings.append(str(error))
     except Unsuited as error:
         raise InputError(f"{sheet.source or 'The catch'}: {error}") from None
     return checked
@@ -52,6 +57,7 @@ FAMILY = Family(
     answering=answer.ANSWERING,
     with_observed=_with_observed,
     placeholder=lambda model, checked: checked,
+    describe=description.describe,
     review=checks.review,
     computed=untuned.computed,
     peeled=peels.peeled,

@@ -1,114 +1,133 @@
-"""Abundance indices: what each measures, and which of its values can be used."""
+"""Fits the indices to the ages and years of the catch, and says what that leaves out."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from baranov.errors import InputError, listing
-from baranov.families.cohort.matrices import Entry, Matrix
-from baranov.tables.headers import fold
+from baranov.advice import Advice
+from baranov.errors import listing
+from baranov.families.cohort.extent import Extent
+from baranov.families.cohort.matrices import Entry
+from baranov.families.cohort.measures import Index
+from baranov.tables.sheet import Sheet
 
-_MEASURE = re.compile(
-    r"(?P<kind>numbers?|n|biomass|b|ssb|spawning biomass)?[\s_]*(?:ages?)?[\s_]*"
-    r"(?:(?P<first>\d+)(?:\s*-\s*(?P<last>\d+)|(?P<plus>\+))?)?(?:\s*at\s*(?P<when>0?\.\d+|0|1))?"
-)
-_FEWEST_VALUES = 3
-
-
-class Measure(NamedTuple):
-    kind: str  # "numbers", "biomass" or "ssb"
-    first: float  # age
-    last: float
-    when: float  # as a share of the year
+FEWEST_VALUES = 3
 
 
-def measure_of(text: str) -> Measure | None:
-    """A bare number is no measure, since files number their indices."""
-    found = _MEASURE.fullmatch(fold(text))
-    if not found or not (found["kind"] or "age" in found[0]):
-        return None
-    kind = {"n": "numbers", "b": "biomass", "s": "ssb"}[(found["kind"] or "n")[0]]
-    last = np.inf if found["plus"] or not found["first"] else float(found["last"] or found["first"])
-    return Measure(kind, float(found["first"] or -np.inf), last, float(found["when"] or 0))
+def _survey_of(index: Index) -> tuple[str, str, str, float | None]:
+    """The same for all the ages of one survey."""
+    stem = re.sub(r"\d+\D*$", "", index.label)
+    return index.source, stem, index.measure.kind, index.measure.when
 
 
-def gathered(matrices: Sequence[Matrix], asked: Sequence[str]) -> list[Entry]:
-    """Every value, under a name that no other index has, with what it measures."""
-    series: list[tuple[str, str, list[Entry]]] = []
-    for matrix in matrices:
-        # In the file's order, which `asked` follows, whichever index has the earliest value.
-        own: dict[str, list[Entry]] = {entry.label: [] for entry in matrix.entries}
-        for entry in matrix.entries:
-            if entry.value is not None:
-                own[entry.label].append(entry)
-        series += [(matrix.source, label, entries) for label, entries in own.items() if entries]
-    labels = [label for _, label, _ in series]
-    if len(asked) not in (0, 1, len(series)) or (asked and not series):
-        raise InputError(
-            f"There are {len(series)} indices ({listing(labels) or 'none'}), and {len(asked)} of "
-            "--index-of. Give one for all, or one for each."
+def _added_up(parts: list[Index]) -> Index:
+    """One index of these ages and older, in the years that have them all."""
+    first = parts[0]
+    values = [{entry.year: entry.value or 0.0 for entry in part.entries} for part in parts]
+    entries = [
+        entry._replace(value=sum(own[entry.year] for own in values))
+        for entry in first.entries
+        if all(entry.year in own for own in values)
+    ]
+    text = first.measure._replace(last=np.inf).text()
+    return Index(first.source, f"{first.label}+", text, entries)
+
+
+def _with_plus_groups(sheet: Sheet, indices: list[Index], extent: Extent) -> list[Index]:
+    """A survey's ages are pooled as the catch's are, if they reach as far."""
+    surveys: dict[object, list[Index]] = {}
+    for index in indices:
+        if extent.plus and index.measure.first >= extent.ages[-1]:
+            surveys.setdefault(_survey_of(index), []).append(index)
+    for own in surveys.values():
+        parts = sorted(own, key=lambda index: index.measure.first)
+        firsts, lasts = zip(*(part.measure[1:3] for part in parts), strict=True)
+        unbroken = list(firsts) == [extent.ages[-1], *(last + 1 for last in lasts[:-1])]
+        if len(parts) > 1 and unbroken and lasts[-1] >= extent.read[-1]:
+            pooled = _added_up(parts)
+            indices = [pooled if i is parts[0] else i for i in indices if i not in parts[1:]]
+            text = f"'{parts[0].label}' to '{parts[-1].label}' are added up, for the plus group."
+            if len(pooled.entries) < max(len(part.entries) for part in parts):
+                sheet.warn(f"{text} The years that lack one of them are left out.")
+            else:
+                sheet.notes.append(text)
+    return indices
+
+
+def _of_the_ages(sheet: Sheet, indices: list[Index], extent: Extent) -> list[Index]:
+    ages, kept, outside, partial = extent.ages, [], [], []
+    for index in _with_plus_groups(sheet, indices, extent):
+        first, last = index.measure[1:3]
+        beyond = first > min(last, ages[-1]) or (not extent.plus and ages[-1] < last < np.inf)
+        if beyond or -np.inf < first < ages[0]:
+            outside.append(index)
+        elif extent.plus and ages[-1] <= last < extent.read[-1]:
+            partial.append(index)
+        else:
+            kept.append(index)
+    if partial:
+        sheet.warn(
+            f"Left out as only a part of the plus group, {ages[-1]}+: "
+            f"{listing(repr(index.label) for index in partial)}.",
+            Advice("plus_group", extent.read[-1], "To keep those ages apart"),
         )
-    found = []
-    for number, (source, label, entries) in enumerate(series):
-        text = asked[number % len(asked)] if asked else entries[0].measure or label
-        if measure_of(text) is None:
-            raise InputError(
-                f"{source}: "
-                + (f"'{text}' does not say" if asked else "nothing says")
-                + f" what the index '{label}' measures. "
-                "Add --index-of with numbers, biomass or ssb, and any ages, as in 'numbers 0'."
-            )
-        years = [entry.year for entry in entries]
-        if twice := [entry for i, entry in enumerate(entries) if entry.year in years[:i]]:
-            raise InputError(
-                f"{source}, row {twice[0].row}: the index '{label}' has {twice[0].year} twice. "
-                "Name each index in a column index_name."
-            )
-        name = label if labels.count(label) == 1 else f"{number + 1}: {label}"
-        found += [entry._replace(label=name.replace(",", ""), measure=text) for entry in entries]
-    return found
+    # Ages that the user has cut from the catch are no surprise.
+    cut = [
+        i for i in outside if i.measure.first == i.measure.last and i.measure.first in extent.given
+    ]
+    if unknown := [repr(index.label) for index in outside if index not in cut]:
+        sheet.warn(
+            f"Left out, since the catch has ages {ages[0]} to {ages[-1]}: {listing(unknown)}."
+        )
+    if cut:
+        labels = listing(repr(index.label) for index in cut)
+        sheet.notes.append(f"Left out as outside the ages {ages[0]} to {ages[-1]}: {labels}.")
+    return kept
 
 
 def usable(
-    entries: list[Entry], ages: range, years: range, extra: bool, warnings: list[str]
+    sheet: Sheet, indices: list[Index], extent: Extent, years: range, extra: bool
 ) -> list[Entry]:
-    """With an `extra` year after the last catch, whose recruits are unknown."""
+    """Every value, under a name that no other index has. An `extra` year follows the last catch."""
+    indices = _of_the_ages(sheet, indices, extent)
+    labels = [index.label for index in indices]
+    indices = [
+        replace(own, label=f"{number}: {own.label}") if labels.count(own.label) > 1 else own
+        for number, own in enumerate(indices, 1)
+    ]
+    entries = [
+        entry._replace(label=index.label.replace(",", ""), measure=index.text)
+        for index in indices
+        for entry in index.entries
+    ]
 
-    def without(reason: str, lost: list[Entry]) -> list[Entry]:
-        if lost:
+    def leave_out(reason: str, is_lost: Callable[[Entry], bool], *advice: Advice) -> None:
+        if lost := list(filter(is_lost, entries)):
             places = listing((f"'{entry.label}' in {entry.year}" for entry in lost), 6)
-            warnings.append(f"Left out {reason}: {places}.")
-        gone = set(lost)
-        return [entry for entry in entries if entry not in gone]
+            sheet.warn(f"Left out {reason}: {places}.", *advice)
+            entries[:] = [entry for entry in entries if not is_lost(entry)]
 
-    def lacks_recruits(entry: Entry) -> bool:
-        measure = measure_of(entry.measure)
-        return bool(
-            measure
-            and measure.kind != "ssb"
-            and measure.first <= ages[0]
-            and entry.year > years[-1]
-        )
-
-    for label, text in {entry.label: entry.measure for entry in entries}.items():
-        measure = measure_of(text)
-        assert measure
-        if (
-            any(np.isfinite(age) and int(age) not in ages for age in measure[1:3])
-            or measure.first > measure.last
-        ):
-            raise InputError(
-                f"The index '{label}' measures '{text}', but the catch has ages {ages[0]} to "
-                f"{ages[-1]}. Correct --index-of, or leave that index out."
-            )
-    outside = [entry for entry in entries if not years[0] <= entry.year <= years[-1] + extra]
-    entries = without("as outside the years of the catch", outside)
-    entries = without("as zero, which has no logarithm", [e for e in entries if not e.value])
-    entries = without(
-        "since that year's recruits are unknown", list(filter(lacks_recruits, entries))
+    of_recruits = {
+        index.text
+        for index in indices
+        if index.measure.kind != "ssb" and index.measure.first <= extent.ages[0]
+    }
+    leave_out(
+        "as outside the years of the catch", lambda own: not years[0] <= own.year <= years[-1] + 1
+    )
+    leave_out(
+        "as from the year after the last catch",
+        lambda own: own.year > years[-1] and not extra,
+        Advice("index_after_catch", True, "To use that year"),
+    )
+    leave_out("as zero, which has no logarithm", lambda own: not own.value)
+    leave_out(
+        "since that year's recruits are unknown",
+        lambda own: own.year > years[-1] and own.measure in of_recruits,
     )
     labels = [entry.label for entry in entries]
-    short = {label for label in set(labels) if labels.count(label) < _FEWEST_VALUES}
-    return without("from an index of under three values", [e for e in entries if e.label in short])
+    short = {label for label in set(labels) if labels.count(label) < FEWEST_VALUES}
+    leave_out("from an index of under three values", lambda own: own.label in short)
+    return entries

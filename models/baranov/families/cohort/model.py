@@ -20,7 +20,11 @@ def numbers_and_rates(
     if "recruit_shares" in data:
         first = ((F[0] * data["recruit_shares"]).sum() + data["recruit_F"])[None]
         F[0] = xp.concatenate([F[0][:-1], first])
-        N[0] = xp.concatenate([N[0][:-1], present(xp, method.exact, catch[0][-1], first, M[0][-1])])
+        if "uncaught_recruits" in data:
+            recruits = data["uncaught_recruits"]
+        else:
+            recruits = present(xp, method.exact, catch[0][-1], first, M[0][-1])
+        N[0] = xp.concatenate([N[0][:-1], recruits])
     return xp.stack(N), xp.stack(F)
 
 
@@ -36,9 +40,15 @@ def results(
 ) -> dict[str, Tensor]:
     yearly = {"abundance": N.sum(axis=0), "recruitment": N[0], "mean_F": F.sum(axis=0) / F.shape[0]}
     yearly |= {name: (N * data[name]).sum(axis=0) for name in ("biomass", "SSB") if name in data}
+    if "mean_F_shares" in data:
+        yearly["mean_F"] = (F * data["mean_F_shares"][:, None]).sum(axis=0)
+    if "F_before_spawning" in data:
+        yearly["SSB"] = (N * xp.exp(-data["F_before_spawning"] * F) * data["SSB"]).sum(axis=0)
     last = {f"last_{name}": values[-1] for name, values in yearly.items()}
     if "next_SSB" in data:
         spawning = carried_forward(xp, method, N, F + data["M"]) * data["next_SSB"]
+        if "next_F_before_spawning" in data:
+            spawning = spawning * xp.exp(-data["next_F_before_spawning"] * F[:, -1])
         yearly["SSB"] = xp.concatenate([yearly["SSB"], spawning.sum()[None]])
     return yearly | last | {"N": N.reshape((-1,)), "F": F.reshape((-1,))}
 

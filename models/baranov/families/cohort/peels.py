@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from baranov.families.cohort.indices import FEWEST_VALUES
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.tables.table import Table
 
-_FEWEST_YEARS, _FEWEST_VALUES = 5, 3
+_FEWEST_YEARS = 5
 
 
 def _ending_in(stock: Stock, last: int) -> Table:
@@ -21,7 +22,7 @@ def _ending_in(stock: Stock, last: int) -> Table:
         own = table["index_name"] == name
         if table["year"][own].max() < stock.years[-1] + stock.extra:
             kept &= ~own | (table["year"] < final)
-        if (kept & own).sum() < _FEWEST_VALUES:
+        if (kept & own).sum() < FEWEST_VALUES:
             kept &= ~own
     return table.changed({"catch": catch}).take(kept)
 

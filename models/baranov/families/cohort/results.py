@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.errors import InputError, Unsuited
+from baranov.families.cohort.declaration import SHARES
 from baranov.families.cohort.spec import CURVES, ERRORS, CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.vpa import present
@@ -38,21 +39,41 @@ def _recruit_F(stock: Stock, number: float) -> float:
     return float(brentq(surplus, 1e-9, 10.0, xtol=1e-14))
 
 
+def _spawning_inputs(stock: Stock) -> dict[str, Any]:
+    arrays = {"SSB": stock.spawners_per_fish()}
+    if (share := stock.before_spawning("f_before_spawning")).any():
+        arrays["F_before_spawning"] = share
+    inputs = {name: values[:, :-1] for name, values in arrays.items()}
+    if _spawns_after_last_catch(stock):
+        inputs |= {f"next_{name}": values[:, -1] for name, values in arrays.items()}
+    return inputs
+
+
+def spawns_later(stock: Stock) -> bool:
+    """Whether spawning biomass is taken after some of the year's deaths."""
+    return "maturity" in stock.table and any(stock.before_spawning(role).any() for role in SHARES)
+
+
 def stock_inputs(stock: Stock) -> dict[str, Any]:
     spec, count = stock.spec, len(stock.years)
     inputs: dict[str, Any] = {"catch": stock.catch, "M": stock.M}
-    inputs |= {
-        name: stock.per_fish(name.lower())[:, :count]
-        for name in _yearly(stock)
-        if name in ("SSB", "biomass")
-    }
-    if _spawns_after_last_catch(stock):
-        inputs["next_SSB"] = stock.per_fish("ssb")[:, -1]
+    if "weight" in stock.table:
+        inputs["biomass"] = stock.per_fish("biomass")[:, :count]
+    if "maturity" in stock.table:
+        inputs |= _spawning_inputs(stock)
+    if spec.mean_f_ages:
+        inputs["mean_F_shares"] = stock.averaged() / stock.averaged().sum()
     if spec.recruit_years:
         places = stock.places_of(spec.recruit_years)
         inputs |= {
             "recruit_shares": np.bincount(places, minlength=count) / len(places),
             "recruit_F": 0.0,
+        }
+    elif spec.last_recruits and not stock.catch[0, -1]:
+        inputs |= {
+            "recruit_shares": np.zeros(count),
+            "recruit_F": 0.0,
+            "uncaught_recruits": np.array([spec.last_recruits]),
         }
     elif spec.last_recruits:
         inputs |= {
@@ -85,13 +106,16 @@ def reported(stock: Stock) -> list[Quantity]:
     labels = dict.fromkeys(_YEARLY, years)
     if _spawns_after_last_catch(stock):
         labels["SSB"] = [*years, str(stock.years[-1] + 1)]
+    meanings = _YEARLY | {"mean_F": f"F, averaged over {stock.averaged_in_words}"}
+    if spawns_later(stock):
+        meanings["SSB"] += ", at spawning"
     cells = [f"{age},{year}" for age in age_labels(stock) for year in years]
     return [
         *(
-            Quantity(name, meaning=f"{_YEARLY[name[5:]]}, in {years[-1]}")
+            Quantity(name, meaning=f"{meanings[name[5:]]}, in {years[-1]}")
             for name in headline(stock)
         ),
-        *(Series(name, labels=labels[name], meaning=_YEARLY[name]) for name in _yearly(stock)),
+        *(Series(name, labels=labels[name], meaning=meanings[name]) for name in _yearly(stock)),
         Series("N", labels=cells, meaning="number at the start of the year, by age"),
         Series("F", labels=cells, meaning="fishing mortality, by age and year"),
     ]
@@ -114,6 +138,8 @@ def equation(stock: Stock) -> str:
         parts.append(
             f"the last year's F is {'free at each age' if stock.tuned else spec.terminal_f}"
         )
+    if spawns_later(stock):
+        parts.append("SSB counts the fish that survive the shares of F and M before spawning")
     if stock.tuned:
         power = "b " if spec.exponents else ""
         parts.append(

@@ -1,13 +1,15 @@
 """The options of a cohort analysis."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any
 
 from baranov.errors import InputError, require_choice
-from baranov.families.cohort.matrices import is_stored, matrix_from
+from baranov.families.cohort.declaration import AT_AGE, SHARES
+from baranov.families.cohort.layouts import matrix_from
+from baranov.families.cohort.matrices import is_stored
 from baranov.families.family import Catalogue, Spec, every_pairing, listed
 from baranov.families.validation import number_option
 
@@ -33,6 +35,20 @@ def _years(name: str, given: Any) -> tuple[int, ...] | None:
     return tuple(int(number_option(name, year, whole=True)) for year in given) or None
 
 
+def _ages(name: str, given: Any) -> tuple[int, int] | None:
+    """The first and the last: from "2-8", a pair, one age, or every age of the range."""
+    if given is None:
+        return None
+    ages = list(given) if isinstance(given, Iterable) else [given]
+    if isinstance(given, str):
+        found = re.fullmatch(r"(\d{1,3})(?:\s*[-:–]\s*(\d{1,3})\+?)?", given.strip())
+        ages = [int(found[1]), int(found[2] or found[1])] if found else []
+    ages = [int(number_option(name, age, 0, 999, whole=True)) for age in ages]
+    if not ages or ages[0] > ages[-1] or ages[1:-1] not in ([], list(range(ages[0] + 1, ages[-1]))):
+        raise InputError(f"{name} must be a range of ages, such as 2-8, not {given!r}.")
+    return ages[0], ages[-1]
+
+
 @dataclass(frozen=True, repr=False)
 class CohortSpec(Spec):
     """Numbers and fishing mortality at age, back-calculated from the catches (Hiramatsu, eq. 7.1).
@@ -44,6 +60,11 @@ class CohortSpec(Spec):
     F: "mean" or "selectivity", over `terminal_years`, or "free"; or `terminal_f` fixes it.
     `recruit_years` or `last_recruits` sets the youngest age's instead. `exponents` and `ridge` are
     for tuning, and `peels` is the number of retrospective runs.
+
+    `ages`, as in "2-8", leaves out younger fish and pools older ones, and `mean_f_ages` are those
+    over which F is averaged. `f_before_spawning` and `m_before_spawning` are the shares of a year's
+    F and M that come before spawning, each a number or a table; without them, SSB is at the start
+    of the year. `index_after_catch` also tunes to the year after the last catch.
     """
 
     curve: str = "exact"
@@ -63,6 +84,11 @@ class CohortSpec(Spec):
     exponents: bool = False
     ridge: float = 0.0
     peels: int = 5
+    ages: Any = None
+    mean_f_ages: Any = None
+    f_before_spawning: Any = None
+    m_before_spawning: Any = None
+    index_after_catch: bool = False
 
     family = "cohort"
 
@@ -73,6 +99,8 @@ class CohortSpec(Spec):
         self._load_tables()
         for name in ("terminal_years", "recruit_years"):
             self._set(name, _years(name, getattr(self, name)))
+        for name in ("ages", "mean_f_ages"):
+            self._set(name, _ages(name, getattr(self, name)))
         for name in ("terminal_f", "last_recruits"):
             if (value := getattr(self, name)) is not None:
                 self._set(name, number_option(name, value, 1e-9))
@@ -92,12 +120,10 @@ class CohortSpec(Spec):
             raise InputError("Give recruit_years or last_recruits, but not both.")
 
     def _load_tables(self) -> None:
-        if isinstance(self.natural_mortality, Real):
-            self._set(
-                "natural_mortality",
-                number_option("natural_mortality", self.natural_mortality, 0, 10),
-            )
-        for role in ("natural_mortality", "weight", "maturity"):
+        for role, most in {"natural_mortality": 10, **dict.fromkeys(SHARES, 1)}.items():
+            if isinstance(given := getattr(self, role), Real):
+                self._set(role, number_option(role, given, 0, most))
+        for role in AT_AGE:
             if not isinstance(given := getattr(self, role), float | None):
                 self._set(role, matrix_from(given, role))
         several = isinstance(self.index, list | tuple) and not is_stored(self.index)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from baranov.errors import Unsuited
-from baranov.families.cohort.indices import measure_of
+from baranov.errors import InputError, Unsuited, listing
+from baranov.families.cohort.measures import measure_of
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.vpa import Method
 from baranov.lazy import Array
@@ -14,6 +14,14 @@ from baranov.tables.table import Table
 
 _LEAST_M = 1e-9
 _USUAL_YEARS, _USUAL_DOUBLINGS = 3, 6  # so that one kernel serves any series of up to 64 years
+
+
+class Unweighed(InputError):
+    """An index is of biomass, and the fish have no weight or maturity."""
+
+
+def _with_another_year(values: Array) -> Array:
+    return np.pad(values, [(0, 0), (0, 1)], mode="edge")
 
 
 class Stock:
@@ -69,22 +77,60 @@ class Stock:
         """What one fish adds to "numbers", "biomass" or "ssb", with a year after the last catch."""
         needed = {"numbers": [], "biomass": ["weight"], "ssb": ["weight", "maturity"]}[kind]
         if lacking := [role for role in needed if role not in self.table]:
-            raise Unsuited(
-                f"An index of {kind} needs the {lacking[0]} at age. Add --{lacking[0]} FILE."
+            raise Unweighed(
+                f"An index of {kind} needs the {listing(lacking)} at age. Add "
+                f"{' '.join(f'--{role} FILE' for role in lacking)}."
             )
         found = np.prod([np.ones_like(self.by_age("catch")), *map(self.by_age, needed)], axis=0)
         return np.asarray(found if self.extra else np.pad(found, [(0, 0), (0, 1)]))
 
+    def before_spawning(self, role: str) -> Array:
+        """The share of F or of M, in the columns of `per_fish`."""
+        shares = self.by_age(role) if role in self.table else 0 * self.by_age("catch")
+        return shares if self.extra else _with_another_year(shares)
+
+    def spawners_per_fish(self) -> Array:
+        """What one fish adds to the spawning biomass, if none is caught before it spawns."""
+        return np.asarray(
+            self.per_fish("ssb") * self._surviving(self.before_spawning("m_before_spawning"))
+        )
+
+    def _surviving(self, share: Array) -> Array:
+        """Through this share of M. The year after the last catch has the rates of the last."""
+        return np.asarray(np.exp(-share * _with_another_year(self.M)))
+
+    def averaged(self) -> Array:
+        """Whether each age is in the mean F."""
+        first, last = self.spec.mean_f_ages or self.ages[[0, -1]]
+        if self.single or first not in self.ages or last not in self.ages:
+            raise Unsuited(
+                f"--mean-f-ages must lie within the ages, {self.ages[0]} to {self.ages[-1]}, of a "
+                "table by years."
+            )
+        return np.asarray((self.ages >= first) & (self.ages <= last))
+
+    @property
+    def averaged_in_words(self) -> str:
+        if not self.spec.mean_f_ages:
+            return "the ages"
+        first, last = self.spec.mean_f_ages
+        return f"age {first}" if first == last else f"ages {first} to {last}"
+
     def index_inputs(self) -> dict[str, Array]:
         """Each value of an index is a weighted sum of some cells, at some time of their year."""
         texts, year = self.values["index_of"], (self.values["year"] - self.years[0]).astype(int)
-        weights, when = np.zeros((len(year), len(self.ages))), np.zeros(len(year))
+        weights, when = np.zeros((2, len(year), len(self.ages)))
         for text in set(texts.tolist()):
             measure, own = measure_of(text), texts == text
             assert measure
             counted = (self.ages >= measure.first) & (self.ages <= measure.last)
-            weights[own] = self.per_fish(measure.kind)[:, year[own]].T * counted
-            when[own] = measure.when
+            per_fish, when[own] = self.per_fish(measure.kind), measure.when or 0.0
+            if measure.kind == "ssb" and measure.when is None:
+                # F's share is applied to all of Z, so the weight makes up the rest of M's.
+                share = self.before_spawning("f_before_spawning")
+                per_fish = self.spawners_per_fish() / self._surviving(share)
+                when[own] = share[:, year[own]].T
+            weights[own] = per_fish[:, year[own]].T * counted
         weights[year == len(self.years), 0] = 0.0
         if not weights.any(axis=1).all():
             name = self.values["index_name"][weights.any(axis=1).argmin()]
@@ -101,5 +147,5 @@ class Stock:
             "value_of_part": value,
             "cell_of_part": age * (len(self.years) + 1) + year[value],
             "part_weight": weights[value, age],
-            "part_time": when[value],
+            "part_time": when[value, age],
         }

@@ -4,31 +4,28 @@ It has a row for each age and year, with no `index`; then a row for each value o
 `age`. A file in that form can be read again.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from baranov.errors import InputError, listing
-from baranov.families.cohort import indices
-from baranov.families.cohort.matrices import (
-    ANY_YEAR,
-    Entry,
-    Matrix,
-    age_of,
-    entries_of,
-    is_plus,
-    long_entries,
-    texts_of,
-)
+from baranov.advice import Advice, complaint_of
+from baranov.errors import listing
+from baranov.families.cohort import arrays as at_age
+from baranov.families.cohort.declaration import AT_AGE, SHARES
+from baranov.families.cohort.extent import Cells, Extent, extent_of
+from baranov.families.cohort.indices import usable
+from baranov.families.cohort.layouts import check_heading, entries_of, long_entries
+from baranov.families.cohort.matrices import ANY_YEAR, Entry, Matrix, in_words, texts_of
+from baranov.families.cohort.measures import Index, gathered
+from baranov.families.cohort.slots import flr_matrices, is_flr
 from baranov.families.cohort.spec import CohortSpec
+from baranov.families.cohort.vacancies import vacancies
 from baranov.lazy import Array
+from baranov.tables.account import Vacancy
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 
-AT_AGE = ("natural_mortality", "weight", "maturity")
 _LABELS = {"caa": "catch", "waa": "weight", "maa": "maturity", "m": "natural_mortality"}  # frasyr's
-_MOST_AGES, _MOST_YEARS = 60, 500
 
 
 def _labelled(sheet: Sheet, source: str) -> dict[str, Matrix]:
@@ -41,7 +38,9 @@ def _labelled(sheet: Sheet, source: str) -> dict[str, Matrix]:
             )
     if (labels == "abund").any():
         frame = sheet.frame[labels == "abund"][list(map(sheet.named, ("year", "fishery", "value")))]
-        named = sheet.of(frame.set_axis(["year", "index_name", "index"], axis=1))
+        named = Sheet(
+            frame.set_axis(["year", "index_name", "index"], axis=1), ("year", "index_name", "index")
+        )
         found["index"] = Matrix(source, tuple(long_entries(named, "index")))
     if others := sorted(set(labels.tolist()) - {*_LABELS, "abund"}):
         sheet.warn(
@@ -56,6 +55,11 @@ def _matrices_in(sheet: Sheet) -> dict[str, Matrix]:
     source = sheet.source or "the catch"
     if "label" in sheet.headers and "caa" in texts_of(sheet, "label"):
         return _labelled(sheet, source)
+    if is_flr(sheet):
+        if "catch" not in (slots := flr_matrices(sheet, source)):
+            sheet.refuse("no catch in numbers at age is here. Add it, as catch.n or landings.n.")
+        return slots
+    check_heading(sheet, "catch")
     entries = entries_of(sheet, "catch")
     if len(entries) != len(sheet.rows):
         return {"catch": Matrix(source, tuple(entries))}
@@ -73,171 +77,140 @@ def _matrices_in(sheet: Sheet) -> dict[str, Matrix]:
     return of_cells
 
 
-def _by_age(matrix: Matrix) -> dict[tuple[int, int], Entry]:
-    found: dict[tuple[int, int], Entry] = {}
-    ages = {label: age_of(label) for label in {entry.label for entry in matrix.entries}}
-    for entry in matrix.entries:
-        if (age := ages[entry.label]) is None:
-            raise InputError(
-                f"{matrix.source}, row {entry.row}: '{entry.label}' is not an age. Correct it."
-            )
-        if found.setdefault((age, entry.year), entry) is not entry:
-            raise InputError(
-                f"{matrix.source}, row {entry.row}: age {age} comes twice for one year. Add the "
-                "rows up or, if the table holds several stocks, fit each with --by HEADER."
-            )
-    return found
-
-
-def _lined_up(matrix: Matrix, role: str, ages: range, years: Sequence[Any]) -> Array:
-    """As [age, year]. A year of the catch's may be one for each age, as a single cohort's is."""
-    known, what = _by_age(matrix), role.replace("_", " ")
-    own = sorted({age for age, _ in known})
-    if own != list(ages):
-        raise InputError(
-            f"{matrix.source}: the {what} has ages {listing(map(str, own), 20)}, "
-            "where the catch's run from "
-            f"{ages[0]} to {ages[-1]}. Give the same ages in every file, with none missing."
-        )
-    values = np.empty((len(ages), len(years)))
-    for i, age in enumerate(ages):
-        for j, given in enumerate(years):
-            year = given[i] if isinstance(given, list) else given
-            entry = known.get((age, year)) or known.get((age, ANY_YEAR))
-            if entry is None or entry.value is None:
-                place = f"{matrix.source}, row {entry.row}" if entry else matrix.source
-                when = "" if year == ANY_YEAR else f" in {year}"
-                remedy = (
-                    "Every later number depends on it, so fill it in, with 0 if none was caught."
-                    if role == "catch"
-                    else "Fill it in, or shorten the catch to the same years."
-                )
-                raise InputError(f"{place}: there is no {what} at age {age}{when}. {remedy}")
-            values[i, j] = entry.value
-    if role == "maturity" and values.max() > 1:
-        raise InputError(
-            f"{matrix.source}: maturity reaches {values.max():g}. Give it as a share, from 0 to 1."
-        )
-    return values
-
-
-def _frame_of(catch: Matrix) -> tuple[range, list[Any]]:
-    cells = sorted(_by_age(catch))
-    ages, years = range(cells[0][0], cells[-1][0] + 1), [year for _, year in cells]
-    if len(ages) > _MOST_AGES or max(years) - min(years) >= _MOST_YEARS:
-        raise InputError(
-            f"{catch.source}: the limits are {_MOST_AGES} ages and {_MOST_YEARS} years. "
-            "Check the labels."
-        )
-    if len(cells) == len(ages) and (set(years) == {ANY_YEAR} or set(np.diff(years)) == {1}):
-        return ages, [years]
-    return ages, list(range(min(years), max(years) + 1))
-
-
-def _pooled(arrays: dict[str, Array], count: int) -> dict[str, Array]:
-    """The older ages' rates and weights are averaged by their catches."""
-    catch = arrays["catch"][count - 1 :]
-    shares = (catch + 1e-300) / (catch + 1e-300).sum(axis=0)
-    return {
-        role: np.vstack(
-            [
-                own[: count - 1],
-                (catch if role == "catch" else own[count - 1 :] * shares).sum(axis=0),
-            ]
-        )
-        for role, own in arrays.items()
-    }
-
-
-def _require_catches(source: str, catch: Array, ages: range, years: range) -> None:
-    """Where a cohort's numbers start from, a catch of zero would make them all zero."""
-    for age, year in np.argwhere(catch == 0):
-        if age >= len(ages) - 2 or year == len(years) - 1:
-            remedy = (
-                "Pool the older ages with --plus-group AGE"
-                if age >= len(ages) - 2
-                else "Leave out that age or year with --where"
-            )
-            raise InputError(
-                f"{source}: the catch at age {ages[age]} in {years[year]} is 0, and its cohort is "
-                f"worked back from there. {remedy}."
-            )
-
-
 def _given(spec: CohortSpec, sheet: Sheet, own: dict[str, Matrix], role: str) -> Any:
     """The table's own comes first, so that a simulated table is fitted as it is."""
     option = getattr(spec, role)
-    if role in own and option not in (None, ()) and sheet.source != "simulated data":
-        sheet.warn(
-            f"The table has its own {role.replace('_', ' ')}, so the option is not used. "
-            f"To use it, add --column {role}=."
+    if role in own:
+        if option not in (None, ()) and sheet.source != "simulated data":
+            sheet.warn(
+                f"The table has its own {in_words(role)}, so the option is not used.",
+                Advice("columns", {role: ""}, "To use it"),
+            )
+        return own[role]
+    for matrix in option if role == "index" else [option]:
+        if isinstance(matrix, Matrix):
+            sheet.notes += [f"{matrix.source}: {text}" for text in matrix.notes]
+            for text in matrix.warnings:
+                sheet.warn(f"{matrix.source}: {text}")
+    return option
+
+
+def _indices(spec: CohortSpec, sheet: Sheet, own: dict[str, Matrix]) -> list[Index]:
+    given = _given(spec, sheet, own, "index")
+    if not isinstance(given, Matrix):
+        return gathered(sheet, given, spec.index_of)
+    settled = spec.index or sheet.source == "simulated data"  # `index_of` was said of others
+    return gathered(sheet, [given], () if settled else spec.index_of)
+
+
+def _check_together(
+    spec: CohortSpec, sheet: Sheet, own: dict[str, Matrix], given: dict[str, Any]
+) -> None:
+    """`given` has what the table and the options give between them."""
+    if "natural_mortality" not in given:
+        sheet.refuse(
+            " ".join(["cohort analysis needs M.", *(sheet.warnings if is_flr(sheet) else [])]),
+            advice=[Advice("natural_mortality", 0.2, "To give it", placeholder="RATE|FILE")],
         )
-    return own.get(role, option)
+    if "maturity" in given and "weight" not in given:
+        sheet.refuse("spawning biomass needs the weight at age too. Give its file with --weight.")
+    if "maturity" not in given and any(getattr(spec, role) is not None for role in SHARES):
+        sheet.refuse(
+            "the shares before spawning are for spawning biomass. Give the files for that, with "
+            "--weight and --maturity."
+        )
+    if sum(role in own for role in SHARES) == 1 == sum(role in given for role in SHARES):
+        lacking = next(role for role in SHARES if role not in own)
+        sheet.warn(
+            f"The table lacks the {in_words(lacking)}, so that is taken as 0.",
+            Advice(lacking, 0.0, "To give it", placeholder="SHARE"),
+        )
+
+
+def _with_next_year(
+    sheet: Sheet,
+    arrays: dict[str, Array],
+    cells: dict[str, Cells],
+    extent: Extent,
+    indices: list[Index],
+) -> dict[str, Array]:
+    """With a year of no catch. What the files do not give for it is as in the year before."""
+    found, carried, year = {}, [], extent.years[:, -1:] + 1
+    if not any(entry.year == year[0, 0] for index in indices for entry in index.entries):
+        sheet.notes.append(f"No index has a value in {year[0, 0]}, the year after the last catch.")
+        return arrays
+    for role, own in arrays.items():
+        values = at_age.values_in(cells[role], extent.read, year) if role in cells else own[:, -1:]
+        if role in ("weight", "maturity") and np.isnan(values[: len(extent.ages)]).any():
+            carried.append(role)
+        values = np.where(np.isnan(values), own[:, -1:], values)
+        found[role] = np.hstack([own, 0 * values if role == "catch" else values])
+    if carried:
+        sheet.notes.append(f"{year[0, 0]} takes its {listing(carried)} from the year before.")
+    return found
 
 
 def check(spec: CohortSpec, sheet: Sheet) -> Table:
     own = _matrices_in(sheet)
-    source, (ages, years) = own["catch"].source, _frame_of(own["catch"])
-    arrays = {"catch": _lined_up(own["catch"], "catch", ages, years)}
-    for role in AT_AGE:
-        if isinstance(given := _given(spec, sheet, own, role), Matrix):
-            arrays[role] = _lined_up(given, role, ages, years)
-        elif given is not None:
-            arrays[role] = np.full_like(arrays["catch"], given)
-    if "natural_mortality" not in arrays:
-        sheet.refuse("cohort analysis needs M. Give a rate or a file with --natural-mortality.")
-    if "maturity" in arrays and "weight" not in arrays:
-        sheet.refuse("spawning biomass needs the weight at age too. Add --weight FILE.")
-    single, plus = isinstance(years[0], list), any(is_plus(e.label) for e in own["catch"].entries)
-    if plus and (single or spec.plus_group == "none"):
-        sheet.refuse(
-            "the oldest age is marked as a plus group, which this analysis lacks. Leave it out."
-        )
-    if isinstance(spec.plus_group, int):
-        if single or spec.plus_group not in ages:
-            sheet.refuse(
-                f"--plus-group must be one of the ages, {ages[0]} to {ages[-1]}, "
-                "of a table by years."
-            )
-        ages = range(ages[0], spec.plus_group + 1)
-        arrays = _pooled(arrays, len(ages))
-    elif not (single or plus or spec.plus_group):
-        sheet.notes.append(
-            f"Age {ages[-1]} is taken as a plus group. If it is one age, add --plus-group none."
-        )
-    given = _given(spec, sheet, own, "index")
-    values = indices.gathered([given] if isinstance(given, Matrix) else given, spec.index_of)
-    if not single:
-        extra = not arrays["catch"][:, -1].any()
-        fished = range(years[0], years[-1] + 1 - extra)
-        if len(ages) < 3 or len(fished) < 3:
-            sheet.refuse(
-                "cohort analysis needs at least three ages and three years, or a single cohort."
-            )
-        _require_catches(source, arrays["catch"][:, : len(fished)], ages, fished)
-        if extra:
-            sheet.notes.append(f"{years[-1]} has no catch, so it serves only for its indices.")
-        if values and not (values := indices.usable(values, ages, fished, extra, sheet.warnings)):
-            sheet.refuse(f"no index has three usable values. {sheet.warnings[-1]}")
-    return _long_table(sheet, ages, years, arrays, values)
+    source, catch = own["catch"].source, at_age.cells_of(spec, sheet, own["catch"])
+    extent = extent_of(spec, sheet, catch, source)
+    cells, arrays = {}, {"catch": at_age.lined_up(sheet, source, catch, "catch", extent)}
+    given = {role: _given(spec, sheet, own, role) for role in AT_AGE}
+    given = {role: value for role, value in given.items() if value is not None}
+    _check_together(spec, sheet, own, given)
+    for role, value in given.items():
+        if isinstance(value, Matrix):
+            cells[role] = at_age.cells_of(spec, sheet, value, extent.read)
+            arrays[role] = at_age.lined_up(sheet, value.source, cells[role], role, extent)
+        else:
+            arrays[role] = np.full_like(arrays["catch"], value)
+    indices = _indices(spec, sheet, own)
+    if extent.single:
+        if indices:
+            sheet.warn("The indices are not used, since a single cohort is not tuned.")
+        return _long_table(sheet, extent.ages, extent.years, arrays, [], [])
+
+    if spec.index_after_catch and arrays["catch"][:, -1].any():
+        arrays = _with_next_year(sheet, arrays, cells, extent, indices)
+    arrays = at_age.pooled(arrays, len(extent.ages))
+    years = range(extent.years[0, 0], extent.years[0, 0] + arrays["catch"].shape[1])
+    extra = not arrays["catch"][:, -1].any()
+    fished = years[: len(years) - extra]
+    if len(fished) < 3:
+        sheet.refuse("cohort analysis needs at least three years with a catch, or a single cohort.")
+    at_age.require_catches(spec, sheet, arrays["catch"][:, : len(fished)], extent.ages, fished)
+    if "weight" in arrays:
+        at_age.check_weights(sheet, arrays, extent)
+    if extra:
+        sheet.notes.append(f"{years[-1]} has no catch, so it serves only for its indices.")
+    values = usable(sheet, indices, extent, fished, extra)
+    if indices and not values:
+        reason = complaint_of((sheet.warnings or sheet.notes)[-1])
+        sheet.refuse(f"no index has three usable values. {reason}", advice=reason.advice)
+    grid = np.tile(years, (len(extent.ages), 1))
+    return _long_table(
+        sheet, extent.ages, grid, arrays, values, vacancies(sheet, given, bool(indices))
+    )
 
 
 def _long_table(
-    sheet: Sheet, ages: range, years: list[Any], arrays: dict[str, Array], values: list[Entry]
+    sheet: Sheet,
+    ages: range,
+    years: Array,
+    arrays: dict[str, Array],
+    values: list[Entry],
+    vacant: list[Vacancy],
 ) -> Table:
-    cells, none = arrays["catch"].size, np.full(len(values), np.nan)
-    of_cells = np.ravel(years[0] if isinstance(years[0], list) else np.tile(years, len(ages)))
-    columns = (
-        {}
-        if of_cells[0] == ANY_YEAR
-        else {"year": np.append(of_cells, [e.year for e in values]).astype(float)}
-    )
-    columns["age"] = np.append(np.repeat(ages, len(years)), none)
+    cells, none = years.size, np.full(len(values), np.nan)
+    columns = {}
+    if years[0, 0] != ANY_YEAR:
+        columns["year"] = np.append(years, [entry.year for entry in values]).astype(float)
+    columns["age"] = np.append(np.repeat(ages, years.shape[1]), none)
     columns |= {role: np.append(own.ravel(), none) for role, own in arrays.items()}
     if values:
         columns["index"] = np.array([np.nan] * cells + [entry.value for entry in values])
         columns["index_name"] = np.array([""] * cells + [entry.label for entry in values])
         columns["index_of"] = np.array([""] * cells + [entry.measure for entry in values])
-    table = sheet.table(columns, np.zeros(cells + len(values), int))
+    table = sheet.table(columns, np.zeros(cells + len(values), int), vacant)
     table.rows = np.arange(1, cells + len(values) + 1)
     return table
