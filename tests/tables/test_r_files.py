@@ -133,6 +133,18 @@ def test_what_the_shape_leaves_in_doubt_gets_a_warning():
     assert "'n' is square" in said(read(w.rds(w.listed(members))), "warnings")
     members = {"mesh": MESHES, "power": w.real([1, 2, 1]), "length": LENGTHS, "n": w.matrix(COUNTS)}
     assert "'power' was left out" in said(read(w.rds(w.listed(members))), "warnings")
+    members = {"catch": w.matrix(COUNTS), "effort": w.matrix(COUNTS)}
+    assert "'effort' was left out" in said(read(w.rds(w.listed(members)), sheet=1), "warnings")
+
+
+def test_yearly_series_bring_their_years_and_must_share_them():
+    def series(start):
+        return w.real([5, 6, 7], tsp=w.real([start, start + 2, 1]))
+
+    frame = read(w.rds(w.listed({"ssb": series(2001), "rec": series(2001)})))
+    assert frame["year"].tolist() == [2001, 2002, 2003]
+    with pytest.raises(bv.InputError, match="'ssb' and 'rec' cover different times"):
+        read(w.rds(w.listed({"ssb": series(2001), "rec": series(2002)})))
 
 
 def test_tables_of_counts():

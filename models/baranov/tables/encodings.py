@@ -17,7 +17,7 @@ _USUAL = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
 _OTHERS = ["cp1251", "gb18030", "cp949", "big5", "euc_jp", "cp1253", "cp874", "cp1256", "cp1250"]
 _COMMON_JAPANESE = re.compile(r"(?<![A-Za-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e](?![A-Za-z])")
 _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")
-_SAMPLE = 200_000
+_SAMPLE, _LONG = 200_000, 10_000_000
 
 
 class Decoded(NamedTuple):
@@ -52,7 +52,8 @@ def _legacy_encoding(content: bytes) -> tuple[str, bool]:
         return "cp1252", True
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content, cp_isolation=[*_OTHERS, "cp932"], threshold=0.5).best()
+    sample = content[: content.find(b"\n", _LONG) + 1 or None]  # to the end of a line
+    best = from_bytes(sample, cp_isolation=[*_OTHERS, "cp932"], threshold=0.5).best()
     return best.encoding if best else "cp1252", False
 
 

@@ -16,7 +16,7 @@ from baranov.tables.worksheet import Marks, Worksheet
 
 _PLACE = re.compile(rb"""r=["']([A-Z]{1,3})(\d+)""")
 _TAG = re.compile(rb"<[^>]*>")
-_SHORT = 40  # bytes: no sheet within the limit has cells enough to pass it with texts so short
+_SHORT = 30  # bytes: no sheet within the limit has cells enough to pass it with texts so short
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)""")
 _ERROR_OR_FORMULA = re.compile(r"""t=["']e["']|<(?:\w+:)?f[\s>/]""")
 # The records of an xls file that begin a sheet, and that hold a cell or a run of them.
@@ -24,11 +24,11 @@ _BEGIN, _FORMULA, _RUNS = 0x809, 0x6, (0xBD, 0xBE)
 _CELLS = frozenset([_FORMULA, 0xFD, 0x201, 0x203, 0x204, 0x205, 0x27E, *_RUNS])
 
 
-def _last_row(xml: bytes, source: str) -> int:
+def _last_row(xml: bytes, size: Size) -> int:
     """The last with anything in it. This checks the size, many times faster than openpyxl reads."""
     from openpyxl.utils import column_index_from_string
 
-    size, number, last = Size(source), 0, 0
+    number = last = 0
     for row in xml.split(b"row>"):
         if not row[row.rfind(b"<") :].startswith(b"</"):  # a row's start, and not its end
             continue
@@ -37,7 +37,7 @@ def _last_row(xml: bytes, source: str) -> int:
         size.cells += column_index_from_string(place[1].decode()) if place else row.count(b"<c")
         if b"v>" in row or b"is>" in row or b"f>" in row:
             last = number
-    size.require_rows(last - 1)
+            size.require_rows(last - 1)
     size.add()
     return last
 
@@ -110,7 +110,8 @@ def xlsx_sheets(content: bytes, archive: zipfile.ZipFile, source: str) -> dict[s
         for sheet, link in reader.parser.find_sheets()
         if link.target in reader.valid_files
     }
-    ends = {name: _last_row(own, source) for name, own in xml.items()}
+    size = Size(source)
+    ends = {name: _last_row(own, size) for name, own in xml.items()}
     if shared := reader.package.find(SHARED_STRINGS):
         _require_little_text(list(xml.values()), archive.read(shared.PartName[1:]), source)
     book = archive.read(reader.parser.workbook_part_name)

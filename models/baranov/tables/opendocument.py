@@ -19,6 +19,8 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _VALUES = frozenset(
     f"{_OFFICE}{kind}value" for kind in ("", "date-", "time-", "boolean-", "string-")
 )
+_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|Err:\d+")
+_REPEATED = re.compile(rb'number-rows-repeated="(\d+)"')
 _DURATION = re.compile(r"PT(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
@@ -40,7 +42,7 @@ def _unread_code(cell: ElementTree.Element) -> str:
     if not is_error and f"{_TABLE}formula" not in cell.attrib:
         return ""
     shown = cell.findtext(f"{_TEXT}p")
-    if is_error or (shown or "").startswith(("#", "Err:")):
+    if is_error or _ERROR.fullmatch(shown or ""):
         return shown or NO_VALUE
     is_text = cell.get(f"{_OFFICE}value-type", "string") == "string"
     has_result = not _VALUES.isdisjoint(cell.attrib) or (is_text and shown is not None)
@@ -81,9 +83,16 @@ class _Survey:
             self.marks.unread |= dict.fromkeys(rows, unread)
 
 
+def _least_rows(table: bytes) -> int:
+    """Those up to the last value, counted without parsing, which takes seconds a million."""
+    filled = table[: max(table.rfind(b"office:value"), 0)]
+    return filled.count(b"</table:table-row>") + sum(int(n) - 1 for n in _REPEATED.findall(filled))
+
+
 def _marks(xml: bytes, source: str) -> dict[str | None, Marks]:
     size, marks = Size(source), {}
-    size.require_rows(xml.count(b"</table:table-row>") - 2 * xml.count(b"</table:table>"))
+    for table in xml.split(b"</table:table>"):
+        size.require_rows(_least_rows(table) - 1)
     survey = _Survey(size)
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag == f"{_TABLE}table-row":

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from baranov.errors import listing
+from baranov.errors import InputError, listing
 from baranov.tables.headers import has_word, names_a_pass, number_in, word_set, words
 from baranov.tables.labels import label_of
 from baranov.tables.limits import Size
@@ -192,6 +192,12 @@ def _joined(
     sides: list[Member], block: Member | None, heading: Member | None, turn: bool, table: _Builder
 ) -> None:
     """Vectors as columns, beside a data frame or a matrix whose columns another vector may head."""
+    spans = {tuple(value.attribute("tsp")): name for name, value in sides if value.attribute("tsp")}
+    if len(spans) > 1:
+        raise InputError(
+            f"{table.size.source}: the series {listing(map(repr, spans.values()))} cover different "
+            "times. Join them in R with ts.union(), and save that."
+        )
     for name, value in sides:
         table.add(name, table.column(name, value))
     if block and heading:
@@ -302,6 +308,15 @@ def _holds(value: RObject, wanted: set[int]) -> bool:
     return id(value) in wanted or (is_list and any(_holds(own, wanted) for own in value.values))
 
 
+def _may_be_needed(member: Member, found: Found) -> bool:
+    """Whether what is left of a list has a role's name, or the length of a side of the table."""
+    shape = _shape(member.value)
+    if not is_vector(member.value) or math.prod(shape) < 2:
+        return False
+    sides = found.shape if "dim" in found.used[0].attributes else found.shape[:1]
+    return is_known(member.name) or (len(shape) == 1 and shape[0] in sides)
+
+
 def frame_of(found: Found, chosen: Sequence[Found], size: Size) -> pd.DataFrame:
     """The table, with a word on everything beside it that none of the `chosen` tables holds."""
     size.require_rows(found.shape[0])
@@ -310,16 +325,10 @@ def frame_of(found: Found, chosen: Sequence[Found], size: Size) -> pd.DataFrame:
     left = [member for member in found.beside if not _holds(member.value, used)]
     if left:
         table.notes.append(f"Not read from the file: {listing(map(_described, left), 30)}.")
-    is_matrix = "dim" in found.used[0].attributes
-    for name, value in () if found.is_plain else left:
-        shape = _shape(value)
-        if (
-            len(shape) == 1
-            and shape[0] > 1
-            and (is_known(name) or shape[0] in found.shape[: 1 + is_matrix])
-        ):
+    for member in left:
+        if not found.is_plain and _may_be_needed(member, found):
             table.warnings.append(
-                f"'{name}' was left out, as its {shape[0]} values do not go with the rows of the "
-                "table. If it is needed, save it in one data frame with the rest."
+                f"'{member.name}' was left out, as its shape gives it no place in the table. If "
+                "it is needed, save it in one data frame with the rest."
             )
     return table.frame()

@@ -63,9 +63,9 @@ def text_grid(text: str, source: str, separator: str | None) -> tuple[Grid, str]
         raise InputError(
             f"The separator must be one character, 'tab' or 'space', not {separator!r}."
         )
-    require_within(
-        source, text.count(separator if len(separator) == 1 else " "), MOST_CELLS, "cells"
-    )
+    # The sample that shows the separator may lie within one endless line.
+    marks = [separator if len(separator) == 1 else " "] if "\n" in text[:100_000] else ",;\t| "
+    require_within(source, max(map(text.count, marks)), MOST_CELLS, "cells")
     open_quote = "a quotation mark is never closed. Remove it, or close it."
     try:
         rows = [row for row in _rows(text, separator) if any(row[1])]
