@@ -66,7 +66,7 @@ def test_a_resaved_file_gives_the_clean_values(name):
     ("content", "message"),
     [
         (CLEAN.replace("15.5", "15").replace("1036", '"1,036"'), "'1,036' .row 3.*decimal='.'"),
-        ("catch;effort\n1.234;10\n2.345;11\n", "If it is 1234, give .*decimal=','"),
+        ("catch;effort\n1.234;10\n2.345;11\n", "If it is 1234, .*decimal=','"),
         (CLEAN + "Total,3400,61.5\n", "total in row 6 is 3400, but the rows add up to 3412"),
         (CLEAN.replace("1036", "1,036"), "row 3: 4 cells are under 3 headers"),
         (CLEAN.replace("811", "8l1"), "row 4, column 'catch': '8l1' is not a number"),
