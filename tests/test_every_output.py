@@ -25,6 +25,8 @@ FEW_DRAWS = ["--draws", "100"]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 OTHER_RUNS = [
+    "selectivity gears_simulated --curve polynomial --degree 0 --error binomial --mle-only "
+    '--effect "level ~ C(length)"',
     'depletion sites_simulated --pooled poisson --effect "p ~ C(pass)" --mle-only',
     'recruitment stocks_simulated --curve ricker --effect "alpha ~ river:sst" --mle-only',
     "recruitment stocks_simulated --curve ricker --error lognormal --where \"river == 'R1'\" "

@@ -78,11 +78,18 @@ class Forecast:
         self.is_curve = bool(axes) and (not chosen or len(chosen) < len(at))
         self.grid = pd.DataFrame(index=[0])
         if self.is_curve and grid:
-            self.grid = grid(spec, table, {name: at[name] for name in axes if name in at})
+            given = {name: at[name] for name in axes if name in at}
+            self.grid = grid(spec, table, self.levels_along_curve() | given)
         self.inputs = list(self.grid.columns)
         for name, values in chosen.items():
             others = pd.DataFrame({name: values}).merge(self.grid, how="cross")
             self.grid = others[[*self.grid.columns, name]]
+
+    def levels_along_curve(self) -> dict[str, Array]:
+        """Under C(length), the curve exists only at the lengths that were observed."""
+        names = (name for name in covariates_of(self.effects) if name in self.aliases)
+        stepped = (name for name in names if not is_continuous(self.effects, name))
+        return {self.aliases[name]: covariate_range(self.effects, name) for name in stepped}
 
     def _groups_asked(self, at: dict[str, Any], covariates: list[str]) -> list[str]:
         keys = ["group", *([self.members.by] if self.members else [])]

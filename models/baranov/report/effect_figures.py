@@ -56,18 +56,20 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
         return
     chosen = np.unique(np.linspace(0, len(members.labels) - 1, _MOST_GROUPS).round().astype(int))
     estimate, axis = draws.of_fit(fit.solution, True, estimate_only=True), effects.layout.axis
-    name, noun = Forecast(fit.spec, fit.table, effects, {}).grid.columns[0], noun_for(members.by)
+    usual = Forecast(fit.spec, fit.table, effects, {})
+    name, noun = usual.grid.columns[0], noun_for(members.by)
     for member in chosen:
         cells = members.of_cell == member
         span = axis if time_variable(effects) else axis[cells]
-        x, size = np.linspace(span.min(), span.max(), _POINTS), 1.0
+        x = usual.levels_along_curve().get(name, np.linspace(span.min(), span.max(), _POINTS))
+        size = 1.0
         if picture.sizes is not None:
             size = float(picture.sizes[cells].mean())
         forecast = Forecast(fit.spec, fit.table, effects, {name: x})
         y = forecast.drawn(fit.solution.engine, estimate, members.labels[member])[0][quantity]
         ax.plot(
             size * x,
-            size * y[0, :_POINTS],
+            size * y[0, : len(x)],
             color=GREY,
             lw=0.6,
             zorder=1,
