@@ -124,7 +124,12 @@ def _flags(advice: Advice) -> Iterator[str]:
 
 
 def _argument(advice: Advice) -> str:
-    text = f"{advice.option}={advice.placeholder or repr(advice.value)}"
+    shown = advice.placeholder or repr(advice.value)
+    if advice.placeholder and isinstance(advice.value, list | tuple):
+        shown = f"[{shown}]"
+    elif advice.placeholder and isinstance(advice.value, str):
+        shown = repr(shown)
+    text = f"{advice.option}={shown}"
     if advice.option in FILE_OPTIONS:
         return f"read_table(..., {text})"
     return f"compare(..., {text})" if advice.option == "by" else text

@@ -78,7 +78,15 @@ def test_an_unread_cell_stops_only_the_use_of_its_column(write, cell, problem):
     assert not bv.Depletion().inspect(spare).groups[0].warnings
 
 
+def test_an_unread_period_is_refused():
+    with pytest.raises(bv.InputError, match="column 'period': cell A4"):
+        checked(read(as_xlsx(table("=A3+1", 0))))
+
+
 def test_an_error_may_be_named_as_missing():
+    rows = [["stock", "recruits"], [9, "#N/A"], *([i + 1, i * i + 2] for i in range(7))]
+    (group,) = bv.Recruitment().inspect(read(as_xlsx(rows))).groups
+    assert "missing='#N/A'" in group.refusal
     assert read(as_xlsx(table("#N/A")), missing="#N/A").attrs["faults"] == {}
 
 

@@ -16,7 +16,7 @@ from baranov.tables.sheet import Columns
 from baranov.tables.table import Table
 
 # A trial costs a reading, so a large table is tried in part.
-_MOST_TRIALS, _MOST_PARTS, _MOST_ROWS_FOR_EVERY_MODEL = 60, 25, 20_000
+_MOST_TRIALS, _MOST_PARTS = 60, 25
 
 
 class Adviser:
@@ -43,9 +43,8 @@ class Adviser:
                 raise InputError("There is too much advice to try.")
             self._followed[key] = self.request.following(advice)
         request = self._followed[key]
-        models = request.models
-        if len(request.frame) > _MOST_ROWS_FOR_EVERY_MODEL:
-            models = models[:1]
+        # The last model is the one that asks most of a table, as one with hauls' effects does.
+        models = list(dict.fromkeys([request.models[0], request.models[-1]]))
         tables, refusals = [], []
         parts = self._parts_to_try(request, about)
         for number, part in enumerate(parts):

@@ -115,7 +115,7 @@ def _bundled(name: str, arguments: dict[str, Any]) -> pd.DataFrame:
         )
     elif released:
         frame["released"] = released
-    if "red" in frame:
+    if "red" in frame and "each" not in arguments["columns"]:
         arguments["columns"].setdefault("recoveries", ["red", "white"])
     return frame
 

@@ -1,6 +1,5 @@
 """Accounts for the columns that took no role: each is harmless, or it gets a warning."""
 
-import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
@@ -53,11 +52,6 @@ class Vacancy:
 class Account:
     reasons: dict[str, str] = field(default_factory=dict)  # by header
     warnings: list[str] = field(default_factory=list)
-
-
-def option(role: str, headers: Sequence[str]) -> str:
-    """As it would be typed."""
-    return f"--column {shlex.quote(role + '=' + ','.join(headers))}"
 
 
 def column_advice(role: str, headers: str | Sequence[str], reason: str) -> Advice:

@@ -1,4 +1,4 @@
-"""A DataFrame with a column for each role, and the checks on their values."""
+"""A DataFrame with a column for each role, and an account of the other columns."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import RESHAPINGS, Advice, Complaint
-from baranov.errors import InputError, listing, require_choice, rows_named
+from baranov.advice import RESHAPINGS, Advice
+from baranov.errors import listing, require_choice, rows_named
 from baranov.lazy import Array
 from baranov.tables.account import (
     GROUP,
@@ -17,25 +17,22 @@ from baranov.tables.account import (
     Vacancy,
     account,
     column_advice,
-    missing_advice,
 )
-from baranov.tables.arithmetic import Arithmetic, UnknownColumn
-from baranov.tables.cells import MISSING, plain_number
+from baranov.tables.arithmetic import UnknownColumn
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned
 from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
-from baranov.tables.lookup import columns_named, excerpt, header_named
+from baranov.tables.lookup import columns_named, header_named
 from baranov.tables.matching import Matching, allows, is_wordy
 from baranov.tables.naming import columns_given
 from baranov.tables.repeats import advice_on_repeats
 from baranov.tables.table import Table
+from baranov.tables.values import ColumnValues
 from baranov.tables.vocabulary import Match, is_transformed, role_named, roles_of
 
 Columns = Mapping[str, str | Sequence[str]]
-_LARGEST = 1e30  # beyond any real catch, and far short of overflow when squared
 _FEW = 3  # columns that are each offered for a role
-_NINES = (999, 9999, 99999, 999999, 9999999, 99999999)
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class Context:
     ranges: Mapping[str, Sequence[float]] = field(default_factory=dict)  # of the numeric columns
 
 
-class Sheet:
+class Sheet(ColumnValues):
     def __init__(
         self,
         data: Any,
@@ -62,33 +59,23 @@ class Sheet:
         self._given |= frame.attrs.get("given", {})
         for role in self._given:
             require_choice("column role", role, [*roles, "include", *RESHAPINGS])
-        self._hold(turned(frame) if is_turned(frame, roles) else frame)
-        self.derived: dict[str, Arithmetic] = {}  # the columns that are worked out, by their text
+        super().__init__(turned(frame) if is_turned(frame, roles) else frame)
         self._named: dict[str, list[str]] = {}  # by role, the headers that the user gave
         self._claimed: set[str] = set()
+        if self._given.get("include"):
+            self.give("include", self._given["include"])
+            super().__init__(self._included())
         for role, given in list(self._given.items()):
             self.give(role, given)
-        if self._given.get("include"):
-            self._hold(self._included())
+        self.stacked_by: list[str] = list(frame.attrs.get("by", ()))
+        self.roles: dict[str, str] = {}
+        # By header, why there is no use for a column.
+        self.explained: dict[str, str] = dict(frame.attrs.get("explained", {}))
+        self.covariates: dict[str, tuple[str, Array]] = {}  # by name, the header and the values
+        self._used: set[str] = set()
         self.matching = Matching(self.headers, roles, self.contents, self._claimed, self.context.by)
         if not len(self.rows):
             self.refuse("there are no rows of data. Put the numbers under the header.")
-
-    def _hold(self, frame: pd.DataFrame) -> None:
-        self.frame, facts = frame, frame.attrs
-        self.source = str(facts.get("source", ""))
-        self._labels = frame.columns.tolist()
-        self.headers = [str(label) for label in self._labels]
-        self.rows = frame.index.to_numpy()
-        self.notes: list[str] = list(facts.get("notes", ()))
-        self.warnings: list[str] = list(facts.get("warnings", ()))
-        self.stacked_by: list[str] = list(facts.get("by", ()))
-        self.roles: dict[str, str] = {}
-        # By header, why there is no use for a column.
-        self.explained: dict[str, str] = dict(facts.get("explained", {}))
-        self.covariates: dict[str, tuple[str, Array]] = {}  # by name, the header and the values
-        self._used: set[str] = set()
-        self._contents: dict[str, Contents] = {}
 
     def _included(self) -> pd.DataFrame:
         header = self._named["include"][0]
@@ -114,33 +101,15 @@ class Sheet:
         }
         return part
 
-    def refuse(
-        self,
-        problem: str,
-        position: int | None = None,
-        header: str = "",
-        advice: Sequence[Advice] = (),
-    ) -> NoReturn:
-        row = "" if position is None else f"row {self.rows[position]}"
-        place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
-        text = f"{place}: {problem}" if place else problem
-        if self._could_be_transposed():
-            advice = [*advice, Advice("transpose", True, "If each row is what a column should be")]
-        raise InputError(Complaint(text if self.source else text[0].upper() + text[1:], *advice))
-
-    def _could_be_transposed(self) -> bool:
-        """Whether a role heads some row of a table that is wider than it is long."""
+    def _last_resorts(self) -> list[Advice]:
+        """A table may be on its side if it is wider than it is long, and a role heads some row."""
         if not 0 < len(self.rows) < len(self.headers) - 1:
-            return False
+            return []
         labels = tuple(map(label_of, self.frame.iloc[:, 0].tolist()))
         named = roles_of(labels, tuple(self.all_roles)).values()
-        return any(match >= Match.CLEAR for own in named for match in own.values())
-
-    def warn(self, text: str, *advice: Advice, topic: str = "") -> None:
-        if text not in self.warnings:
-            self.warnings.append(Complaint(text, *advice, topic=topic))
-
-    # Which column takes which role.
+        if not any(match >= Match.CLEAR for own in named for match in own.values()):
+            return []
+        return [Advice("transpose", True, "If each row is what a column should be")]
 
     def _refuse_unknown(self, asked: str) -> NoReturn:
         twice = list(map(fold, self.headers)).count(fold(asked)) > 1
@@ -169,10 +138,6 @@ class Sheet:
                 self.derived[column.text] = column
                 # The parts of a sum hold this role. Those of a ratio may hold others.
                 self._claimed.update(column.headers if column.is_sum else ())
-
-    def sources(self, header: str) -> Sequence[str]:
-        """The table's own columns behind a header, which may be arithmetic."""
-        return self.derived[header].headers if header in self.derived else [header]
 
     def is_covariate(self, header: str) -> bool:
         return any(header == own for own, _ in self.covariates.values())
@@ -205,6 +170,8 @@ class Sheet:
         self.roles[role] = ", ".join(headers)
         for header in headers:
             self._used.update(self.sources(header))
+            if header in self.frame.attrs.get("unread", ()):
+                self.column(header)  # which refuses it, however the family would read it
 
     def refuse_rivals(self, role: str, headers: Sequence[str]) -> NoReturn:
         advice = [column_advice(role, h, f"For '{h}'") for h in dict.fromkeys(headers)]
@@ -227,7 +194,8 @@ class Sheet:
             own.header
             for own in self.spare()
             if allows(role, own)
-            and not (own.is_empty or own.is_constant or own.is_years)
+            and not (own.is_empty or own.is_constant)
+            and (role_named(role).holds == "years" or not own.is_years)
             and not any(headers.get(own.header, 0) >= Match.CLEAR for headers in matches.values())
         ]
         since = f", since '{wordy[0]}' has no numbers" if wordy else ""
@@ -261,28 +229,6 @@ class Sheet:
         self.assign(role, [header])
         return header
 
-    # The columns' values.
-
-    def contents(self, header: str) -> Contents:
-        if header in self.derived and header not in self._contents:
-            self._contents[header] = Contents(header, self._worked_out(self.derived[header]))
-        if header not in self._contents:
-            position = self.headers.index(header)
-            single = self.headers.count(header) == 1  # by label is three times as quick
-            found = self.frame[self._labels[position]] if single else self.frame.iloc[:, position]
-            self._contents[header] = Contents(header, found)
-        return self._contents[header]
-
-    def column(self, header: str) -> pd.Series:
-        if self.headers.count(header) > 1:
-            self.refuse(f"two columns are headed '{header}'. Rename one.")
-        if mismatch := self.frame.attrs.get("faults", {}).get(header):
-            self.refuse(mismatch, header=header)
-        return self.contents(header).column
-
-    def is_numeric(self, header: str) -> bool:
-        return bool(self.contents(header).column.dtype.kind in "iuf")
-
     def whole_range(self, header: str) -> Sequence[float]:
         """A column's least and greatest number, with those of other groups and unwanted rows."""
         known = self.contents(header).known
@@ -290,64 +236,6 @@ class Sheet:
         return self.frame.attrs.get("ranges", {}).get(header) or self.context.ranges.get(
             header, own
         )
-
-    def values(self, header: str, least: float = 0.0, above: bool = False) -> Array:
-        """A column's numbers, NaN where missing: at least `least`, or `above` it."""
-        column = self.column(header)
-        if column.dtype.kind in "iuf":
-            numbers = np.array(self.contents(header).numbers)
-        else:
-            numbers = np.array([self.number(c, i, header) for i, c in enumerate(column.tolist())])
-        return self.checked(numbers, header, least, above)
-
-    def checked(self, numbers: Array, header: str, least: float, above: bool) -> Array:
-        bad = (numbers <= least if above else numbers < least) | (np.abs(numbers) > _LARGEST)
-        if bad.any():
-            value = numbers[position := int(bad.argmax())]
-            rule = f"must be {'more than' if above else 'at least'} {least:g}"
-            # A zero that is taken as missing would be lost from every other column too.
-            coded = value and math.isfinite(value) and header not in self.derived
-            self.refuse(
-                f"{value:.10g} is not possible: the value "
-                f"{'is too large' if abs(value) > _LARGEST else rule}. Correct it.",
-                position,
-                header,
-                [missing_advice(value)] if coded else [],
-            )
-        top = float(np.fmax.reduce(numbers))
-        if top in _NINES and (numbers < top).any() and top > 5 * numbers[numbers < top].max():
-            self.warn(
-                f"'{header}' has {top:.0f} in {rows_named(self.rows[numbers == top])}, far above "
-                "the rest.",
-                missing_advice(top),
-            )
-        return numbers
-
-    def number(self, cell: Any, position: int, header: str) -> float:
-        if pd.isna(cell) or fold(cell) in MISSING:
-            return np.nan
-        if (number := plain_number(cell)) is None:
-            # A long cell may be a whole row, which a message must not repeat.
-            short = excerpt(cell) == f"'{cell}'"
-            advice = [missing_advice(str(cell))] if short else []
-            self.refuse(f"{excerpt(cell)} is not a number. Correct it.", position, header, advice)
-        return number
-
-    def _worked_out(self, arithmetic: Arithmetic) -> pd.Series:
-        def operand(header: str) -> Array:
-            numbers = self.values(header, -math.inf)
-            # A whole number below zero is a code for a missing value, which a sum would hide.
-            self.checked(np.where(numbers % 1 == 0, numbers, np.nan), header, 0.0, False)
-            return numbers
-
-        numbers = arithmetic.evaluated(operand)
-        if np.isinf(numbers).any():
-            problem = f"{arithmetic.text} divides by zero, or is too large. Correct the row."
-            self.refuse(problem, int(np.isinf(numbers).argmax()))
-        # 0.3 / 0.1 is a count of 3, though the machine makes it a little less.
-        nearest = np.round(numbers)
-        numbers = np.where(np.isclose(numbers, nearest, rtol=1e-12, atol=0), nearest, numbers)
-        return pd.Series(numbers, self.frame.index)
 
     def numbers(self, role: str, least: float = 0.0, above: bool = False) -> Array:
         numbers = self.values(header := self.header(role), least, above)
@@ -359,15 +247,6 @@ class Sheet:
         if role_named(role).holds == "counts" or role_named(role).tallied:
             self.require_unmerged(header)
         return numbers
-
-    def require_unmerged(self, header: str) -> None:
-        if (row := self.frame.attrs.get("merged", {}).get(header)) in self.rows.tolist():
-            self.refuse(
-                "this count is merged over several rows, so it could be each row's or their "
-                "total. Unmerge it, and give each row its own.",
-                self.rows.tolist().index(row),
-                header,
-            )
 
     def counts(self, role: str, header: str = "", advice: str = "") -> Array:
         if header:
@@ -388,22 +267,6 @@ class Sheet:
             return column.to_numpy(dtype=float, na_value=np.nan)
         codes = self.contents(header).label_codes + 1.0
         return np.where(codes > 0, codes, np.nan)
-
-    def complete(self, *columns: Array, advice: str = "") -> Any:
-        """Which rows have every value. The others are listed in a warning."""
-        present = ~np.isnan(sum(columns[1:], columns[0]))
-        if not present.all():
-            rows = rows_named(self.rows[~present])
-            self.warn(f"Left out for a missing value: {rows}. {advice}".strip())
-        return present
-
-    def require_rows(self, count: int, least: int, what: str = "rows") -> None:
-        if count < least:
-            lost = [text for text in self.warnings if text.startswith("Left out")]
-            self.refuse(
-                f"too few usable {what}: {count}, where at least {least} are needed. "
-                + (lost[-1] if lost else "Add data.")
-            )
 
     def require_distinct(self, values: Array, role: str, positions: Any = None) -> None:
         order = np.argsort(values, kind="stable")

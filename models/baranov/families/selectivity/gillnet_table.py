@@ -50,8 +50,8 @@ def is_gillnet(sheet: Sheet) -> bool:
 
 def _sizes_advice(count: int) -> Advice:
     stand_ins = tuple(50.0 + 10 * place for place in range(count))
-    reason = f"To give the {count} mesh sizes, in order"
-    return Advice("mesh_sizes", stand_ins, reason, placeholder="SIZE,SIZE,...")
+    reason = "To give the sizes in order"
+    return Advice("mesh_sizes", stand_ins, reason, placeholder=",".join(["SIZE"] * count))
 
 
 def _ask_for_sizes(sheet: Sheet, what: str, count: int) -> None:

@@ -34,8 +34,12 @@ def _year_headers(sheet: Sheet) -> list[str]:
 
 def _is_long(sheet: Sheet) -> bool:
     """With dates as well, single tags are better fitted by their days at large."""
-    if not (sheet.has("recovery_year") and sheet.has("release_year")):
-        return sheet.is_given("recovery_year") and sheet.has("recovery_year")
+    if not sheet.has("recovery_year"):
+        return False
+    if not sheet.has("release_year"):  # counts that repeat their year are from several releases
+        repeated = sheet.contents(sheet.matches("recovery_year")[0]).distinct < len(sheet.rows)
+        untimed = sheet.has("recoveries") and not (sheet.has("start") or time_role(sheet))
+        return sheet.is_given("recovery_year") or (repeated and untimed)
     return sheet.has("recoveries") or sheet.is_given("recovery_year") or not time_role(sheet)
 
 

@@ -27,7 +27,7 @@ from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import with_blanks_as_zeros
 from baranov.tables.times import time_role
-from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word
+from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word, strength
 
 
 def has_two_groups(sheet: Sheet) -> bool:
@@ -130,6 +130,10 @@ def _could_be_effort(own: Contents) -> bool:
     return own.is_positive and not (own.is_constant or own.is_years or own.is_dates)
 
 
+def _are_years(own: Contents) -> bool:
+    return own.is_whole and own.distinct > 1 and not strength(own.header, "release_year")[0]
+
+
 def _by_period(sheet: Sheet, spec: TaggingSpec) -> Table:
     if spec.groups:
         columns = _two_groups(sheet, spec)
@@ -169,7 +173,11 @@ def _by_period(sheet: Sheet, spec: TaggingSpec) -> Table:
     steady = Vacancy(
         "effort", "the effort", "fishing is taken as steady", _could_be_effort, _could_be_effort
     )
-    vacancies = [*time_vacancies(sheet), steady]
+    vacancies = time_vacancies(sheet)
+    if vacancies and sheet.has("release_year"):
+        meanwhile = "the rows are the periods of one release"
+        vacancies.insert(0, Vacancy("recovery_year", "the year of recovery", meanwhile, _are_years))
+    vacancies.append(steady)
     return sheet.table({"start": start, "end": end, **columns}, None, vacancies).take(order)
 
 
