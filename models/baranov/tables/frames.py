@@ -22,11 +22,14 @@ from baranov.tables.where import rows_where
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    frame = _converted(data)
-    # The user may have filled in the unread cells, or dropped their rows.
+    return with_durations_as_numbers(without_mended(_converted(data)))
+
+
+def without_mended(frame: pd.DataFrame) -> pd.DataFrame:
+    """Forgets the unread cells that have been filled in, or whose rows are not in this frame."""
     if mended := [h for h in frame.attrs.get("unread", ()) if not _has_gaps(frame, h)]:
-        frame = keeping_unread(frame, lambda header, _: header not in mended)
-    return with_durations_as_numbers(frame)
+        return keeping_unread(frame, lambda header, _: header not in mended)
+    return frame
 
 
 def _has_gaps(frame: pd.DataFrame, header: str) -> bool:

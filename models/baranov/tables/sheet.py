@@ -20,7 +20,7 @@ from baranov.tables.account import (
 )
 from baranov.tables.arithmetic import UnknownColumn
 from baranov.tables.contents import YES, Contents, flag_text
-from baranov.tables.frames import as_frame, is_turned, noted, turned
+from baranov.tables.frames import as_frame, is_turned, noted, turned, without_mended
 from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
 from baranov.tables.lookup import columns_named, header_named
@@ -53,7 +53,7 @@ class Sheet(ColumnValues):
         context: Context | None = None,
     ) -> None:
         self.context, self.all_roles = context or Context(), roles
-        frame = as_frame(data)
+        frame = without_mended(data) if context else as_frame(data)  # a part is converted already
         # A frame that was reshaped says which of its new columns take the roles.
         self._given: dict[str, str | Sequence[str]] = dict(columns or {})
         self._given |= frame.attrs.get("given", {})

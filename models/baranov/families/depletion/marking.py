@@ -7,6 +7,8 @@ from baranov.tables.headers import fold
 from baranov.tables.labels import label_of
 from baranov.tables.sheet import Sheet
 
+_MOST_ROWS = 5000
+# Under another header, Chapman or Petersen may be a person.
 _METHOD = re.compile(
     "method|design|type|protocol|model|estimat|方法"
 )  # elsewhere, Chapman is a name
@@ -16,11 +18,9 @@ _MARKING = re.compile(
 
 
 def query_marking(sheet: Sheet) -> None:
-    for header in sheet.headers:
-        column = sheet.contents(header)
-        if column.column.dtype.kind != "O":
-            continue
-        for label in map(label_of, column.sample):
+    first_rows = sheet.frame.iloc[:_MOST_ROWS] if len(sheet.rows) > _MOST_ROWS else sheet.frame
+    for header, cells in zip(sheet.headers, first_rows.to_numpy(dtype=object).T, strict=True):
+        for label in sorted({label_of(cell) for cell in cells if isinstance(cell, str)}):
             named_method = _METHOD.search(fold(header)) or "recap" in fold(label)
             if named_method and len(label) < 40 and _MARKING.search(fold(label)):
                 sheet.warn(

@@ -47,8 +47,8 @@ def review(spec: RecruitmentSpec, table: Table, findings: Findings) -> Iterator[
         yield Notice("The likelihood has kinks, so use the intervals rather than the SEs.")
     if "Smsy" in values and spec.curve == "constant":
         yield Notice(
-            "Recruits do not depend on the stock under this curve, so it has no Smsy, Umsy or "
-            "Sgen. For those, use a curve that bends, as with --curve ricker."
+            "Under the constant curve, recruits do not depend on the stock. Smsy, Umsy and Sgen "
+            "come only from curves that bend, such as ricker and beverton_holt."
         )
     elif not math.isfinite(values.get("Smsy", 0.0)):
         yield Notice(
@@ -68,8 +68,8 @@ def _feedback_notices(stock: Array, recruits: Array) -> Iterator[Notice]:
     if follows and lag_correlation(young) > 1 / math.sqrt(len(young)):
         yield Notice(
             "Good years come in runs, and each year's recruits become a later stock. That alone "
-            "can look like a curve, and makes productivity look too high. Compare --error "
-            "lognormal_ar1, and do not rely on the curve at low stock.",
+            "can look like a curve, and makes productivity look too high. Do not rely on the "
+            "curve at low stock.",
             topic="feedback",
         )
 
