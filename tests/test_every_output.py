@@ -25,6 +25,8 @@ FEW_DRAWS = ["--draws", "100"]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 OTHER_RUNS = [
+    "tagging seabream_two_hatcheries --each red,white --released 20000 --mle-only",
+    'depletion blue_crab --column "effort=effort / 24" --error leslie',
     "selectivity gears_simulated --curve polynomial --degree 0 --error binomial --mle-only "
     '--effect "level ~ C(length)"',
     'depletion sites_simulated --pooled poisson --effect "p ~ C(pass)" --mle-only',

@@ -42,6 +42,12 @@ def test_an_assessments_summary_is_asked_for_its_lag(others):
     assert complaints("recruitment - --lag 1", table) == (None, [])
 
 
+def test_naming_a_column_that_needs_it_does_not_vouch_for_the_lag():
+    table = text(case("stock_summary.csv").rename(columns={"Recruitment": "Nachwuchs"}))
+    line = "recruitment - --column recruits=Nachwuchs"
+    assert advised(line, table) == ["--lag 2", "--column year=Year"]
+
+
 def test_text_is_never_the_stock():
     table = text(case("stock_names_two_rivers.csv").rename(columns={"Spn": "Eltern"}))
     assert "--missing" not in refusal("recruitment -", table)
@@ -178,7 +184,81 @@ def test_a_column_beside_the_passes_joins_them_or_is_refused(header):
     assert list(sizes(run(f"depletion - {flags}", table)).values()) == near([127.42, 108.11, 70.52])
 
 
+@pytest.mark.parametrize("header", ["extra sweep", "seine total", "second visit", "sample"])
+def test_a_known_word_in_its_header_does_not_drop_a_pass(header):
+    assert header in advised("depletion -", SITES.format(header))[0]
+
+
+@pytest.mark.parametrize("column", ["pH,7,6,8", "Leitwert,120,85,340", "estimate,9,8,7"])
+def test_what_is_plainly_no_pass_may_stand_beside_them(column):
+    header, *values = column.split(",")
+    table = pd.read_csv(io.StringIO(SITES.format("pass3"))).assign(**{header: values})
+    assert complaints("depletion -", text(table)) == (None, [])
+
+
+@pytest.mark.parametrize("header", ["Fish No", "FishNumber", "No."])
+def test_a_serial_number_is_not_a_count(header):
+    table = case("fish_with_fate.csv").sort_values("pass", kind="stable")
+    table[header] = table.groupby("pass").cumcount() + 1
+    assert sizes(run("depletion -", text(table))) == near({"trout": 80.39, "sculpin": 57.86})
+    assert complaints("depletion -", text(table)) == (None, [])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "site,fate,pass1,pass2,pass3\nA,released,70,28,11\nA,dead,5,2,3\n",
+        "site,"
+        + ",".join(f"{s} pass {n}" for s in ("male", "female") for n in "123")
+        + "\nA,40,10,9,35,20,5\n",
+    ],
+)
+def test_a_wide_table_is_not_divided_by_fate_or_sex(table):
+    assert run(f"depletion - {advised('depletion -', table)[0]}", table).value("N") == near(127.42)
+
+
+def test_a_catch_from_a_rate_minds_its_unit():
+    table = "day,traps,{}\n1,400,125\n2,420,100\n3,300,80\n4,450,62\n"
+    (flags,) = advised("depletion -", hundreds := table.format("catch per 100 traps"))
+    assert "a catch of 1,439," in invoke(f"depletion - {flags} --inspect", hundreds).stdout
+    assert "one unit of that effort" in complaints("depletion -", table.format("cpue"))[1][0]
+
+
+def test_boats_are_not_the_effort_where_their_hours_vary():
+    table = "day,catch,Boats,Hours\n1,500,5,8\n2,420,6,7\n3,300,5,8\n"
+    assert advised("depletion -", table)[0] == "--column 'effort=Boats * Hours'"
+
+
+def test_each_kind_of_fish_is_pooled_apart():
+    line = "depletion species_in_columns.csv --each cof.count,shf.count --pooled poisson"
+    assert list(run(line).groups) == ["cof.count", "shf.count"]
+
+
 # Gears and tags.
+
+
+@pytest.mark.parametrize("factors", [(1, 4), (2, 4), (None, 4)])
+def test_each_nets_rows_may_have_their_own_raising_factor(factors):
+    wide = bv.datasets.load("sole").query("mesh == 73.7").drop(columns="mesh")
+    long = wide.melt("length", var_name="net", value_name="count").query("count > 0")
+    long["factor"] = long["net"].map(dict(zip(["codend", "cover"], factors, strict=True)))
+    line = "selectivity - --curve logistic"
+    plain = run(line, text(wide))
+    found = run(f"{line} --column cover_raising=factor", text(long))
+    # Sub-sampling shifts a logistic curve by the logarithm of the factors' ratio.
+    shift = np.log(4 / (factors[0] or 1)) * plain.value("SR") / np.log(9)
+    assert found.value("L50") == pytest.approx(plain.value("L50") + shift, rel=1e-5)
+
+
+def test_a_third_net_is_queried():
+    table = bv.datasets.load("sole").query("mesh == 73.7").drop(columns="mesh")
+    table = text(table.assign(outlet=table["cover"] // 2))
+    assert advised("selectivity -", table)[0] == "--column 'cover=cover + outlet'"
+
+
+def test_a_column_of_several_years_is_not_one_year():
+    table = text(case("marray.csv").rename(columns={"4": "4+"}).head(3))
+    assert "'4+' pools several years" in refusal("tagging -", table)
 
 
 def test_pairs_are_hauls_or_are_queried():

@@ -78,7 +78,7 @@ def test_sub_sampling_columns():
     data = bv.read_table(HERE / "subsampled.csv").iloc[:, :3]
     for header, value, role in (("qB", 0.2, "cover_fraction"), ("SF.B", 5, "cover_raising")):
         table = data.assign(**{header: value}).to_csv(index=False)
-        assert f"--column '{role}={header}'" in run("selectivity - --curve logistic", table).said
+        assert f"--column {role}={header}" in run("selectivity - --curve logistic", table).said
         named = run(f"selectivity - --curve logistic --column {role}={header}", table)
         assert named.value("L50") == near(30.17)
         assert header not in run(f"selectivity - --curve logistic --column {role}=", table).said

@@ -11,6 +11,7 @@ from baranov.families.family import Spec, family_of
 from baranov.families.posing import read_table_for
 from baranov.tables.frames import noted
 from baranov.tables.groups import Part, grouping, split
+from baranov.tables.kinds import EACH
 from baranov.tables.reshaping import reshaped
 from baranov.tables.sheet import Columns, Context, Sheet
 from baranov.tables.table import Table
@@ -34,7 +35,7 @@ def sheet_for(
 ) -> Sheet:
     """`by` names the groups that are still to be made, which no sum may run across."""
     sheet = Sheet(data, DECLARED[family].role_names, columns, context)
-    return reshaped(sheet, [sheet.named(name) for name in by])
+    return reshaped(sheet, [sheet.named(name) for name in by if name != EACH])
 
 
 def read(
@@ -47,11 +48,11 @@ def read(
     return read_table_for(spec, sheet_for(spec.family, data, columns, context), left_out)
 
 
-def parts_of(spec: Spec, sheet: Sheet, by: str | Sequence[str]) -> list[Part]:
+def parts_of(spec: Spec, sheet: Sheet, by: Sequence[str]) -> list[Part]:
     """The groups that are fitted one by one."""
     family, headers = family_of(spec), grouping(sheet, by)
     if family.pools(spec):  # tables that were stacked are its sites, unless the user says not
-        asked = [header for header in headers if header not in sheet.stacked_by or header in by]
+        asked = [h for h in headers if h not in sheet.stacked_by or h in (*by, EACH)]
         return split(sheet, asked, lambda part: None)
     if found := family.site_columns(sheet, headers):
         text = f"Each {listing(map(repr, found))} is fitted on its own."

@@ -25,6 +25,7 @@ from baranov.tables.vocabulary import (
 )
 
 GROUP, SITE = "names the group", "describes the site"
+NO_ROLE = "it suits no role that is empty"
 UNEXPLAINED = "unexplained: see the warning"
 _MOST_OFFERED = 3
 _MOST_PAIRS = 8  # sums and ratios are sought among this many used columns
@@ -215,7 +216,7 @@ def account(
             reason = "groups, which are fitted together"
             dividing.append(contents)
         else:
-            reason = _plainly_harmless(contents) or "it suits no role that is empty"
+            reason = _plainly_harmless(contents) or NO_ROLE
         found.reasons[header] = UNEXPLAINED if warning else reason
         found.warnings += [warning] if warning else []
     if dividing and "include" not in declined:

@@ -13,7 +13,7 @@ from baranov.tables.dates import AmbiguousDate, months_and_days, parse_date, par
 from baranov.tables.headers import fold, pass_number
 from baranov.tables.labels import label_of
 
-_SAMPLE, _MOST_PASSES = 200, 50
+_SAMPLE, _MOST_PASSES, _FEWEST_SERIALS = 200, 50, 6
 _OPENS_WITH_A_NUMBER = re.compile(r"[<>≤≥+-]?\s*\.?\d")
 _FLAGS = ({"0", "1"}, {"true", "false"}, {"yes", "no"}, {"y", "n"}, {"t", "f"})
 YES = frozenset(["1", "true", "yes", "y", "t"])
@@ -123,6 +123,17 @@ class Contents:
     def is_counter(self) -> bool:
         """Whether it only numbers the rows."""
         return len(self.known) > 2 and self.known[0] in (0, 1) and (np.diff(self.known) == 1).all()
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it numbers fish: mostly in steps of one, or each number once with few gaps."""
+        known = self.known
+        if len(known) < _FEWEST_SERIALS or not self.is_whole:
+            return False
+        once_each = self.distinct == len(known) >= 3 * _FEWEST_SERIALS
+        return bool(
+            np.mean(np.diff(known) == 1) > 0.6 or (once_each and np.ptp(known) < 1.2 * len(known))
+        )
 
     @property
     def is_monotone(self) -> bool:

@@ -67,7 +67,7 @@ def split(sheet: Sheet, by: Sequence[str], sites: Sites) -> list[Part]:
     for header in sheet.headers:
         if (passes := sheet.contents(header).pass_numbers) is not None:
             known[header] = [np.nanmin(passes), np.nanmax(passes)]
-    context = Context(tuple(by), ranges=known)
+    context = Context(tuple(by), ranges=known, serials=sheet.serials)
     parts: list[Part] = []
     for part in _by_columns(sheet, context) if by else [Part(None, sheet.frame, context)]:
         rows, label = sites(part), part.label

@@ -1,6 +1,7 @@
 """What a column that has no role is about: a place, a kind of fish, single fish, or a count."""
 
 import re
+from collections.abc import Iterable
 
 from baranov.tables.contents import Contents
 from baranov.tables.headers import fold, has_word, normalise, word_set, words
@@ -22,8 +23,8 @@ _TRAITS = word_set(
 )
 _TRAIT_LABELS = word_set(
     "male female males females immature mature ripe spent berried small medium large undersized "
-    "legal sublegal alive dead killed mortality released kept retained discarded voucher preserved "
-    "clipped marked unmarked tagged untagged"
+    "legal sublegal alive live dead killed mortality released kept retained discarded voucher "
+    "preserved clipped marked unmarked tagged untagged"
 )
 _SEXES = word_set("m f u i j")
 _COUNTS = word_set("count counts catch caught qty quantity freq frequency abundance tally 尾数")
@@ -34,11 +35,22 @@ def describes_single_fish(column: Contents) -> bool:
     """Sex, size class or fate, which differ among the fish of one population."""
     if has_word(column.header, PLACES - {"sample", "unit"}) or names_species(column.header):
         return False
-    if has_word(column.header, _TRAITS) or _TRAIT_INSIDE.search(normalise(column.header)):
-        return True
-    labels = {fold(cell) for cell in column.sample}
+    return _names_a_trait(column.header) or are_traits(column.sample)
+
+
+def _names_a_trait(header: str) -> bool:
+    return has_word(header, _TRAITS) or bool(_TRAIT_INSIDE.search(normalise(header)))
+
+
+def are_traits(cells: Iterable[object]) -> bool:
+    """Whether labels name sexes, sizes or fates."""
+    labels = {fold(cell) for cell in cells}
     told = sum(not _TRAIT_LABELS.isdisjoint(words(label)) for label in labels)
     return 2 * told >= len(labels) > 0 or {"m", "f"} <= labels <= _SEXES
+
+
+def names_a_visit(header: str) -> bool:
+    return has_word(header, _WHEN | {"date", "month", "sample", "survey"})
 
 
 def names_species(header: str) -> bool:
@@ -48,7 +60,7 @@ def names_species(header: str) -> bool:
 def names_the_fish(header: str) -> bool:
     """Groups by species or life stage were fished together, unlike groups by site or date."""
     of_fish = header == EACH or has_word(header, KINDS_OF_FISH) or names_species(header)
-    return of_fish and not has_word(header, PLACES)
+    return (of_fish or _names_a_trait(header)) and not has_word(header, PLACES)
 
 
 def names_populations(column: Contents) -> bool:
@@ -65,7 +77,9 @@ def names_populations(column: Contents) -> bool:
 
 def could_be_counts(column: Contents) -> bool:
     """Whole numbers that the header does not call anything else."""
-    if not column.is_counts or column.distinct < 2 or column.is_years or column.is_counter:
+    if not column.is_counts or column.distinct < 2 or column.is_years:
+        return False
+    if column.is_counter or column.is_serial:
         return False
     return speaks_of_counts(column) or not (
         has_word(column.header, MEASUREMENTS | IDENTIFIERS | NOTES) or names_populations(column)

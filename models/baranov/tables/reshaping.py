@@ -1,14 +1,15 @@
 """Adds a table's counts over a column, or makes groups of several columns of counts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from baranov.advice import RESHAPINGS
+from baranov.advice import RESHAPINGS, Complaint
 from baranov.errors import listing
 from baranov.lazy import Array
+from baranov.tables.account import column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import joined_codes
 from baranov.tables.frames import noted
@@ -136,6 +137,10 @@ class _Sum:
     def differs(self, header: str) -> bool:
         return repeats(self.sets, self.sheet.contents(header).codes) < repeats(self.sets)
 
+    def first_difference(self, header: str) -> int:
+        codes = pd.Series(self.sheet.contents(header).codes)
+        return int((codes != codes.groupby(self.sets).transform("first")).argmax())
+
     def totals(self, header: str) -> Array:
         sheet, values = self.sheet, self.sheet.values(header)
         if left_blank(sheet, [header]) and not writes_zeros(sheet, [header]):
@@ -171,18 +176,31 @@ def _summed(sheet: Sheet, by: list[str]) -> Sheet:
         f"which made {len(frame):,} rows of {len(sheet.rows):,}."
     )
     result = _with_facts(frame, sheet, note, given={"sum_over": []}, explained=gone)
-    for role in _roles(sheet, "amount"):
-        # Sizes or species share their effort, but two boats may each have made the same.
-        of_fish = all(describes_single_fish(c) or names_the_fish(c.header) for c in plan.over)
-        for header in set(sheet.matches(role)) - set(added):
-            if len(frame) < len(sheet.rows) and (not of_fish or role_named(role).holds == "counts"):
-                noted(
-                    result.frame,
-                    "warnings",
-                    f"'{header}' is the same in the rows that were added over {over}, so they are "
-                    "taken to share it. If each row had its own, add them up in the file.",
-                )
+    if len(frame) < len(sheet.rows):
+        for warning in _shared_amounts(sheet, plan, added):
+            noted(result.frame, "warnings", warning)
     return result.of(result.frame)
+
+
+def _shared_amounts(sheet: Sheet, plan: _Sum, added: list[str]) -> Iterator[Complaint]:
+    """Sizes or species share an effort, but two boats may each have made the same."""
+    of_fish = all(describes_single_fish(own) or names_the_fish(own.header) for own in plan.over)
+    for role in _roles(sheet, "amount"):
+        is_shared = of_fish and role_named(role).holds != "counts"  # each sex has its own tags
+        for header in sheet.matches(role):
+            if header in added and is_shared:
+                sheet.refuse(
+                    "the rows of one catch differ in this, though their fish were caught together. "
+                    "Give each the whole of it.",
+                    plan.first_difference(header),
+                    header,
+                )
+            if header not in added and not (is_shared or sheet.is_given(role)):
+                yield Complaint(
+                    f"'{header}' is the same in the rows that were added up, so they are taken to "
+                    "share it. If each row had its own, add them up in the file.",
+                    column_advice(role, header, "If they do share it"),
+                )
 
 
 def reshaped(sheet: Sheet, by: list[str]) -> Sheet:

@@ -1,18 +1,22 @@
 """A run of columns, such as passes or meshes, and the column of numbers that adjoins it."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from baranov.tables.account import agree
+from baranov.tables.cells import plain_number
 from baranov.tables.contents import Contents
-from baranov.tables.headers import has_word, numbered_series, word_set
+from baranov.tables.headers import has_word, normalise, numbered_series, word_set, words
 from baranov.tables.kinds import names_populations
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, NOTES, Match
+from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, NOTES, Match, role_named, strength
 
 TOTAL_WORDS = word_set("total sum 合計 計")
 _RESULTS = word_set("estimate est se sd ci density biomass cpue")
+_BESIDE_A_NAME = word_set("no nr number of n")
+_MEASURED = re.compile("temp|cond|(ph|do|rkm)$")
 
 
 def is_their_total(sheet: Sheet, header: str, run: Sequence[str]) -> bool:
@@ -22,26 +26,41 @@ def is_their_total(sheet: Sheet, header: str, run: Sequence[str]) -> bool:
     return agree(total, np.nansum(np.array(parts), axis=0), 1e-3)
 
 
+def _header_explains(sheet: Sheet, column: Contents) -> bool:
+    """A header must say what else the column is. One that only has such a word in it does not."""
+    header, said = column.header, set(words(column.header)) - _BESIDE_A_NAME
+    if has_word(header, MEASUREMENTS | NOTES | _RESULTS) or _MEASURED.match(normalise(header)):
+        return True
+    if said and said <= TOTAL_WORDS | {"catch", "fish"}:  # the reader checks it against the run
+        return True
+    for role, matches in sheet.matching.matches.items():
+        least = Match.CLEAR if role_named(role).summing == "amount" else Match.EXACT
+        if matches.get(header, 0) >= least and role_named(role).summing != "count":
+            return True
+    # A label does not rise and fall with the fish, as counts do.
+    is_label = column.distinct <= len(column.column) / 3 or column.is_serial or column.is_counter
+    names_hauls = strength(header, "haul")[0] >= Match.CLEAR and column.known.min() > 0
+    return is_label and (said <= IDENTIFIERS or names_populations(column) or names_hauls)
+
+
 def _is_something_else(sheet: Sheet, column: Contents, run: Sequence[str]) -> bool:
     header = column.header
+    if header not in sheet.unused() or header in sheet.context.by or sheet.is_covariate(header):
+        return True
+    if column.numbers is None:  # a few counts with remarks among them are still counts
+        return column.is_dates or all(plain_number(cell) is None for cell in column.sample)
     whole_run = all(sheet.contents(h).is_whole or sheet.contents(h).is_empty for h in run)
     if not column.known.size or column.is_years or (whole_run and not column.is_counts):
         return True
-    if header not in sheet.unused() or header in sheet.context.by or sheet.is_covariate(header):
-        return True
-    has_role = any(own.get(header, 0) >= Match.CLEAR for own in sheet.matching.matches.values())
-    known_words = MEASUREMENTS | IDENTIFIERS | NOTES | TOTAL_WORDS | _RESULTS
-    if has_role or has_word(header, known_words) or names_populations(column):
-        return True
-    return _outnumbers(sheet, column, run)
+    return _header_explains(sheet, column) or _outnumbers(sheet, column, run)
 
 
 def _outnumbers(sheet: Sheet, column: Contents, run: Sequence[str]) -> bool:
-    """A total, an estimate or an area: it is as large as the whole run in nearly every row."""
+    """A total, an estimate or an area: in nearly every row, nothing in the run is larger."""
     parts = [own for header in run if (own := sheet.contents(header).numbers) is not None]
-    numbers, total = np.asarray(column.numbers), np.nansum(parts, axis=0)
-    telling = ~np.isnan(numbers) & (total > 0)
-    return bool(telling.any() and np.mean(numbers[telling] >= 0.999 * total[telling]) >= 0.9)
+    numbers, largest = np.asarray(column.numbers), np.nan_to_num(parts).max(axis=0, initial=0)
+    telling = ~np.isnan(numbers) & (largest > 0)
+    return bool(telling.any() and np.mean(numbers[telling] >= largest[telling]) >= 0.9)
 
 
 def _first_beside(sheet: Sheet, headers: Iterable[str], run: Sequence[str]) -> list[str]:

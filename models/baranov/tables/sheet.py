@@ -1,6 +1,7 @@
 """A DataFrame with a column for each role, and an account of the other columns."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -18,7 +19,7 @@ from baranov.tables.account import (
     account,
     column_advice,
 )
-from baranov.tables.arithmetic import UnknownColumn
+from baranov.tables.arithmetic import UnknownColumn, ticked
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned, without_mended
 from baranov.tables.headers import fold
@@ -42,6 +43,7 @@ class Context:
     by: tuple[str, ...] = ()
     together: pd.DataFrame | None = None  # the rows of all the kinds of fish in the same sample
     ranges: Mapping[str, Sequence[float]] = field(default_factory=dict)  # of the numeric columns
+    serials: tuple[str, ...] | None = None  # the columns that number fish, as 'Fish no.' may
 
 
 class Sheet(ColumnValues):
@@ -74,8 +76,23 @@ class Sheet(ColumnValues):
         self.covariates: dict[str, tuple[str, Array]] = {}  # by name, the header and the values
         self._used: set[str] = set()
         self.matching = Matching(self.headers, roles, self.contents, self._claimed, self.context.by)
+        self.serials = self._set_serials_aside()
         if not len(self.rows):
             self.refuse("there are no rows of data. Put the numbers under the header.")
+
+    def _set_serials_aside(self) -> tuple[str, ...]:
+        """'Fish number' may head a count or a fish's serial number. The whole table tells which."""
+        found = []
+        for role, matches in list(self.matching.matches.items()):
+            for header, match in matches.items():
+                if match == Match.EXACT or role_named(role).summing != "count":
+                    continue
+                known = self.context.serials
+                if self.contents(header).is_serial if known is None else header in known:
+                    self.matching.reject(role, header)
+                    found.append(header)
+        self.explained |= {h: "a serial number" for h in found if h not in self._claimed}
+        return tuple(found)
 
     def _included(self) -> pd.DataFrame:
         header = self._named["include"][0]
@@ -105,7 +122,8 @@ class Sheet(ColumnValues):
         """A table may be on its side if it is wider than it is long, and a role heads some row."""
         if not 0 < len(self.rows) < len(self.headers) - 1:
             return []
-        labels = tuple(map(label_of, self.frame.iloc[:, 0].tolist()))
+        cells = map(label_of, self.frame.iloc[:, 0].tolist())
+        labels = tuple(label for label in cells if len(label) > 1)  # a site may be called C
         named = roles_of(labels, tuple(self.all_roles)).values()
         if not any(match >= Match.CLEAR for own in named for match in own.values()):
             return []
@@ -140,7 +158,9 @@ class Sheet(ColumnValues):
                 self._claimed.update(column.headers if column.is_sum else ())
 
     def is_covariate(self, header: str) -> bool:
-        return any(header == own for own, _ in self.covariates.values())
+        """Whether a formula names the column itself, and not a role that it was matched to."""
+        named = (own for name, (own, _) in self.covariates.items() if name not in self.all_roles)
+        return header in named
 
     def is_given(self, role: str) -> bool:
         return role in self._given
@@ -198,12 +218,16 @@ class Sheet(ColumnValues):
             and (role_named(role).holds == "years" or not own.is_years)
             and not any(headers.get(own.header, 0) >= Match.CLEAR for headers in matches.values())
         ]
+        advice = [column_advice(role, h, f"If it is '{h}'") for h in free if len(free) <= _FEW]
+        if len(free) > 1 and len({re.sub(r"[\d.]", "", header) for header in free}) == 1:
+            parts = " + ".join(map(ticked, free))  # such as the returns at each age
+            advice.insert(0, column_advice(role, parts, "If it is the sum of those columns"))
         since = f", since '{wordy[0]}' has no numbers" if wordy else ""
         self.refuse(
             f"no column holds '{role}'{since}. "
             f"{columns_named(self.frame)} Rename one, or name it with --column {role}=HEADER (in "
             f"Python, columns={{'{role}': 'HEADER'}}).",
-            advice=[column_advice(role, h, f"If it is '{h}'") for h in free if len(free) <= _FEW],
+            advice=advice,
         )
 
     def header(self, role: str, first: bool = False) -> str:

@@ -20,7 +20,10 @@ DECLARATION = Declaration(
             "cpue",
             spellings="lpue 単位努力量あたり漁獲量",
             phrases=("cpue|lpue", "catch rate", "catch|landings per"),
-            allowed="per unit effort hour day night trap pot net hook boat haul tow set diver",
+            allowed=(
+                "per unit effort hour hours day days night trap traps pot pots net nets hook hooks "
+                "boat boats haul tow set diver 10 100 1000"
+            ),
             common=True,
         ),
         Role(

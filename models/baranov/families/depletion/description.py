@@ -8,7 +8,7 @@ from baranov.families.depletion.sites import LABEL
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.phrasing import counted, extent, unit_of
 from baranov.tables.headers import has_word, word_set
-from baranov.tables.kinds import names_the_fish
+from baranov.tables.kinds import names_a_visit, names_the_fish
 from baranov.tables.table import Table
 
 _SPECIES = word_set("species spp sp taxon taxa 魚種 種 種名")
@@ -27,27 +27,39 @@ def _by_pass(spec: DepletionSpec, table: Table) -> bool:
     return bool(spec.pooled) or table.by_pass
 
 
-def _kinds_and_sites(tables: Sequence[Table]) -> tuple[str, int]:
+def _distinct(tables: Sequence[Table], headers: list[str]) -> int:
+    return len({tuple(table.group.get(header) for header in headers) for table in tables})
+
+
+def _kinds(tables: Sequence[Table]) -> str:
     headers = [header for header in tables[0].group if names_the_fish(header)]
-    kinds = {tuple(table.group.get(header) for header in headers) for table in tables}
-    sites = {tuple(own for h, own in t.group.items() if h not in headers) for t in tables}
-    if len(kinds) == 1:
-        return "", len(tables)
     noun = "species" if all(has_word(header, _SPECIES) for header in headers) else "kinds"
-    return f" of {len(kinds)} {noun}", len(sites)
+    return f" of {count} {noun}" if (count := _distinct(tables, headers)) > 1 else ""
+
+
+def _sites(tables: Sequence[Table]) -> str:
+    headers = [header for header in tables[0].group if not names_the_fish(header)]
+    visits = _distinct(tables, headers) if _kinds(tables) else len(tables)
+    places = [header for header in headers if not names_a_visit(header)]
+    if places == headers:
+        return f"at {counted(visits, 'site')}"
+    if not places:
+        return f"on {counted(visits, 'visit')}"
+    sites = _distinct(tables, places)
+    return f"at {counted(sites, 'site')}" + (f" on {visits:,} visits" if visits > sites else "")
 
 
 def describe(spec: DepletionSpec, tables: Sequence[Table]) -> str:
-    first, (kinds, sites) = tables[0], _kinds_and_sites(tables)
+    first, sites = tables[0], _sites(tables)
     lengths = [int(np.count_nonzero(table["effort"])) for table in tables]
     if spec.pooled:
         lengths = [n for table in tables for n in np.unique(table[LABEL], return_counts=True)[1]]
-        sites = len({label for table in tables for label in table[LABEL]})
+        sites = f"at {extent(len(np.unique(table[LABEL])) for table in tables)} sites"
     if _by_pass(spec, first):
-        when = f"{extent(lengths)} passes at {counted(sites, 'site')}"
+        when = f"{extent(lengths)} passes {sites}"
     else:
         when = f"{extent(lengths)} periods"
-    text = f"{_catch(spec, tables)}{kinds}, in {when}"
+    text = f"{_catch(spec, tables)}{_kinds(tables)}, in {when}"
     effort = first.roles.get("effort")
     text += f", with the effort in '{effort}'" if effort else ", with equal effort"
     return text if "catch" in first.roles else f"{text}; each row is one fish"

@@ -1,5 +1,7 @@
 """Whether the rows of a long table are single fish, classes of fish, or whole catches."""
 
+import numpy as np
+
 from baranov.advice import Advice
 from baranov.errors import listing
 from baranov.families.depletion.periods import Times
@@ -44,17 +46,14 @@ def are_classes_of_fish(sheet: Sheet, times: Times) -> bool:
     return True
 
 
-def require_no_counts(sheet: Sheet, periods: Array) -> None:
+def require_no_counts(sheet: Sheet, periods: Array, could_be_sites: bool = False) -> None:
     """Refuses to count rows as fish beside a column that may well hold the counts.
 
     Its header may say so. Or no two rows share a period and every label, as single fish would.
     """
     if has_catch(sheet) or sheet.is_given("catch"):
         return
-    roles = sheet.matching.matches.values()
-    spare = [
-        c for c in sheet.spare() if not any(own.get(c.header, 0) > Match.HINT for own in roles)
-    ]
+    spare = [own for own in sheet.spare() if not _has_role(sheet, own.header, could_be_sites)]
     counts = [own for own in spare if could_be_counts(own) and not describes_single_fish(own)]
     labels = [own.codes for own in sheet.spare() if own not in counts and _is_label(sheet, own)]
     repeated = repeats(periods, *labels) > 0
@@ -65,12 +64,21 @@ def require_no_counts(sheet: Sheet, periods: Array) -> None:
         return
     advice = [column_advice("catch", h, f"If the catch is '{h}'") for h in headers[:_MOST_OFFERED]]
     if len(headers) > 1:
-        advice.insert(0, Advice("columns", {"each": headers}, "To fit each of them"))
+        advice.insert(0, Advice("columns", {"each": headers}, "If they are kinds of fish"))
+    if len(headers) > 1 and could_be_sites:
+        advice.insert(0, column_advice("catch", headers, "If they are the passes at each site"))
     sheet.refuse(
         f"no column is headed as the catch, but {listing(map(repr, headers))} could hold counts, "
         "so the rows are not taken as single fish. Head the counts 'catch'.",
         advice=[*advice, *[column_advice("catch", "", "If each row is one fish")] * repeated],
     )
+
+
+def _has_role(sheet: Sheet, header: str, could_be_a_pass: bool) -> bool:
+    roles = (
+        role for role, own in sheet.matching.matches.items() if own.get(header, 0) > Match.HINT
+    )
+    return any(role != "period" or not could_be_a_pass for role in roles)
 
 
 def _is_label(sheet: Sheet, column: Contents) -> bool:
@@ -81,6 +89,7 @@ def _is_label(sheet: Sheet, column: Contents) -> bool:
 def count_rows_as_fish(sheet: Sheet, times: Times | None) -> None:
     """In a table with no catch column. Refuses it, unless each row can be taken as one fish."""
     if times is None:
+        require_no_counts(sheet, np.arange(len(sheet.rows)), could_be_sites=True)
         sheet.header("catch")
     # A group may have one fish to each pass, so those are judged on the whole table.
     elif not (times.are_passes and sheet.context.by):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from baranov.families.depletion.fish_rows import has_catch, holds_lengths, require_no_counts
-from baranov.families.depletion.passes import pass_series
+from baranov.families.depletion.passes import pass_series, require_whole_catches
 from baranov.families.depletion.periods import holds_passes, period_columns
 from baranov.families.depletion.rates import use_catch_rate
 from baranov.tables.contents import Contents
@@ -27,7 +27,8 @@ def is_by_pass(sheet: Sheet) -> bool:
 
 def site_columns(sheet: Sheet, by: list[str]) -> list[str]:
     """The columns that tell apart the sites of a long table of passes, as rows do in a wide one."""
-    if pass_series(sheet):
+    if series := pass_series(sheet):
+        require_whole_catches(sheet, [header for run in series for header in run], by)
         return []
     if (passes := pass_column(sheet)) is not None:
         use_catch_rate(sheet)

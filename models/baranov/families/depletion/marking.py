@@ -9,9 +9,7 @@ from baranov.tables.sheet import Sheet
 
 _MOST_ROWS = 5000
 # Under another header, Chapman or Petersen may be a person.
-_METHOD = re.compile(
-    "method|design|type|protocol|model|estimat|方法"
-)  # elsewhere, Chapman is a name
+_METHOD = re.compile("method|design|type|protocol|model|estimat|方法")
 _MARKING = re.compile(
     r"(mark|capture)\w*\W*(and\W*)?recap|^(petersen|lincoln.petersen|chapman|schnabel|c?m\W?r)$|標識再捕"
 )

@@ -1,6 +1,6 @@
 """Wide tables of removals: a row for each site, and a column for each pass."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from baranov.errors import listing
 from baranov.families.depletion.area import AREA, read_area
 from baranov.lazy import Array
 from baranov.tables.account import SITE, UNEXPLAINED, column_advice
+from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.headers import (
     besides_the_pass,
@@ -19,7 +20,9 @@ from baranov.tables.headers import (
     pass_number,
     words,
 )
+from baranov.tables.kinds import are_traits, describes_single_fish
 from baranov.tables.labels import label_of
+from baranov.tables.repeats import by_advice, repeats, sum_advice
 from baranov.tables.runs import TOTAL_WORDS, adjoining, is_their_total
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
@@ -78,7 +81,10 @@ def _with_later_passes(sheet: Sheet, run: list[str]) -> list[str]:
 
 
 def _require_whole_run(sheet: Sheet, run: list[str]) -> None:
-    if beside := adjoining(sheet, run, before=False):
+    # The catch, or an estimate headed like one, is asked about apart.
+    if beside := [
+        h for h in adjoining(sheet, run, before=False) if h not in sheet.matches("catch")
+    ]:
         sheet.refuse(
             f"'{beside[0]}' adjoins the passes and holds counts, so it could be one of them. Head "
             "it like them, or move it away.",
@@ -86,6 +92,33 @@ def _require_whole_run(sheet: Sheet, run: list[str]) -> None:
                 column_advice("catch", [*run, beside[0]], "If it is the last pass"),
                 column_advice("catch", run, "If it is not a pass"),
             ],
+        )
+
+
+def _refuse_traits_apart(sheet: Sheet, series: list[list[str]]) -> None:
+    sums = [" + ".join(map(ticked, headers)) for headers in zip(*series, strict=False)]
+    kinds = listing(repr(besides_the_pass(run[0])) for run in series)
+    sheet.refuse(
+        f"{kinds} have passes of their own, but describe single fish of one population. Add them "
+        "up, or choose one.",
+        advice=[column_advice("catch", sums, "To add them"), *each_as_catch(series)],
+    )
+
+
+def require_whole_catches(sheet: Sheet, passes: list[str], by: Sequence[str]) -> None:
+    """Refuses a wide table in which a site has a row for each sex, size or fate."""
+    columns = [own for own in map(sheet.contents, sheet.headers) if own.header not in passes]
+    traits = [c for c in columns if c.numbers is None and describes_single_fish(c)]
+    traits = [c for c in traits if c.header not in by and not sheet.is_covariate(c.header)]
+    if not traits:
+        return
+    naming = [h for h in _site_headers(sheet, passes)[1] if sheet.contents(h) not in traits]
+    sites = [np.zeros(len(sheet.rows)), *(sheet.contents(h).codes for h in [*naming, *by])]
+    if headers := [c.header for c in traits if repeats(*sites, c.codes) < repeats(*sites)]:
+        sheet.refuse(
+            f"a site has a row for each {listing(map(repr, headers))}, which describes single "
+            "fish of one population. Add those rows up.",
+            advice=[sum_advice(headers), by_advice(headers)],
         )
 
 
@@ -104,6 +137,8 @@ def pass_series(sheet: Sheet) -> list[list[str]]:
     if len(found) > 1 and (plain or not named):
         problem = "more than one set of columns could be the passes. Choose one."
         sheet.refuse(problem, advice=each_as_catch(found))
+    if len(found) > 1 and are_traits(besides_the_pass(run[0]) for run in found):
+        _refuse_traits_apart(sheet, found)
     if len(found) == 1:
         found = [_with_later_passes(sheet, found[0])]
     if not (sheet.context.by or "site" in sheet.frame.attrs):  # else the whole has been looked at
@@ -232,7 +267,11 @@ def _efforts(sheet: Sheet, passes: list[str], made: int) -> Array:
 
 def query_efforts(sheet: Sheet, passes: list[str], made: int) -> None:
     sheet.notes.append("No columns give the effort of each pass, so it is taken as equal.")
-    for stem, headers in _unused_series(sheet).items() if not sheet.is_given("effort") else ():
+    if sheet.is_given("effort"):
+        return
+    for stem, headers in _unused_series(sheet).items():
+        if besides_the_pass(passes[0]) and names_a_pass(stem) and not _effort_match(stem):
+            continue  # the passes of another kind of fish
         each = [sheet.contents(header).known for header in headers[:made]]
         one_a_pass = len(headers) == len(passes) and all(own.size and own.min() > 0 for own in each)
         if one_a_pass and MEASUREMENTS.isdisjoint(stem) and np.ptp([own.mean() for own in each]):

@@ -1,7 +1,8 @@
 """Effort from a catch and its rate; or the catch from an effort and its rate."""
 
-from baranov.tables.account import column_advice
+from baranov.tables.account import column_advice, where_advice
 from baranov.tables.arithmetic import ticked
+from baranov.tables.headers import words
 from baranov.tables.sheet import Sheet
 from baranov.tables.vocabulary import Match, strength
 
@@ -30,10 +31,36 @@ def use_catch_rate(sheet: Sheet) -> None:
         return
     has_catch = sheet.has("catch") or bool(sheet.matching.candidates("catch", Match.LOOSE))
     if has_catch and not (sheet.is_given("effort") or sheet.has("effort")):
-        role, known, sign = "effort", "catch", "/"
+        _effort_from_rate(sheet, sheet.header("catch"), sheet.header("cpue"))
     elif sheet.has("effort") and _is_vacant(sheet, "catch"):
-        role, known, sign = "catch", "effort", "*"
-    else:
-        return
-    sheet.give(role, f"`{sheet.header(known)}` {sign} `{sheet.header('cpue')}`")
-    sheet.notes.append(f"The {role} is worked out as {sheet.matches(role)[0]}.")
+        _catch_from_rate(sheet, sheet.header("effort"), sheet.header("cpue"))
+
+
+def _effort_from_rate(sheet: Sheet, catch: str, rate: str) -> None:
+    """The rate's unit only scales the effort, which leaves N as it is."""
+    if (none := sheet.values(rate) == 0).any():
+        sheet.refuse(
+            "a rate of 0 does not tell the effort. Give the effort in a column of its own.",
+            int(none.argmax()),
+            rate,
+            [where_advice(rate, "> 0", "To leave out such periods")],
+        )
+    sheet.give("effort", f"`{catch}` / `{rate}`")
+    sheet.notes.append(f"The effort is worked out as {catch} / {rate}.")
+
+
+def _catch_from_rate(sheet: Sheet, effort: str, rate: str) -> None:
+    """Here the units do matter: a rate per 100 traps would make N 100 times too large."""
+    if units := next((word for word in words(rate, True) if word in ("10", "100", "1000")), ""):
+        product = f"{ticked(effort)} * {ticked(rate)} / {units}"
+        sheet.refuse(
+            f"no column holds 'catch', and '{rate}' is not for one unit of effort. Add the catch.",
+            advice=[column_advice("catch", product, f"If it is for {units} of '{effort}'")],
+        )
+    if not sheet.is_given("cpue"):
+        sheet.warn(
+            f"The catch is worked out as '{effort}' times '{rate}', so the rate must be for one "
+            "unit of that effort. If it is not, give the catch by arithmetic, with the factor.",
+            column_advice("cpue", rate, "If it is"),
+        )
+    sheet.give("catch", f"`{effort}` * `{rate}`")

@@ -18,6 +18,7 @@ from baranov.families.depletion.passes import (
     query_passes,
     refuse_hole,
     refuse_missing_effort,
+    require_whole_catches,
     site_labels,
 )
 from baranov.families.depletion.rates import use_catch_rate
@@ -64,6 +65,7 @@ def _wide(sheet: Sheet, series: list[list[str]]) -> Table:
         problem = "several kinds of fish have passes of their own. Choose one."
         sheet.refuse(problem, advice=each_as_catch(series))
     (headers,) = series
+    require_whole_catches(sheet, headers, sheet.context.by)
     sheet.assign("catch", headers)
     query_passes(sheet, headers)
     catch = np.column_stack([sheet.counts("catch", header) for header in headers])

@@ -13,7 +13,8 @@ from baranov.families.depletion.rates import use_catch_rate
 from baranov.families.depletion.sites import Sites
 from baranov.families.family import Spec
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, column_advice
+from baranov.tables.account import UNEXPLAINED, Vacancy, column_advice
+from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.headers import has_word, pass_number, word_set, words
 from baranov.tables.kinds import could_be_counts, speaks_of_counts
@@ -22,6 +23,8 @@ from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.vocabulary import strength
 
+_GEAR = word_set("nets traps pots hooks boats vessels ships")
+_HOURS = word_set("hours hrs minutes mins soak duration")
 _CLOCK = word_set("start begin began end stop finish clock 開始 終了")
 
 
@@ -85,9 +88,26 @@ def vacancies(sheet: Sheet, times: Times | None, timed: bool) -> list[Vacancy]:
     return found
 
 
+def _query_time_fished(sheet: Sheet, effort: str) -> None:
+    """A number of boats or traps is the effort only if each fished for as long."""
+    if sheet.is_given("effort") or not has_word(effort, _GEAR) or has_word(effort, _HOURS):
+        return
+    for own in sheet.spare():
+        if has_word(own.header, _HOURS) and own.is_positive and not own.is_constant:
+            product = f"{ticked(effort)} * {ticked(own.header)}"
+            sheet.explained[own.header] = UNEXPLAINED
+            sheet.warn(
+                f"'{effort}' is taken for the effort, though '{own.header}' varies too.",
+                column_advice("effort", product, "If the effort is their product"),
+                column_advice("effort", effort, "If not"),
+            )
+
+
 def _effort(sheet: Sheet) -> Array:
     if sheet.has("effort"):
-        return sheet.numbers("effort")
+        effort = sheet.numbers("effort")
+        _query_time_fished(sheet, sheet.roles["effort"])
+        return effort
     sheet.notes.append("There is no effort column, so effort is taken as equal.")
     return np.ones(len(sheet.rows))
 

@@ -11,17 +11,18 @@ from baranov.lazy import Array
 from baranov.tables.account import column_advice
 from baranov.tables.headers import fold, has_word, normalise, word_set, words
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match
+from baranov.tables.vocabulary import Match, strength
 
 BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
-_AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec) (\d)$")
+_AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec|\w+ at) (\d)$")
 # What an assessment's summary gives beside the stock and the recruits, by calendar year.
 _FISHING_MORTALITY = re.compile(
     r"(mean|avg|average)?f(bar|mean|ages?|full)?\d*|fishing(mort|press).*|漁獲係数"
 )
-_BIOMASS = re.compile(r"tsb|tb|(t|tot|total|totalstock)bio(m|mass)?|資源量")
-_LANDINGS = re.compile(r"(total)?(landings?|catch(es)?|yield|discards)|漁獲量")
+_BIOMASS = re.compile(r"(tsb|tb|(t|tot|total|totalstock|summary)?bio(m|mass)?)(age)?\d*|資源量")
+_LANDINGS = re.compile(r"(total)?(landings?|catch(es)?|yield|discards|tc|tl|er)|漁獲量")
 _SPAWNING_BIOMASS = re.compile(r"ssb|spawning(stock)?biomass|stocksize|親魚量")
+_RUN = word_set("run")
 _CATCH = re.compile("catch|harvest|land|漁獲")
 
 
@@ -53,6 +54,17 @@ def _signs_of_an_assessment(sheet: Sheet) -> list[str]:
     return [header for header in signs if sheet.contents(header).known.size]
 
 
+def _needs_no_naming(sheet: Sheet, role: str) -> bool:
+    header = sheet.roles.get(role, "")
+    is_taken = strength(header, role)[0] >= Match.HINT and not has_word(header, _RUN)
+    return is_taken and header not in sheet.derived
+
+
+def _is_confirmed(sheet: Sheet, role: str) -> bool:
+    """Naming a column vouches for its pairing, unless it had to be named in any case."""
+    return sheet.is_given(role) and _needs_no_naming(sheet, role)
+
+
 def query_lag(sheet: Sheet, lag: int) -> None:
     header, stated = sheet.roles["recruits"], _stated_age(sheet)
     if stated and lag and stated[0] != lag:
@@ -68,15 +80,26 @@ def query_lag(sheet: Sheet, lag: int) -> None:
             "which lists recruits in the year that they enter the stock"
         )
         lagged = Advice("lag", 1, "To give their age then", placeholder="AGE")
+    elif not stated and has_word(header, _RUN) and "year" in sheet.roles:
+        doubt = (
+            "a year's run is made of the young of earlier years. Give the recruits by brood year"
+        )
+        lagged = Advice("lag", 1, "If all return at one age", placeholder="AGE")
     else:
         return
-    if sheet.is_given("recruits"):
+    if _is_confirmed(sheet, "recruits") or _is_confirmed(sheet, "year"):
         sheet.notes.append(f"'{header}' is paired with the stock in its own row; see --lag.")
     else:
+        role = (
+            "year"
+            if sheet.is_given("recruits") or not _needs_no_naming(sheet, "recruits")
+            else "recruits"
+        )
+        reason = "If each row's recruits are its own stock's young"
         sheet.warn(
             f"'{header}' is paired with the stock in its own row, though {doubt}.",
             lagged,
-            column_advice("recruits", header, "If each row's recruits are its own stock's young"),
+            *([column_advice(role, sheet.roles[role], reason)] if role in sheet.roles else []),
         )
 
 

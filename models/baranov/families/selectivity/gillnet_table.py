@@ -26,7 +26,7 @@ from baranov.lazy import Array
 from baranov.tables.account import UNEXPLAINED, Vacancy, agree, column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes, joined_codes
-from baranov.tables.headers import has_word, number_in, word_set
+from baranov.tables.headers import has_word, number_in, word_set, words
 from baranov.tables.labels import label_of
 from baranov.tables.runs import adjoining
 from baranov.tables.sheet import Sheet
@@ -43,7 +43,8 @@ def _mesh_headers(sheet: Sheet) -> list[str]:
 
 
 def is_gillnet(sheet: Sheet) -> bool:
-    if any(sheet.has(role) for role in (*COVERED, *PAIRED, *GEARS)) or compartment_header(sheet):
+    nets = sum(sheet.has(role) for role in (*COVERED, *PAIRED, *GEARS))
+    if nets > (len(_mesh_headers(sheet)) > 2) or compartment_header(sheet):
         return False
     return sheet.has("mesh") or len(_mesh_headers(sheet)) > 1
 
@@ -103,6 +104,10 @@ def _sizes(sheet: Sheet, mesh_sizes: tuple[float, ...]) -> tuple[list[str], list
             "each count column must be headed by its own mesh size, like M102. Rename them.",
             advice=[_sizes_advice(len(headers))],
         )
+    units = {word[:2] for header in headers for word in words(header, True) if word in _UNITS}
+    if len(units) > 1:
+        problem = "the meshes are in different units. Head them all in one."
+        sheet.refuse(problem, advice=[_sizes_advice(len(headers))])
     if are_numbered(np.array(meshes)) and not has_word(headers[0], _UNITS):
         _ask_for_sizes(sheet, "the count columns are numbered", len(meshes))
     return headers, meshes
@@ -289,10 +294,10 @@ def _long(sheet: Sheet, length: Array, is_open: Array, mesh_sizes: tuple[float, 
 
 def check_gillnet(sheet: Sheet, mesh_sizes: tuple[float, ...]) -> Table:
     length, is_open = read_lengths(sheet, above=True)
-    wide = len(_mesh_headers(sheet)) > 1
-    long = sheet.has("mesh") and not (
-        wide and (mesh_sizes or sheet.matches("mesh")[0] in _mesh_headers(sheet))
-    )
+    headers = _mesh_headers(sheet)
+    long = sheet.has("mesh") and len(headers) < 3
+    if long and len(headers) == 2:
+        long = not (mesh_sizes or sheet.matches("mesh")[0] in headers)
     columns, rows, vacancies = (_long if long else _wide)(sheet, length, is_open, mesh_sizes)
     meshes = np.unique(columns["mesh"])
     sheet.notes.append(f"The mesh sizes are {listing((f'{mesh:g}' for mesh in meshes), 20)}.")

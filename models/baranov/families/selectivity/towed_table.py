@@ -14,6 +14,7 @@ from baranov.families.selectivity.compartments import (
     compartment_header,
     could_name_gears,
     counts_by_compartment,
+    fractions_by_compartment,
 )
 from baranov.families.selectivity.rows import (
     COVERED,
@@ -30,12 +31,15 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, column_advice, where_advice
+from baranov.tables.account import NO_ROLE, UNEXPLAINED, Vacancy, column_advice, where_advice
+from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes
 from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
 from baranov.tables.labels import label_of
 from baranov.tables.lookup import columns_named
+from baranov.tables.repeats import follows_from
+from baranov.tables.runs import adjoining
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.tallies import with_blanks_as_zeros
@@ -71,7 +75,7 @@ def _advice_on_nets(sheet: Sheet) -> list[Advice]:
     for own in could_name_gears(sheet)[:3]:
         header, labels = own.header, sorted(map(label_of, own.sample))
         if own.distinct == 2:
-            advice.append(column_advice("compartment", header, f"If '{header}' names two gears"))
+            advice.append(column_advice("compartment", header, f"If '{header}' names the two nets"))
         elif has_word(header, GEAR_WORDS):
             reason = f"To compare two of the gears in '{header}', such as the first two"
             advice.append(where_advice(header, f"in {tuple(labels[:2])}", reason))
@@ -238,6 +242,31 @@ def _sampling_vacancies(
     return vacancies
 
 
+def _counts_beside(sheet: Sheet, pair: tuple[str, ...]) -> list[str]:
+    headers = [sheet.roles[side] for side in pair]
+    if any(sheet.is_given(side) for side in pair) or not set(headers) <= set(sheet.headers):
+        return []
+    hauls = [sheet.contents(header) for header in sheet.matches("haul")]
+    beside = map(sheet.contents, adjoining(sheet, headers))
+    by_length = [own for own in beside if not any(follows_from(own, haul) for haul in hauls)]
+    return [own.header for own in by_length if own.distinct > 2]
+
+
+def _query_third_net(sheet: Sheet, table: Table, beside: list[str], pair: tuple[str, ...]) -> None:
+    """A second cover, or a grid's outlet, holds fish that the test net did not keep."""
+    for other in beside:
+        role, header = pair[1], sheet.roles[pair[1]]
+        if table.unused[other] == NO_ROLE:
+            table.unused[other] = UNEXPLAINED
+            sheet.warn(
+                f"'{other}' is not used, but could count the fish in another net.",
+                column_advice(
+                    role, f"{ticked(header)} + {ticked(other)}", f"To add it to '{header}'"
+                ),
+                column_advice(role, header, "If not"),
+            )
+
+
 def check_towed(sheet: Sheet, comparing: bool) -> Table:
     length, is_open = read_lengths(sheet)
     design = {"length": length}
@@ -265,6 +294,8 @@ def check_towed(sheet: Sheet, comparing: bool) -> Table:
             "Leave out --curve."
         )
     fractions = _fractions(sheet, tuple(counts))
+    if compartment:
+        fractions = fractions_by_compartment(sheet, fractions, counts, design)
     design |= fractions
     blank = np.isnan(sum(counts.values())).any() and not compartment
     advice = "If an empty count is no fish, write 0." if blank else ""
@@ -281,7 +312,9 @@ def check_towed(sheet: Sheet, comparing: bool) -> Table:
         *group_vacancies(keys, not single),
         *([count_vacancy()] if single else []),
     ]
+    beside = [] if compartment else _counts_beside(sheet, tuple(counts))
     table = sheet.table(columns, rows, vacancies)
+    _query_third_net(sheet, table, beside, tuple(counts))
     table = table.take(sum(table[side] for side in counts) > 0)  # an empty class says nothing
     sheet.require_rows(len(np.unique(table["length"])), 3, "length classes with fish")
     return table

@@ -8,7 +8,7 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.tagging.tag_rows import number_of_rows, refuse_live_recaptures
 from baranov.lazy import Array
-from baranov.tables.account import agree, column_advice
+from baranov.tables.account import UNEXPLAINED, agree, column_advice
 from baranov.tables.covariates import joined_codes
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import number_in
@@ -27,8 +27,7 @@ Cells = tuple[dict[str, Array], Array]  # the columns, and the sheet's row for e
 
 
 def _year_headers(sheet: Sheet) -> list[str]:
-    headers = sheet.several("recoveries") if sheet.has("release_year") else []
-    numbered = [header for header in headers if number_in(header) is not None]
+    numbered = [header for header in sheet.several("recoveries") if number_in(header) is not None]
     return numbered or [header for header in sheet.headers if number_in(header) is not None]
 
 
@@ -50,7 +49,8 @@ def is_matrix(sheet: Sheet) -> bool:
     if len(years) < 2:
         return False
     counted = any(header not in years for header in sheet.matches("recoveries"))
-    return sheet.has("release_year") or not (counted or time_role(sheet))
+    listed = len(sheet.several("recoveries")) > 2 and not counted
+    return sheet.has("release_year") or listed or not (counted or time_role(sheet))
 
 
 def _years(sheet: Sheet, role: str, header: str = "") -> Array:
@@ -96,6 +96,18 @@ def _released(sheet: Sheet, recovered: Array) -> Array:
     return sheet.counts("released")
 
 
+def _query_m_array(sheet: Sheet, in_year_of_release: Array) -> None:
+    if "never_recovered" in sheet.roles and not (in_year_of_release > 0).any():
+        sheet.warn(
+            "No tag came back in the year of its release, as in an m-array of live recaptures. "
+            "Baranov does not fit that design: these are taken as dead recoveries."
+        )
+    for header in sheet.matches("never_recovered"):
+        if header in sheet.unused():  # else it would have been explained as adding up
+            sheet.explained[header] = UNEXPLAINED
+            sheet.warn(f"The recoveries and '{header}' do not add up to the number released.")
+
+
 def _wide(sheet: Sheet) -> Cells:
     """Before a release, a cell may hold nothing, 0 or -1."""
     headers = _year_headers(sheet)
@@ -107,6 +119,12 @@ def _wide(sheet: Sheet) -> Cells:
         )
     if all(set(sheet.contents(h).known) <= {0, 1} for h in headers) and not sheet.has("released"):
         refuse_live_recaptures(sheet, "columns of 0 and 1 for each occasion are", None, "")
+    if pooled := [header for header in headers if re.search(r"[+>≥]|以降", header)]:
+        others = [header for header in headers if header not in pooled]
+        sheet.refuse(
+            f"'{pooled[0]}' pools several years. Give each year its own column.",
+            advice=[column_advice("recoveries", others, "To count its tags as never recovered")],
+        )
     sheet.assign("recoveries", headers)
     plain = [h for h in sheet.unused() if strength(h, "year")[0] >= Match.CLEAR]
     unnamed = not sheet.has("release_year") and len(plain) == 1
@@ -131,6 +149,7 @@ def _wide(sheet: Sheet) -> Cells:
             agree(own.numbers, total) or agree(own.numbers, released - total)
         ):
             sheet.explained[own.header] = "a total that adds up"
+    _query_m_array(sheet, cells[years == cohort[:, None]])
     if not sheet.is_given("recoveries") and (beside := adjoining(sheet, headers)):
         sheet.refuse(
             f"'{beside[0]}' adjoins the years of recovery, and could be one. If it is, head it "

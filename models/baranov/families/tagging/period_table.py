@@ -31,7 +31,7 @@ from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count
 
 
 def has_two_groups(sheet: Sheet) -> bool:
-    return bool(sheet.several("recoveries")) or sheet.has("recoveries2")
+    return sheet.has("recoveries2") or (bool(sheet.several("recoveries")) and not is_matrix(sheet))
 
 
 def _release_dates(sheet: Sheet) -> int:
