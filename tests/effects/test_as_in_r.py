@@ -244,3 +244,17 @@ def test_a_saved_result_keeps_the_coding_that_it_was_fitted_with(right, columns,
         found = fit.predict(stock=DATA["spawners"][0], **first)
         assert found["estimate"][0] == pytest.approx(recruits[0], rel=1e-4)
         assert name in repr(fit) and fit.plot() and fit.plot("effect", "x")
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    ("right", "said"),
+    [
+        ("poly(x, 2, raw=TRUE)", "write x + I(x^2)"),
+        ("poly(x, z, degree=2)", "poly takes one column"),
+        ("a + x %in% a", "no %in%"),
+    ],
+)
+def test_r_s_other_spellings_are_refused_by_name(right, said):
+    with pytest.raises(bv.InputError, match=re.escape(said)):
+        fitted(right)

@@ -126,7 +126,7 @@ def test_the_advice_on_an_unknown_header_joins_it_or_leaves_it_out():
 
 
 def test_columns_that_are_provably_no_ages_pass_in_silence():
-    table = down(CATCH).assign(whole=CATCH.sum().to_numpy(), area=27, effort=np.arange(12.0) ** 2)
+    table = down(CATCH).assign(whole=CATCH.sum().to_numpy(), area=27)
     table.insert(0, "X", range(1, 13))
     found = reading(table)
     assert (numbers_of(found), found.warnings) == (numbers_of(reading()), [])

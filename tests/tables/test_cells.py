@@ -212,11 +212,11 @@ def test_cells_beside_the_table_are_passed_over(write):
     assert "Cells beside the table were passed over: rows 3 and 6." in frame.attrs["notes"]
 
 
-def test_a_row_that_was_split_is_refused_wherever_it_ends():
+def test_a_row_that_was_split_is_refused_in_text_and_doubted_in_a_workbook():
     with pytest.raises(bv.InputError, match="row 3: 6 cells are under 4 headers"):
         read("catch,effort,note,crew\n946,15,a,b\n1,036,1,200,,b\n811,15,a,b\n619,14,a,b\n")
-    with pytest.raises(bv.InputError, match="row 3: 4 cells are under 3 headers"):
-        read(as_xlsx([HEADER, VALUES[0], [2, 1, 36, 17], *VALUES[2:]]))
+    frame = read(as_xlsx([HEADER, VALUES[0], [2, 1, 36, 17], *VALUES[2:]]))
+    assert "slipped from its column: row 3" in frame.attrs["warnings"][0]
 
 
 def test_many_quoted_thousands_settle_the_mark():
@@ -256,7 +256,17 @@ def test_advice_on_doubted_rows_is_offered_and_settles_the_doubt():
 
 
 def test_only_sheets_that_read_are_offered():
-    content = xlsx(one=[HEADER, *VALUES], split=[HEADER, *VALUES, [5, 1, 36, 17]])
+    content = xlsx(one=[HEADER, *VALUES], split=[HEADER, *VALUES, HEADER, *VALUES])
     with pytest.raises(bv.InputError, match=r"read_table\(..., sheet='one'\)") as caught:
         read(content)
     assert [own.value for own in offered_advice(caught.value.args[0])] == ["one"]
+
+
+def test_cells_right_beside_a_workbook_s_table_are_strays_if_few_and_else_a_column():
+    rows = [[period, 100 - period, 7] for period in range(1, 11)]
+    remarked = [[*row, "revised"] if row[0] in (2, 5) else row for row in rows]
+    frame = bv.read_table(io.BytesIO(as_xlsx([HEADER, *remarked, ["", "", "", 12]])))
+    assert frame.to_numpy().tolist() == rows
+    assert "Cells beside the table were passed over: rows 3, 6 and 12." in frame.attrs["notes"]
+    frame = bv.read_table(io.BytesIO(as_xlsx([HEADER, *([*row, row[1] * 2] for row in rows)])))
+    assert frame["column 4"].tolist() == [row[1] * 2 for row in rows]

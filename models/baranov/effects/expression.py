@@ -113,7 +113,22 @@ def _converted(tree: Any, depth: int = 0) -> Node:
     if function not in (*ARITHMETIC, *SPECIAL, "c"):
         allowed = listing([*ARITHMETIC, *SPECIAL], 30)
         raise InputError(f"'{function}' is not a function of formulas. Those are {allowed}.")
-    return Node("call", function, tuple(map(inner, tree.args)))
+    node = Node("call", function, tuple(map(inner, tree.args)))
+    if node.calls("poly"):
+        _require_plain_polynomial(node)
+    return node
+
+
+def _require_plain_polynomial(node: Node) -> None:
+    for part in node.parts[1:]:
+        if (part.kind, part.value) == ("keyword", "raw"):
+            x = node.parts[0]
+            raise InputError(f"poly takes no 'raw'. For raw powers, write {x} + I({x}^2).")
+        if part.kind != "keyword" and any(part.names()):
+            raise InputError(
+                f"poly takes one column, and '{node}' has more. Write out the terms, as in "
+                "x * z + I(x^2) + I(z^2)."
+            )
 
 
 def _in_full(number: re.Match[str]) -> str:
@@ -127,6 +142,8 @@ def _tokens(text: str) -> list[Any]:
     from formulae.scanner import Scanner
 
     pieces = _QUOTED.split(text)
+    if any("%in%" in piece for piece in pieces[::2]):
+        raise InputError("Formulas have no %in%. For x within a, write a:x, or a / x for a + a:x.")
     for old, new in (("^", "**"), ("[", "c("), ("]", ")")):
         pieces[::2] = [piece.replace(old, new) for piece in pieces[::2]]
     pieces[::2] = [_NUMBER.sub(_in_full, piece) for piece in pieces[::2]]

@@ -1,11 +1,13 @@
 """Finds the table, or the tables side by side, among a sheet's cells; and stacks like tables."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from baranov.advice import Advice, Complaint, complaint_of
 from baranov.errors import InputError, listing, rows_named
 from baranov.tables.beside import without_strays
+from baranov.tables.cells import plain_number
 from baranov.tables.grid import Grid, Row, filled, is_value, padded
 from baranov.tables.header_rows import Header, find_header, header_at, looks_like_data
 from baranov.tables.headers import fold
@@ -13,6 +15,8 @@ from baranov.tables.labels import label_of
 from baranov.tables.limits import MOST_CELLS, Size, require_within
 from baranov.tables.margins import sort_rows
 from baranov.tables.unread import Unread
+
+_FEW_STRAYS = 3
 
 
 @dataclass
@@ -54,20 +58,56 @@ def _doubted(rows: list[int], doubt: str) -> Complaint:
     return Complaint(doubt.format(rows_named(rows)), Advice("where", condition, reason))
 
 
+def _width_of_data(rows: list[Row], width: int) -> int:
+    """With the columns past the headers that hold more than a few stray cells."""
+    counts = Counter(c for _, cells in rows for c in range(width, len(cells)) if cells[c] != "")
+    few = min(max(_FEW_STRAYS, len(rows) / 5), len(rows) / 2)
+    return max((column + 1 for column, count in counts.items() if count > few), default=width)
+
+
+def _pushed(rows: list[Row], width: int) -> list[int]:
+    """The rows with a number just past the headers, and a cell that does not suit its column."""
+    even = [padded(cells, width) for _, cells in rows if not filled(cells[width:])]
+    ranges = {}
+    for column, cells in enumerate(zip(*even, strict=True)):
+        if None not in (numbers := [plain_number(cell) for cell in cells]):
+            sizes = [abs(number or 0) for number in numbers]
+            ranges[column] = min(sizes) / 2, max(sizes) * 2
+
+    def slipped(cells: list[Any]) -> bool:
+        if len(cells) <= width or plain_number(cells[width]) is None or not filled(cells[:width]):
+            return False
+        sizes = [abs(plain_number(cell) or 0) for cell in cells]
+        return any(not least <= sizes[c] <= most for c, (least, most) in ranges.items())
+
+    return [number for number, cells in rows if slipped(cells)]
+
+
 def _one_table(grid: Grid, header: Header, source: str) -> Layout:
     above, below = grid.rows[: header.top], grid.rows[header.body :]
     width = len(header.cells) or max(len(cells) for _, cells in below[:20])
-    require_within(source, width * len(below), MOST_CELLS, "cells")
     below, strays = without_strays(header.cells, below, is_text=not grid.name)
+    if grid.name:  # a workbook has no separator that could have split a number
+        width = _width_of_data(below, width)
+    require_within(source, width * len(below), MOST_CELLS, "cells")
     headers = [
         " ".join(label_of(cell).split()) or f"column {position + 1}"
         for position, cell in enumerate(padded(header.cells, width))
     ]
     rows = sort_rows(below, headers)
+    pushed = []
+    if grid.name and (wide := [number for number, cells in rows.body if filled(cells[width:])]):
+        strays, pushed = sorted({*strays, *wide}), _pushed(rows.body, width)
+        rows.body = [
+            (number, cells[:width]) for number, cells in rows.body if filled(cells[:width])
+        ]
     _require_even(rows.body, header.cells, width, grid, source)
     layout = Layout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
     if strays:
         layout.notes.append(f"Cells beside the table were passed over: {rows_named(strays)}.")
+    if pushed:
+        doubt = "Fitted, though a number past the last header may have slipped from its column: {}."
+        layout.warnings.append(_doubted(pushed, doubt))
     if unread := [cell.cell for cell in header.cells if isinstance(cell, Unread)]:
         layout.warnings.append(
             f"A header is an error, or a formula with no stored value: {listing(unread)}. Open the "

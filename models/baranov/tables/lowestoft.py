@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -79,7 +79,7 @@ def _opens_a_survey(lines: list[_Line]) -> bool:
     """With its name, years, season and ages."""
     if len(lines) < 4 or len(lines[2].numbers) != 4:
         return False
-    return bool(_years(lines[1]) and _span(lines[3].numbers[:2], -1, 200))
+    return bool(_years(lines[1]) and _span(sorted(lines[3].numbers[:2]), -1, 200))
 
 
 def _is_surveys(lines: list[_Line]) -> bool:
@@ -100,6 +100,29 @@ def _cell(number: float) -> str:
     return "" if number == -1 or math.isnan(number) else repr(number)
 
 
+def _counts_up(numbers: Sequence[float]) -> bool:
+    """As ages, years and the numbers of rows do."""
+    return len(numbers) > 2 and all(a % 1 == 0 and b == a + 1 for a, b in pairwise(numbers))
+
+
+def _refuse_labels(lines: list[_Line], years: range, width: int, source: str) -> None:
+    """A line of ages or a column of years would put every number in its neighbour's place."""
+    across = [_counts_up(line.numbers[len(line.numbers) > 3 :]) for line in lines[:2]]
+    if across == [True, False] and lines[1].numbers:
+        raise InputError(
+            f"{source}, row {lines[0].row}: these look like the ages, where the numbers "
+            "themselves should start. Delete that line."
+        )
+    side = [line.numbers[0] for line in lines[: len(years)] if line.numbers]
+    spare, are_years = len(lines[0].numbers) > width, side == list(years)
+    if _counts_up(side) and spare != are_years:
+        raise InputError(
+            f"{source}, row {lines[0].row}: the first column counts from {side[0]:g} to "
+            f"{side[-1]:g}, where the numbers themselves should start. Delete it, and check the "
+            "heading's years and ages."
+        )
+
+
 class _Block:
     """The rows that a heading promises, with a word on any numbers that it does not."""
 
@@ -114,6 +137,7 @@ class _Block:
             lines[: len(years)],
             [line for line in lines[len(years) :] if line.numbers],
         )
+        _refuse_labels(lines, years, width, source)
         self.passed_over: list[str] = []
         longest = len(rows[0].numbers)
         for line in rows:
@@ -127,10 +151,28 @@ class _Block:
                 )
         first = int(longest > width and [line.numbers[0] for line in rows] == list(years))
         self.rows = [line._replace(numbers=line.numbers[first : first + width]) for line in rows]
-        if longest > first + width:
+        self.is_wider = longest > first + width
+        if self.is_wider:
             self.passed_over.append(f"the columns past the first {first + width}")
         if self.rest:
             self.passed_over.append(rows_named((line.row for line in self.rest), 4))
+
+    def doubt(self, column: int) -> str:
+        """One whole number all down the first age's `column` may be a code that comes before it."""
+        opening = {line.numbers[column] for line in self.rows}
+        code = opening.pop()
+        is_code = not opening and code >= 1 and code.is_integer()
+        if (
+            self.is_wider
+            and is_code
+            and any(set(row.numbers[column:]) - {code} for row in self.rows)
+        ):
+            return (
+                f"The rows have more numbers than the heading has ages, and the first age has "
+                f"{code:g} in them all. If that column is no age, delete it. If it is, delete the "
+                "spare ones at the end."
+            )
+        return ""
 
     def remark(self) -> str:
         what = listing(self.passed_over)
@@ -169,6 +211,8 @@ def _matrix(lines: list[_Line], source: str) -> Layout:
             f"Form {lines[3].numbers[0]:g}, in row {lines[3].row}, repeats the first numbers, "
             "though those after them differ. To use them all, write 1 there."
         )
+    elif doubt := block.doubt(0):
+        layout.warnings.append(doubt)
     elif remark := block.remark():
         layout.notes.append(remark)
         layout.heading["spare"] = remark
@@ -193,6 +237,20 @@ def _fleet_rows(name: str, heading: list[_Line], block: _Block) -> Iterator[Row]
             yield line.row, [str(year), label, measure, repr(value / effort) if known else ""]
 
 
+def _check_survey(heading: list[_Line], source: str) -> None:
+    (start, end), (first, last) = heading[2].numbers[2:], heading[3].numbers[:2]
+    if not 0 <= start + end <= 2:
+        raise InputError(
+            f"{source}, row {heading[2].row}: the season runs from {start:g} to {end:g}. Give it "
+            "as shares of the year, as in 0.5 0.75 for July to September."
+        )
+    if first > last:
+        raise InputError(
+            f"{source}, row {heading[3].row}: the ages run from {first:g} to {last:g}. Give the "
+            "youngest and then the oldest, or -1 -1 for an index of spawning biomass."
+        )
+
+
 def _surveys(lines: list[_Line], source: str) -> Layout:
     layout = Layout(["year", "index_name", "index_of", "index"], [])
     starts = [i for i in range(1, len(lines)) if _opens_a_survey(lines[i : i + 4])]
@@ -200,6 +258,7 @@ def _surveys(lines: list[_Line], source: str) -> Layout:
     for number, (start, end) in enumerate(zip(starts, [*starts[1:], len(lines)], strict=True)):
         name = names[number] + (f" ({number + 1})" if names.count(names[number]) > 1 else "")
         heading, ages = lines[start : start + 4], _span(lines[start + 3].numbers[:2], -1, 200)
+        _check_survey(heading, source)
         block = _Block(lines[start + 4 : end], _years(heading[1]), 1 + len(ages), source)
         if stray := [line for line in block.rest if len(line.numbers) <= len(ages) or _years(line)]:
             raise InputError(
@@ -208,7 +267,9 @@ def _surveys(lines: list[_Line], source: str) -> Layout:
             )
         layout.body += _fleet_rows(name, heading, block)
         require_within(source, len(layout.body), _MOST_CELLS, "years and ages")
-        if remark := block.remark():
+        if doubt := block.doubt(1):
+            layout.warnings.append(f"'{name}': {doubt}")
+        elif remark := block.remark():
             layout.notes.append(f"'{name}': {remark}")
         if ages[0] < 0:
             layout.notes.append(

@@ -1,16 +1,29 @@
 """Lines up the catch, M, weight and the rest as arrays by age and year, and checks their cells."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from baranov.advice import Advice, Complaint
 from baranov.errors import InputError, listing
 from baranov.families.cohort.declaration import SHARES
 from baranov.families.cohort.extent import Cells, Extent
-from baranov.families.cohort.labels import age_of, doubtful, placed
+from baranov.families.cohort.labels import age_of, doubtful, is_plus, placed
 from baranov.families.cohort.matrices import ANY_YEAR, Matrix, in_words
 from baranov.families.cohort.spec import CohortSpec
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
+
+
+def _refuse_labels(sheet: Sheet, matrix: Matrix, labels: list[str], of_catch: bool) -> NoReturn:
+    row = next(entry.row for entry in matrix.entries if entry.label == labels[0])
+    labels, advice = list(dict.fromkeys(labels)), []
+    if of_catch and (header := sheet.roles.get("age")):
+        name = header if header.isidentifier() else f"`{header}`"
+        advice = [Advice("where", f"{name} not in {labels}", "If such rows hold no catch at age")]
+    fault = "is not an age. Correct it" if len(labels) == 1 else "are not ages. Correct them"
+    text = f"{matrix.source}, row {row}: {listing(map(repr, labels))} {fault}."
+    raise InputError(Complaint(text, *advice))
 
 
 def _ages_of(
@@ -26,11 +39,10 @@ def _ages_of(
         return {label: age for age, label in enumerate(labels, first)}
     doubts = [label for label in labels if label not in ages or not label]
     doubts += [label for label in doubtful(ages, age_of) if not listed or ages[label] < 0]
+    if wrong := [label for label in doubts if needed is None or label not in ages or not label]:
+        _refuse_labels(sheet, matrix, wrong, of_catch=needed is None)
     for label in doubts:
-        if needed is None or label not in ages or not label:
-            row = next(entry.row for entry in matrix.entries if entry.label == label)
-            raise InputError(f"{matrix.source}, row {row}: '{label}' is not an age. Correct it.")
-        if ages[label] in needed:
+        if ages[label] in (needed or ()):
             sheet.warn(
                 f"{matrix.source}: '{label}' is taken as age {ages[label]}, from its place. If "
                 "that is right, head it so."
@@ -109,8 +121,27 @@ def _ways_round_a_gap(sheet: Sheet, values: Array, extent: Extent) -> list[Advic
     return advice
 
 
-def lined_up(sheet: Sheet, source: str, cells: Cells, role: str, extent: Extent) -> Array:
-    """As [age, year], before the oldest ages are pooled."""
+def _check_older_ages(sheet: Sheet, source: str, cells: Cells, role: str, extent: Extent) -> None:
+    """The catch's plus group holds fish older than its age, and nothing says in what shares."""
+    last, oldest = extent.read[-1], max(age for age, _ in cells)
+    if any(is_plus(entry.label) for (age, _), entry in cells.items() if age == last):
+        return
+    ages = range(last, oldest + 1)
+    values = values_in(cells, ages, np.tile(extent.years[-1], (len(ages), 1)))
+    if (np.abs(values - values[0]) > 1e-3 * values[0]).any():
+        sheet.warn(
+            f"{source}: the {in_words(role)} of age {last} is used for the whole plus group, "
+            f"though it differs at the older ages, up to {oldest}. Give the catch of each age, "
+            f"to be pooled by --plus-group {last}; or end this file with the group's mean, as "
+            f"{last}+.",
+            Advice("plus_group", "none", f"If the catch's age {last} is one age"),
+        )
+
+
+def lined_up(
+    sheet: Sheet, source: str, cells: Cells, role: str, extent: Extent, unfished: bool = False
+) -> Array:
+    """As [age, year], before the oldest ages are pooled. The last year may be `unfished`."""
     what, own = in_words(role), sorted({age for age, _ in cells})
     if not set(extent.read if role == "catch" else extent.ages) <= set(own):
         first, last = max(own[0], extent.ages[0]), min(own[-1], extent.ages[-1])
@@ -123,6 +154,9 @@ def lined_up(sheet: Sheet, source: str, cells: Cells, role: str, extent: Extent)
         )
     values = values_in(cells, extent.read, extent.years)
     _fill_plus_group(sheet, values, role, extent)
+    if unfished and (lacking := np.isnan(values[:, -1])).any():
+        values[lacking, -1] = values[lacking, -2]
+        sheet.notes.append(f"{extent.years[0, -1]} takes its {what} from the year before.")
     if np.isnan(values).any():
         i, j = np.argwhere(np.isnan(values))[0]
         age, year = extent.read[i], extent.years[i, j]
@@ -142,6 +176,8 @@ def lined_up(sheet: Sheet, source: str, cells: Cells, role: str, extent: Extent)
         )
     if role != "catch" and (spare := [age for age in own if age not in extent.given]):
         sheet.notes.append(f"{source}: passed over as ages that the catch lacks: {listing(spare)}.")
+        if extent.plus and spare[-1] > extent.read[-1]:
+            _check_older_ages(sheet, source, cells, role, extent)
     return values
 
 

@@ -52,11 +52,10 @@ def placed(labels: Sequence[str], read: Reader) -> dict[str, int]:
 
 def doubtful(places: dict[str, int], read: Reader) -> list[str]:
     """The labels that do not bear out their places, as 'Age6P' and '+gp' do after age 5."""
-    oldest = max(places.values(), default=0)
+    sure = {label: n for label, n in places.items() if read(label) == n or _digits(label) == str(n)}
+    after = max(sure.values(), default=0) + 1
 
-    def confirms(label: str, number: int) -> bool:
-        if read(label) == number or _digits(label) == str(number):
-            return True
-        return read is age_of and number == oldest and is_plus(label) and not _digits(label)
+    def is_plus_group(label: str) -> bool:
+        return read is age_of and places[label] == after and is_plus(label) and not _digits(label)
 
-    return [label for label, number in places.items() if not confirms(label, number)]
+    return [label for label in places if label not in sure and not is_plus_group(label)]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from baranov.advice import Advice
 from baranov.errors import InputError, listing
 from baranov.families.cohort import wide
@@ -18,21 +20,32 @@ from baranov.families.cohort.matrices import (
     texts_of,
     years_in,
 )
-from baranov.families.cohort.measures import companions, measure_of
+from baranov.families.cohort.measures import measure_of, warn_if_logged
+from baranov.families.cohort.precision import companions
+from baranov.families.cohort.side_files import by_hand, side_table
 from baranov.families.cohort.slots import SLOTS, flr_matrices, is_flr, require_one_stock
 from baranov.lazy import Array
-from baranov.tables.reader import read_table
 from baranov.tables.sheet import Sheet
 from baranov.tables.vocabulary import Match, strength
 
 _NUMBERS = ("catch", "index", *AT_AGE)
 
 
-def _only_numbers(sheet: Sheet, role: str) -> Array:
+def _varies(sheet: Sheet, header: str, labels: list[str]) -> bool:
+    """Among the rows of one label, as an index does and its season does not."""
+    return len(set(zip(labels, sheet.contents(header).codes, strict=True))) > len(set(labels))
+
+
+def _only_numbers(sheet: Sheet, role: str, labels: list[str]) -> Array:
     """In a file of one kind of number, its header need not say which."""
     numeric = [own.header for own in sheet.spare() if wide.holds_numbers(sheet, own.header)]
     numeric = [h for h in numeric if not wide.counts_up(sheet, h)] or numeric
-    numeric = [header for header in numeric if header not in companions(numeric)]
+    if role == "index":
+        numeric = [header for header in numeric if _varies(sheet, header, labels)] or numeric
+    of_precision = companions(
+        {header: np.full(len(labels), sheet.contents(header).numbers, float) for header in numeric}
+    )
+    numeric = [header for header in numeric if header not in of_precision]
     if len(numeric) != 1 and role != "catch":
         found = f"{listing(map(repr, numeric))} could each" if numeric else "no column could"
         sheet.refuse(f"{found} hold the {in_words(role)}. Head its column '{role}'.")
@@ -70,7 +83,9 @@ def long_entries(sheet: Sheet, role: str) -> list[Entry]:
             f"{label} age {age}" if age else label for label, age in zip(labels, ages, strict=True)
         ]
         measures = [f"numbers {age}" if age else "" for age in ages]
-    values = sheet.numbers(role) if sheet.has(role) else _only_numbers(sheet, role)
+    values = sheet.numbers(role) if sheet.has(role) else _only_numbers(sheet, role, labels)
+    if role == "index":
+        warn_if_logged(sheet, sheet.roles[role])
     found = entries_from(labels, years, values, sheet.rows)
     return [entry._replace(measure=measure) for entry, measure in zip(found, measures, strict=True)]
 
@@ -157,8 +172,15 @@ def matrix_from(given: Any, role: str) -> Matrix:
     """From a path, a DataFrame, or a saved result."""
     if is_stored(given):
         return restored(given)
-    frame = read_table(given) if isinstance(given, str) or hasattr(given, "__fspath__") else given
-    sheet = Sheet(frame, DECLARATION.role_names)
+    is_path = isinstance(given, str) or hasattr(given, "__fspath__")
+    try:
+        frame = side_table(given, role) if is_path else given
+        return _matrix_in(Sheet(frame, DECLARATION.role_names), role)
+    except InputError as error:
+        raise InputError(by_hand(error, role)) from None
+
+
+def _matrix_in(sheet: Sheet, role: str) -> Matrix:
     source = sheet.source or f"the table of {in_words(role)}"
     if not is_flr(sheet):
         check_heading(sheet, role)
@@ -174,7 +196,7 @@ def matrix_from(given: Any, role: str) -> Matrix:
     return Matrix(
         source,
         tuple(entry._replace(row=str(entry.row)) for entry in entries),
-        tuple(note for note in sheet.notes if not note.startswith("Read ")),
-        tuple(sheet.warnings),
+        tuple(by_hand(note, role) for note in sheet.notes if not note.startswith("Read ")),
+        tuple(by_hand(text, role) for text in sheet.warnings),
         unnamed=role == "index" and not (sheet.has("index_name") or is_flr(sheet)),
     )

@@ -10,8 +10,10 @@ import numpy as np
 from baranov.advice import Advice, Complaint
 from baranov.errors import InputError, listing
 from baranov.families.cohort.matrices import Entry, Matrix
+from baranov.families.cohort.precision import companions
 from baranov.families.cohort.wide import sums_up
-from baranov.tables.headers import fold, word_set, words
+from baranov.lazy import Array
+from baranov.tables.headers import fold, words
 from baranov.tables.sheet import Sheet
 from baranov.tables.vocabulary import Match, strength
 
@@ -20,11 +22,8 @@ _MEASURE = re.compile(
     r"(?:(?P<first>\d+)(?:\s*-\s*(?P<last>\d+)|(?P<plus>\+))?)?(?:\s*at\s*(?P<when>0?\.\d+|0|1))?"
 )
 NO_INDEX = "none"
-_OF_PRECISION = word_set(
-    "cv se sd rse stderr std var variance error sigma ci cl lci uci lcl ucl lower upper lwr upr lo"
-    " hi low high min max n hauls tows stations samples 変動係数 標準誤差 標準偏差 下限 上限"
-)
-_BESIDE_THOSE = word_set("log ln of standard limit bound index %")
+_LOGGED = re.compile(r"\b(log|ln)(\b(?! (normal|book))|index|cpue)|対数")
+_MOST_SAMPLES = 1000  # a larger N is likelier to count fish than hauls
 
 
 class Measure(NamedTuple):
@@ -74,12 +73,21 @@ class Index:
         return bool(measure_of(self.text)) and self.measure.has_ages
 
 
-def companions(labels: Sequence[str]) -> list[str]:
-    """Those that tell of another's precision, as 'cv' and 'trawl lower 95%' do."""
-    plain = [label for label in labels if _OF_PRECISION.isdisjoint(words(label))]
-    allowed = _OF_PRECISION.union(_BESIDE_THOSE, *map(words, plain))
-    found = [label for label in labels if plain and label not in plain]
-    return [own for own in found if all(w in allowed or w.isdecimal() for w in words(own))]
+def warn_if_logged(sheet: Sheet, header: str, source: str = "") -> None:
+    if _LOGGED.search(" ".join(words(header, brackets=True))):
+        sheet.warn(
+            f"{source}{source and ': '}'{header}' is headed as a logarithm, but is fitted as the "
+            "index itself. If it is one, give exp() of it. If not, change its header."
+        )
+
+
+def _by_year(indices: list[Index]) -> dict[str, Array]:
+    """By label, over the years that any of them has."""
+    values = {own.label: {entry.year: entry.value for entry in own.entries} for own in indices}
+    years = sorted({year for own in values.values() for year in own})
+    return {
+        label: np.array([own.get(year) for year in years], float) for label, own in values.items()
+    }
 
 
 def _is_total(index: Index, parts: list[Index]) -> bool:
@@ -91,10 +99,11 @@ def _is_total(index: Index, parts: list[Index]) -> bool:
 
 
 def _said_by(label: str) -> str:
-    """What a label says that its index measures, as 'SSB' and 'Trawl age 2' do."""
+    """What a label says that its index measures, as 'SSB', '3-5' and 'Trawl age 2' do."""
     if measure_of(label):
         return label
-    found = re.search(r"(?<![a-z])age[\s_.]*(\d+\+?)$", fold(label))
+    text = fold(label).replace("–", "-")
+    found = re.search(r"(?:(?<![a-z])ages?[\s_.]*|^(?=\d\d?-\d\d?$))(\d+(?:\+|-\d+)?)$", text)
     return f"numbers {found[1]}" if found else ""
 
 
@@ -110,13 +119,16 @@ def _indices_in(matrix: Matrix) -> list[Index]:
         if own
     ]
     by_age = [index for index in found if index.is_by_age]
-    others = companions([index.label for index in found]) if matrix.unnamed else []
+    others = companions(_by_year(found)) if matrix.unnamed else []
     others += [own.label for own in found if not own.text and _is_total(own, by_age)]
     return [replace(own, text=NO_INDEX) if own.label in others else own for own in found]
 
 
-def _told(index: Index, text: str, alike: bool) -> Index:
-    """An index that is headed by an age keeps it. `alike` is whether one text is for several."""
+def _told(index: Index, text: str, alike: bool, lone: bool) -> Index:
+    """An index that is headed by an age keeps it.
+
+    `alike` is whether one text is for several, and `lone` whether its file has no other index.
+    """
     asked = measure_of(text)
     if not (asked and index.is_by_age):
         return replace(index, text=text)
@@ -126,7 +138,9 @@ def _told(index: Index, text: str, alike: bool) -> Index:
             f"{index.source}: '{index.label}' is headed as {own.text()}, but --index-of says "
             f"'{text}' of every index. Leave that out, or give one for each index."
         )
-    if (asked.has_ages and not alike) or (numbered and (asked.kind == "ssb" or not alike)):
+    if (asked.has_ages and not alike) or (
+        numbered and (asked.kind == "ssb" or not (alike or lone))
+    ):
         return replace(index, text=text)
     when = own.when if asked.when is None else asked.when
     return replace(index, text=own._replace(kind=asked.kind, when=when).text())
@@ -160,14 +174,66 @@ class _Asking:
                 unnamed.append(range(len(self.read), len(self.read) + len(own)))
             self.read += own
         self.indices = list(self.read)
+        files = [[i for i in file if self.read[i].text != NO_INDEX] for file in unnamed]
         places = _addressed(self.read, asked) if asked else []
         alike = len(places) > 1 and len(set(asked)) == 1
         for number, place in enumerate(places):
-            self.indices[place] = _told(self.read[place], asked[number % len(asked)], alike)
-        for file in unnamed:
-            real = [place for place in file if self.read[place].text != NO_INDEX]
+            text = asked[number % len(asked)]
+            self.indices[place] = _told(self.read[place], text, alike, [place] in files)
+        if len(asked) == 1:
+            self._heed_headers(places)
+        for file, real in zip(unnamed, files, strict=True):
             if len(real) > 1 and (len(asked) <= 1 or not set(real) <= set(places)):
                 self._settle_doubts(real)
+            if len(real) == 1:
+                self._doubt_a_number(real[0])
+            for place in set(file) - set(real) - set(places):
+                self._doubt_a_sample_size(place, real)
+
+    def _heed_headers(self, places: list[int]) -> None:
+        """One `index_of` for all may contradict a header such as 'ssb'."""
+        asked = measure_of(self.asked[0])
+        kinds = [own.kind for index in self.read if (own := measure_of(index.text))]
+        for place in places:
+            index, headed = self.read[place], measure_of(self.read[place].label)
+            if not (asked and headed) or headed.has_ages or headed.kind == asked.kind:
+                continue
+            told = self._advice({}, f"If it measures {asked.kind}")
+            kept = self._advice({place: headed.text()}, f"If it measures {headed.kind}")
+            if asked.kind in kinds:  # it may be meant for those others
+                self.indices[place] = index
+            text = (
+                f"{index.source}: the header '{index.label}' says {headed.kind}, and --index-of "
+                f"says {asked.kind}. It is taken as {self.indices[place].measure.kind}."
+            )
+            if len(kinds) > 1:
+                self.sheet.warn(text, kept, told)
+            else:
+                self.sheet.notes.append(text)
+
+    def _doubt_a_number(self, place: int) -> None:
+        """A file's only index may be labelled with its age, or with its number."""
+        index, taken = self.read[place], measure_of(self.indices[place].text)
+        if not (index.label.isdecimal() and taken) or taken.has_ages or taken.kind == "ssb":
+            return
+        if index.label == "1" and len({entry.row for entry in index.entries}) == 1:
+            return  # frasyr's own form
+        of_age = taken._replace(first=float(index.label), last=float(index.label))
+        self.sheet.warn(
+            f"{index.source}: '{index.label}' is taken as the number of an index of all ages, and "
+            "not as an age. If that is right, label it 'index'.",
+            self._advice({place: of_age.text()}, "If it is an age"),
+        )
+
+    def _doubt_a_sample_size(self, place: int, real: list[int]) -> None:
+        index = self.read[place]
+        is_large = max(entry.value or 0 for entry in index.entries) > _MOST_SAMPLES
+        if index.label == "N" and (is_large or any(measure_of(self.read[i].label) for i in real)):
+            self.sheet.warn(
+                f"{index.source}: 'N' is taken as a sample size, and is not used.",
+                self._advice({place: "numbers"}, "If it is an index of numbers"),
+                self._advice({}, "If it is not"),
+            )
 
     def _advice(self, changes: dict[int, str], reason: str) -> Advice:
         texts = [changes.get(place, index.text) for place, index in enumerate(self.indices)]
@@ -247,6 +313,7 @@ def gathered(sheet: Sheet, matrices: Sequence[Matrix], asked: Sequence[str]) -> 
                 + f" what the index '{index.label}' measures. Give --index-of with numbers, "
                 "biomass or ssb, and any ages, as in 'numbers 0'; or with none, if it is no index."
             )
+        warn_if_logged(sheet, index.label, index.source)
         years = [entry.year for entry in index.entries]
         if twice := [entry for i, entry in enumerate(index.entries) if entry.year in years[:i]]:
             raise InputError(

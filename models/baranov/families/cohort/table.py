@@ -158,10 +158,11 @@ def check(spec: CohortSpec, sheet: Sheet) -> Table:
     given = {role: _given(spec, sheet, own, role) for role in AT_AGE}
     given = {role: value for role, value in given.items() if value is not None}
     _check_together(spec, sheet, own, given)
+    unfished = not (extent.single or arrays["catch"][:, -1].any())
     for role, value in given.items():
         if isinstance(value, Matrix):
             cells[role] = at_age.cells_of(spec, sheet, value, extent.read)
-            arrays[role] = at_age.lined_up(sheet, value.source, cells[role], role, extent)
+            arrays[role] = at_age.lined_up(sheet, value.source, cells[role], role, extent, unfished)
         else:
             arrays[role] = np.full_like(arrays["catch"], value)
     indices = _indices(spec, sheet, own)

@@ -16,17 +16,21 @@ from baranov.families.cohort.labels import Reader, age_of, doubtful, is_plus, pl
 from baranov.families.cohort.matrices import ANY_YEAR, Entry, entries_from, texts_of, years_in
 from baranov.lazy import Array
 from baranov.tables.account import agree
+from baranov.tables.headers import has_word, word_set
 from baranov.tables.labels import label_of
 from baranov.tables.sheet import Sheet
 from baranov.tables.vocabulary import Match, strength
 
 _ROUNDING = 2e-3  # by which a total may differ from the sum of its rounded parts
+_OF_TOTALS = word_set("total totals sum mean average 合計 計 平均")
 _OTHER_ROLES = ("effort", *(role for role in DECLARATION.role_names if role != "age"))
 
 
 def holds_numbers(sheet: Sheet, header: str) -> bool:
     """Those with a doubtful decimal mark count, so that they are refused and not passed over."""
     faulty = header in sheet.frame.attrs.get("faults", {})
+    if header in sheet.frame.attrs.get("unread", {}) and has_word(header, _OF_TOTALS):
+        faulty = False  # a total's formulas need never have been worked out
     return faulty or bool(sheet.contents(header).known.size)
 
 
@@ -42,10 +46,14 @@ def sums_up(own: Array, parts: Sequence[Array]) -> bool:
     return len(parts) > 1 and any(agree(own, total / n, _ROUNDING) for n in (1, len(parts)))
 
 
+def _has_role(header: str) -> bool:
+    named = any(strength(header, own)[0] == Match.EXACT for own in _OTHER_ROLES)
+    return named and not is_plus(header) and not any(map(str.isdecimal, header))
+
+
 def _is_something_else(sheet: Sheet, role: str, header: str, others: list[str]) -> bool:
     contents = sheet.contents(header)
-    has_role = any(strength(header, own)[0] == Match.EXACT for own in _OTHER_ROLES)
-    if has_role and not is_plus(header) and not any(map(str.isdecimal, header)):
+    if role != "catch" and _has_role(header):
         return True
     if contents.numbers is None:
         return False
@@ -65,20 +73,29 @@ def _with_neighbours(sheet: Sheet, role: str, run: list[str]) -> list[str]:
     return [header for header in sheet.headers if header in (*run, *spare)]
 
 
-def _refuse_doubts(sheet: Sheet, role: str, places: dict[str, int], read: Reader) -> None:
-    if not (doubts := doubtful(places, read)):
-        return
+def _without_doubts(
+    sheet: Sheet, role: str, places: dict[str, int], read: Reader
+) -> dict[str, int]:
+    """A column that names no age or year is refused, or warned of if it names something else."""
+    if not (doubts := sorted(doubtful(places, read), key=_has_role)):
+        return places
     what, sure = "age" if read is age_of else "year", [h for h in places if h not in doubts]
     advice = [
         Advice("columns", {role: list(places)}, f"If it is {what} {places[doubts[0]]}"),
         Advice("columns", {role: sure}, "If it is something else"),
     ]
-    sheet.refuse(
-        f"these numbers stand beside the {what}s, but their header names no {what}. Head them "
-        f"with their {what}, or remove them.",
-        header=doubts[0],
-        advice=advice if role == "catch" else [],
+    if not _has_role(doubts[0]):
+        sheet.refuse(
+            f"these numbers stand beside the {what}s, but their header names no {what}. Head them "
+            f"with their {what}, or remove them.",
+            header=doubts[0],
+            advice=advice if role == "catch" else [],
+        )
+    sheet.warn(
+        f"Not used, though beside the {what}s and no total of them: {listing(map(repr, doubts))}.",
+        *advice,
     )
+    return {header: places[header] for header in sure}
 
 
 def _age_columns(sheet: Sheet, role: str, run: list[str]) -> list[str]:
@@ -87,7 +104,7 @@ def _age_columns(sheet: Sheet, role: str, run: list[str]) -> list[str]:
     if closed := [places[header] for header in run if is_plus(header)]:
         headers = [h for h in headers if h in run or 0 <= places[h] <= max(closed)]
     if role == "catch":  # the others are needed only at the catch's ages, and are judged there
-        _refuse_doubts(sheet, role, {header: places[header] for header in headers}, age_of)
+        return list(_without_doubts(sheet, role, {h: places[h] for h in headers}, age_of))
     return headers
 
 
@@ -140,7 +157,7 @@ def across_years(sheet: Sheet, role: str, run: list[str]) -> list[Entry]:
     read = year_of if any(map(year_of, run)) else age_of  # years may be numbered from 1
     years = placed(run if sheet.several("catch") else _with_neighbours(sheet, role, run), read)
     if role in ("catch", "index") and not sheet.several("catch"):
-        _refuse_doubts(sheet, role, years, read)
+        years = _without_doubts(sheet, role, years, read)
     elif not sheet.several("catch"):  # a year that is needed and not found is refused later
         for header in doubtful(years, read):
             del years[header]
