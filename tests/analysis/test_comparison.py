@@ -102,7 +102,7 @@ def test_one_bad_group_stops_nothing(crab):
     assert "Row 16, column 'catch': 'lots'" in comparison.fit("leslie", group="bad").warnings[
         0
     ].replace("blue_crab, r", "R")
-    with pytest.raises(bv.InputError, match="--by"):
+    with pytest.raises(bv.InputError, match="by='site'"):
         bv.Depletion().fit(data[data["site"] != "bad"])
 
 

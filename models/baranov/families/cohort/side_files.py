@@ -67,7 +67,8 @@ def side_table(given: str | PathLike[str], role: str) -> pd.DataFrame:
     try:
         return read_table(given)
     except InputError as error:
-        path, asks_for_sheet = Path(given).expanduser(), "with --sheet" in str(error)
+        path = Path(given).expanduser()
+        asks_for_sheet = any(own.option == "sheet" for own in complaint_of(error).advice)
         if not (asks_for_sheet and path.is_file()):
             raise
         if not (names := _sheets_with_tables(path, str(given))):

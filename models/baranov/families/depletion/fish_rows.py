@@ -89,7 +89,8 @@ def _is_label(sheet: Sheet, column: Contents) -> bool:
 def count_rows_as_fish(sheet: Sheet, times: Times | None) -> None:
     """In a table with no catch column. Refuses it, unless each row can be taken as one fish."""
     if times is None:
-        require_no_counts(sheet, np.arange(len(sheet.rows)), could_be_sites=True)
+        if "header_doubt" not in sheet.frame.attrs:  # else that is the thing to say
+            require_no_counts(sheet, np.arange(len(sheet.rows)), could_be_sites=True)
         sheet.header("catch")
     # A group may have one fish to each pass, so those are judged on the whole table.
     elif not (times.are_passes and sheet.context.by):
