@@ -146,6 +146,7 @@ def test_sums_in_other_families():
 
 def test_each_column_is_a_group_with_the_shared_columns():
     table = pd.DataFrame({"day": [1, 2, 3], "traps": [9, 8, 7], "x": [50, 30, 9], "y": [8, 5, 2]})
+    assert list(fitted(table.assign(z=[4, 3, 1]), columns={"each": ["x,y", "z"]})) == [*"xyz"]
     found = fitted(table, columns={"each": "x,y"})
     assert {name: own["catch"].tolist() for name, own in found.items()} == table[[*"xy"]].to_dict(
         "list"

@@ -37,10 +37,7 @@ def _one(text: str, headers: Sequence[str]) -> str | Arithmetic:
 
 def columns_given(given: str | Sequence[str], headers: Sequence[str]) -> list[str | Arithmetic]:
     """Raises `UnknownColumn` for a name that no one header has."""
-    if not isinstance(given, str):
-        texts = [str(name) for name in given]
-    elif _is_spelt(given, headers):
-        texts = [given]
-    else:
-        texts = _LIST_ITEM.findall(given)
+    texts: list[str] = []
+    for name in [given] if isinstance(given, str) else map(str, given):
+        texts += [name] if _is_spelt(name, headers) else _LIST_ITEM.findall(name)
     return [_one(text.strip(), headers) for text in texts if text.strip()]
