@@ -6,7 +6,7 @@ work, so advice that nobody has tried is never shown.
 """
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -70,6 +70,17 @@ class Advice:
         """Those whose columns it names."""
         named = (step.value for step in self.steps if step.option == "columns")
         return {role for columns in named for role in columns if role not in RESHAPINGS}
+
+
+def column_advice(role: str, headers: str | Sequence[str], reason: str) -> Advice:
+    """With no headers, the advice is to say that no column has the role."""
+    several = not isinstance(headers, str) and len(headers) > 1
+    return Advice("columns", {role: list(headers) if several else "".join(headers)}, reason)
+
+
+def missing_advice(code: float | str) -> Advice:
+    value = code if isinstance(code, str) or code % 1 else int(code)
+    return Advice("missing", value, "If it stands for a missing value")
 
 
 def joined(advice: Advice, earlier: Any) -> Any:

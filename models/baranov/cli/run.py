@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from baranov import datasets
-from baranov.advice import RESHAPINGS, complaint_of, offered_advice
+from baranov.advice import FILE_OPTIONS, RESHAPINGS, complaint_of, offered_advice
 from baranov.analysis.comparing import compared, finished_groups
 from baranov.analysis.comparison import ComparisonRecord
 from baranov.analysis.inspection import readings
@@ -39,16 +39,6 @@ from baranov.report.wording import shortened
 from baranov.tables.frames import selected, with_missing
 from baranov.tables.reader import read_table
 
-_READING = (
-    "sheet",
-    "encoding",
-    "separator",
-    "decimal",
-    "dates",
-    "missing",
-    "header_row",
-    "transpose",
-)
 _INTERRUPTED = 130
 _MOST_WARNINGS = 60
 
@@ -131,8 +121,10 @@ def _data(arguments: dict[str, Any]) -> pd.DataFrame:
         raise InputError(
             f"There is no file or data set '{name}'. The data sets are {listing(known, 20)}."
         )
+    options = {option: arguments[option] for option in FILE_OPTIONS}
+    options["where"] = where
     try:
-        return read_table(name, where=where, **{option: arguments[option] for option in _READING})
+        return read_table(name, **options)
     except InputError as error:  # whose advice is worded for Python
         refusal = complaint_of(error)
         raise InputError(refusal.offering(offered_advice(refusal), "command line")) from None

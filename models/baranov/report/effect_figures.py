@@ -58,10 +58,11 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
     estimate, axis = draws.of_fit(fit.solution, True, estimate_only=True), effects.layout.axis
     usual = Forecast(fit.spec, fit.table, effects, {})
     name, noun = usual.grid.columns[0], noun_for(members.by)
+    levels = usual.levels_along_curve()
     for member in chosen:
         cells = members.of_cell == member
         span = axis if time_variable(effects) else axis[cells]
-        x = usual.levels_along_curve().get(name, np.linspace(span.min(), span.max(), _POINTS))
+        x = levels.get(name, np.linspace(span.min(), span.max(), _POINTS))
         size = 1.0
         if picture.sizes is not None:
             size = float(picture.sizes[cells].mean())

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from baranov.advice import Advice, Complaint
+from baranov.advice import Advice, Complaint, column_advice
 from baranov.errors import listing
 from baranov.lazy import Array
 from baranov.tables.arithmetic import ticked
@@ -55,19 +55,8 @@ class Account:
     warnings: list[str] = field(default_factory=list)
 
 
-def column_advice(role: str, headers: str | Sequence[str], reason: str) -> Advice:
-    """With no headers, the advice is to say that no column has the role."""
-    several = not isinstance(headers, str) and len(headers) > 1
-    return Advice("columns", {role: list(headers) if several else "".join(headers)}, reason)
-
-
 def where_advice(header: str, comparison: str, reason: str) -> Advice:
     return Advice("where", f"{ticked(header)} {comparison}", reason)
-
-
-def missing_advice(code: float | str) -> Advice:
-    value = code if isinstance(code, str) or code % 1 else int(code)
-    return Advice("missing", value, "If it stands for a missing value")
 
 
 def agree(first: Array, second: Array, slack: float = 1e-9) -> bool:

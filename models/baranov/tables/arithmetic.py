@@ -43,10 +43,8 @@ class Arithmetic:
 
     @property
     def is_sum(self) -> bool:
-        return all(isinstance(n, ast.BinOp | ast.Add | ast.Name | ast.Load) for n in self._nodes())
-
-    def _nodes(self) -> list[ast.AST]:
-        return list(ast.walk(self.tree))
+        nodes = ast.walk(self.tree)
+        return all(isinstance(node, ast.BinOp | ast.Add | ast.Name | ast.Load) for node in nodes)
 
     def evaluated(self, values: Callable[[str], Array]) -> Array:
         """`values` gives the numbers under a header."""

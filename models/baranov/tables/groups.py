@@ -54,9 +54,9 @@ def _by_columns(sheet: Sheet, context: Context) -> list[Part]:
     return parts
 
 
-def grouping(sheet: Sheet, by: str | Sequence[str]) -> list[str]:
+def grouping(sheet: Sheet, by: Sequence[str]) -> list[str]:
     """The user's columns, after those that tell stacked tables apart unless they have a role."""
-    asked = [sheet.named(str(name)) for name in ([by] if isinstance(by, str) else by or ())]
+    asked = [sheet.named(str(name)) for name in by]
     stacked = [header for header in sheet.stacked_by if header not in asked]
     return [header for header in stacked if header in sheet.unused()] + asked
 

@@ -147,7 +147,7 @@ def read_periods(sheet: Sheet, release_date: str | None) -> tuple[Array, Array]:
             f"the period {start[later]:g} to {end[later]:g} overlaps {start[earlier]:g} to "
             f"{end[earlier]:g} in row {sheet.rows[earlier]}. Correct the periods.",
             later,
-            advice=advice_on_repeats(start, sheet.spare(), summed=True),
+            advice=advice_on_repeats(start, sheet.spare()),
         )
     if not np.isnan(end).all():
         sheet.notes.append(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.lazy import Array
 from baranov.tables.contents import Contents
@@ -60,18 +60,17 @@ def by_advice(headers: Sequence[str]) -> Advice:
 
 
 def sum_advice(headers: Sequence[str]) -> Advice:
-    value = headers[0] if len(headers) == 1 else list(headers)
     reason = f"To add the counts over {listing(map(repr, headers))}"
-    return Advice("columns", {"sum_over": value}, reason)
+    return column_advice("sum_over", headers, reason)
 
 
-def advice_on_repeats(values: Array, spare: Sequence[Contents], summed: bool) -> list[Advice]:
-    """To fit the groups apart or, if their rows can be `summed`, to add them up."""
+def advice_on_repeats(values: Array, spare: Sequence[Contents]) -> list[Advice]:
+    """To fit the groups apart or, where they are parts of one population, to add them up."""
     advice = []
     for columns in telling_apart(np.asarray(values), spare):
         advice.append(by_advice([own.header for own in columns]))
         parts = [own.header for own in columns if not names_populations(own)]
-        if parts and summed:
+        if parts:
             advice.append(sum_advice(parts))
     return advice
 

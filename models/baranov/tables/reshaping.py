@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from baranov.advice import RESHAPINGS, Complaint
+from baranov.advice import RESHAPINGS, Complaint, column_advice
 from baranov.errors import listing
 from baranov.lazy import Array
-from baranov.tables.account import column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import joined_codes
 from baranov.tables.frames import noted

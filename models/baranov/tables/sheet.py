@@ -9,16 +9,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import RESHAPINGS, Advice
+from baranov.advice import RESHAPINGS, Advice, column_advice
 from baranov.errors import listing, require_choice, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import (
-    GROUP,
-    UNEXPLAINED,
-    Vacancy,
-    account,
-    column_advice,
-)
+from baranov.tables.account import GROUP, UNEXPLAINED, Vacancy, account
 from baranov.tables.arithmetic import UnknownColumn, ticked
 from baranov.tables.contents import YES, Contents, flag_text
 from baranov.tables.frames import as_frame, is_turned, noted, turned, without_mended
@@ -230,14 +224,13 @@ class Sheet(ColumnValues):
             advice=advice,
         )
 
-    def header(self, role: str, first: bool = False) -> str:
-        """With `first`, several columns that could take the role are no cause to stop."""
+    def header(self, role: str) -> str:
         sure = self.matches(role)
         matches = sure or self._loose_match(role)
         header = matches[0]
-        if not first and (len(matches) > 1 or self.headers.count(header) > 1):
+        if len(matches) > 1 or self.headers.count(header) > 1:
             self.refuse_rivals(role, matches if len(matches) > 1 else matches * 2)
-        if role not in self._given and role not in self.roles and not first:
+        if role not in self._given and role not in self.roles:
             confirm = column_advice(role, header, "If that is right")
             if not sure or is_transformed(header):
                 self.warn(f"'{header}' is taken for '{role}' by part of its header.", confirm)
@@ -306,7 +299,7 @@ class Sheet(ColumnValues):
                 "group its name in a column.",
                 second,
                 self.roles.get(role, ""),
-                advice_on_repeats(keys, self.spare(), summed=True),
+                advice_on_repeats(keys, self.spare()),
             )
 
     def table(

@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import InputError
 from baranov.lazy import Array
-from baranov.tables.account import agree, column_advice
+from baranov.tables.account import agree
 from baranov.tables.cells import MISSING
 from baranov.tables.dates import AmbiguousDate, date_order, parse_date
 from baranov.tables.headers import fold, has_word, word_set
@@ -102,11 +102,14 @@ def times(sheet: Sheet, role: str, release_date: str | None) -> Array:
     days = day_numbers(sheet, header)
     if not _has_release_date(sheet, release_date):
         eve = date.fromordinal(int(np.nanmin(days, initial=date.max.toordinal())) - 1).isoformat()
+        advice = [Advice("release_date", eve, "Or else", "YYYY-MM-DD")]
+        if serials:
+            advice.append(as_days)
         sheet.refuse(
             "these look like dates, which need the date of release. Give it in a column "
             "'release_date'.",
             header=header,
-            advice=[Advice("release_date", eve, "Or else", "YYYY-MM-DD"), *[as_days] * serials],
+            advice=advice,
         )
     if serials:
         sheet.notes.append(f"The numbers in '{header}' are taken as a spreadsheet's dates.")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from baranov.advice import Advice, Complaint
+from baranov.advice import Complaint, missing_advice
 
 NO_VALUE = "#NO VALUE"
 
@@ -40,8 +40,7 @@ def _fault(place: Place) -> str:
             "spreadsheet program, let it calculate, and save it."
         )
     return Complaint(
-        f"cell {place.cell} holds the error {place.code}. Correct it.",
-        Advice("missing", place.code, "If it stands for a missing value"),
+        f"cell {place.cell} holds the error {place.code}. Correct it.", missing_advice(place.code)
     )
 
 

@@ -7,12 +7,9 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice, Complaint, complaint_of
+from baranov.advice import Advice, Complaint, complaint_of, missing_advice
 from baranov.errors import InputError, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import (
-    missing_advice,
-)
 from baranov.tables.arithmetic import Arithmetic
 from baranov.tables.cells import MISSING, plain_number
 from baranov.tables.contents import Contents

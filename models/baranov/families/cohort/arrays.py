@@ -12,6 +12,7 @@ from baranov.families.cohort.labels import age_of, doubtful, is_plus, placed
 from baranov.families.cohort.matrices import ANY_YEAR, Matrix, in_words
 from baranov.families.cohort.spec import CohortSpec
 from baranov.lazy import Array
+from baranov.tables.account import where_advice
 from baranov.tables.sheet import Sheet
 
 
@@ -19,8 +20,7 @@ def _refuse_labels(sheet: Sheet, matrix: Matrix, labels: list[str], of_catch: bo
     row = next(entry.row for entry in matrix.entries if entry.label == labels[0])
     labels, advice = list(dict.fromkeys(labels)), []
     if of_catch and (header := sheet.roles.get("age")):
-        name = header if header.isidentifier() else f"`{header}`"
-        advice = [Advice("where", f"{name} not in {labels}", "If such rows hold no catch at age")]
+        advice = [where_advice(header, f"not in {labels}", "If such rows hold no catch at age")]
     fault = "is not an age. Correct it" if len(labels) == 1 else "are not ages. Correct them"
     text = f"{matrix.source}, row {row}: {listing(map(repr, labels))} {fault}."
     raise InputError(Complaint(text, *advice))
@@ -113,11 +113,10 @@ def _ways_round_a_gap(sheet: Sheet, values: Array, extent: Extent) -> list[Advic
     if missing.all(axis=0).any():  # other gaps may have a remedy that costs fewer years
         gaps = np.flatnonzero(missing.all(axis=0))
     if header := sheet.roles.get("year"):
-        name = header if header.isidentifier() else f"`{header}`"
         if gaps[-1] < len(years) - 3:
-            advice.append(Advice("where", f"{name} > {years[gaps[-1]]}", "To start after the gap"))
+            advice.append(where_advice(header, f"> {years[gaps[-1]]}", "To start after the gap"))
         elif gaps[0] >= 3:
-            advice.append(Advice("where", f"{name} < {years[gaps[0]]}", "To end before the gap"))
+            advice.append(where_advice(header, f"< {years[gaps[0]]}", "To end before the gap"))
     return advice
 
 

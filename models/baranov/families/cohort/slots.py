@@ -33,7 +33,9 @@ def is_flr(sheet: Sheet) -> bool:
 
 def require_one_stock(sheet: Sheet) -> None:
     """FLR's tables have four more dimensions, each of which must have one level."""
-    for header in _DIMENSIONS if "data" in sheet.headers else ():
+    if "data" not in sheet.headers:
+        return
+    for header in _DIMENSIONS:
         if header not in sheet.unused():
             continue
         if sheet.contents(header).distinct > 1:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.advice import Advice, complaint_of
+from baranov.advice import Advice, column_advice, complaint_of
 from baranov.errors import listing
 from baranov.families.cohort import arrays as at_age
 from baranov.families.cohort.declaration import AT_AGE, SHARES
@@ -84,7 +84,7 @@ def _given(spec: CohortSpec, sheet: Sheet, own: dict[str, Matrix], role: str) ->
         if option not in (None, ()) and sheet.source != "simulated data":
             sheet.warn(
                 f"The table has its own {in_words(role)}, so the option is not used.",
-                Advice("columns", {role: ""}, "To use it"),
+                column_advice(role, "", "To use it"),
             )
         return own[role]
     for matrix in option if role == "index" else [option]:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import column_advice
 from baranov.errors import listing
 from baranov.families.depletion.periods import Times
 from baranov.lazy import Array
-from baranov.tables.account import column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.kinds import (
     could_be_counts,
@@ -64,13 +63,15 @@ def require_no_counts(sheet: Sheet, periods: Array, could_be_sites: bool = False
         return
     advice = [column_advice("catch", h, f"If the catch is '{h}'") for h in headers[:_MOST_OFFERED]]
     if len(headers) > 1:
-        advice.insert(0, Advice("columns", {"each": headers}, "If they are kinds of fish"))
+        advice.insert(0, column_advice("each", headers, "If they are kinds of fish"))
     if len(headers) > 1 and could_be_sites:
         advice.insert(0, column_advice("catch", headers, "If they are the passes at each site"))
+    if repeated:
+        advice.append(column_advice("catch", "", "If each row is one fish"))
     sheet.refuse(
         f"no column is headed as the catch, but {listing(map(repr, headers))} could hold counts, "
         "so the rows are not taken as single fish. Head the counts 'catch'.",
-        advice=[*advice, *[column_advice("catch", "", "If each row is one fish")] * repeated],
+        advice=advice,
     )
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Complaint
+from baranov.advice import Complaint, column_advice
 from baranov.families.phrasing import unit_of
 from baranov.lazy import Array
-from baranov.tables.account import column_advice
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 

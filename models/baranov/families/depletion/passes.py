@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.families.depletion.area import AREA, read_area
 from baranov.lazy import Array
-from baranov.tables.account import SITE, UNEXPLAINED, column_advice
+from baranov.tables.account import SITE, UNEXPLAINED
 from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.headers import (
@@ -21,7 +21,7 @@ from baranov.tables.headers import (
     words,
 )
 from baranov.tables.kinds import are_traits, describes_single_fish
-from baranov.tables.labels import label_of
+from baranov.tables.labels import row_labels
 from baranov.tables.repeats import by_advice, repeats, sum_advice
 from baranov.tables.runs import TOTAL_WORDS, adjoining, is_their_total
 from baranov.tables.sheet import Sheet
@@ -186,8 +186,7 @@ def _site_headers(sheet: Sheet, passes: list[str]) -> tuple[list[str], list[str]
 
 
 def _labels(sheet: Sheet, headers: list[str]) -> list[str]:
-    cells = [map(label_of, sheet.contents(header).column.tolist()) for header in headers]
-    return [", ".join(row) for row in zip(*cells, strict=True)] or [""] * len(sheet.rows)
+    return row_labels(sheet.contents(h).column for h in headers) or [""] * len(sheet.rows)
 
 
 def site_labels(sheet: Sheet, passes: list[str]) -> list[str]:

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from baranov.advice import column_advice
 from baranov.lazy import Array
-from baranov.tables.account import column_advice
 from baranov.tables.contents import Contents
 from baranov.tables.dates import (
     AmbiguousDate,

@@ -1,6 +1,7 @@
 """Effort from a catch and its rate; or the catch from an effort and its rate."""
 
-from baranov.tables.account import column_advice, where_advice
+from baranov.advice import column_advice
+from baranov.tables.account import where_advice
 from baranov.tables.arithmetic import ticked
 from baranov.tables.headers import words
 from baranov.tables.sheet import Sheet

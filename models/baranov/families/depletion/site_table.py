@@ -28,7 +28,7 @@ from baranov.lazy import Array
 from baranov.tables.account import SITE, Vacancy
 from baranov.tables.covariates import joined_codes
 from baranov.tables.groups import split
-from baranov.tables.labels import label_of
+from baranov.tables.labels import row_labels
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table, stacked
 from baranov.tables.tallies import left_blank, writes_zeros
@@ -97,8 +97,7 @@ def _wide(sheet: Sheet, series: list[list[str]]) -> Table:
 
 
 def _labels(sheet: Sheet, headers: list[str]) -> Array | None:
-    cells = [map(label_of, sheet.column(header).tolist()) for header in headers]
-    return np.array([", ".join(row) for row in zip(*cells, strict=True)]) if cells else None
+    return np.array(row_labels(map(sheet.column, headers))) if headers else None
 
 
 def _tidy(sheet: Sheet, headers: list[str], passes: str) -> Table | None:

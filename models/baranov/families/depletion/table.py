@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.families.depletion.absent import absent_passes
 from baranov.families.depletion.area import AREA, read_area
 from baranov.families.depletion.fish_rows import are_classes_of_fish, count_rows_as_fish, has_catch
@@ -13,7 +13,7 @@ from baranov.families.depletion.rates import use_catch_rate
 from baranov.families.depletion.sites import Sites
 from baranov.families.family import Spec
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, column_advice
+from baranov.tables.account import UNEXPLAINED, Vacancy
 from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.headers import has_word, pass_number, word_set, words

@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.families.phrasing import counted
 from baranov.lazy import Array
-from baranov.tables.account import column_advice
 from baranov.tables.headers import fold, has_word, normalise, word_set, words
 from baranov.tables.sheet import Sheet
 from baranov.tables.vocabulary import Match, strength

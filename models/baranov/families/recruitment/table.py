@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from baranov.advice import column_advice
 from baranov.errors import listing, rows_named
 from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, column_advice, where_advice
+from baranov.tables.account import Vacancy, where_advice
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import joined_codes, series_codes
 from baranov.tables.dates import parse_year

@@ -53,7 +53,9 @@ def compartment_header(sheet: Sheet) -> str:
     named = [own.header for own in sheet.spare() if _names_sides(own)]
     gears = [c.header for c in could_name_gears(sheet) if has_word(c.header, GEAR_WORDS)]
     gears = [header for header in gears if sheet.contents(header).distinct == 2]
-    return "".join([*named, *flags, *gears * (len(gears) == 1)][:1])
+    if len(gears) > 1:
+        gears = []
+    return next(iter([*named, *flags, *gears]), "")
 
 
 def _sides_of(column: Contents) -> dict[str, str]:
@@ -120,9 +122,9 @@ def fractions_by_compartment(
     column, cells = sheet.contents(sheet.roles["compartment"]), pd.DataFrame(design)
     sides, found = _sides_of(column), dict(fractions)
     for role, fraction in fractions.items():
-        side_of_row = np.array([sides.get(label_of(cell), "") for cell in column.column.tolist()])
         if repeats(*design.values(), fraction) == repeats(*design.values()):
             continue
+        side_of_row = np.array([sides.get(label_of(cell), "") for cell in column.column.tolist()])
         for side in pair:
             own = side_of_row == side
             if role == f"{side}_fraction":

@@ -18,7 +18,8 @@ def _total(tables: Sequence[Table], role: str) -> float:
 
 def _hauls(table: Table, by_mesh: bool) -> int:
     """Each cod-end's hauls may be numbered from 1."""
-    keys = [table[role] for role in ("haul", "mesh")[: 1 + by_mesh] if role in table]
+    roles = ("haul", "mesh") if by_mesh else ("haul",)
+    keys = [table[role] for role in roles if role in table]
     return int(joined_codes(keys, len(table)).max()) + 1
 
 

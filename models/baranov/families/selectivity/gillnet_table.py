@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.families.selectivity.compartments import compartment_header
 from baranov.families.selectivity.rows import (
@@ -23,7 +23,7 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, agree, column_advice
+from baranov.tables.account import UNEXPLAINED, Vacancy, agree
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, number_in, word_set, words
@@ -44,9 +44,11 @@ def _mesh_headers(sheet: Sheet) -> list[str]:
 
 def is_gillnet(sheet: Sheet) -> bool:
     nets = sum(sheet.has(role) for role in (*COVERED, *PAIRED, *GEARS))
-    if nets > (len(_mesh_headers(sheet)) > 2) or compartment_header(sheet):
+    meshes = len(_mesh_headers(sheet))
+    # Three or more mesh sizes outweigh one column that is headed like a towed gear's net.
+    if nets > 1 or (nets == 1 and meshes < 3) or compartment_header(sheet):
         return False
-    return sheet.has("mesh") or len(_mesh_headers(sheet)) > 1
+    return sheet.has("mesh") or meshes > 1
 
 
 def _sizes_advice(count: int) -> Advice:

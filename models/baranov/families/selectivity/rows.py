@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice
+from baranov.advice import column_advice
 from baranov.errors import listing, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, column_advice
+from baranov.tables.account import Vacancy
 from baranov.tables.cells import RANGE
 from baranov.tables.contents import Contents
 from baranov.tables.headers import fold, has_word
@@ -99,9 +99,10 @@ def fish_in_each_row(sheet: Sheet, design: list[Array], advice: str = "") -> Arr
     if sheet.has("catch"):
         return sheet.counts("catch", advice=advice)
     spare = [own for own in sheet.spare() if could_be_counts(own)]
-    headers = [own.header for own in spare if speaks_of_counts(own) or not repeats(*design)]
+    once_each = bool(spare) and not repeats(*design)
+    headers = [own.header for own in spare if once_each or speaks_of_counts(own)]
     if headers and not sheet.is_given("catch"):
-        each = [Advice("columns", {"each": headers}, "To fit each of them")] * (len(headers) > 1)
+        each = [column_advice("each", headers, "To fit each of them")] if len(headers) > 1 else []
         sheet.refuse(
             f"each row could be one fish, or {listing(map(repr, headers))} could hold its count. "
             "For a cod-end's two counts, head them codend and cover.",

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.families.selectivity.compartments import (
     GEAR_WORDS,
@@ -31,7 +31,7 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import NO_ROLE, UNEXPLAINED, Vacancy, column_advice, where_advice
+from baranov.tables.account import NO_ROLE, UNEXPLAINED, Vacancy, where_advice
 from baranov.tables.arithmetic import ticked
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from baranov.advice import column_advice
 from baranov.errors import listing
 from baranov.families.tagging.tag_rows import number_of_rows, refuse_live_recaptures
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, agree, column_advice
+from baranov.tables.account import UNEXPLAINED, agree
 from baranov.tables.covariates import joined_codes
 from baranov.tables.dates import parse_year
 from baranov.tables.headers import number_in

@@ -4,14 +4,14 @@ from typing import NoReturn
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import column_advice
 from baranov.errors import listing
 from baranov.families.tagging.declaration import DECLARATION
 from baranov.families.tagging.matrix_table import is_matrix
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.families.tagging.tag_rows import check_tags
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, column_advice
+from baranov.tables.account import Vacancy
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import joined_codes, series_codes
 from baranov.tables.headers import has_word
@@ -118,7 +118,7 @@ def _lists_tags(sheet: Sheet, spec: TaggingSpec, role: str | None) -> bool:
 def _ask_for_counts(sheet: Sheet, headers: list[str], role: str) -> NoReturn:
     advice = [column_advice(role, h, f"If '{h}' counts the tags") for h in headers[:3]]
     if len(headers) > 1:
-        advice.insert(0, Advice("columns", {"each": headers}, "To fit each of them"))
+        advice.insert(0, column_advice("each", headers, "To fit each of them"))
     sheet.refuse(
         f"no column holds 'recoveries', but {listing(map(repr, headers))} could be counts. "
         "Head the counts 'recoveries'.",

@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import Advice, column_advice
 from baranov.errors import rows_named
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, column_advice
+from baranov.tables.account import UNEXPLAINED, Vacancy
 from baranov.tables.contents import Contents
 from baranov.tables.covariates import covariate_codes, joined_codes
 from baranov.tables.headers import has_word, word_set, words
