@@ -14,8 +14,8 @@ from click.testing import CliRunner
 
 import baranov as bv
 from baranov.cli.main import commands
-from baranov.report.tables import result_blocks
-from baranov.report.text import render
+from baranov.report.text.tables import result_blocks
+from baranov.report.text.terminal import render
 from tests.field.answers import FOLDER, needs_field_data
 from tests.field.test_reading import REFUSED
 from tests.test_docs import PAGES, ROOT, WORKBOOK, blocks

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from baranov.api.loading import load
     from baranov.errors import InputError
     from baranov.families.curve import Curve
-    from baranov.inference.parameters import Parameter
-    from baranov.inference.priors import Prior
+    from baranov.inference.model.parameters import Parameter
+    from baranov.inference.model.priors import Prior
     from baranov.tables.reader import read_table
 
 __version__ = "0.1.0"

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from baranov.compat import silence_notices
 from baranov.errors import InputError
-from baranov.helpers import Helpers
+from baranov.warm_pool import Helpers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import baranov as bv
-from baranov.inference import nutpie_bridge
+from baranov.inference.sampling import nutpie_bridge
 
 CHUM, PINK = bv.datasets.load("chum_salmon"), bv.datasets.load("pink_salmon")
 

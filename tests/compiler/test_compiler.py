@@ -8,13 +8,13 @@ import pytest
 from scipy.special import gammainc
 
 import baranov as bv
-from baranov.analysis.estimate import posed
-from baranov.analysis.priors import priors_for
-from baranov.analysis.reading import read
+from baranov.analysis.fit.estimate import posed
 from baranov.compiler import cache
 from baranov.compiler.kernel import InterpretedKernel, NativeKernel
-from baranov.inference.engine import Engine
-from baranov.inference.sources import source
+from baranov.inference.model.engine import Engine
+from baranov.inference.model.sources import source
+from baranov.studies.priors import priors_for
+from baranov.studies.reading import read
 
 FORMULAS = {
     "slices": lambda x, v, m: (x[0] * v[1:] * v[:-1]).sum() + (x[1:] ** 2).sum() + v[-1] * x[-1],

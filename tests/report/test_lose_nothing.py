@@ -13,8 +13,8 @@ import pytest
 
 import baranov as bv
 from baranov.cli import run
-from baranov.report import replacement
-from baranov.report.folder import require_writable
+from baranov.report.files import replacement
+from baranov.report.files.folder import require_writable
 from tests.cases.running import invoke, refusal
 
 CRAB = bv.datasets.load("blue_crab")

@@ -10,9 +10,9 @@ from matplotlib import pyplot
 from PIL import Image
 
 import baranov as bv
-from baranov.report import folder as report_folder
-from baranov.report.equations import typeset
-from baranov.report.style import png
+from baranov.report.figures.style import png
+from baranov.report.files import folder as report_folder
+from baranov.report.text.equations import typeset
 
 NAMES = ["琵琶湖 北", "<script>alert(1)</script>", "=1+1", "../../up", "$\\frac$ _x"]
 

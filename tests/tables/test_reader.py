@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import baranov as bv
-from baranov.analysis import reading
-from baranov.tables import limits
+from baranov.studies import reading
+from baranov.tables.formats import limits
 
 pytestmark = pytest.mark.quick
 VALUES = [[1, 946, 15.5], [2, 1036, 17], [3, 811, 15], [4, 619, 14]]

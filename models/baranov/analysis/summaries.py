@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baranov.analysis import assessment
-from baranov.analysis.answer import Answer
-from baranov.analysis.averaging import Row, averages
-from baranov.analysis.by_group import ByGroup, meaning_of
-from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.effect_prediction import NUMBERS
-from baranov.analysis.fit import FitRecord
-from baranov.analysis.posterior import COLUMNS, PosteriorRecord
-from baranov.analysis.prediction import named_numbers
-from baranov.analysis.ranking import Entry, Group
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.averaging import Row, averages
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit import assessment
+from baranov.analysis.fit.by_group import ByGroup, meaning_of
+from baranov.analysis.fit.effect_prediction import NUMBERS
+from baranov.analysis.fit.prediction import named_numbers
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
 from baranov.errors import InputError, require_choice
 from baranov.families.family import family_of
-from baranov.inference.laplace import expected_information, laplace
+from baranov.inference.optimise.laplace import expected_information, laplace
 
 
 @lru_cache(maxsize=256)

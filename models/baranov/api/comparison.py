@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from baranov.analysis import summaries
-from baranov.analysis.comparing import compared, finished_groups
-from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.ranking import Entry
-from baranov.analysis.reading import Data
-from baranov.analysis.request import names_in, request_for
+from baranov.analysis.comparison.ranking import Entry
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.comparison.running import compared, finished_groups
 from baranov.api.fit import Fit, Posterior
 from baranov.api.model import Model
 from baranov.api.result import Result
 from baranov.errors import InputError
-from baranov.report.conclusion import conclude, overall_conclusion
-from baranov.report.json_output import comparison_json
+from baranov.report.files.json_output import comparison_json
+from baranov.report.text.conclusion import conclude, overall_conclusion
+from baranov.studies.reading import Data
+from baranov.studies.request import names_in, request_for
 from baranov.tables.sheet import Columns
 
 if TYPE_CHECKING:
@@ -84,14 +84,14 @@ class Comparison(Result):
 
     def plot(self, kind: str = "criteria", *, group: Any = None, ax: Any = None) -> "Figure":
         """ "answer" or "criteria" for one group, or "groups" for every group's main estimate."""
-        from baranov.report.figures import plot_comparison
-        from baranov.report.style import for_user
+        from baranov.report.figures.plots import plot_comparison
+        from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_comparison(self._record, kind, group), ax)
 
     def report(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Writes report.html, tables, JSON, figures and draws, as `--out` does."""
-        from baranov.report.folder import write_folder
+        from baranov.report.files.folder import write_folder
 
         write_folder(self._record, folder, force, workers=1)
 

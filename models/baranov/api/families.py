@@ -5,8 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from baranov.analysis.adviser import whole_table
-from baranov.analysis.reading import Data
 from baranov.api.fit import Fit
 from baranov.api.model import Model
 from baranov.families import DECLARED
@@ -22,6 +20,8 @@ from baranov.families.sighting.spec import SightingSpec
 from baranov.families.tagging import checks as tagging_checks
 from baranov.families.tagging.spec import PAIRED, TaggingSpec
 from baranov.inference.hypotheses import TestResult
+from baranov.studies.adviser import whole_table
+from baranov.studies.reading import Data
 from baranov.tables.sheet import Columns
 
 

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from baranov.analysis import hypotheses, prediction, resampling, summaries, surfaces
-from baranov.analysis.estimate import Solution
-from baranov.analysis.fit import FitRecord
-from baranov.analysis.posterior import COLUMNS, PosteriorRecord, sampled
-from baranov.analysis.priors import priors_for
+from baranov.analysis import summaries
+from baranov.analysis.comparison import hypotheses
+from baranov.analysis.fit import prediction, resampling, surfaces
+from baranov.analysis.fit.estimate import Solution
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord, sampled
 from baranov.api.result import Result
-from baranov.inference.engine import Engine
 from baranov.inference.hypotheses import TestResult
-from baranov.report.json_output import fit_json, posterior_json
+from baranov.inference.model.engine import Engine
+from baranov.report.files.json_output import fit_json, posterior_json
+from baranov.studies.priors import priors_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -175,8 +177,8 @@ class Fit(Result):
         or a cohort analysis, "trajectories"; for the latter, "peels". It is drawn in `ax`, or in a
         new figure that `pyplot.show()` shows.
         """
-        from baranov.report.figures import plot_fit
-        from baranov.report.style import for_user
+        from baranov.report.figures.plots import plot_fit
+        from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_fit(self._record, kind, names), ax)
 
@@ -261,7 +263,7 @@ class Posterior(Result):
     @cached_property
     def idata(self) -> Any:
         """The draws, pointwise log-likelihood and posterior predictive draws, for ArviZ."""
-        from baranov.analysis.inference_data import to_arviz
+        from baranov.analysis.posterior.inference_data import to_arviz
 
         return to_arviz(self._record)
 
@@ -279,8 +281,8 @@ class Posterior(Result):
 
         Or "trace", "pairs", "predictive", "pareto_k" or "change_day".
         """
-        from baranov.report.figures import plot_posterior
-        from baranov.report.style import for_user
+        from baranov.report.figures.plots import plot_posterior
+        from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_posterior(self._record, kind, names), ax)
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from os import PathLike
 from typing import Any
 
-from baranov.analysis.fit import FitRecord
-from baranov.analysis.posterior import PosteriorRecord
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.api.comparison import Comparison
 from baranov.api.families import public_class
 from baranov.api.fit import Fit, Posterior

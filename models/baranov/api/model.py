@@ -5,17 +5,17 @@ from typing import Any, Self, cast
 
 import pandas as pd
 
-from baranov.analysis.adviser import Adviser, whole_table
-from baranov.analysis.fit import fitted
-from baranov.analysis.inspection import readings
-from baranov.analysis.priors import users_model
-from baranov.analysis.reading import Data
-from baranov.analysis.request import Request, names_in, request_for, usual_models
-from baranov.analysis.resampling import simulated_frame
+from baranov.analysis.fit.record import fitted
+from baranov.analysis.fit.resampling import simulated_frame
 from baranov.api.fit import Fit, Posterior
 from baranov.api.inspection import Inspection
 from baranov.families.family import Spec
-from baranov.tables.frames import as_frame
+from baranov.studies.adviser import Adviser, whole_table
+from baranov.studies.inspection import readings
+from baranov.studies.priors import users_model
+from baranov.studies.reading import Data
+from baranov.studies.request import Request, names_in, request_for, usual_models
+from baranov.tables.layout.frames import as_frame
 from baranov.tables.sheet import Columns
 
 

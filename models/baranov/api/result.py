@@ -10,12 +10,12 @@ class Result:
     _record: Saved
 
     def __repr__(self) -> str:
-        from baranov.report.text import as_text
+        from baranov.report.text.terminal import as_text
 
         return as_text(self._record)
 
     def _repr_html_(self) -> str:
-        from baranov.report.html import notebook_view
+        from baranov.report.files.html import notebook_view
 
         return notebook_view(self._record)
 

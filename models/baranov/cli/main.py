@@ -18,7 +18,7 @@ from baranov.cli.output import Printer, cannot_print, discard_the_rest
 from baranov.compat import silence_notices
 from baranov.errors import InputError
 from baranov.families import DECLARED
-from baranov.helpers import relax_collector
+from baranov.warm_pool import relax_collector
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -36,7 +36,7 @@ def commands() -> None:
 def _fit(family: str, **arguments: Any) -> None:
     brief = arguments["inspect"] or (arguments["mle_only"] and not arguments["out"])
     chosen = arguments["workers"] or arguments["scheduler"]
-    with nullcontext() if brief or chosen else helped("baranov.report.contents"):
+    with nullcontext() if brief or chosen else helped("baranov.report.files.contents"):
         from baranov.cli.run import run
 
         run(family, arguments)
@@ -67,7 +67,7 @@ def list_models(family: str | None) -> None:
 
 
 def _refuse(error: InputError) -> None:
-    from baranov.report.wording import printable
+    from baranov.report.text.wording import printable
 
     Printer().print(f"Error: {printable(error)}", err=True)
     sys.exit(2)

@@ -17,26 +17,26 @@ import pandas as pd
 
 from baranov import datasets
 from baranov.advice import FILE_OPTIONS, RESHAPINGS, complaint_of, offered_advice
-from baranov.analysis.comparing import compared, finished_groups
-from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.inspection import readings
-from baranov.analysis.request import Request, usual_models
-from baranov.analysis.resampling import with_bootstraps
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.comparison.running import compared, finished_groups
+from baranov.analysis.fit.resampling import with_bootstraps
 from baranov.api.families import public_class
 from baranov.api.inspection import Inspection
 from baranov.cli.output import Printer
 from baranov.errors import InputError, listing
 from baranov.families import DECLARED
 from baranov.families.family import family_named
-from baranov.inference.priors import Prior
-from baranov.report.blocks import Block
-from baranov.report.conclusion import conclusion_of
-from baranov.report.folder import holds_results, require_writable, write_folder
-from baranov.report.json_output import comparison_json, json_text
-from baranov.report.tables import result_blocks
-from baranov.report.text import render
-from baranov.report.wording import shortened
-from baranov.tables.frames import selected, with_missing
+from baranov.inference.model.priors import Prior
+from baranov.report.files.folder import holds_results, require_writable, write_folder
+from baranov.report.files.json_output import comparison_json, json_text
+from baranov.report.text.blocks import Block
+from baranov.report.text.conclusion import conclusion_of
+from baranov.report.text.tables import result_blocks
+from baranov.report.text.terminal import render
+from baranov.report.text.wording import shortened
+from baranov.studies.inspection import readings
+from baranov.studies.request import Request, usual_models
+from baranov.tables.layout.frames import selected, with_missing
 from baranov.tables.reader import read_table
 
 _INTERRUPTED = 130

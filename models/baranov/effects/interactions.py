@@ -16,7 +16,7 @@ from baranov.effects.expression import Node
 from baranov.effects.formula import Formula, Term, term_name
 from baranov.effects.model import variables_of
 from baranov.lazy import Array
-from baranov.tables.covariates import joined_codes
+from baranov.tables.values.covariates import joined_codes
 
 Effect = frozenset[Node]
 

@@ -24,7 +24,7 @@ from baranov.effects.interactions import (
 )
 from baranov.errors import InputError
 from baranov.lazy import Array
-from baranov.tables.covariates import near_twins
+from baranov.tables.values.covariates import near_twins
 
 
 def _inner(node: Node) -> Node:

@@ -9,7 +9,7 @@ import numpy as np
 from baranov.effects.coding import Variables
 from baranov.effects.design import design_at
 from baranov.effects.model import SHIFT_YEAR, Effects, Part
-from baranov.inference.parameters import Parameter
+from baranov.inference.model.parameters import Parameter
 from baranov.lazy import Array
 
 

@@ -20,11 +20,11 @@ from baranov.effects.formula import (
 )
 from baranov.effects.layout import Layout, grouping_inputs, groups_of
 from baranov.errors import InputError, listing
-from baranov.inference.parameters import Parameter, Quantity, traits
-from baranov.inference.predictor import Link, Predictor
-from baranov.inference.problem import Choice, Grouping, Problem
+from baranov.inference.model.parameters import Parameter, Quantity, traits
+from baranov.inference.model.predictor import Link, Predictor
+from baranov.inference.model.problem import Choice, Grouping, Problem
 from baranov.lazy import Array
-from baranov.tables.covariates import joined_codes
+from baranov.tables.values.covariates import joined_codes
 
 FEWEST_GROUPS = 3
 SHIFT_YEAR = "shift_year"

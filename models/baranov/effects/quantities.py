@@ -10,7 +10,7 @@ import numpy as np
 
 from baranov.effects.design import Block
 from baranov.effects.formula import noun_for
-from baranov.inference.parameters import (
+from baranov.inference.model.parameters import (
     Parameter,
     Quantity,
     SpecialParameter,
@@ -18,8 +18,8 @@ from baranov.inference.parameters import (
     traits,
     typical_change,
 )
-from baranov.inference.predictor import Link, Variation
-from baranov.inference.priors import Prior
+from baranov.inference.model.predictor import Link, Variation
+from baranov.inference.model.priors import Prior
 from baranov.lazy import Array
 
 _MOST_CONTRASTS = 12

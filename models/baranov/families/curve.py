@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import InputError, require_choice
-from baranov.inference.parameters import Quantity
+from baranov.inference.model.parameters import Quantity
 from baranov.lazy import Tensor, in_double_precision, pt, pytensor
 
 

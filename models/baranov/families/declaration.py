@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from baranov.tables.roles import Role, declare
+from baranov.tables.roles.role import Role, declare
 
 
 @dataclass(frozen=True)

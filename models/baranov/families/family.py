@@ -17,9 +17,9 @@ from baranov.families import DECLARED
 from baranov.families.answering import Answering
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
-from baranov.inference.parameters import Quantity
-from baranov.inference.priors import Prior, as_prior
-from baranov.inference.problem import Notice, Problem
+from baranov.inference.model.parameters import Quantity
+from baranov.inference.model.priors import Prior, as_prior
+from baranov.inference.model.problem import Notice, Problem
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table

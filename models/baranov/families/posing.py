@@ -13,10 +13,10 @@ from baranov.effects.model import Effects, laid_over, variables_of, with_groupin
 from baranov.errors import InputError, rows_named
 from baranov.families import DECLARED
 from baranov.families.family import Spec, family_of, formulas_of
-from baranov.inference.problem import Problem
-from baranov.tables.covariates import is_missing, load_covariates
+from baranov.inference.model.problem import Problem
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.values.covariates import is_missing, load_covariates
 
 
 def _layout(spec: Spec, table: Table) -> Layout:

@@ -2,8 +2,8 @@
 
 import math
 
-from baranov.inference.parameters import SpecialParameter
-from baranov.inference.priors import Prior
+from baranov.inference.model.parameters import SpecialParameter
+from baranov.inference.model.priors import Prior
 
 QUASI = "the estimates of the plain law, with its variances multiplied by Pearson's c-hat"
 

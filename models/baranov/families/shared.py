@@ -1,7 +1,7 @@
 """The roles and options that several families declare."""
 
 from baranov.families.declaration import Option
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 YEAR = "year|years|yr"
 DATE = "date|dates|datetime|datum|fecha"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from baranov.inference.diagnostics import normal_scores
-from baranov.inference.engine import Engine
+from baranov.inference.model.engine import Engine
+from baranov.inference.sampling.diagnostics import normal_scores
 from baranov.lazy import Array
 
 

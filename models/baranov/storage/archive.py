@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.analysis.ranking import Entry
+from baranov.analysis.comparison.ranking import Entry
 from baranov.errors import InputError
 from baranov.families.curve import Curve
 from baranov.files import atomically, require_free, writing_to

@@ -12,25 +12,25 @@ import numpy as np
 
 from baranov import __version__
 from baranov.advice import Advice, Complaint, offered_advice
-from baranov.analysis.answer import Answer
-from baranov.analysis.by_group import ByGroup
-from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.estimate import Estimate
-from baranov.analysis.fit import FitChecks, FitRecord
-from baranov.analysis.members import Verdict
-from baranov.analysis.posterior import PosteriorChecks, PosteriorRecord
-from baranov.analysis.ranking import Entry, Group, Resampled
-from baranov.analysis.retrospective import Peels
+from baranov.analysis.answer.members import Verdict
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.ranking import Entry, Group, Resampled
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.by_group import ByGroup
+from baranov.analysis.fit.estimate import Estimate
+from baranov.analysis.fit.record import FitChecks, FitRecord
+from baranov.analysis.fit.retrospective import Peels
+from baranov.analysis.posterior.record import PosteriorChecks, PosteriorRecord
 from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.curve import Curve, takes_mesh_ratio
 from baranov.families.family import Spec
 from baranov.inference.checks import Goodness
-from baranov.inference.criteria import Criteria
 from baranov.inference.hypotheses import TestResult
-from baranov.inference.priors import Prior
-from baranov.inference.problem import AUTOCORRELATION, OVERDISPERSION, SEARCH, Notice
-from baranov.inference.sampling import Chains, Settings
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import AUTOCORRELATION, OVERDISPERSION, SEARCH, Notice
+from baranov.inference.sampling.criteria import Criteria
+from baranov.inference.sampling.nuts import Chains, Settings
 from baranov.tables.table import Table
 
 FORMAT = 1

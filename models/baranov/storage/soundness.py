@@ -13,15 +13,15 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from baranov.analysis.answer import Answer
-from baranov.analysis.by_group import ByGroup
-from baranov.analysis.comparison import ComparisonRecord
-from baranov.analysis.estimate import NO_LIKELIHOOD, Estimate
-from baranov.analysis.fit import FitRecord
-from baranov.analysis.posterior import COLUMNS, PosteriorRecord
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.by_group import ByGroup
+from baranov.analysis.fit.estimate import NO_LIKELIHOOD, Estimate
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
 from baranov.errors import InputError
 from baranov.families.family import Spec
-from baranov.inference.problem import SEARCH, Problem
+from baranov.inference.model.problem import SEARCH, Problem
 from baranov.lazy import Array
 from baranov.storage.schema import Saved
 from baranov.tables.table import Table

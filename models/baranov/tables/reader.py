@@ -16,19 +16,19 @@ import pandas as pd
 
 from baranov.advice import Advice, advice_that_reads, complaint_of, joined
 from baranov.errors import InputError, listing, require_choice
-from baranov.tables.columns import typed_frame
-from baranov.tables.dates import ORDERS
-from baranov.tables.durations import with_durations_as_numbers
-from baranov.tables.encodings import decode
-from baranov.tables.frames import selected, turned, with_missing
-from baranov.tables.grid import Grid, transposed
-from baranov.tables.layout import Layout, arrange, stacked
-from baranov.tables.limits import MOST_BYTES, MOST_ROWS, require_within
-from baranov.tables.lowestoft import is_lowestoft, lowestoft_layout
-from baranov.tables.mark import is_mark, mark_layout
-from baranov.tables.stored_frames import is_stored_frame, stored_frame, unpacked
-from baranov.tables.text_file import text_grid
-from baranov.tables.workbook import is_workbook, workbook_grids
+from baranov.tables.formats.encodings import decode
+from baranov.tables.formats.grid import Grid, transposed
+from baranov.tables.formats.limits import MOST_BYTES, MOST_ROWS, require_within
+from baranov.tables.formats.lowestoft import is_lowestoft, lowestoft_layout
+from baranov.tables.formats.mark import is_mark, mark_layout
+from baranov.tables.formats.stored_frames import is_stored_frame, stored_frame, unpacked
+from baranov.tables.formats.text_file import text_grid
+from baranov.tables.formats.workbook import is_workbook, workbook_grids
+from baranov.tables.layout.finding import Layout, arrange, stacked
+from baranov.tables.layout.frames import selected, turned, with_missing
+from baranov.tables.values.columns import typed_frame
+from baranov.tables.values.dates import ORDERS
+from baranov.tables.values.durations import with_durations_as_numbers
 
 Source = str | PathLike[str] | IO[Any]
 

@@ -12,19 +12,19 @@ import pandas as pd
 from baranov.advice import RESHAPINGS, Advice, column_advice
 from baranov.errors import listing, require_choice, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import GROUP, UNEXPLAINED, Vacancy, account
-from baranov.tables.arithmetic import UnknownColumn, ticked
-from baranov.tables.contents import YES, Contents, flag_text
-from baranov.tables.frames import as_frame, is_turned, noted, turned, without_mended
-from baranov.tables.headers import fold
-from baranov.tables.labels import label_of
-from baranov.tables.lookup import columns_named, header_named
-from baranov.tables.matching import Matching, allows, is_wordy
-from baranov.tables.naming import columns_given
-from baranov.tables.repeats import advice_on_repeats
+from baranov.tables.layout.frames import as_frame, is_turned, noted, turned, without_mended
+from baranov.tables.roles.account import GROUP, UNEXPLAINED, Vacancy, account
+from baranov.tables.roles.contents import YES, Contents, flag_text
+from baranov.tables.roles.headers import fold
+from baranov.tables.roles.lookup import columns_named, header_named
+from baranov.tables.roles.matching import Matching, allows, is_wordy
+from baranov.tables.roles.naming import columns_given
+from baranov.tables.roles.repeats import advice_on_repeats
+from baranov.tables.roles.vocabulary import Match, is_transformed, role_named, roles_of
 from baranov.tables.table import Table
-from baranov.tables.values import ColumnValues
-from baranov.tables.vocabulary import Match, is_transformed, role_named, roles_of
+from baranov.tables.values.arithmetic import UnknownColumn, ticked
+from baranov.tables.values.checked import ColumnValues
+from baranov.tables.values.labels import label_of
 
 Columns = Mapping[str, str | Sequence[str]]
 _FEW = 3  # columns that are each offered for a role

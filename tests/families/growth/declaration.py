@@ -1,5 +1,5 @@
 from baranov.families.declaration import Declaration, Option
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 DECLARATION = Declaration(
     name="growth",

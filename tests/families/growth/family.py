@@ -2,8 +2,8 @@ from dataclasses import dataclass
 
 from baranov.families.family import Family, Spec, filled_with_ones
 from baranov.families.picture import Picture, observation_frame
-from baranov.inference.parameters import Parameter
-from baranov.inference.problem import Problem
+from baranov.inference.model.parameters import Parameter
+from baranov.inference.model.problem import Problem
 from baranov.lazy import pm
 
 

@@ -12,7 +12,7 @@ from baranov.families.cohort.labels import age_of, doubtful, is_plus, placed
 from baranov.families.cohort.matrices import ANY_YEAR, Matrix, in_words
 from baranov.families.cohort.spec import CohortSpec
 from baranov.lazy import Array
-from baranov.tables.account import where_advice
+from baranov.tables.roles.account import where_advice
 from baranov.tables.sheet import Sheet
 
 

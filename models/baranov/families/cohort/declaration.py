@@ -2,7 +2,7 @@
 
 from baranov.families.declaration import Declaration, Option
 from baranov.families.shared import CATCH_ROLE, YEAR_ROLE
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 SHARES = ("f_before_spawning", "m_before_spawning")
 AT_AGE = ("natural_mortality", "weight", "maturity", *SHARES)  # each is a role and an option

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from baranov.tables.headers import fold
-from baranov.tables.labels import label_of
+from baranov.tables.roles.headers import fold
+from baranov.tables.values.labels import label_of
 
 _AGE = re.compile(r"(?:ages?|a|x)?[\s_.]*(\d{1,3})\s*歳?\s*(\+|plus|以上)?")
 _YEAR = re.compile(r"[a-z]{0,4}[\s_.]*([12]\d{3})年?")

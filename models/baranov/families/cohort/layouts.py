@@ -25,8 +25,8 @@ from baranov.families.cohort.precision import companions
 from baranov.families.cohort.side_files import by_hand, side_table
 from baranov.families.cohort.slots import SLOTS, flr_matrices, is_flr, require_one_stock
 from baranov.lazy import Array
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match, strength
 
 _NUMBERS = ("catch", "index", *AT_AGE)
 

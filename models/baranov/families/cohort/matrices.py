@@ -7,8 +7,8 @@ import numpy as np
 
 from baranov.families.cohort.labels import year_of
 from baranov.lazy import Array
-from baranov.tables.labels import label_of
 from baranov.tables.sheet import Sheet
+from baranov.tables.values.labels import label_of
 
 ANY_YEAR = -1
 

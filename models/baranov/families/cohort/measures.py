@@ -13,9 +13,9 @@ from baranov.families.cohort.matrices import Entry, Matrix
 from baranov.families.cohort.precision import companions
 from baranov.families.cohort.wide import sums_up
 from baranov.lazy import Array
-from baranov.tables.headers import fold, words
+from baranov.tables.roles.headers import fold, words
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match, strength
 
 _MEASURE = re.compile(
     r"(?P<kind>numbers?|n|biomass|b|ssb|spawning biomass)?[\s_]*(?:ages?)?[\s_]*"

@@ -7,7 +7,7 @@ import numpy as np
 
 from baranov.families.cohort.terminal import LEVELS
 from baranov.families.cohort.vpa import Method, present, reconstruct
-from baranov.inference.builder import Builder
+from baranov.inference.model.builder import Builder
 from baranov.lazy import Tensor, pm, pt
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from baranov.lazy import Array
-from baranov.tables.headers import word_set, words
+from baranov.tables.roles.headers import word_set, words
 
 _LOWER = word_set("lci lcl lower lwr lo low min 下限")
 _UPPER = word_set("uci ucl upper upr hi high max 上限")

@@ -11,7 +11,7 @@ from baranov.families.cohort.declaration import SHARES
 from baranov.families.cohort.spec import CURVES, ERRORS, CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.vpa import present
-from baranov.inference.parameters import Quantity, Series
+from baranov.inference.model.parameters import Quantity, Series
 from baranov.tables.table import Table
 
 _YEARLY = {

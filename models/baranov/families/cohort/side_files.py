@@ -13,10 +13,10 @@ import pandas as pd
 from baranov.advice import FILE_OPTIONS, complaint_of
 from baranov.errors import InputError, listing
 from baranov.families.cohort.matrices import in_words
-from baranov.tables.headers import has_word, word_set
+from baranov.tables.formats.workbook import is_workbook, workbook_grids
 from baranov.tables.reader import read_table
-from baranov.tables.vocabulary import Match, strength
-from baranov.tables.workbook import is_workbook, workbook_grids
+from baranov.tables.roles.headers import has_word, word_set
+from baranov.tables.roles.vocabulary import Match, strength
 
 _OPTIONS = [name.replace("_", "-") for name in (*FILE_OPTIONS, "column", "by")]
 _FLAG = re.compile(rf"--({'|'.join(_OPTIONS)})\b")

@@ -13,9 +13,9 @@ from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.terminal import mean_rule, selectivity_spline
 from baranov.families.scatter import variance
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Problem
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

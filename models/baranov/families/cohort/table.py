@@ -21,7 +21,7 @@ from baranov.families.cohort.slots import flr_matrices, is_flr
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.vacancies import vacancies
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
+from baranov.tables.roles.account import Vacancy
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from baranov.families.cohort.declaration import SHARES
 from baranov.families.cohort.matrices import in_words, texts_of
 from baranov.families.cohort.measures import measure_of
-from baranov.tables.account import Vacancy
-from baranov.tables.contents import Contents
+from baranov.tables.roles.account import Vacancy
+from baranov.tables.roles.contents import Contents
 from baranov.tables.sheet import Sheet
 
 

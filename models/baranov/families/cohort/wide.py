@@ -15,11 +15,11 @@ from baranov.families.cohort.declaration import DECLARATION
 from baranov.families.cohort.labels import Reader, age_of, doubtful, is_plus, placed, year_of
 from baranov.families.cohort.matrices import ANY_YEAR, Entry, entries_from, texts_of, years_in
 from baranov.lazy import Array
-from baranov.tables.account import agree
-from baranov.tables.headers import has_word, word_set
-from baranov.tables.labels import label_of
+from baranov.tables.roles.account import agree
+from baranov.tables.roles.headers import has_word, word_set
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match, strength
+from baranov.tables.values.labels import label_of
 
 _ROUNDING = 2e-3  # by which a total may differ from the sum of its rounded parts
 _OF_TOTALS = word_set("total totals sum mean average 合計 計 平均")

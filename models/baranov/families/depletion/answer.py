@@ -8,10 +8,10 @@ from itertools import count, takewhile
 import numpy as np
 
 from baranov.families.answering import THESIS, Answering, Claim, WhatIf
+from baranov.families.depletion.closed.starts import pose
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.depletion.starts import pose
 from baranov.families.phrasing import Figures, by_label, date_text, stated, unit_of
-from baranov.inference.search import search
+from baranov.inference.optimise.search import search
 from baranov.tables.table import Table
 
 _SPREAD = 0.5  # the CV of catchability between animals

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from baranov.families.depletion.sites import LABEL
+from baranov.families.depletion.pooled.sites import LABEL
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.phrasing import counted, extent, unit_of
-from baranov.tables.headers import has_word, word_set
-from baranov.tables.kinds import names_a_visit, names_the_fish
+from baranov.tables.roles.headers import has_word, word_set
+from baranov.tables.roles.kinds import names_a_visit, names_the_fish
 from baranov.tables.table import Table
 
 _SPECIES = word_set("species spp sp taxon taxa 魚種 種 種名")

@@ -3,22 +3,12 @@
 import numpy as np
 
 from baranov.errors import InputError, Unsuited
-from baranov.families.depletion import (
-    answer,
-    checks,
-    description,
-    figure,
-    grouping,
-    layout,
-    mean_weight,
-    open_season,
-    passes,
-    site_table,
-    spec,
-    starts,
-    table,
-)
-from baranov.families.depletion.marking import query_marking
+from baranov.families.depletion import answer, description, figure, layout, spec
+from baranov.families.depletion.closed import checks, starts
+from baranov.families.depletion.open import starts as open_season
+from baranov.families.depletion.pooled import table as site_table
+from baranov.families.depletion.reading import grouping, mean_weight, passes, table
+from baranov.families.depletion.reading.marking import query_marking
 from baranov.families.family import Family, filled_with_ones
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from baranov.families.depletion.open_season import fitted_rows
-from baranov.families.depletion.sites import Sites
+from baranov.families.depletion.open.starts import fitted_rows
+from baranov.families.depletion.pooled.sites import Sites
+from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.depletion.table import fished
 from baranov.families.phrasing import unit_of
 from baranov.families.picture import Mark, Picture, observation_frame
 from baranov.tables.table import Table

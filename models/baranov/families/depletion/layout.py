@@ -3,9 +3,9 @@
 import numpy as np
 
 from baranov.effects.layout import Layout
-from baranov.families.depletion.sites import LABEL, Sites
+from baranov.families.depletion.pooled.sites import LABEL, Sites
+from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.depletion.table import fished
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

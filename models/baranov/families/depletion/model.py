@@ -8,7 +8,7 @@ from baranov.distributions import continuous, counts
 from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import beside, deviation, safe_log
 from baranov.distributions.removals import removals
-from baranov.inference.builder import Builder
+from baranov.inference.model.builder import Builder
 from baranov.lazy import Tensor, pm, pt
 
 

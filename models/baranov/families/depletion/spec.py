@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import InputError, require_choice
-from baranov.families.depletion.grouping import is_by_pass
-from baranov.families.depletion.laws import LAWS, USUAL, equation
+from baranov.families.depletion.closed.distributions import LAWS, USUAL, equation
+from baranov.families.depletion.reading.grouping import is_by_pass
 from baranov.families.family import Catalogue, Options, Spec, formulas_in, listed, with_effects
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.sheet import Sheet
-from baranov.tables.times import as_date
+from baranov.tables.values.times import as_date
 
 OPEN_ERRORS = ("normal", "lognormal")
 _MOST_SEARCHED = 4

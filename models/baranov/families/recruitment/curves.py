@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from baranov.families.curve import Curve, by_name
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
 from baranov.lazy import Array, pt
 
 RMAX = Quantity("Rmax", meaning="greatest recruitment")

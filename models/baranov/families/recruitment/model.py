@@ -10,9 +10,9 @@ from baranov.families.curve import Curve, call
 from baranov.families.family import formulas_of
 from baranov.families.recruitment.reference_points import unfished_points, yield_points
 from baranov.families.recruitment.spec import REGRESSIONS, RecruitmentSpec
-from baranov.inference.builder import Builder, Symbols
-from baranov.inference.parameters import Quantity
-from baranov.inference.problem import Prediction
+from baranov.inference.model.builder import Builder, Symbols
+from baranov.inference.model.parameters import Quantity
+from baranov.inference.model.problem import Prediction
 from baranov.lazy import Tensor, pm, pt
 
 WALK_SD = "sd(alpha|year)"

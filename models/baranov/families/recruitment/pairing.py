@@ -8,9 +8,9 @@ from baranov.advice import Advice, column_advice
 from baranov.errors import listing
 from baranov.families.phrasing import counted
 from baranov.lazy import Array
-from baranov.tables.headers import fold, has_word, normalise, word_set, words
+from baranov.tables.roles.headers import fold, has_word, normalise, word_set, words
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match, strength
 
 BROOD = word_set("brood spawning cohort class yearclass yrclass broodyear by byr 年級")
 _AGE = re.compile(r"\bage (\d\d?)\b|\b(\d\d?) (?:歳|yo\b|years? olds?\b)|^(?:r|rec|\w+ at) (\d)$")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from baranov.inference.parameters import Quantity
-from baranov.inference.roots import crossing
+from baranov.inference.model.parameters import Quantity
+from baranov.inference.model.roots import crossing
 from baranov.lazy import Tensor, pt, pytensor
 
 Recruits = Callable[[Tensor], Tensor]

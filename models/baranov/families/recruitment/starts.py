@@ -17,9 +17,9 @@ from baranov.families.recruitment.spec import ERRORS, REGRESSIONS, RecruitmentSp
 from baranov.families.recruitment.table import pairs
 from baranov.families.scatter import variance
 from baranov.families.validation import require_positive
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Problem
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

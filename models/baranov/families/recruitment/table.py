@@ -9,16 +9,16 @@ from baranov.errors import listing, rows_named
 from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy, where_advice
-from baranov.tables.contents import Contents
-from baranov.tables.covariates import joined_codes, series_codes
-from baranov.tables.dates import parse_year
-from baranov.tables.headers import has_word
-from baranov.tables.repeats import by_advice, repeats, telling_apart
+from baranov.tables.roles.account import Vacancy, where_advice
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import has_word
+from baranov.tables.roles.repeats import by_advice, repeats, telling_apart
+from baranov.tables.roles.vocabulary import Match
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.times import day_numbers, holds_dates
-from baranov.tables.vocabulary import Match
+from baranov.tables.values.covariates import joined_codes, series_codes
+from baranov.tables.values.dates import parse_year
+from baranov.tables.values.times import day_numbers, holds_dates
 
 _SERIES_APART = 1e7  # years, between one stock's rows and the next one's
 _LAST_YEARS_OF_ERAS = {30: 1, 31: 2, 63: 1, 64: 2}  # with the next era's number for the year after

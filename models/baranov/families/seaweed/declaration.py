@@ -2,7 +2,7 @@
 
 from baranov.families.declaration import Declaration
 from baranov.families.shared import RELEASE_OPTIONS, RELEASED_ROLE, TIME_ROLES
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 DECLARATION = Declaration(
     name="seaweed",

@@ -8,8 +8,8 @@ import pandas as pd
 
 from baranov.families.picture import Picture, grid_values, observation_frame
 from baranov.families.seaweed.spec import WAYS, SeaweedSpec
-from baranov.tables.periods import period_labels
 from baranov.tables.table import Table
+from baranov.tables.values.periods import period_labels
 
 
 def grid(spec: SeaweedSpec, table: Table, at: Mapping[str, Any]) -> pd.DataFrame:

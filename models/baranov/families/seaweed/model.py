@@ -14,7 +14,7 @@ from baranov.distributions.catch import mean_survival
 from baranov.distributions.multinomial import given_the_rest, multinomial
 from baranov.families.picture import grid_values
 from baranov.families.validation import number_option
-from baranov.inference.builder import Builder, Symbols
+from baranov.inference.model.builder import Builder, Symbols
 from baranov.lazy import Tensor, pt, pytensor
 
 Rates = Mapping[str, Tensor]  # kF, M, D, H and L

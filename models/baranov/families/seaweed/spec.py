@@ -7,7 +7,7 @@ from baranov.errors import require_choice
 from baranov.families.family import Catalogue, Spec, every_pairing, listed
 from baranov.families.scatter import QUASI
 from baranov.families.validation import number_option
-from baranov.tables.times import as_date
+from baranov.tables.values.times import as_date
 
 _RETAINED = (
     "dN_T/dt = -(D + kF + M) N_T, dn/dt = D N - (H + L) n, dn_T/dt = D N_T - (H + L + M) n_T"

@@ -8,11 +8,11 @@ import numpy as np
 from baranov.errors import Uninformative
 from baranov.families.seaweed.model import STATES, predict, seaweed
 from baranov.families.seaweed.spec import CURVES, WAYS, SeaweedSpec
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Prediction, Problem
-from baranov.tables.periods import period_labels
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Prediction, Problem
 from baranov.tables.table import Table
+from baranov.tables.values.periods import period_labels
 
 _MEANINGS = {
     "kF": "fishing rate times the chance that the tag is found",

@@ -7,15 +7,15 @@ import numpy as np
 from baranov.families.phrasing import extent
 from baranov.families.seaweed.spec import WAYS, SeaweedSpec
 from baranov.lazy import Array
-from baranov.tables.periods import (
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+from baranov.tables.values.periods import (
     number_released,
     read_periods,
     require_enough_released,
     time_vacancies,
 )
-from baranov.tables.sheet import Sheet
-from baranov.tables.table import Table
-from baranov.tables.tallies import with_blanks_as_zeros
+from baranov.tables.values.tallies import with_blanks_as_zeros
 
 
 def check(spec: SeaweedSpec, sheet: Sheet) -> Table:

@@ -12,8 +12,8 @@ from baranov.families.selectivity.gillnet_table import is_gillnet
 from baranov.families.selectivity.rows import read_meshes
 from baranov.families.selectivity.spec import COMPARISONS, ERRORS, MESHES
 from baranov.families.selectivity.towed_table import is_comparison
-from baranov.tables.covariates import joined_codes
 from baranov.tables.sheet import Sheet
+from baranov.tables.values.covariates import joined_codes
 
 _MOST_LEVELS = 12  # meshes, for a curve each beside haul effects
 

@@ -13,9 +13,9 @@ from baranov.families.scatter import dispersion
 from baranov.families.selectivity.designs import Towed, labels
 from baranov.families.selectivity.model import comparison, predict_comparison
 from baranov.families.selectivity.spec import COMPARISONS, LAW_NAMES
-from baranov.inference.parameters import Parameter, Quantity
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Prediction, Problem
+from baranov.inference.model.parameters import Parameter, Quantity
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Prediction, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

@@ -8,13 +8,13 @@ import pandas as pd
 from baranov.errors import listing
 from baranov.families.selectivity.rows import COVERED, GEARS, PAIRED, RAISED, fish_in_each_row
 from baranov.lazy import Array
-from baranov.tables.contents import YES, Contents, flag_text
-from baranov.tables.headers import fold, has_word, number_in, word_set
-from baranov.tables.labels import label_of
-from baranov.tables.lookup import excerpt
-from baranov.tables.repeats import repeats
+from baranov.tables.roles.contents import YES, Contents, flag_text
+from baranov.tables.roles.headers import fold, has_word, number_in, word_set
+from baranov.tables.roles.lookup import excerpt
+from baranov.tables.roles.repeats import repeats
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
-from baranov.tables.vocabulary import Match, strength
+from baranov.tables.values.labels import label_of
 
 GEAR_WORDS = word_set("gear gears trawl net codend treatment design rig dredge 漁具")
 

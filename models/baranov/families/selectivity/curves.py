@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from baranov.families.curve import Curve, by_name
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.roots import summit
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.roots import summit
 from baranov.lazy import Tensor, pt
 
 _LN3 = math.log(3)

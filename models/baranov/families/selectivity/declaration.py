@@ -2,7 +2,7 @@
 
 from baranov.families.declaration import Declaration, Option
 from baranov.families.shared import CATCH_ROLE, EFFORT_ROLE
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 _NETS = (
     Role(

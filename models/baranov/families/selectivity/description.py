@@ -8,8 +8,8 @@ from baranov.errors import listing
 from baranov.families.phrasing import counted, extent, unit_of
 from baranov.families.selectivity.rows import COVERED, GEARS, sides
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_gillnets
-from baranov.tables.covariates import joined_codes
 from baranov.tables.table import Table
+from baranov.tables.values.covariates import joined_codes
 
 
 def _total(tables: Sequence[Table], role: str) -> float:

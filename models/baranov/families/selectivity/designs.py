@@ -13,8 +13,8 @@ from baranov.families.selectivity.spec import (
     is_for_gillnets,
 )
 from baranov.lazy import Array
-from baranov.tables.covariates import joined_codes
 from baranov.tables.table import Table
+from baranov.tables.values.covariates import joined_codes
 
 
 class Towed:

@@ -23,15 +23,15 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy, agree
-from baranov.tables.contents import Contents
-from baranov.tables.covariates import covariate_codes, joined_codes
-from baranov.tables.headers import has_word, number_in, word_set, words
-from baranov.tables.labels import label_of
-from baranov.tables.runs import adjoining
+from baranov.tables.roles.account import UNEXPLAINED, Vacancy, agree
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import has_word, number_in, word_set, words
+from baranov.tables.roles.runs import adjoining
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.tallies import with_blanks_as_zeros, writes_zeros
+from baranov.tables.values.covariates import covariate_codes, joined_codes
+from baranov.tables.values.labels import label_of
+from baranov.tables.values.tallies import with_blanks_as_zeros, writes_zeros
 
 _UNITS = word_set("mm cm in inch inches")
 _UNLIKELY = 1e-3  # the chance below which panels that were all fished would not all be empty

@@ -9,8 +9,8 @@ from baranov.distributions import counts
 from baranov.distributions.multinomial import allocation
 from baranov.families.curve import Curve, call
 from baranov.families.selectivity.designs import Towed
-from baranov.inference.builder import Builder, Symbols
-from baranov.inference.roots import crossing
+from baranov.inference.model.builder import Builder, Symbols
+from baranov.inference.model.roots import crossing
 from baranov.lazy import Tensor, pt, pytensor
 
 Values = dict[str, Tensor]  # the data and the parameters, by name

@@ -8,15 +8,15 @@ import pandas as pd
 from baranov.advice import column_advice
 from baranov.errors import listing, rows_named
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
-from baranov.tables.cells import RANGE
-from baranov.tables.contents import Contents
-from baranov.tables.headers import fold, has_word
-from baranov.tables.kinds import could_be_counts, speaks_of_counts
-from baranov.tables.repeats import repeats
+from baranov.tables.roles.account import Vacancy
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import fold, has_word
+from baranov.tables.roles.kinds import could_be_counts, speaks_of_counts
+from baranov.tables.roles.repeats import repeats
+from baranov.tables.roles.vocabulary import IDENTIFIERS
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.vocabulary import IDENTIFIERS
+from baranov.tables.values.cells import RANGE
 
 COVERED, PAIRED, GEARS = ("codend", "cover"), ("test", "control"), ("gear_a", "gear_b")
 MOST_MESHES = 500

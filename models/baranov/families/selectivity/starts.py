@@ -14,9 +14,9 @@ from baranov.families.selectivity.curves import positive_parameter
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
 from baranov.families.selectivity.model import gillnet, predict_gillnet, predict_towed, towed
 from baranov.families.selectivity.spec import LAW_NAMES, SelectivitySpec
-from baranov.inference.parameters import Parameter, Quantity
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Prediction, Problem
+from baranov.inference.model.parameters import Parameter, Quantity
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Prediction, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

@@ -10,9 +10,9 @@ from baranov.families.selectivity.gillnet_table import check_gillnet
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.families.selectivity.towed_table import check_towed
 from baranov.lazy import Array
-from baranov.tables.covariates import joined_codes
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
+from baranov.tables.values.covariates import joined_codes
 
 
 def _query_groups(spec: SelectivitySpec, sheet: Sheet, table: Table) -> None:

@@ -31,19 +31,19 @@ from baranov.families.selectivity.rows import (
     tally,
 )
 from baranov.lazy import Array
-from baranov.tables.account import NO_ROLE, UNEXPLAINED, Vacancy, where_advice
-from baranov.tables.arithmetic import ticked
-from baranov.tables.contents import Contents
-from baranov.tables.covariates import covariate_codes
-from baranov.tables.headers import fold, has_word, normalise, number_in, word_set, words
-from baranov.tables.labels import label_of
-from baranov.tables.lookup import columns_named
-from baranov.tables.repeats import follows_from
-from baranov.tables.runs import adjoining
+from baranov.tables.roles.account import NO_ROLE, UNEXPLAINED, Vacancy, where_advice
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import fold, has_word, normalise, number_in, word_set, words
+from baranov.tables.roles.lookup import columns_named
+from baranov.tables.roles.repeats import follows_from
+from baranov.tables.roles.runs import adjoining
+from baranov.tables.roles.vocabulary import Match, spellings
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.tallies import with_blanks_as_zeros
-from baranov.tables.vocabulary import Match, spellings
+from baranov.tables.values.arithmetic import ticked
+from baranov.tables.values.covariates import covariate_codes
+from baranov.tables.values.labels import label_of
+from baranov.tables.values.tallies import with_blanks_as_zeros
 
 _SAMPLING = word_set(
     "q sf rf fraction frac sampling subsample subsampling raising factor scaling ratio"

@@ -8,7 +8,7 @@ from baranov.families.shared import (
     RELEASE_OPTIONS,
     RELEASED_ROLE,
 )
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 DECLARATION = Declaration(
     name="sighting",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from baranov.distributions import multinomial
-from baranov.inference.builder import Builder, Symbols
+from baranov.inference.model.builder import Builder, Symbols
 from baranov.lazy import Array, Tensor, pt
 
 PREDICTED = (

@@ -10,7 +10,7 @@ from baranov.errors import InputError, require_choice
 from baranov.families.family import Catalogue, Spec, every_pairing, listed
 from baranov.families.scatter import QUASI
 from baranov.families.validation import number_option
-from baranov.tables.times import as_date
+from baranov.tables.values.times import as_date
 
 _CHAIN = "P(t) = R^t P(0) over the states alive or dead, exposed or hidden"
 

@@ -8,9 +8,9 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.sighting.model import PREDICTED, predict, sighting
 from baranov.families.sighting.spec import CURVES, SightingSpec
-from baranov.inference.parameters import Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Prediction, Problem
+from baranov.inference.model.parameters import Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Prediction, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

@@ -8,11 +8,11 @@ from baranov.errors import rows_named
 from baranov.families.phrasing import extent
 from baranov.families.sighting.spec import SightingSpec
 from baranov.lazy import Array
-from baranov.tables.periods import number_released, require_enough_released
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.tallies import with_blanks_as_zeros
-from baranov.tables.times import time_role, times
+from baranov.tables.values.periods import number_released, require_enough_released
+from baranov.tables.values.tallies import with_blanks_as_zeros
+from baranov.tables.values.times import time_role, times
 
 
 def check(spec: SightingSpec, sheet: Sheet) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 
 from baranov.families.family import Catalogue, Options, formulas_in
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
-from baranov.families.tagging.laws import LAWS
+from baranov.families.tagging.distributions import LAWS
 from baranov.families.tagging.matrix_table import is_matrix
 from baranov.families.tagging.period_table import has_release_dates, has_two_groups
 from baranov.families.tagging.spec import PAIRED, curve_name

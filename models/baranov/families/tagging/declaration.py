@@ -11,7 +11,7 @@ from baranov.families.shared import (
     YEAR,
     natural_mortality,
 )
-from baranov.tables.roles import Role
+from baranov.tables.roles.role import Role
 
 DECLARATION = Declaration(
     name="tagging",

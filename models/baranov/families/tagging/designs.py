@@ -7,8 +7,8 @@ import numpy as np
 from baranov.families.tagging.curves import MATRIX, SINGLE
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
-from baranov.tables.covariates import joined_codes
 from baranov.tables.table import Table
+from baranov.tables.values.covariates import joined_codes
 
 
 class SingleRelease:

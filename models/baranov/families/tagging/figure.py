@@ -10,8 +10,8 @@ from baranov.families.phrasing import since_release
 from baranov.families.picture import Picture, grid_values, observation_frame
 from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
 from baranov.families.tagging.spec import TaggingSpec
-from baranov.tables.periods import period_labels
 from baranov.tables.table import Table
+from baranov.tables.values.periods import period_labels
 
 
 def _single_picture(design: SingleRelease) -> Picture:

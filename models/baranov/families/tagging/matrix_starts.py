@@ -9,13 +9,13 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
-from baranov.families.tagging.laws import LAWS, scatter_quantities
+from baranov.families.tagging.distributions import LAWS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
 from baranov.families.tagging.spec import fixed_rates, reported
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Problem
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
 
 
 def _why_no_returns(design: ReturnMatrix) -> str:

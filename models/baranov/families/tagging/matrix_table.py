@@ -9,17 +9,17 @@ from baranov.advice import column_advice
 from baranov.errors import listing
 from baranov.families.tagging.tag_rows import number_of_rows, refuse_live_recaptures
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, agree
-from baranov.tables.covariates import joined_codes
-from baranov.tables.dates import parse_year
-from baranov.tables.headers import number_in
-from baranov.tables.periods import require_enough_released
-from baranov.tables.runs import adjoining
+from baranov.tables.roles.account import UNEXPLAINED, agree
+from baranov.tables.roles.headers import number_in
+from baranov.tables.roles.runs import adjoining
+from baranov.tables.roles.vocabulary import Match, strength
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table, stacked
-from baranov.tables.tallies import with_blanks_as_zeros, writes_zeros
-from baranov.tables.times import time_role
-from baranov.tables.vocabulary import Match, strength
+from baranov.tables.values.covariates import joined_codes
+from baranov.tables.values.dates import parse_year
+from baranov.tables.values.periods import require_enough_released
+from baranov.tables.values.tallies import with_blanks_as_zeros, writes_zeros
+from baranov.tables.values.times import time_role
 
 _MOST_YEARS = 500
 _HISTORY = re.compile("(00)*(11|10((00)*01)?)(00)*")

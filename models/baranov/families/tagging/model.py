@@ -6,9 +6,9 @@ from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import safe_log
 from baranov.distributions.multinomial import dirichlet_inflation, generalized_pair
 from baranov.families.tagging.designs import SingleRelease
-from baranov.families.tagging.laws import LAWS
+from baranov.families.tagging.distributions import LAWS
 from baranov.families.tagging.spec import TaggingSpec
-from baranov.inference.builder import Builder, Symbols
+from baranov.inference.model.builder import Builder, Symbols
 from baranov.lazy import Tensor, pt
 
 

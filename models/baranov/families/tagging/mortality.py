@@ -1,6 +1,6 @@
 """Natural mortality, as the parameter that every design of tagging has."""
 
-from baranov.inference.parameters import Parameter, SpecialParameter
+from baranov.inference.model.parameters import Parameter, SpecialParameter
 
 WHEN = {"1": " up to the change", "2": " after the change"}
 

@@ -11,23 +11,29 @@ from baranov.families.tagging.matrix_table import is_matrix
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.families.tagging.tag_rows import check_tags
 from baranov.lazy import Array
-from baranov.tables.account import Vacancy
-from baranov.tables.contents import Contents
-from baranov.tables.covariates import joined_codes, series_codes
-from baranov.tables.headers import has_word
-from baranov.tables.kinds import speaks_of_counts
-from baranov.tables.periods import (
+from baranov.tables.roles.account import Vacancy
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import has_word
+from baranov.tables.roles.kinds import speaks_of_counts
+from baranov.tables.roles.repeats import by_advice
+from baranov.tables.roles.vocabulary import (
+    IDENTIFIERS,
+    MEASUREMENTS,
+    Match,
+    is_count_word,
+    strength,
+)
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table, stacked
+from baranov.tables.values.covariates import joined_codes, series_codes
+from baranov.tables.values.periods import (
     number_released,
     read_periods,
     require_enough_released,
     time_vacancies,
 )
-from baranov.tables.repeats import by_advice
-from baranov.tables.sheet import Sheet
-from baranov.tables.table import Table, stacked
-from baranov.tables.tallies import with_blanks_as_zeros
-from baranov.tables.times import time_role
-from baranov.tables.vocabulary import IDENTIFIERS, MEASUREMENTS, Match, is_count_word, strength
+from baranov.tables.values.tallies import with_blanks_as_zeros
+from baranov.tables.values.times import time_role
 
 
 def has_two_groups(sheet: Sheet) -> bool:

@@ -11,9 +11,9 @@ import numpy as np
 from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, with_effects
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
-from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES
+from baranov.families.tagging.distributions import LAWS, SEVERAL_RELEASES
 from baranov.families.validation import mortality_option, number_option
-from baranov.tables.times import as_date
+from baranov.tables.values.times import as_date
 
 PAIRED = "generalized_dispersed"
 

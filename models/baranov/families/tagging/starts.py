@@ -10,18 +10,18 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.tagging.curves import GROUPS
 from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
-from baranov.families.tagging.laws import LAWS, SEVERAL_RELEASES, scatter_quantities
+from baranov.families.tagging.distributions import LAWS, SEVERAL_RELEASES, scatter_quantities
 from baranov.families.tagging.matrix_starts import pose_matrix
 from baranov.families.tagging.model import batches, one_release, return_rate, two_groups, varying
 from baranov.families.tagging.mortality import WHEN, mortality
 from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
-from baranov.inference.parameters import Parameter, Quantity, SpecialParameter
-from baranov.inference.priors import Prior
-from baranov.inference.problem import Choice, Prediction, Problem
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Choice, Prediction, Problem
 from baranov.lazy import Array
-from baranov.tables.periods import period_labels
 from baranov.tables.table import Table
+from baranov.tables.values.periods import period_labels
 
 _MOST_DAYS = 100
 _VARYING = "P_i by the catch equation, with F and M as at the middle of each period"

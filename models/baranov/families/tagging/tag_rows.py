@@ -11,15 +11,15 @@ from baranov.advice import Advice, column_advice
 from baranov.errors import rows_named
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
-from baranov.tables.account import UNEXPLAINED, Vacancy
-from baranov.tables.contents import Contents
-from baranov.tables.covariates import covariate_codes, joined_codes
-from baranov.tables.headers import has_word, word_set, words
-from baranov.tables.periods import RELEASED_ADVICE, number_released, require_enough_released
-from baranov.tables.repeats import advice_on_values
+from baranov.tables.roles.account import UNEXPLAINED, Vacancy
+from baranov.tables.roles.contents import Contents
+from baranov.tables.roles.headers import has_word, word_set, words
+from baranov.tables.roles.repeats import advice_on_values
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
-from baranov.tables.times import day_numbers, days_in_unit, holds_dates, times
+from baranov.tables.values.covariates import covariate_codes, joined_codes
+from baranov.tables.values.periods import RELEASED_ADVICE, number_released, require_enough_released
+from baranov.tables.values.times import day_numbers, days_in_unit, holds_dates, times
 
 _USUAL_PERIODS, _FEWEST_PERIODS, _MOST_PERIODS = 60, 6, 100_000
 _USUAL_CELLS = 6000  # of all the batches' periods together

@@ -1,0 +1,1 @@
+"""A comparison's one answer, which allows for the choice of model."""

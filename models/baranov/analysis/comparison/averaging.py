@@ -1,0 +1,146 @@
+"""Averages, over the models that passed their checks, of the quantities that they share."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.fit.assessment import Z95
+from baranov.analysis.fit.prediction import from_fit
+from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
+from baranov.lazy import Array
+
+Row = dict[str, Any]
+_NEARLY_ALL = 0.99
+
+
+def _tail_end(estimates: Array, ends: Array, weights: Array) -> float:
+    """Where the weighted tail area is 2.5% (Turek and Fletcher 2012).
+
+    Each model's tail is normal, scaled so that its own interval ends at 2.5%. So the result lies
+    between the models' ends, inside the possible range.
+    """
+    finite = np.isfinite(ends)
+    if weights[~finite].sum() > 0.05 or not finite.any():
+        return float(ends[~finite][0])
+    side = 1.0 if (ends - estimates)[finite].sum() >= 0 else -1.0
+    spreads = np.abs(ends - estimates) / Z95 + 1e-300
+    inner, outer = (side * f(side * ends[finite]) for f in (np.min, np.max))
+    for _ in range(50):
+        middle = (inner + outer) / 2
+        with np.errstate(over="ignore"):
+            area = weights @ ndtr(side * (estimates - middle) / spreads)
+        inner, outer = (middle, outer) if area > 0.025 else (inner, middle)
+    return float(inner)
+
+
+def _by_aic(table: Array, weights: Array) -> Row:
+    """`table[model]` holds an estimate, its SE and its interval. The SE adds the models' spread."""
+    estimates, errors, lower, upper = table.T
+    mean = float(weights @ estimates)
+    error = math.sqrt(weights @ (np.nan_to_num(errors) ** 2 + (estimates - mean) ** 2)) or math.nan
+    ends = {
+        name: _tail_end(estimates, end, weights)
+        for name, end in (("lower", lower), ("upper", upper))
+    }
+    return {"method": "aic", "estimate": mean, "se": error, **ends}
+
+
+def _by_stacking(draws: Sequence[Array], weights: Array) -> Row:
+    """The median, SD and interval of the mixture of the posteriors."""
+    pooled = np.concatenate(draws)
+    shares = np.concatenate(
+        [np.full(len(d), w / len(d)) for d, w in zip(draws, weights, strict=True)]
+    )
+    known = ~np.isnan(pooled) & (shares > 0)
+    pooled, shares = pooled[known], shares[known]
+    lower, median, upper = np.quantile(
+        pooled, [0.025, 0.5, 0.975], weights=shares, method="inverted_cdf"
+    )
+    with np.errstate(invalid="ignore"):
+        spread = math.sqrt(
+            np.average((pooled - np.average(pooled, weights=shares)) ** 2, weights=shares)
+        )
+    return {
+        "method": "stacking",
+        "estimate": float(median),
+        "se": spread,
+        "lower": float(lower),
+        "upper": float(upper),
+    }
+
+
+def _shared(
+    entries: list[Entry], name: str, interval: str, draws_of: Callable[[Entry], Array]
+) -> tuple[Array, list[Array]]:
+    rows, draws = [], []
+    for entry in entries:
+        estimate = entry.fit.estimate
+        row = estimate.names.index(estimate.aliases.get(name, name))
+        error = estimate.errors[row]
+        rows.append([estimate.values[row], error, *entry.fit.intervals(interval)[row]])
+        if entry.posterior:
+            draws.append(draws_of(entry)[..., row].ravel())
+    return np.array(rows), draws
+
+
+def _weights(entries: list[Entry]) -> Array:
+    return akaike_weights(np.array([entry.fit.aic for entry in entries]))
+
+
+def _stacking(entries: list[Entry]) -> Array | None:
+    loo = [entry.posterior.criteria.loo for entry in entries if entry.posterior]
+    alike = len({entry.fit.estimate.unit for entry in entries}) == len(set(map(len, loo))) == 1
+    return stacking_weights(np.array(loo)) if alike and len(loo) == len(entries) else None
+
+
+def _rows(
+    label: Row, entries: list[Entry], table: Array, draws: list[Array], stacking: Array | None
+) -> Iterator[Row]:
+    if np.isfinite(table[:, 0]).all():
+        yield label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
+        if stacking is not None:
+            yield label | _by_stacking(draws, stacking) | {"models": len(entries)}
+
+
+def _of_quantities(entries: list[Entry], interval: str) -> Iterator[Row]:
+    """Over the models that have each, if those hold nearly all the weight."""
+    first, weights = entries[0].fit.estimate, _weights(entries)
+    usual = {alias: name for name, alias in first.aliases.items()}
+    stacking = cache(lambda own: _stacking(list(own)))
+    draws_of = cache(lambda entry: entry.posterior.unkept_values())
+    for name in (usual.get(own, own) for own in first.headline):
+        having = [name in entry.fit.estimate.names for entry in entries]
+        if weights @ having > _NEARLY_ALL:
+            own = list(compress(entries, having))
+            yield from _rows(
+                {"quantity": name},
+                own,
+                *_shared(own, name, interval, draws_of),
+                stacking(tuple(own)),
+            )
+
+
+def _of_predictions(entries: list[Entry], at: Mapping[str, Any]) -> Iterator[Row]:
+    """The first of each family's predictions, over the models that make it at the same points."""
+    frames = [from_fit(entry.fit, at) for entry in entries]
+    frames = [frame[frame["quantity"] == frame["quantity"].iloc[0]] for frame in frames]
+    alike = [len(frame) == len(frames[0]) for frame in frames]
+    entries, frames = list(compress(entries, alike)), list(compress(frames, alike))
+    numbers, stacking = ["estimate", "se", "lower", "upper"], _stacking(entries)
+    tables = np.array([frame[numbers].to_numpy() for frame in frames])
+    draws = [entry.posterior.predicted_draws(at) for entry in entries if entry.posterior]
+    labels: Any = frames[0].drop(columns=numbers).to_dict("records")
+    for i, label in enumerate(labels):
+        yield from _rows(label, entries, tables[:, i], [own[:, i] for own in draws], stacking)
+
+
+def averages(group: Group, interval: str, at: Mapping[str, Any]) -> Iterator[Row]:
+    entries = [entry for entry in group.sets[0] if entry.passed and math.isfinite(entry.fit.aic)]
+    if entries:
+        yield from _of_predictions(entries, at) if at else _of_quantities(entries, interval)

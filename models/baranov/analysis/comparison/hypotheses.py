@@ -1,0 +1,67 @@
+"""Tests of one model against another."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from scipy.special import chdtrc, comb
+
+from baranov.analysis.fit.record import FitRecord
+from baranov.errors import InputError
+from baranov.families.family import family_of
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.parameters import traits
+
+
+def likelihood_ratio(null: FitRecord, full: FitRecord) -> TestResult:
+    statistic, df = 2 * (full.loglik - null.loglik), full.n_parameters - null.n_parameters
+    if math.isnan(statistic):
+        raise InputError("Both fits need a log-likelihood. See their warnings.")
+    if null.estimate.data_digest != full.estimate.data_digest:
+        raise InputError(
+            "The two models were fitted to different rows, so they cannot be compared."
+        )
+    if df < 1 or statistic < -1e-4:
+        raise InputError(f"{full.name} does not contain {null.name}. Give the smaller model first.")
+    small, large = null.problem(), full.problem()
+    if full.estimate.tests and not null.estimate.tests and df == 1:  # it has been simulated
+        return replace(full.estimate.tests[0], name=f"{null.name} against {full.name}")
+    # A name that only gains a phase number, as M does in M1 and M2, is split rather than freed.
+    kept = {parameter.name.rstrip("12") for parameter in small.parameters}
+    bounded = sum(
+        len(p.names)
+        for p in large.parameters
+        if p.closed
+        and p.lower >= 0  # a correlation's null is in the middle of its range
+        and not traits(p).knots
+        and p.name.rstrip("12") not in kept
+        and small.fixed.get(p.name, p.lower) == p.lower
+    )
+    bounded, statistic = min(bounded, df), max(statistic, 0.0)
+    p_value = sum(
+        comb(bounded, i) / 2**bounded * (chdtrc(df - i, statistic) if i < df else statistic < 1e-8)
+        for i in range(bounded + 1)
+    )
+    notes = []
+    if bounded:
+        notes.append("The null lies on a bound, so p comes from a mixture of chi-squares.")
+    if large.choice and not small.choice:
+        notes.append("The change day was searched for, so this p is too small.")
+    return TestResult(
+        f"{null.name} against {full.name}", statistic, df, float(p_value), " ".join(notes)
+    )
+
+
+def tests_among(fits: Sequence[FitRecord]) -> list[TestResult]:
+    """Each model against those that it contains, then the family's tests of the table."""
+    family, by_spec = family_of(fits[0].spec), {fit.spec: fit for fit in fits}
+    between = []
+    of_table: list[TestResult] = []
+    for spec, fit in by_spec.items():
+        for smaller in family.nested(spec):
+            null = by_spec.get(smaller)
+            if null and math.isfinite(null.loglik + fit.loglik):
+                between.append(likelihood_ratio(null, fit))
+        of_table = list(family.tests(spec, fit.table)) or of_table
+    own = [replace(t, name=f"{fit.name}: {t.name}") for fit in fits for t in fit.estimate.tests]
+    return between + own + of_table

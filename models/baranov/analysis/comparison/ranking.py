@@ -1,0 +1,171 @@
+"""Ranks the models of one group, and picks the one that can be recommended."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.problem import Notice
+from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
+from baranov.lazy import Array
+
+CRITERIA = (
+    "n_parameters",
+    "loglik",
+    "aic",
+    "delta_aic",
+    "aic_weight",
+    "aicc",
+    "qaic",
+    "waic",
+    "delta_waic",
+    "waic_weight",
+    "looic",
+    "delta_looic",
+    "delta_looic_se",
+    "stacking_weight",
+    "loo_refits",
+    "high_pareto_k",
+    "data_set",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    name: str
+    fit: FitRecord
+    posterior: PosteriorRecord | None = None
+    mishap: str = ""  # why there is no posterior, where one was expected
+
+    @property
+    def notices(self) -> list[Notice]:
+        sampling = self.posterior.notices if self.posterior else []
+        return [
+            *self.fit.notices,
+            *sampling,
+            *([Notice(self.mishap, serious=True)] if self.mishap else []),
+        ]
+
+    @property
+    def passed(self) -> bool:
+        return not any(notice.serious for notice in self.notices)
+
+
+def common_c_hat(peers: list[Entry]) -> float:
+    """QAIC is comparable only under one c-hat: that of the model with the most parameters."""
+    tested = [entry.fit for entry in peers if entry.fit.goodness.c_hat > 0]
+    return max(tested, key=lambda fit: fit.n_parameters).goodness.c_hat if tested else math.nan
+
+
+def _ranked(peers: list[Entry]) -> list[Entry]:
+    """By AIC; then by QAIC, for fits that have no AIC. Rounding keeps ties in their given order."""
+    c_hat = common_c_hat(peers)
+
+    def order(entry: Entry) -> list[float]:
+        values = entry.fit.aic, entry.fit.qaic(c_hat)
+        return [round(value, 6) if math.isfinite(value) else math.inf for value in values]
+
+    return sorted(peers, key=order)
+
+
+def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
+    """Differences and weights among fits to the same numbers, which come best first."""
+    found: dict[Entry, dict[str, float]] = {entry: {} for entry in peers}
+
+    def compare(name: str, values: dict[Entry, float], weight: str, weights: Any) -> None:
+        for (entry, value), share in zip(values.items(), weights, strict=True):
+            found[entry] |= {
+                name: value,
+                f"delta_{name}": value - min(values.values()),
+                weight: float(share),
+            }
+
+    if aic := {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}:
+        compare("aic", aic, "aic_weight", akaike_weights(np.array(list(aic.values()))))
+    c_hat = common_c_hat(peers)
+    for entry in peers:
+        found[entry]["qaic"] = entry.fit.qaic(c_hat)
+    sampled = {e: e.posterior for e in peers if e.posterior and math.isfinite(e.posterior.looic)}
+    if len({(e.fit.estimate.unit, len(p.criteria.loo)) for e, p in sampled.items()}) == 1:
+        waic = {entry: posterior.waic for entry, posterior in sampled.items()}
+        compare("waic", waic, "waic_weight", akaike_weights(np.array(list(waic.values()))))
+        loo = np.array([posterior.criteria.loo for posterior in sampled.values()])
+        compare(
+            "looic",
+            {e: p.looic for e, p in sampled.items()},
+            "stacking_weight",
+            stacking_weights(loo),
+        )
+        errors = 2 * np.sqrt(
+            loo.shape[1] * (loo - loo[loo.sum(axis=1).argmax()]).var(axis=1, ddof=1)
+        )
+        for (entry, posterior), error in zip(sampled.items(), errors, strict=True):
+            refits = int(posterior.criteria.refitted.sum())
+            found[entry] |= {
+                "delta_looic_se": float(error),
+                "loo_refits": refits,
+                "high_pareto_k": posterior.unreliable,
+            }
+    return found
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """A bootstrap of the model that is shown."""
+
+    kind: str
+    replicates: int  # that could be fitted
+    failed: int
+    seed: int
+    numbers: Array  # for each quantity: its estimate, SE and interval
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    label: str | None
+    entries: list[Entry]
+    tests: list[TestResult] = field(default_factory=list)
+    bootstrap: Resampled | None = None
+
+    @cached_property
+    def sets(self) -> list[list[Entry]]:
+        """Fits to the same numbers, each list by AIC. The largest data set comes first."""
+        found: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            found.setdefault(entry.fit.estimate.data_digest, []).append(entry)
+        return sorted(map(_ranked, found.values()), key=lambda peers: -peers[0].fit.n_observations)
+
+    @cached_property
+    def criteria(self) -> dict[Entry, dict[str, float]]:
+        """Every entry in rank order, with a value or NaN for each of `CRITERIA`."""
+        table = {}
+        for number, peers in enumerate(self.sets, 1):
+            for entry, found in _criteria(peers).items():
+                fit = entry.fit
+                own = {
+                    "n_parameters": fit.n_parameters,
+                    "loglik": fit.loglik,
+                    "aicc": fit.aicc,
+                    "data_set": number,
+                }
+                table[entry] = (
+                    dict.fromkeys(CRITERIA, math.nan)
+                    | (own if entry.fit.estimate.names else {})
+                    | found
+                )
+        return table
+
+    @cached_property
+    def best(self) -> Entry | None:
+        """The lowest AIC among the fits that passed their checks."""
+        return next((entry for entry in self.sets[0] if entry.passed), None)
+
+    @property
+    def shown(self) -> Entry:
+        """The fit to show in full: the best or, if none passed, the leader with its warnings."""
+        return self.best or self.sets[0][0]

@@ -1,0 +1,1 @@
+"""A maximum-likelihood fit, with its intervals, checks and predictions."""

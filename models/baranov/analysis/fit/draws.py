@@ -1,0 +1,150 @@
+"""Draws of a model with formulas, from which groups' values and predictions get their intervals.
+
+A posterior has its own. A fit gets a fixed sample from the normal approximation at its peak,
+widened for few groups or rows, with each group's effects drawn given the parameters. Its first draw
+is the estimate itself.
+"""
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from baranov.analysis.fit.assessment import Z95
+from baranov.analysis.fit.estimate import Solution
+from baranov.effects.local import Draws
+from baranov.effects.model import SHIFT_YEAR
+from baranov.inference.intervals.profile import reach
+from baranov.inference.model.engine import Engine
+from baranov.inference.optimise.search import full_root
+from baranov.inference.random_effects.integral import ROUGH
+from baranov.lazy import Array
+
+_PLAIN, _WITH_GROUPS = 2000, 1024
+_MANY_EFFECTS = 500
+
+
+def balanced_normal(rng: np.random.Generator, count: int, size: int) -> Array:
+    """Stratified, in opposite pairs and, if there are enough, with the exact covariance."""
+    strata = ndtri((np.arange(count // 2) + 0.5) / count + 0.5)
+    half = rng.permuted(np.tile(strata[:, None], size), axis=0) * rng.choice(
+        [-1, 1], (count // 2, size)
+    )
+    if 4 * size < count:
+        half = np.linalg.solve(np.linalg.cholesky(half.T @ half / len(half)), half.T).T
+    return np.vstack([half, -half])
+
+
+def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
+    """On the scale where each is closest to normal, and folded back at a bound."""
+    chart, peak = solution.engine.chart, solution.optimum.best
+    peak = solution.restricted.peak if solution.restricted else peak
+    centre = chart.natural(peak.point)
+    widening = reach(solution.problem) / Z95
+    moves = normal @ full_root(peak, 0.01) * widening * np.sqrt(solution.c_hat)
+    points = chart.natural(np.clip(peak.point + moves, chart.lower, chart.upper))
+    straight = centre + moves * chart.slopes(peak.point)
+    sds = solution.problem.variation.sds if solution.problem.variation else ()
+    for parameter, link in zip(solution.problem.parameters, chart.links, strict=True):
+        place, lower = chart.slices[parameter.name], parameter.lower
+        if link == "sinh":
+            points[:, place] = straight[:, place]
+        elif link == "expm1":
+            size, move = centre[place] - lower, straight[:, place] - centre[place]
+            if parameter.name in sds:  # few groups understate an SD, so only its upper side widens
+                move = np.where(move > 0, move, move / widening)
+            logged = size * np.exp(move / np.maximum(size, 1e-300))
+            points[:, place] = lower + np.where(
+                2 * move.std(axis=0) < size, logged, np.abs(size + move)
+            )
+        elif link == "identity":  # between two bounds that it may reach, as a correlation is
+            share = np.clip(peak.point[place], 1e-9, 1 - 1e-9)
+            logits = logit(share) + moves[:, place] / (share * (1 - share))
+            near = moves[:, place].std(axis=0) > np.minimum(share, 1 - share)
+            folded = 1 - np.abs(1 - np.abs(share + moves[:, place]) % 2)
+            points[:, place] = lower + chart.scale[place] * np.where(near, folded, expit(logits))
+    return points, widening
+
+
+def _drift(engine: Engine, points: Array, values: dict[str, Array], noise: Array) -> Array:
+    """Each year's level less today's, given today's: a normal law, by the walk's eigenvectors."""
+    ago = np.append(engine.inputs["gap"][::-1].cumsum()[::-1], 0.0)
+    spread, axes = np.linalg.eigh(np.minimum.outer(ago, ago))
+    prior = values["walk_variance"][:, None] * np.maximum(spread, 0)
+    share = prior / (prior + values["sigma2"][:, None])
+    readings = (engine["walked"](points) - np.log(values["alpha"])[:, None]) @ axes
+    return np.asarray(
+        (share * readings + np.sqrt(share * values["sigma2"][:, None]) * noise) @ axes.T
+    )
+
+
+def as_draws(
+    engine: Engine, points: Array, values: dict[str, Array], scores: Array | None, first_exact: bool
+) -> Draws:
+    problem, effects = engine.problem, engine.problem.effects_shape[0]
+    root, deviations, drift = np.zeros((len(points), effects, effects)), np.empty(0), None
+    if problem.variation:
+        rows = problem.variation.root(lambda name: points[:, problem.places([name])[0]], np)
+        for i, row in enumerate(rows):
+            root[:, i, : i + 1] = np.column_stack(row)
+    if "walk_variance" in values:
+        noise = np.random.default_rng(0).standard_normal((len(points), problem.observations + 1))
+        noise[0] *= not first_exact
+        drift = _drift(engine, points, values, noise)
+    if scores is not None:
+        deviations = root @ scores.reshape(len(points), effects, -1)
+        points = np.hstack([points, scores.reshape(len(points), -1)])
+    return Draws(points, values, root, deviations, drift, first_exact)
+
+
+def of_fit(solution: Solution, with_groups: bool, estimate_only: bool = False) -> Draws:
+    engine, problem, rng = solution.engine, solution.problem, np.random.default_rng(0)
+    (effects, groups), points, widening, scores = (
+        problem.effects_shape,
+        solution.point[None],
+        1.0,
+        None,
+    )
+    with_groups = with_groups and effects > 0
+    if with_groups:
+        scores = engine.integral.modes(points).scores
+    if not estimate_only:
+        count = _PLAIN if problem.observations < 5000 else _WITH_GROUPS
+        if with_groups:  # each point costs a search for the modes, so it serves several draws
+            count = 256 if effects * groups < _MANY_EFFECTS else 64
+        with np.errstate(over="ignore", invalid="ignore"):
+            others, widening = _about_the_peak(solution, balanced_normal(rng, count, problem.size))
+        if scores is not None:
+            each = _WITH_GROUPS // count
+            normal = balanced_normal(rng, _WITH_GROUPS, effects * groups)
+            normal = rng.permutation(normal).reshape(count, each, effects, groups)
+            drawn = engine.integral.modes(others, ROUGH).spread(normal)
+            scores = np.concatenate([scores, drawn.reshape(-1, effects, groups)])
+            others = np.repeat(others, each, axis=0)
+        points = np.vstack([points, others])
+    values = dict(zip(problem.names, engine["quantities"](points).T, strict=True))
+    if problem.choice:
+        values[SHIFT_YEAR] = np.full(len(points), problem.choice.values[solution.optimum.option])
+    draws = as_draws(engine, points, values, scores, first_exact=True)
+    draws.widening = widening
+    return draws
+
+
+def summarised(values: Array, draws: Draws) -> Array:
+    """For each column: the estimate or median, the mean, the SE or SD, and the 95% interval."""
+    sample = values[1:] if draws.first_exact else values
+    if not len(sample):
+        return np.column_stack([values[0], np.full((values.shape[1], 4), np.nan)])
+    with np.errstate(all="ignore"):
+        ordered, known = np.sort(sample, axis=0), (~np.isnan(sample)).sum(axis=0)
+        # By rank, since a count must stay whole and an infinite draw cannot be interpolated.
+        ranks = np.rint(np.multiply.outer([0.025, 0.5, 0.975], np.maximum(known - 1, 0))).astype(
+            int
+        )
+        lower, median, upper = np.take_along_axis(ordered, ranks, axis=0)
+        # Smsy and its kin are undefined where no surplus is left, so there they have shrunk to 0.
+        lower = np.where(known < 0.975 * len(sample), np.minimum(lower, 0.0), lower)
+        mean = np.nansum(sample, axis=0) / known
+        spread = np.sqrt(np.nansum((sample - mean) ** 2, axis=0) / (known - 1)) / draws.widening
+    centre = values[0] if draws.first_exact else median
+    return np.column_stack(
+        [centre, mean, np.where(np.isfinite(mean), spread, np.nan), lower, upper]
+    )

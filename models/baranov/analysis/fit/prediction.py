@@ -1,0 +1,125 @@
+"""Curves, fitted values and residuals, with their uncertainty."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from baranov.analysis.fit import draws
+from baranov.analysis.fit.assessment import cutoff
+from baranov.analysis.fit.effect_prediction import NUMBERS, Forecast
+from baranov.analysis.fit.record import FitRecord
+from baranov.compiler.kernel import Bound
+from baranov.errors import InputError
+from baranov.families.family import family_of
+from baranov.inference.model.engine import Engine
+from baranov.inference.optimise.laplace import delta_method
+from baranov.lazy import Array
+
+
+def _observations(fit: FitRecord) -> pd.DataFrame:
+    observed = np.ravel(fit.solution.problem.inputs["observed"])
+    return fit.picture().observations.assign(observed=observed)
+
+
+def targets(
+    fit: FitRecord, engine: Engine, at: Mapping[str, Any] | None, kernel: str = "predict"
+) -> tuple[pd.DataFrame, Bound]:
+    """A row for each output of the kernel. With `at` None, those are the fitted values."""
+    prediction, family = engine.problem.prediction, family_of(fit.spec)
+    if at is None or prediction is None or family.grid is None:
+        if at:
+            raise InputError(
+                f"{fit.name} predicts its fitted values only. Call predict() as it is."
+            )
+        frame = _observations(fit).assign(quantity="fitted", _lower=0.0, _upper=np.inf)
+        return frame, engine["fitted"]
+    grid = family.grid(fit.spec, fit.table, at)
+    inputs = {f"at_{column.lstrip('_')}": grid[column].to_numpy(float) for column in grid}
+    parts = [
+        grid.assign(quantity=q.name, _lower=q.lower, _upper=q.upper) for q in prediction.quantities
+    ]
+    return pd.concat(parts, ignore_index=True), engine.bind(kernel, **inputs)
+
+
+def _public(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the helper columns, and without the rows that only pad an array."""
+    frame = frame[[column for column in frame if not column.startswith("_")]]
+    return frame[frame.iloc[:, 0].notna()]
+
+
+def _ends(frame: pd.DataFrame, value: Array, reach: Array) -> Array:
+    """On a log or logit scale where the range is limited. Next to 1, a slope is only rounding."""
+    share = (frame["_upper"] == 1) & (value > 0)
+    with np.errstate(all="ignore"):
+        ends = np.select(
+            [share & (value < 1 - 1e-9), (frame["_lower"] == 0) & (value > 0)],
+            [expit(logit(value) + reach / (value * (1 - value))), value * np.exp(reach / value)],
+            value + reach,
+        )
+    return np.minimum(ends, frame["_upper"].to_numpy())
+
+
+def named_numbers(frame: pd.DataFrame, sampled: bool) -> pd.DataFrame:
+    """With the names that a fit's or a posterior's columns have."""
+    others = [column for column in frame if column not in NUMBERS]
+    if sampled:
+        frame = frame.rename(columns={"centre": "median", "spread": "sd"})
+        return frame[[*others, "mean", "sd", "median", "lower", "upper"]]
+    return frame.drop(columns="mean").rename(columns={"centre": "estimate", "spread": "se"})
+
+
+def forecast_for(fit: FitRecord, at: Mapping[str, Any] | None) -> Forecast | None:
+    """None unless the model has formulas, and more than its fitted values is asked for."""
+    effects = fit.effects
+    if at is None or effects is None or not effects.parts or not (at or effects.problem.prediction):
+        return None
+    return Forecast(fit.spec, fit.table, effects, at)
+
+
+def _fitted_with_groups(fit: FitRecord) -> pd.DataFrame:
+    frame, kernel = targets(fit, fit.solution.engine, None)
+    drawn = draws.of_fit(fit.solution, True).thinned(max(4_000_000 // len(frame), 200))
+    numbers = dict(zip(NUMBERS, draws.summarised(kernel(drawn.points), drawn).T, strict=True))
+    return _public(named_numbers(frame.assign(**numbers), False))
+
+
+def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
+    """Intervals by the delta method; or, with formulas, from draws about the peak."""
+    solution = fit.solution
+    if forecast := forecast_for(fit, at):
+        drawn = draws.of_fit(solution, forecast.needs_groups, fit.at is not None)
+        return named_numbers(forecast.frame(solution.engine, drawn), False)
+    if solution.problem.variation:
+        return _fitted_with_groups(fit)
+    prediction = solution.problem.prediction
+    logits = prediction is not None and prediction.logits and at is not None
+    frame, kernel = targets(fit, solution.engine, at, "predict_logits" if logits else "predict")
+    value, error = delta_method(
+        solution.engine, solution.optimum.best, solution.laplace.root, kernel
+    )
+    reach = np.sqrt(cutoff(solution) / solution.c_hat) * error * np.array([[-1], [1]])
+    if logits:
+        value, error, ends = (
+            expit(value),
+            error * expit(value) * expit(-value),
+            expit(value + reach),
+        )
+    else:
+        ends = _ends(frame, value, reach)
+    return _public(frame.assign(estimate=value, se=error, lower=ends[0], upper=ends[1]))
+
+
+def from_draws(frame: pd.DataFrame, values: Array) -> pd.DataFrame:
+    with np.errstate(all="ignore"):
+        lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+        moments = {"mean": values.mean(axis=0), "sd": values.std(axis=0, ddof=1)}
+    return _public(frame.assign(**moments, median=median, lower=lower, upper=upper))
+
+
+def residuals(fit: FitRecord) -> pd.DataFrame:
+    engine, point = fit.solution.engine, fit.solution.point
+    columns = {name: engine[name](point)[0] for name in ("fitted", "residual")}
+    return _public(_observations(fit).assign(**columns))

@@ -1,0 +1,1 @@
+"""A posterior, with its criteria and checks."""

@@ -1,0 +1,377 @@
+"""A posterior, sampled by NUTS."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.analysis.fit import prediction
+from baranov.analysis.fit.by_group import ByGroup, by_group
+from baranov.analysis.fit.draws import as_draws
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.seeds import chosen_seed
+from baranov.effects.local import Draws
+from baranov.errors import InputError, listing
+from baranov.families.family import family_of
+from baranov.families.validation import number_option
+from baranov.inference.checks import power_scaling, predictive_p_values
+from baranov.inference.model.engine import Engine
+from baranov.inference.model.parameters import traits
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Notice
+from baranov.inference.model.simulation import choice_draws, predictive_draws
+from baranov.inference.sampling.criteria import HIGH_K, Criteria, criteria
+from baranov.inference.sampling.diagnostics import convergence
+from baranov.inference.sampling.nuts import (
+    LEAST_ESS,
+    MOST_DRAWS,
+    R_HAT_LIMIT,
+    Chains,
+    Settings,
+    sample,
+)
+from baranov.lazy import Array
+
+COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
+_SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
+_MOST_TERMS = 10**9
+_MOST_SCORES = 10**8
+_EFFECT_DRAWS = 2000
+_GROUP_TOLERANCE = 0.003  # in each one's marginal log-likelihood
+
+
+@dataclass(frozen=True)
+class PosteriorChecks:
+    summary: Array
+    criteria: Criteria
+    sensitivity: Array
+    change_chances: dict[str, float]
+    notices: list[Notice]
+    by_group: ByGroup | None = None
+    all_caught: float = math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorRecord:
+    """Criteria and checks are worked out on first use."""
+
+    fit: FitRecord
+    priors: dict[str, Prior]
+    settings: Settings
+    chains: Chains
+    stored: PosteriorChecks | None = None  # as they came from a file or from another process
+    stored_values: Array | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Kernels and derived draws stay behind."""
+        return PosteriorRecord, (self.fit, self.priors, self.settings, self.chains, self.stored)
+
+    def settled(self, interval: str = "profile") -> "PosteriorRecord":
+        """With its checks made, and without what thousands of posteriors cannot all hold."""
+        fit = self.fit.settled(interval)
+        checks = PosteriorChecks(
+            self.summary,
+            self.criteria,
+            self.sensitivity,
+            self.change_chances,
+            self.notices,
+            self.by_group,
+            self.all_caught,
+        )
+        return replace(self, fit=fit, stored=checks)
+
+    @cached_property
+    def engine(self) -> Engine:
+        engine = Engine(self.fit.problem(), self.priors)
+        if groups := engine.problem.effects_shape[1]:
+            centre = np.median(self.chains.draws, axis=(0, 1))
+            engine.integral.start = engine.integral.modes(centre[None]).scores[0]
+            engine.integral.refine(centre, _GROUP_TOLERANCE * groups)
+        return engine
+
+    @property
+    def points(self) -> Array:
+        """The draws as kernels take them, with any random effects after the parameters."""
+        draws, scores = self.chains.draws, self.chains.scores
+        return draws if scores is None else np.concatenate([draws, scores], axis=2)
+
+    def _effect_draws(self) -> Draws:
+        step = math.ceil(self.chains.statistics["diverging"].size / _EFFECT_DRAWS)
+
+        def thinned(draws: Array) -> Array:
+            return draws.reshape(-1, draws.shape[-1])[::step]
+
+        values = dict(zip(self.fit.estimate.names, thinned(self.values).T, strict=True))
+        scores = None if self.chains.scores is None else thinned(self.chains.scores)
+        return as_draws(self.engine, thinned(self.chains.draws), values, scores, first_exact=False)
+
+    @cached_property
+    def by_group(self) -> ByGroup | None:
+        if self.stored:
+            return self.stored.by_group
+        if self.fit.effects is None:
+            return None
+        draws = self._effect_draws()
+        return by_group(self.fit.effects, self.engine, draws, draws)
+
+    def rng(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, purpose])
+
+    @property
+    def divergences(self) -> int:
+        return int(self.chains.statistics["diverging"].sum())
+
+    @cached_property
+    def values(self) -> Array:
+        """Every quantity, as [chain, draw, quantity]."""
+        if self.stored_values is not None:
+            return self.stored_values
+        draws, choice = self.chains.draws, self.engine.problem.choice
+        if not choice:
+            return self.engine["quantities"](draws).reshape(*draws.shape[:2], -1)
+        problem, flat = self.engine.problem, draws.reshape(-1, draws.shape[-1])
+        options = choice_draws(self.engine, draws, self.rng(0))
+        values = np.column_stack(
+            [np.empty((len(flat), len(problem.names))), choice.values[options]]
+        )
+        for option in np.unique(options):
+            engine = Engine(problem, option=int(option)) if choice.pervasive else self.engine
+            values[options == option, :-1] = engine["quantities"](flat[options == option])
+        return values.reshape(*draws.shape[:2], -1)
+
+    def unkept_values(self) -> Array:
+        """The same without holding on to them, for a pass over thousands of posteriors."""
+        return replace(self).values
+
+    @cached_property
+    def summary(self) -> Array:
+        """A row for each quantity, with `COLUMNS`. Draws where it is undefined are passed over."""
+        if self.stored:
+            return self.stored.summary
+        r_hat, size = convergence(self.values)
+        rows = []
+        with np.errstate(all="ignore"):
+            for column in self.values.reshape(-1, len(size)).T:
+                known = column[~np.isnan(column)] if not np.isnan(column).all() else column
+                # Interpolating towards an infinite draw would give NaN.
+                method: Any = "linear" if np.isfinite(known).all() else "nearest"
+                quantiles = np.quantile(known, [0.5, 0.025, 0.975], method=method)
+                rows.append([known.mean(), known.std(ddof=1), *quantiles])
+        table = np.column_stack([rows, size, r_hat])
+        for row, step in self._steps.items():
+            table[row, 3:5] = (
+                np.floor(table[row, 3] / step) * step,
+                np.ceil(table[row, 4] / step) * step,
+            )
+        return table
+
+    @property
+    def _steps(self) -> dict[int, float]:
+        """By row, for the quantities that count whole animals."""
+        fit, names = self.fit, self.fit.estimate.names
+        steps = family_of(fit.spec).answering.steps(fit.spec, fit.table)
+        return {names.index(name): step for name, step in steps.items() if name in names}
+
+    @cached_property
+    def all_caught(self) -> float:
+        """The chance that a number of animals is its least. Draws are weighted to whole numbers."""
+        if self.stored:
+            return self.stored.all_caught
+        engine = self.engine
+        first = engine.problem.parameters[0]
+        if self._steps.get(engine.problem.names.index(first.names[0])) != 1:
+            return math.nan
+        draws = self.chains.draws.reshape(-1, engine.problem.size)
+        whole = np.column_stack([np.floor(draws[:, 0]), draws[:, 1:]])
+        if not (least := whole[:, 0] == first.lower).any():
+            return 0.0
+        change = sum(engine[name](whole) - engine[name](draws) for name in ("loglik", "logprior"))
+        weights = np.exp(np.fmax(change, -np.inf)).ravel()
+        return float(weights[least].sum() / weights.sum())
+
+    @cached_property
+    def criteria(self) -> Criteria:
+        if self.stored:
+            return self.stored.criteria
+        return criteria(self.engine, self.chains.draws, self.settings)
+
+    @property
+    def waic(self) -> float:
+        """On the deviance scale, like AIC."""
+        return -2 * float(self.criteria.waic.sum())
+
+    @property
+    def looic(self) -> float:
+        """On the deviance scale, like AIC. Units with a high Pareto k are refitted exactly."""
+        return -2 * float(self.criteria.loo.sum())
+
+    @property
+    def unreliable(self) -> int:
+        return int(((self.criteria.pareto_k > HIGH_K) & ~self.criteria.refitted).sum())
+
+    def change_probabilities(self) -> pd.Series:
+        if not (choice := self.engine.problem.choice):
+            raise InputError(f"{self.fit.name} has no change day or shift to search for.")
+        weights = self.engine["choice"](self.chains.draws).mean(axis=0)
+        days = pd.Index(choice.values, name=choice.quantity.name)
+        return pd.Series(weights, days, name="probability").groupby(level=0).sum()
+
+    @cached_property
+    def change_chances(self) -> dict[str, float]:
+        if self.stored:
+            return self.stored.change_chances
+        if not self.engine.problem.choice:
+            return {}
+        return {f"{day:g}": float(p) for day, p in self.change_probabilities().items()}
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        if self.stored:
+            return self.stored.sensitivity
+        engine, draws = self.engine, self.chains.draws.reshape(-1, self.engine.problem.size)
+        log_prior = engine["logprior"](draws)[:, 0]
+        # A log-normal prior is a belief about the logarithm, so its 1/x is not part of its pull.
+        for name, prior in self.priors.items():
+            if prior.distribution == "LogNormal":
+                log_prior += np.log(draws[:, engine.chart.slices[name]]).sum(axis=1)
+        for parameter in engine.problem.parameters:
+            own = draws[:, engine.chart.slices[parameter.name].start]
+            if traits(parameter).latent:  # which is part of the likelihood
+                log_prior += own**2 / 2
+            elif traits(parameter).squared and self.priors[parameter.name] == parameter.prior:
+                log_prior += np.log(own) / 2
+        values = self.values.reshape(len(draws), -1)
+        return power_scaling(values, np.column_stack([log_prior, engine["loglik"](draws)[:, 0]]))
+
+    def _thinned(self, most: int = 1000) -> Array:
+        step = math.ceil(self.chains.statistics["diverging"].size / most)
+        parts = [part for part in (self.chains.draws, self.chains.scores) if part is not None]
+        return np.hstack([part.reshape(-1, part.shape[-1])[::step] for part in parts])
+
+    def replicates(self) -> tuple[pd.DataFrame, Array, Array]:
+        """The observations, and each draw's fitted values and predictive draw for them."""
+        frame, kernel = prediction.targets(self.fit, self.engine, None)
+        draws = self._thinned(min(max(200, 10_000_000 // len(frame)), 1000))
+        real = frame["x"].notna().to_numpy()
+        replicates = predictive_draws(self.engine, draws, self.rng(1)).reshape(len(draws), -1)
+        return frame[real], kernel(draws)[:, real], replicates[:, real]
+
+    def check(self) -> pd.Series:
+        frame, fitted, replicates = self.replicates()
+        found = predictive_p_values(
+            frame["observed"].to_numpy(), fitted, replicates, self.engine.problem.ordered
+        )
+        return pd.Series(found, name="p_value")
+
+    def _predicted(self, at: Mapping[str, Any] | None) -> tuple[pd.DataFrame, Array]:
+        frame, kernel = prediction.targets(self.fit, self.engine, at)
+        return frame, kernel(self._thinned(max(500, 4_000_000 // len(frame))))
+
+    def predicted_draws(self, at: Mapping[str, Any]) -> Array:
+        """As [draw, row]; with formulas, of the first group that is asked for."""
+        if forecast := prediction.forecast_for(self.fit, at):
+            values, _ = forecast.drawn(self.engine, self._effect_draws(), forecast.wanted[0])
+            return np.hstack(list(values.values()))
+        return self._predicted(at)[1]
+
+    def predict(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
+        if forecast := prediction.forecast_for(self.fit, at):
+            return prediction.named_numbers(forecast.frame(self.engine, self._effect_draws()), True)
+        return prediction.from_draws(*self._predicted(at))
+
+    def _sampler_notices(self) -> Iterator[Notice]:
+        names, (size, r_hat) = np.array(self.fit.estimate.names), self.summary[:, -2:].T
+        advice = "Narrower priors or a simpler model would help"
+        if self.divergences:
+            share = self.divergences / self.chains.statistics["diverging"].size
+            yield Notice(
+                f"{self.divergences} draws diverged even at the smallest step size, so NUTS may "
+                f"miss a narrow part of the posterior. {advice}.",
+                serious=share > 0.01,
+            )
+        if (r_hat > R_HAT_LIMIT).any() or (size < LEAST_ESS).any():
+            poor = names[(r_hat > R_HAT_LIMIT) | (size < LEAST_ESS)]
+            yield Notice(
+                f"The chains mix poorly for {listing(poor, 4)} (R-hat up to "
+                f"{np.nanmax(r_hat):.3f}, ESS down to {np.nanmin(size):.0f}), so the posterior is "
+                f"imprecise. More draws may do; otherwise: {advice.lower()}.",
+                serious=np.nanmax(r_hat) > 1.05,
+            )
+        if self.chains.modes > 1:
+            yield Notice(
+                f"The posterior has {self.chains.modes} modes, so a mean or an SD describes it "
+                "poorly. Look at the pairs plot."
+            )
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        if self.stored:
+            return self.stored.notices
+        notices, estimate = list(self._sampler_notices()), self.fit.estimate
+        if self.unreliable:
+            advice = "That is usual where each has a free parameter. Go by AIC."
+            if self.criteria.refitted.any():
+                advice = "The most influential ones were refitted."
+            notices.append(
+                Notice(
+                    f"{self.unreliable} units have a Pareto k over {HIGH_K} and were not "
+                    f"refitted, so LOO may be too optimistic. {advice}"
+                )
+            )
+        pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))
+        if swayed := [
+            name
+            for name, value in pull.items()
+            if value > _SENSITIVE and not estimate.is_in_series(name)
+        ]:
+            degree = "sets" if max(pull[name] for name in swayed) > _SET_BY_PRIOR else "shapes"
+            notices.append(
+                Notice(
+                    f"The prior, and not the data alone, {degree} the posterior of "
+                    f"{listing(swayed, 5)}. Give a prior that you can defend, or report the "
+                    "profile interval."
+                )
+            )
+        return notices + [n for n in self.engine.fallback_notices() if n not in self.fit.notices]
+
+    @property
+    def passed(self) -> bool:
+        return not any(notice.serious for notice in self.notices)
+
+
+def _require_room(settings: Settings, observations: int) -> None:
+    """LOO holds a number for every draw and observation."""
+    most = min(4 * MOST_DRAWS, _MOST_TERMS // max(observations, 1))
+    if settings.draws * settings.chains > most:
+        raise InputError(
+            f"{settings.chains} chains of {settings.draws:,} draws are over the limit for "
+            f"{observations:,} observations, which is {most:,} draws in all. Give fewer --draws, "
+            "or --mle-only."
+        )
+
+
+def sampled(
+    fit: FitRecord, priors: dict[str, Prior], seed: int | None, draws: int, chains: int
+) -> PosteriorRecord:
+    if fit.estimate.estimator != "likelihood":
+        raise InputError(f"{fit.name} has no likelihood, so it has no posterior. Use fit().")
+    settings = Settings(
+        chosen_seed(seed),
+        draws=int(number_option("draws", draws, 100, 4 * MOST_DRAWS, whole=True)),
+        chains=int(number_option("chains", chains, 1, 64, whole=True)),
+    )
+    _require_room(settings, fit.n_observations)
+    solution = fit.solution
+    effects = math.prod(solution.problem.effects_shape)
+    if settings.draws * settings.chains * effects > _MOST_SCORES:
+        raise InputError(
+            f"{effects:,} random effects are too many for {settings.chains} chains of "
+            f"{settings.draws:,} draws. Give fewer --draws, or --mle-only."
+        )
+    peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
+    found = sample(Engine(solution.problem, priors), solution.engine.chart.natural(peaks), settings)
+    return PosteriorRecord(fit, priors, settings, found)

@@ -1,0 +1,1 @@
+"""One population that no animal joins."""

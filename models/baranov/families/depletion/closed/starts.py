@@ -1,0 +1,156 @@
+"""Depletion's parameters, with starts and priors from the data, and its problem for the engine."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from baranov.errors import Uninformative, Unsuited
+from baranov.families.depletion.closed.distributions import LAWS, equation
+from baranov.families.depletion.model import depletion
+from baranov.families.depletion.open.starts import pose_open
+from baranov.families.depletion.pooled.starts import pose_pooled
+from baranov.families.depletion.reading.table import fished
+from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.scatter import count_scatter, variance
+from baranov.families.validation import require_positive
+from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+_CAPTURE = Quantity("p", upper=1.0, meaning="chance of capture in a period of average effort")
+
+_FIRST_CAPTURE = Quantity("p1", upper=1.0, meaning="chance of capture in the first pass")
+
+
+def lead(catch: Array, effort: Array) -> float:
+    """How far the catch's centre lies before the effort's. It is positive if the rate declines."""
+    middles = (effort.cumsum() - effort / 2) / effort.sum()
+    return 0.5 - float(catch @ middles / catch.sum())
+
+
+def _rough_depletion(catch: Array, effort: Array) -> float:
+    """About q times the total effort."""
+    ahead = lead(catch, effort)
+    return min(max(12 * ahead / (1 - 3 * ahead * ahead), 0.2), 20.0)
+
+
+def _require_suited(spec: DepletionSpec, table: Table) -> None:
+    catch, law = table["catch"], LAWS[spec.error]
+    if not catch.any():
+        raise Uninformative(
+            "Nothing was caught, so the data cannot tell an empty site from poor gear. "
+            "Report a catch of zero, not an estimate of N."
+        )
+    if law.counts and (spec.in_weight or (catch % 1).any()):
+        raise Unsuited(
+            f"The {spec.error} law is for whole numbers of animals, and these catches are "
+            "weights or fractions. Use a law with sigma2, such as leslie."
+        )
+    if law.scatter == "log":
+        require_positive(table, catch, "catch", spec.error)
+    if law.weighted and np.ptp(table["effort"]):
+        raise Unsuited("Carle and Strub's estimator needs equal effort. Use multinomial.")
+
+
+def _quantities(
+    spec: DepletionSpec, catch: Array, effort: Array, time: Array, span: float
+) -> list[Quantity]:
+    total, exposure, law = float(catch.sum()), float(effort.sum()), LAWS[spec.error]
+    depletion = _rough_depletion(catch, effort)
+    needed, rate = total, spec.natural_mortality
+    if law.exact and isinstance(rate, float):
+        # Any fewer would have died out before the last catch.
+        needed = float(catch @ np.exp(np.minimum(rate * time, 30)))
+    size = SpecialParameter(
+        "N",
+        needed / -math.expm1(-depletion),
+        lower=total,
+        closed=True,
+        scale=total / 10,
+        prior=Prior("LogNormal", mu=math.log(2 * total), sigma=1.5),
+        whole=law.whole,
+        meaning="initial biomass" if spec.in_weight else "initial population",
+        at_bound="The best estimate is that everything was caught; the interval says how many "
+        "may have been missed.",
+    )
+    if law.weighted:
+        return [size, _CAPTURE]
+    prior = Prior("LogNormal", mu=-math.log(exposure), sigma=2)
+    start = depletion / exposure
+    found = [
+        size,
+        Parameter("q", start, prior=prior, meaning="catchability per unit of effort"),
+    ]
+    if law.first_pass:
+        found.append(Parameter("q1", start, prior=prior, meaning="q in the first pass"))
+    if spec.natural_mortality == "free":
+        found.append(
+            Parameter(
+                "M",
+                0.0,
+                lower=-math.inf,
+                scale=1 / span,
+                meaning="natural mortality",
+                prior=Prior("Normal", mu=0, sigma=1 / span),
+            )
+        )
+    if law.scatter == "cpue":
+        found.append(variance((0.15 * total / exposure) ** 2, "variance of catch per effort"))
+    captures = [] if law.regression else [_CAPTURE]
+    first = [_FIRST_CAPTURE] if law.first_pass else []
+    return [*found, *count_scatter(law.scatter, total / len(catch)), *captures, *first]
+
+
+def pose(spec: DepletionSpec, table: Table) -> Problem:
+    if spec.pooled:
+        return pose_pooled(spec, table)
+    if spec.pulses is not None:
+        return pose_open(spec, table)
+    period, table, law = table["period"], fished(table), LAWS[spec.error]
+    _require_suited(spec, table)
+    catch, effort, rate = table["catch"], table["effort"], spec.natural_mortality
+    inputs: dict[str, Any] = {"observed": catch, "effort": effort}
+    span = 1.0
+    if rate:
+        duration = float(np.diff(period).min())
+        span = period[-1] - period[0] + duration
+        inputs |= {"time": table["period"] - period[0], "duration": duration}
+        if rate != "free":
+            inputs["M"] = rate
+    if law.regression:
+        inputs["current_share"] = 0.5 if spec.ricker else 0.0
+    if law.first_pass:
+        inputs["first"] = np.arange(len(catch)) == 0
+    if law.weighted:
+        inputs["weighting"] = np.array(spec.weighting)
+    # With Ricker's modification a catch helps to predict itself, so least squares is no MLE.
+    estimator = "other" if spec.ricker and law.sequential else law.estimator
+    halves = "; half of the current period counts as past" if spec.ricker else ""
+    quantities = _quantities(spec, catch, effort, table["period"] - period[0], span)
+    if "area" in table:
+        inputs["area"] = area = table["area"][0]
+        meaning = f"N per unit of '{table.roles.get('area', 'area')}'"
+        density = Quantity("density", lower=catch.sum() / area, closed=True, meaning=meaning)
+        quantities.insert(1, density)
+    return Problem(
+        structure=("depletion", spec.error),
+        inputs=inputs,
+        quantities=quantities,
+        model=partial(depletion, law.model),
+        axes=lambda: {"period": table["period"]},
+        equation=equation(spec.error, bool(rate)) + halves,
+        response="catch",
+        unit="period",
+        observations=len(catch),
+        headline=["N", "density"],
+        tries=3,
+        one_peak=rate != "free" and not law.first_pass,
+        estimator=estimator,
+        counts=law.counts and not law.scatter and estimator != "other",
+        sequential=law.sequential,
+        ordered=True,
+    )

@@ -1,0 +1,1 @@
+"""A season with pulses of recruits."""

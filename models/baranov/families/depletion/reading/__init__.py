@@ -1,0 +1,1 @@
+"""From a long or a wide table to catch and effort by period."""

@@ -1,0 +1,1 @@
+"""A problem, its PyMC model, and the engine that runs the kernels cut from it."""

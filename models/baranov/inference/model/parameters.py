@@ -1,0 +1,99 @@
+"""What a model estimates and what it reports."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from baranov.inference.model.priors import Prior
+
+
+@dataclass
+class Quantity:
+    """A number that is reported, or with `labels` a vector of them, shown as `name[label]`."""
+
+    name: str
+    _: KW_ONLY
+    meaning: str = ""
+    lower: float = 0.0
+    upper: float = math.inf
+    closed: bool = False  # whether it may lie on a bound
+    labels: Sequence[str] = ()
+    shown: str = ""  # in tables, where PyMC cannot have that as its name
+
+    @property
+    def names(self) -> list[str]:
+        name = self.shown or self.name
+        return [f"{name}[{label}]" for label in self.labels] or [name]
+
+
+@dataclass
+class Series(Quantity):
+    """A long vector of positive numbers, such as abundance by year. These come last in a model.
+
+    There may be thousands, so their intervals are by the delta method on the log scale.
+    """
+
+
+@dataclass
+class Parameter(Quantity):
+    """A free parameter: `Parameter("alpha", start)`. It is positive unless bounds say otherwise.
+
+    `start` is a typical value, worked out from the data. The search starts there and the default
+    prior is centred there. `scale` is a typical change, for a parameter that can be zero or less.
+    """
+
+    start: Any
+    _: KW_ONLY
+    scale: float | None = None
+    prior: Prior | None = None
+
+
+@dataclass(kw_only=True)
+class SpecialParameter(Parameter):
+    """A parameter with traits that only the built-in families need."""
+
+    dispersion: bool = False  # it sets the scatter and not the curve
+    whole: bool = False  # it is estimated among the whole numbers
+    knots: Sequence[float] = ()  # values at which the likelihood has a kink
+    at_bound: str = ""  # what it means, and what to do, if the estimate lies on a bound
+    # Its value, from the reported quantities, where users think in those.
+    implied: Callable[[Mapping[str, Any]], Any] | None = None
+    units: Any = 1.0  # each label's size, as a multiple of what the default prior expects
+    squared: bool = False  # its default prior is a belief about its square root
+    latent: bool = False  # a standard normal score, which no flat prior replaces and AIC omits
+
+
+_NO_TRAITS = SpecialParameter("", 1.0)
+
+
+def traits(quantity: Quantity) -> SpecialParameter:
+    return quantity if isinstance(quantity, SpecialParameter) else _NO_TRAITS
+
+
+def dims_of(quantity: Quantity) -> tuple[str, ...]:
+    return (f"{quantity.name}_label",) if quantity.labels else ()
+
+
+def typical_change(parameter: Parameter) -> float:
+    if parameter.scale is not None:
+        return parameter.scale
+    origin = parameter.lower if math.isfinite(parameter.lower) else 0.0
+    return float(np.mean(np.abs(np.subtract(parameter.start, origin)))) or 1.0
+
+
+def default_prior(parameter: Parameter) -> Prior:
+    """Weak and proper, and the same belief in any unit."""
+    if parameter.prior is not None:
+        return parameter.prior
+    lower, upper = parameter.lower, parameter.upper
+    if math.isfinite(lower) and math.isfinite(upper):
+        return Prior("Uniform", lower=lower, upper=upper)
+    if lower < 0:
+        centre = float(np.mean(parameter.start))
+        return Prior("Normal", mu=centre, sigma=3 * typical_change(parameter))
+    if parameter.closed:
+        return Prior("HalfNormal", sigma=lower + 3 * typical_change(parameter))
+    return Prior("LogNormal", mu=float(np.mean(np.log(parameter.start))), sigma=2.5)

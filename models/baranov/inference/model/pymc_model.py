@@ -1,0 +1,221 @@
+"""Builds the PyMC model of a problem. Every estimate, draw and simulation comes from it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from baranov.distributions.draws import number_of
+from baranov.distributions.likelihood import Likelihood
+from baranov.inference.model.builder import Builder
+from baranov.inference.model.parameters import Parameter, dims_of, traits, typical_change
+from baranov.inference.model.priors import Prior, support
+from baranov.inference.model.problem import Problem
+from baranov.inference.model.transform import allowed_range
+from baranov.lazy import Array, Tensor, in_double_precision, pm, pt, pytensor
+
+
+@dataclass
+class Built:
+    model: Any
+    data: dict[str, Tensor]
+    lengths: list[Tensor]  # PyMC's own variables for the shape of the observations
+    free: list[Tensor]  # in the order of the problem's parameters
+    outputs: dict[str, list[Tensor]]  # what kernels can be made of, in terms of the free variables
+    law: Any  # the operation that draws the observations
+    scores: Tensor | None  # the random effects, as standard normal [effect, group]
+    typical: list[Tensor]  # with predictors, each plain parameter's value for a typical group
+
+
+def prior_inputs(priors: Mapping[str, Prior], parameters: Sequence[Parameter]) -> dict[str, Any]:
+    """A default prior is stretched to each label's own units. A user's is taken as it is."""
+    inputs = {}
+    for parameter in parameters if priors else ():
+        prior, units = priors[parameter.name], traits(parameter).units
+        stretch = units if prior == parameter.prior else 1 + 0 * units
+        for argument, value in prior.arguments:
+            if prior.distribution == "LogNormal":
+                value = value + np.log(stretch) if argument == "mu" else value + 0 * stretch
+            else:
+                value = value * stretch
+            inputs[f"{parameter.name}_prior_{argument}"] = value
+    return inputs
+
+
+def _log_mean_exp(values: Tensor) -> Tensor:
+    top = pytensor.gradient.disconnected_grad(values.max(axis=0))
+    return top + pt.log(pt.exp(values - top).sum(axis=0) / values.shape[0])
+
+
+def _arguments(parameter: Parameter, prior: Prior, data: Mapping[str, Tensor]) -> dict[str, Tensor]:
+    return {name: data[f"{parameter.name}_prior_{name}"] for name, _ in prior.arguments}
+
+
+def _for_kernels(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
+    """With no transform, since the engine has coordinates of its own."""
+    shape = (len(parameter.labels),) if parameter.labels else ()
+    options = {"shape": shape, "dims": dims_of(parameter) or None, "default_transform": None}
+    if prior is None:
+        return pm.Flat(parameter.name, **options)
+    law = getattr(pm, prior.distribution)
+    return law(parameter.name, **_arguments(parameter, prior, data), **options)
+
+
+def _inside_start(parameter: Parameter) -> Array:
+    lower, upper = parameter.lower, parameter.upper
+    step = np.minimum(upper - lower, typical_change(parameter)) / 10
+    start = np.asarray(parameter.start, dtype=float)
+    inside = (lower < start) & (start < upper)
+    return np.where(inside, start, np.clip(start, lower + step, upper - step))
+
+
+def _for_users(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
+    """With the transform and the start that PyMC's own samplers need.
+
+    The start is the law's support point, since `initval` would stop `pm.do` and its like.
+    """
+    limits = allowed_range(parameter, prior) if prior else (parameter.lower, parameter.upper)
+    lower, upper = (float(end) if math.isfinite(end) else None for end in limits)
+    bounded = lower is not None or upper is not None
+    options = {
+        "shape": (len(parameter.labels),) if parameter.labels else (),
+        "dims": dims_of(parameter) or None,
+        "default_transform": pm.distributions.transforms.Interval(lower, upper)
+        if bounded
+        else None,
+    }
+    if prior is None:
+        return pm.CustomDist(
+            parameter.name,
+            _inside_start(parameter),
+            logp=lambda value, start: pt.zeros_like(value),
+            support_point=lambda rv, size, start: pt.full(options["shape"], start),
+            **options,
+        )
+    law, arguments = getattr(pm, prior.distribution), _arguments(parameter, prior, data)
+    if limits == support(prior):
+        return law(parameter.name, **arguments, **options)
+    if "lower" in arguments:
+        return law(
+            parameter.name, **arguments | {"lower": limits[0], "upper": limits[1]}, **options
+        )
+    return pm.Truncated(parameter.name, law.dist(**arguments), lower=lower, upper=upper, **options)
+
+
+def _law_of(m: Builder, model: Any) -> Likelihood:
+    """The fitted values and residuals of an observed variable that PyMC itself made."""
+    if m.law:
+        return m.law
+    (variable,) = model.observed_RVs
+    mu, sigma = variable.owner.op.dist_params(variable.owner)
+    if isinstance(variable.owner.op, pm.LogNormal):
+        return Likelihood(variable, pt.exp(mu), (pt.log(m.observed) - mu) / sigma)
+    if not isinstance(variable.owner.op, pm.Normal):
+        raise TypeError("Give a law other than pm.Normal and pm.LogNormal to Builder.observe.")
+    return Likelihood(variable, mu, (m.observed - mu) / sigma, cells=m.cells)
+
+
+def _summed_out(
+    problem: Problem, law: Likelihood, terms: Tensor, pointwise: Tensor, penalty: Tensor | float
+) -> dict[str, list[Tensor]]:
+    """The first axis of the terms runs over the values of the choice, all equally likely."""
+    each = terms.sum(axis=tuple(range(1, terms.ndim))) - penalty
+    total = pm.Potential(problem.response, _log_mean_exp(each))
+    weights = pt.exp(each - total) / each.shape[0]
+    return {
+        "loglik": [total],
+        "choice": [weights],
+        "fitted": [(law.fitted.T * weights).T.sum(axis=0)],
+        "pointwise": [total - _log_mean_exp(each[:, None] - pointwise)],
+    }
+
+
+def _random_effects(m: Builder, model: Any, problem: Problem) -> Tensor:
+    """Non-centred: each group's deviations are its standard normal scores, mixed and scaled."""
+    variation, grouping = problem.variation, problem.grouping
+    assert variation and grouping
+    model.add_coords({"effect": variation.sds, "effect_group": grouping.labels})
+    scores = pm.Normal("effect_scores", dims=("effect", "effect_group"))
+    root = variation.root(m.variable)
+    m.deviations = [sum(entry * scores[j] for j, entry in enumerate(row)) for row in root]
+    m.report(**variation.correlations(m.variable))
+    return scores
+
+
+def _report_effects(m: Builder, problem: Problem) -> dict[str, Tensor]:
+    """Returns the typical value of each parameter that the model has without its formulas."""
+    typical = m.typical()
+    for predictor in problem.predictors:
+        if predictor.by_level:
+            m.report(**{f"{predictor.parameter}_typical": typical.parameter(predictor.parameter)})
+        if predictor.contrasts:
+            m.report(**{predictor.contrasts: predictor.differences(m.variable)})
+    return {q.name: typical.parameter(q.name) for q in problem.plain if isinstance(q, Parameter)}
+
+
+def build(
+    problem: Problem,
+    inputs: Mapping[str, Any],
+    priors: Mapping[str, Prior] | None,
+    for_users: bool = False,
+) -> Built:
+    """Without `priors` they are flat. With them, a discrete choice is summed out."""
+    axes, summed, scores = problem.axes(), bool(priors and problem.choice), None
+    labels = {dim: quantity.labels for quantity in problem.quantities for dim in dims_of(quantity)}
+    make = _for_users if for_users else _for_kernels
+    with in_double_precision(), pm.Model(coords=axes | labels, model=None) as model:
+        data = {
+            name: pm.Data(
+                f"{name}_data",
+                np.asarray(value, dtype=float),
+                dims=tuple(axes) if name == "observed" else None,
+            )
+            for name, value in inputs.items()
+        }
+
+        def variable(parameter: Parameter) -> Tensor:
+            if for_users and traits(parameter).latent:
+                return pm.Normal(parameter.name)
+            return make(parameter, priors[parameter.name] if priors else None, data)
+
+        m = Builder(data, problem.quantities, variable, summed, problem.predictors)
+        if problem.variation:
+            scores = _random_effects(m, model, problem)
+        problem.model(m)
+        typical = _report_effects(m, problem)
+        free, law = [m.variable(p.name) for p in problem.parameters], _law_of(m, model)
+        terms = pm.logp(law.dist, m.observed)
+        pointwise = terms if law.pointwise is None else law.pointwise
+        if problem.grouping and not summed:
+            places = pt.zeros_like(data["groups"])[pt.cast(data["group_of_term"], "int64")]
+            pointwise = pt.inc_subtensor(places, terms)
+        if summed:
+            penalty = 0.0 if m.penalty is None else m.penalty
+            outputs = _summed_out(problem, law, terms, pointwise, penalty)
+        else:
+            whole = terms.sum()
+            if m.penalty is not None:
+                whole += pm.Potential("constraint", -m.penalty)
+            latent = [m.variable(p.name) for p in problem.parameters if traits(p).latent]
+            outputs = {
+                "loglik": [whole - sum(pt.sqr(score) / 2 for score in latent if not priors)],
+                "walked": [m.walked],
+                "pointwise": [pointwise],
+                "cells": list(law.cells or ()),
+            }
+            outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
+    # Copied together, the two share their terms, and so does their gradient.
+    outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
+    if not (summed and problem.choice and problem.choice.pervasive):
+        outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
+    number = pt.constant(np.float64(number_of(law.dist)))
+    outputs["law"] = [number, *law.dist.owner.op.dist_params(law.dist.owner)]
+    outputs["plain"] = [
+        typical[q.name] if q.name in typical else model[q.name] for q in problem.plain
+    ]
+    lengths = [model.dim_lengths[dim] for dim in axes]
+    return Built(
+        model, data, lengths, free, outputs, law.dist.owner.op, scores, list(typical.values())
+    )

@@ -1,0 +1,60 @@
+"""New observations, drawn by the PyMC model's own observed variable."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from baranov.compiler.kernel import Bound
+from baranov.distributions.draws import DRAWINGS, Drawing
+from baranov.inference.model.engine import Engine
+from baranov.lazy import Array
+
+
+def _law_at(engine: Engine, kernel: Bound, points: Array) -> tuple[Drawing, list[Array]]:
+    number, *arguments = kernel.outputs(points)
+    if number[0] >= 0:
+        return DRAWINGS[int(number[0])], arguments
+    law = engine.built.law
+
+    def random(*values: Any) -> Array:
+        return np.asarray(law.rng_fn(values[-1], *values[:-1], None))
+
+    return Drawing(random, law.ndim_supp == 0), arguments
+
+
+def _aligned(drawing: Drawing, arguments: list[Array]) -> list[Array]:
+    """Elementwise arguments at their common shape, so that each element gets a draw of its own."""
+    return list(np.broadcast_arrays(*arguments)) if drawing.elementwise else arguments
+
+
+def predictive_draws(engine: Engine, points: Array, rng: np.random.Generator) -> Array:
+    """One replicate for each point. A law that uses earlier observations gets the real ones."""
+    drawing, arguments = _law_at(engine, engine["law"], points)
+    if engine.priors and engine.problem.choice:
+        options = choice_draws(engine, points, rng)
+        rows = np.arange(len(options))
+        arguments = [a[rows, options if a.shape[1] > 1 else 0] for a in arguments]
+    with np.errstate(all="ignore"):
+        return np.asarray(drawing.random(*_aligned(drawing, arguments), rng), float)
+
+
+def choice_draws(engine: Engine, points: Array, rng: np.random.Generator) -> Array:
+    """For each point, an option of the choice, drawn by its probability given that point."""
+    cumulative = engine["choice"](points).cumsum(axis=1)
+    return (cumulative[:, :-1] < rng.random((len(cumulative), 1))).sum(axis=1)
+
+
+def simulate(engine: Engine, point: Array, rng: np.random.Generator) -> Array:
+    """A whole new experiment: each observation builds on the simulated ones before it."""
+    if effects := math.prod(engine.problem.effects_shape):  # with new groups
+        point = np.append(point, rng.standard_normal(effects))
+    if not engine.problem.sequential:
+        return predictive_draws(engine, point, rng)[0]
+    observed = np.array(engine.inputs["observed"], dtype=float)
+    for period in range(len(observed)):
+        drawing, arguments = _law_at(engine, engine.bind("law", observed=observed), point)
+        observed[period] = drawing.random(
+            *(a[:, period] for a in _aligned(drawing, arguments)), rng
+        )[0]
+    return observed

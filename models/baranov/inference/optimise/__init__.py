@@ -1,0 +1,1 @@
+"""Finds the maximum of a likelihood, and the covariance there."""

@@ -1,0 +1,105 @@
+"""Estimates and their covariance at a peak, and what the peak's shape says about the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baranov.compiler.kernel import Bound
+from baranov.inference.model.engine import Engine
+from baranov.inference.model.transform import FAR
+from baranov.inference.optimise.newton import stencil
+from baranov.inference.optimise.search import Peak
+from baranov.lazy import Array
+
+# A direction is flat if its standard error would pass 100 in the chart: a factor of exp(100).
+_FLAT = 1e-4
+_STEP = 1e-5
+
+
+@dataclass
+class Laplace:
+    values: Array  # every quantity at the peak, determined or not
+    root: Array  # root @ root.T is the covariance in the chart, over the determined directions
+    spread: Array  # the same for the quantities; NaN for one undetermined or held on a bound
+    undetermined: NDArray[np.bool_]  # quantities that change along a flat direction
+    on_bound: NDArray[np.bool_]  # parameters
+    flat: bool
+    unbounded: bool  # the likelihood is still rising steeply at the edge of the chart
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.sqrt((self.spread**2).sum(axis=1)))
+
+    @property
+    def covariance(self) -> Array:
+        return np.asarray(self.spread @ self.spread.T)
+
+
+def _differences(engine: Engine, peak: Peak) -> tuple[Array, Array]:
+    chart = engine.chart
+    around, spans = stencil(peak.point[None], chart.lower[None], chart.upper[None], _STEP)
+    return around[0], spans[0]
+
+
+def _slopes(values: Array, spans: Array) -> Array:
+    return ((values[1 : len(spans) + 1] - values[len(spans) + 1 :]) / spans).T
+
+
+def expected_information(engine: Engine, peak: Peak) -> Array:
+    """The sum over cells of grad(mean) grad(mean)' / mean (Tanaka et al. 1991, eq. 10)."""
+    around, spans = _differences(engine, peak)
+    means = engine["cells"].outputs(engine.chart.natural(around))[1].reshape(len(around), -1)
+    means = means[:, means[0] > 1e-50]
+    slopes = _slopes(means, spans)
+    return slopes.T @ (slopes / means[0][:, None])
+
+
+def delta_method(engine: Engine, peak: Peak, root: Array, kernel: Bound) -> tuple[Array, Array]:
+    """A kernel's outputs at the peak, and their standard errors."""
+    around, spans = _differences(engine, peak)
+    values = kernel(engine.chart.natural(around))
+    with np.errstate(all="ignore"):
+        return values[0], np.linalg.norm(_slopes(values, spans) @ root, axis=1)
+
+
+def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Laplace:
+    """From the Hessian, with parameters on a bound held there; or from `information`, with none."""
+    chart, point = engine.chart, peak.point
+    far = np.abs(point) > FAR - 1e-6
+    on_bound = ((point < chart.lower + 1e-9) | (point > chart.upper - 1e-9)) & ~far
+    free = ~on_bound if information is None else np.ones_like(far)
+    information = -peak.hessian if information is None else information
+    around, spans = _differences(engine, peak)
+    with np.errstate(all="ignore"):
+        values = engine.quantities_at(around)
+        jacobian = _slopes(values, spans)
+        curvature, axes = np.linalg.eigh(information if free.all() else information[free][:, free])
+        curvature = np.abs(curvature)
+        flat = curvature < _FLAT + 1e-10 * curvature.max(initial=0.0)
+        along = jacobian[:, free] @ axes
+        root = np.zeros((len(point), len(flat) - flat.sum()))
+        root[free] = axes[:, ~flat] / np.sqrt(curvature[~flat])
+        scaled = along[:, ~flat] / np.sqrt(curvature[~flat])
+        errors = np.sqrt((scaled**2).sum(axis=1))
+        undetermined = np.zeros(len(errors), dtype=bool)
+        if flat.any() or far.any():
+            # A coordinate at the edge is loose too, unless a flat ridge already accounts for it.
+            loose = far.copy()
+            loose[free] &= (axes[:, flat] ** 2).sum(axis=1) < 0.01
+            drift = np.abs(np.hstack([along[:, flat], jacobian[:, loose]])).max(axis=1)
+            undetermined = drift > 0.01 * (np.abs(values[0]) + errors)
+            # A quantity held at the edge has a spurious error of its own size or more.
+            undetermined |= (np.abs(jacobian[:, loose].T) > 0.5 * np.abs(values[0])).any(axis=0)
+    spread = scaled if scaled.size else np.zeros((len(errors), 1))
+    spread[undetermined | ~(errors > 0)] = np.nan
+    unbounded = bool(far.any() and (np.abs(peak.gradient[far]) > 0.05).any())
+    return Laplace(
+        values[0],
+        root,
+        spread,
+        undetermined,
+        on_bound,
+        bool(flat.any() or far.any()),
+        unbounded,
+    )

@@ -1,0 +1,1 @@
+"""NUTS, its diagnostics, WAIC and LOO."""

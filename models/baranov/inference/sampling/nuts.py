@@ -1,0 +1,160 @@
+"""Draws from a posterior with NUTS, in coordinates whitened by its Laplace approximation."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from baranov.compiler.kernel import Bound
+from baranov.inference.model.engine import Engine
+from baranov.inference.optimise.newton import Density
+from baranov.inference.optimise.search import Peak, climb
+from baranov.inference.random_effects.decoupling import approximation
+from baranov.inference.sampling.diagnostics import convergence
+from baranov.inference.sampling.nutpie_bridge import Run, run_nuts
+from baranov.lazy import Array
+
+R_HAT_LIMIT, LEAST_ESS = 1.01, 400
+# Target acceptance and thinning, tried in turn until a run is clean.
+_ATTEMPTS = ((0.8, 1), (0.95, 1), (0.99, 3))
+MOST_DRAWS = 250_000  # in each of four chains
+_MINOR_MODE = np.log(0.01)
+
+
+class SamplingFailed(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    draws: int = 1000
+    tune: int = 300
+    chains: int = 4
+
+
+@dataclass
+class Chains:
+    draws: Array  # [chain, draw, parameter], on the natural scale
+    statistics: dict[str, Array]
+    modes: int
+    scores: Array | None = None  # [chain, draw, effect and group], where there are random effects
+
+
+class _AtCentres(Bound):
+    """With each group at its conditional mean, the density is about the parameters' own."""
+
+    def __init__(self, kernel: Bound, size: int, effects: int) -> None:
+        self.kernel, self.size, self.effects = kernel, size, effects
+
+    def __call__(self, points: Array) -> Array:
+        padded = np.pad(np.reshape(points, (-1, self.size)), [(0, 0), (0, self.effects)])
+        return self.kernel(padded)[:, : self.size + 1]
+
+
+def _inside(engine: Engine, values: Array) -> Array:
+    """A maximum of the likelihood may lie on a bound, which is at infinity in this chart."""
+    points = engine.chart.coordinates(values)
+    reach = np.where(np.abs(points) > 6, 2.5, 6)
+    return np.nan_to_num(np.clip(points, -reach, reach))
+
+
+def _changes(engine: Engine, position: Array, extra: Array | None) -> dict[str, Array]:
+    """The inputs of the posterior's kernel, besides its centre and whitening."""
+    changes = {} if extra is None else {"extra": extra}
+    if engine.problem.variation:
+        weights = 1.0 if extra is None else 1 + extra
+        changes |= approximation(engine.problem, engine.chart, engine.integral, position, weights)
+    return changes
+
+
+def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Peak]:
+    """The posterior's modes that hold a real share of its mass, the heaviest first."""
+    size = engine.problem.size
+    kernel = engine.bind("posterior", centre=np.zeros(size), whitening=np.eye(size), **changes)
+    points = np.vstack([_inside(engine, np.vstack([starts, engine.chart.start])), np.zeros(size)])
+    if effects := math.prod(engine.problem.effects_shape):
+        kernel, points = _AtCentres(kernel, size, effects), points[: len(starts)]
+    peaks = climb(Density(kernel), points, np.full(size, -np.inf), np.full(size, np.inf))
+    if not np.isfinite(peaks[0].value):
+        raise SamplingFailed("the posterior density is zero at every start")
+    masses = np.array([p.value - np.log(_curvature(p)[0]).sum() / 2 for p in peaks])
+    return [peaks[i] for i in np.argsort(-masses) if masses[i] - masses.max() > _MINOR_MODE]
+
+
+def _curvature(peak: Peak) -> tuple[Array, Array]:
+    curvature, axes = np.linalg.eigh(-peak.hessian)
+    return np.maximum(np.abs(curvature), 0.05), axes
+
+
+def _root(variances: Array, axes: Array) -> Array:
+    """The symmetric square root, which does not depend on the signs that `eigh` picks."""
+    return (axes * np.sqrt(variances)) @ axes.T
+
+
+def sample(
+    engine: Engine,
+    starts: Array,
+    settings: Settings,
+    extra: Array | None = None,
+    patient: bool = True,
+) -> Chains:
+    """`starts` are natural parameter values. `extra` re-weights the units, as in `sources`.
+
+    If not `patient`, the slowest attempt is left out.
+    """
+    size, effects = engine.problem.size, math.prod(engine.problem.effects_shape)
+    if engine.problem.choice and engine.problem.choice.pervasive:
+        patient = False  # each gradient sums over the choice, so that attempt would take minutes
+    changes = _changes(engine, _inside(engine, starts[0]), extra)
+    modes = _modes(engine, starts, changes)
+    curvature, axes = _curvature(modes[0])
+    centre, whitening = modes[0].point, _root(1 / curvature, axes)
+    # Kinks in a likelihood raise many small summits that one chain crosses freely.
+    offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
+    distinct = 1 + int((np.linalg.norm(offsets, axis=1) > 2).sum())
+    seeds = np.random.SeedSequence(settings.seed).generate_state(len(_ATTEMPTS))
+    for (accept, thin), seed in zip(_ATTEMPTS if patient else _ATTEMPTS[:-1], seeds, strict=False):
+        inputs = changes | {"centre": centre, "whitening": whitening}
+        offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
+        run = Run(
+            engine.bind("posterior", **inputs),
+            np.pad(offsets, [(0, 0), (0, effects)]),
+            int(seed),
+            settings.chains,
+            settings.draws * thin,
+            settings.tune * thin,
+            accept,
+        )
+        try:
+            white, statistics = run_nuts(run)
+        except RuntimeError as error:
+            raise SamplingFailed(str(error).splitlines()[0]) from None
+        white = white[:, thin - 1 :: thin]
+        points = centre + white[..., :size] @ whitening.T
+        # A divergence in a draw that is thinned away still counts.
+        diverging = statistics["diverging"].reshape(settings.chains, -1, thin).any(axis=2)
+        r_hat, effective = convergence(points)
+        wanted = min(LEAST_ESS, diverging.size / 10)
+        if (
+            not diverging.any()
+            and r_hat.max() <= R_HAT_LIMIT - 0.002
+            and effective.min() >= 1.1 * wanted
+        ):
+            break
+        flat = points.reshape(-1, len(centre))
+        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(flat.T)))
+        if variances.min() > 1e-14 * variances.max() > 0:
+            centre, whitening = flat.mean(axis=0), _root(variances, axes)
+            changes = _changes(engine, centre, extra)
+    kept: dict[str, Any] = {
+        "diverging": diverging,
+        "energy": statistics["energy"][:, thin - 1 :: thin].astype(np.float32),
+        "n_steps": statistics["n_steps"][:, thin - 1 :: thin].astype(np.int16),
+    }
+    scores = None
+    if effects:
+        kernel = engine.bind("scores", **inputs)
+        scores = np.array([kernel(chain).astype(np.float32) for chain in white])
+    return Chains(engine.chart.natural(points), kept, distinct, scores)

@@ -1,0 +1,112 @@
+"""What each field expects to see marked on its figure."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.families.phrasing import Figure
+from baranov.families.picture import Mark, Picture
+from baranov.report.figures.style import COLOURS, GREY, INK
+
+Figures = Mapping[str, Figure]
+_MARKED = COLOURS[1]
+_MOST_LABELS = 80
+_FARTHEST = 6.0  # times the reach of the data
+
+
+def _interval_on_axis(ax: Any, mark: Mark, figure: Figure) -> None:
+    if math.isfinite(figure.lower) and not math.isnan(figure.upper):
+        ends = [figure.lower, min(figure.upper, ax.get_xlim()[1])]
+        style = {"color": _MARKED, "lw": 5, "alpha": 0.5, "solid_capstyle": "butt", "scalex": False}
+        text = f"95% interval of {mark.text}"
+        ax.plot(ends, [0.008] * 2, transform=ax.get_xaxis_transform(), label=text, **style)
+
+
+def _write(ax: Any, x: float, text: str) -> None:
+    """Beside the mark's line, on the side that has more room."""
+    left, right = ax.get_xlim()
+    side = 1 if x < left + 0.7 * (right - left) else -1
+    ax.annotate(
+        text,
+        (x, 0.05),
+        xycoords=("data", "axes fraction"),
+        xytext=(4 * side, 0),
+        textcoords="offset points",
+        ha="left" if side > 0 else "right",
+        color=_MARKED,
+        fontsize=8,
+        bbox={"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1},
+        zorder=5,
+        in_layout=False,
+    )
+
+
+def add_extinction(ax: Any, mark: Mark, figures: Figures, curve: pd.DataFrame) -> None:
+    """Carries the fit on to where the catch rate would reach zero."""
+    figure, last = figures.get(mark.quantity), curve.iloc[-1]
+    ax.set_ylim(bottom=0)
+    if figure is None or not figure.estimate < _FARTHEST * 2 * last["x"]:
+        return
+    reach = min(figure.upper, 1.5 * figure.estimate) if figure.upper > 0 else figure.estimate
+    ax.set_xlim(-0.02 * reach, 1.04 * reach)
+    ax.plot([last["x"], figure.estimate], [last["estimate"], 0], color=COLOURS[0], ls=":")
+    ax.plot(figure.estimate, 0, "D", color=_MARKED, clip_on=False, zorder=5)
+    _interval_on_axis(ax, mark, figure)
+    text = f"{mark.text} = {figure.rounded()}"
+    ax.annotate(
+        text, (figure.estimate, 0), (0, 24), textcoords="offset points", ha="center", color=_MARKED
+    )
+
+
+def _add_mark(ax: Any, mark: Mark, figures: Figures) -> None:
+    figure, (left, right) = figures.get(mark.quantity), ax.get_xlim()
+    if figure is None or not left < figure.estimate < right + (right - left) / 2:
+        return
+    ax.set_xlim(left, max(right, figure.estimate + (right - left) / 20))
+    ax.axvline(figure.estimate, color=_MARKED, lw=1)
+    text = f"{mark.text} = {figure.rounded()}"
+    if mark.span and all(name in figures for name in mark.span[1:]):
+        low, high = (figures[name].estimate for name in mark.span[1:])
+        ax.axvspan(low, high, color=_MARKED, alpha=0.12, lw=0, label=mark.span[0], zorder=0)
+        width = figures.get(mark.quantity.replace(mark.text, mark.span[0], 1))
+        text += f"\n{mark.span[0]} = {width.rounded()}" if width else ""
+    else:
+        _interval_on_axis(ax, mark, figure)
+    _write(ax, figure.estimate, text)
+
+
+def _add_frequencies(ax: Any, points: pd.DataFrame) -> None:
+    """Behind the curve, with the commonest length a third of the way up."""
+    ordered = points.sort_values("x")
+    heights = ordered["size"] / ordered["size"].max() / 3
+    text = "length frequency"
+    style = {"step": "mid", "color": GREY, "alpha": 0.3, "lw": 0, "zorder": 0, "label": text}
+    ax.fill_between(ordered["x"], heights, transform=ax.get_xaxis_transform(), **style)
+
+
+def _add_labels(ax: Any, points: pd.DataFrame) -> None:
+    """The latest first; one that would cover another is left off."""
+    sizes = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1) * [0.055, 0.04]
+    taken = np.empty((0, 2))
+    for x, y, text in points[["x", "y", "label"]].to_numpy()[::-1][:_MOST_LABELS]:
+        if not (np.abs(taken - [x, y]) < sizes).all(axis=1).any():
+            taken = np.vstack([taken, [x, y]])
+            style = {"textcoords": "offset points", "fontsize": 6, "color": "#555555"}
+            ax.annotate(text, (x, y), (3, 2), in_layout=False, **style)
+
+
+def add_all(ax: Any, picture: Picture, points: pd.DataFrame, figures: Figures) -> None:
+    limits = ax.get_ylim()
+    if "size" in points and picture.curve in ("retention", "share"):
+        _add_frequencies(ax, points)
+    for mark in picture.marks:
+        if mark.series == points["series"].iloc[0]:
+            _add_mark(ax, mark, figures)
+    if picture.replacement:
+        ax.axline((0, 0), slope=1, color=INK, lw=0.7, label=picture.replacement)
+    ax.set_ylim(limits)
+    if picture.points is not None and "label" in points:
+        _add_labels(ax, points)

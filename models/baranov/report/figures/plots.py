@@ -1,0 +1,109 @@
+"""The choice of figure by name."""
+
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit import prediction
+from baranov.analysis.fit.estimate import NO_LIKELIHOOD
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.errors import InputError, require_choice
+from baranov.families import phrasing
+from baranov.report.figures import diagnostics, effect_figures, series_figures
+from baranov.report.figures.curve_figures import fitted_figure, named_curves
+from baranov.report.figures.style import name_group, styled
+from baranov.report.text.conclusion import leader_of
+
+_POSTERIOR_DIAGNOSTICS = {
+    "trace": diagnostics.trace,
+    "pairs": diagnostics.pairs,
+    "predictive": diagnostics.predictive,
+    "pareto_k": diagnostics.pareto_k,
+    "change_day": diagnostics.change_day,
+}
+# With how many names each takes.
+_SHARED_KINDS = {"fit": 0, "series": 0, "trajectories": 0, "curves": 0, "groups": 0, "effect": 1}
+_OF_FIT = "maximum likelihood", "95% confidence band"
+_OF_POSTERIOR = "posterior median", "95% posterior band"
+
+
+def _require_kind(kind: str, names: tuple[str, ...], wanted: dict[str, int]) -> None:
+    require_choice("kind of plot", kind, wanted)
+    if len(names) != wanted[kind]:
+        raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
+
+
+def _figures_of(fit: FitRecord) -> dict[str, phrasing.Figure]:
+    rows = zip(fit.estimate.names, fit.estimate.values, fit.intervals("profile"), strict=True)
+    return {name: phrasing.Figure(value, *ends) for name, value, ends in rows}
+
+
+@styled
+def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
+    _require_kind(
+        kind, names, _SHARED_KINDS | {"residuals": 0, "profile": 1, "region": 2, "peels": 0}
+    )
+    predict = partial(prediction.from_fit, fit)
+    if kind == "trajectories" or (kind == "fit" and fit.estimate.estimator == NO_LIKELIHOOD):
+        return series_figures.trajectories(fit, _figures_of(fit))
+    if kind == "peels":
+        return series_figures.peels(fit)
+    if kind in ("fit", "series"):
+        return fitted_figure(fit, predict, _OF_FIT, _figures_of(fit), kind == "series")
+    if kind == "curves":
+        return named_curves(fit, predict)
+    if kind == "groups":
+        return effect_figures.groups(fit, fit.by_group)
+    if kind == "effect":
+        return effect_figures.effect(fit, predict, fit.by_group, *names)
+    if kind == "residuals":
+        return diagnostics.residuals(fit)
+    if kind == "profile":
+        return diagnostics.profile(fit, *names)
+    return diagnostics.region(fit, *names)
+
+
+@styled
+def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
+    _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
+    fit, predict = posterior.fit, posterior.predict
+    rows = zip(fit.estimate.names, posterior.summary[:, 2:5], strict=True)
+    figures = {name: phrasing.Figure(*row) for name, row in rows}
+    if kind == "trajectories":
+        return series_figures.trajectories(fit, figures)
+    if kind in ("fit", "series"):
+        return fitted_figure(fit, predict, _OF_POSTERIOR, figures, kind == "series")
+    if kind == "curves":
+        return named_curves(fit, predict)
+    if kind == "groups":
+        return effect_figures.groups(fit, posterior.by_group)
+    if kind == "effect":
+        return effect_figures.effect(fit, predict, posterior.by_group, *names)
+    return _POSTERIOR_DIAGNOSTICS[kind](posterior)
+
+
+@styled
+def plot_answer(leader: FitRecord, answer: Answer) -> Figure:
+    """The leading model's fit, marked with the answer's own numbers."""
+    if leader.estimate.series:
+        return series_figures.trajectories(leader, _figures_of(leader))
+    figures = _figures_of(leader) | {name: answer.figure(name) for name in answer.names}
+    if not answer.weights:
+        figures = {}
+    return fitted_figure(leader, partial(prediction.from_fit, leader), _OF_FIT, figures)
+
+
+@styled
+def plot_comparison(comparison: ComparisonRecord, kind: str, label: Any) -> Figure:
+    require_choice("kind of plot", kind, ("criteria", "groups", "answer"))
+    if kind == "groups":
+        return diagnostics.groups(comparison)
+    group = comparison.group(label)
+    if kind == "criteria":
+        return name_group(diagnostics.criteria(group), group.label)
+    answer = comparison.answer(group)
+    return name_group(plot_answer(leader_of(group, answer).fit, answer), group.label)

@@ -1,0 +1,107 @@
+"""Writes everything that `--out` gives. Nothing old is touched until all the new files exist."""
+
+import os
+import secrets
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from baranov.analysis import summaries
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.batch import run_batch
+from baranov.files import require_free, writing_to
+from baranov.report.files.contents import Image, make, tasks_for
+from baranov.report.files.html import report_page
+from baranov.report.files.json_output import comparison_json, json_text
+from baranov.report.files.replacement import MANIFEST, recover, replacing
+from baranov.report.text.conclusion import partial_notice
+from baranov.report.text.tables import warnings_of
+from baranov.report.text.wording import csv_text
+from baranov.storage.archive import write_archive
+
+_NAMES = (
+    "report.html", "results.json", "result.baranov", "answer.csv", "comparison.csv",
+    "estimates.csv", "averages.csv", "by_group.csv", "bootstrap.csv", "warnings.csv", "figures",
+    "draws", "tables", MANIFEST,
+)  # fmt: skip
+
+
+def require_writable(folder: str | PathLike[str], force: bool) -> None:
+    """Run before the fits, so that no work is lost to a bad destination."""
+    with writing_to(Path(folder)):
+        recover(Path(folder))
+    require_free([Path(folder, name) for name in _NAMES], force)
+    existing = next(
+        path for path in (Path(folder), *Path(folder).absolute().parents) if os.path.lexists(path)
+    )
+    with writing_to(Path(folder)):
+        # Not tempfile, which on Windows tries name after name where it may not write.
+        probe = existing / f".{secrets.token_hex(8)}.partial"
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    """With a byte-order mark, without which Excel misreads Japanese."""
+    return (
+        frame.map(csv_text).to_csv(index=False, lineterminator="\n").encode("utf-8-sig", "replace")
+    )
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _write_costly(comparison: ComparisonRecord, folder: Path, workers: int | None) -> list[Image]:
+    found = {}
+    for position, (files, images) in run_batch(make, tasks_for(comparison), workers):
+        _write(folder, files)
+        found[position] = images
+    return [image for position in sorted(found) for image in found[position]]
+
+
+def _write_all(comparison: ComparisonRecord, folder: Path, workers: int | None) -> None:
+    groups, images = comparison.groups, _write_costly(comparison, folder, workers)
+    warnings = [(group.label, text) for group in groups for text in warnings_of(group)]
+    if comparison.provenance.get("interrupted"):
+        planned = comparison.provenance.get("groups_planned")
+        warnings.insert(0, (None, partial_notice(len(groups), planned)))
+    files = {
+        "report.html": report_page(comparison, images).encode("utf-8", "replace"),
+        "results.json": json_text(comparison_json(comparison)).encode(),
+        "answer.csv": _csv(summaries.answers_table(comparison)),
+        "comparison.csv": _csv(summaries.criteria_table(comparison)),
+        "estimates.csv": _csv(summaries.comparison_summary(comparison)),
+        "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),
+    }
+    if len(groups[0].entries) > 1 and len(averages := summaries.averages_table(comparison, {})):
+        files["averages.csv"] = _csv(averages)
+    for name, frame in (
+        ("by_group", summaries.groups_table(comparison)),
+        ("bootstrap", summaries.bootstrap_table(comparison)),
+        *((f"tables/{name}", own) for name, own in summaries.family_tables(comparison).items()),
+    ):
+        if len(frame):
+            files[f"{name}.csv"] = _csv(frame)
+    _write(folder, files)
+    write_archive(comparison, folder / "result.baranov")
+
+
+def holds_results(folder: str | PathLike[str]) -> bool:
+    return any(os.path.lexists(Path(folder, name)) for name in _NAMES)
+
+
+def write_folder(
+    comparison: ComparisonRecord, folder: str | PathLike[str], force: bool, workers: int | None
+) -> None:
+    require_writable(folder, force)
+    folder = Path(folder)
+
+    def still_free() -> None:
+        require_free([folder / name for name in _NAMES], force)  # another run may have finished
+
+    with writing_to(folder), replacing(folder, _NAMES, still_free) as staging:
+        _write_all(comparison, staging, workers)

@@ -1,0 +1,258 @@
+"""Records as the JSON that users are promised."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from baranov.advice import offered_advice
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.averaging import Row
+from baranov.analysis.comparison.ranking import CRITERIA, Group
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.record import HAULS, FitRecord
+from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
+from baranov.report.text.conclusion import conclude, study_of
+from baranov.studies.description import read_as
+from baranov.studies.inspection import FIRST_ROWS, InspectionRecord
+
+JSON_FORMAT = 1
+_ESTIMATED = ("estimate", "se", "lower", "upper")
+
+
+def json_number(value: Any) -> float | None:
+    """Strict JSON has no NaN or infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+_WHOLE = ("n_parameters", "loo_refits", "high_pareto_k", "data_set")
+
+
+def _strict(row: Row) -> Row:
+    return {
+        key: json_number(value) if isinstance(value, float) else value for key, value in row.items()
+    }
+
+
+def _numbers(keys: tuple[str, ...], values: Any) -> Row:
+    return dict(zip(keys, map(json_number, values), strict=True))
+
+
+def _open_ends(ends: Any) -> list[str]:
+    return [end for end, at in zip(("lower", "upper"), ends, strict=True) if math.isinf(at)]
+
+
+def _advice_json(complaints: list[str]) -> list[Row]:
+    return [
+        {
+            "complaint": str(text),
+            "reason": advice.reason,
+            "options": [
+                {"option": step.option, "value": None if step.placeholder else step.value}
+                for step in advice.steps
+            ],
+            "flags": advice.flags(),
+            "replaces": advice.replaces,
+        }
+        for text in complaints
+        for advice in offered_advice(text)
+    ]
+
+
+def _effects_json(fit: FitRecord) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if fit.spec.effects:
+        found = {"effects": list(fit.spec.effects), "coding": fit.table.coding}
+        found["tests"] = [asdict(test) for test in fit.estimate.tests]
+    if table := fit.by_group:
+        words = zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
+        found["by_group"] = [
+            dict(zip(("by", "group", "kind", "quantity"), own, strict=True))
+            | _numbers(_ESTIMATED, numbers[[0, 2, 3, 4]])
+            | {"posterior": None}
+            for own, numbers in zip(words, table.numbers, strict=True)
+        ]
+    return found
+
+
+def _peels_json(fit: FitRecord) -> dict[str, Any]:
+    if (found := fit.peels) is None:
+        return {}
+    peels = [
+        {"last_year": year, "status": s} for year, s in zip(found.last, found.statuses, strict=True)
+    ]
+    return {"retrospective": {"mohns_rho": _strict(found.rho), "peels": peels}}
+
+
+def _bootstrap_json(group: Group) -> dict[str, Any]:
+    if (found := group.bootstrap) is None:
+        return {}
+    rows = zip(group.shown.fit.estimate.names, found.numbers, strict=True)
+    facts = {
+        "kind": found.kind,
+        "replicates": found.replicates,
+        "failed": found.failed,
+        "seed": found.seed,
+    }
+    parameters = {name: _numbers(_ESTIMATED, numbers) for name, numbers in rows}
+    return {"bootstrap": {"model": group.shown.name, **facts, "parameters": parameters}}
+
+
+def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
+    estimate, ends = fit.estimate, fit.intervals(interval)
+    rows = zip(estimate.values, estimate.errors, *ends.T, strict=True)
+    parameters = {
+        name: _numbers(_ESTIMATED, row)
+        | {"open": _open_ends(row[2:])}
+        | {"meaning": meaning, "posterior": None}
+        for name, meaning, row in zip(estimate.names, estimate.meanings, rows, strict=True)
+    }
+    for parameter, own in zip(parameters.values(), fit.ends.get(HAULS, ()), strict=False):
+        parameter["haul_interval"] = list(map(json_number, own))
+    goodness = {key: json_number(value) for key, value in asdict(fit.goodness).items()}
+    return (
+        {
+            "group": None,
+            "model": fit.name,
+            "status": fit.status,
+            "passed": fit.passed,
+            "warnings": fit.warnings,
+            "read_as": read_as(fit.spec, [fit.table] if len(fit.table) else []),
+            "equation": estimate.equation,
+            "n_observations": fit.n_observations,
+            "n_parameters": fit.n_parameters,
+            "loglik": json_number(fit.loglik),
+            "aic": json_number(fit.aic),
+            "aicc": json_number(fit.aicc),
+            "waic": None,
+            "looic": None,
+            "goodness_of_fit": goodness if goodness["pearson"] is not None else None,
+            "interval": interval,
+            "parameters": parameters,
+        }
+        | _effects_json(fit)
+        | _peels_json(fit)
+    )
+
+
+def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
+    entry = fit_json(posterior.fit, interval)
+    for parameter, row, pull in zip(
+        entry["parameters"].values(), posterior.summary, posterior.sensitivity, strict=True
+    ):
+        keys, values = (*COLUMNS, "prior_sensitivity"), (*row, pull[0])
+        parameter["posterior"] = _numbers(keys, values)
+    if table := posterior.by_group:
+        for own, numbers in zip(entry["by_group"], table.numbers, strict=True):
+            own["posterior"] = _numbers(("median", "mean", "sd", "lower", "upper"), numbers)
+    return entry | {
+        "passed": entry["passed"] and posterior.passed,
+        "warnings": [*entry["warnings"], *(notice.text for notice in posterior.notices)],
+        "waic": json_number(posterior.waic),
+        "looic": json_number(posterior.looic),
+        "priors": {name: repr(prior) for name, prior in posterior.priors.items()},
+        "sampling": {
+            "seed": posterior.settings.seed,
+            "chains": posterior.settings.chains,
+            "draws": posterior.settings.draws,
+            "divergences": posterior.divergences,
+            "modes": posterior.chains.modes,
+            "loo_unit": posterior.fit.estimate.unit,
+            "max_pareto_k": json_number(posterior.criteria.pareto_k.max()),
+            "loo_refits": int(posterior.criteria.refitted.sum()),
+            "high_pareto_k": posterior.unreliable,
+        },
+        "change_probabilities": posterior.change_chances or None,
+        "all_caught": json_number(posterior.all_caught),
+    }
+
+
+def _answer_json(answer: Answer) -> dict[str, Any]:
+    quantities = {
+        name: _numbers(("estimate", "lower", "upper"), answer.numbers[i])
+        | {"open": _open_ends(answer.numbers[i, 1:])}
+        | {"meaning": answer.meanings[i], "method": answer.methods[i]}
+        for i, name in enumerate(answer.names)
+    }
+    verdict = answer.verdict
+    return {
+        "answer": quantities,
+        "assumptions": answer.assumptions,
+        "answer_weights": answer.weights,
+        "answer_warnings": answer.cautions,
+        "claim": verdict and _strict(verdict._asdict()),
+    }
+
+
+def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
+    fits, groups = [], []
+    for group in comparison.groups:
+        for entry, criteria in group.criteria.items():
+            if entry.posterior:
+                record = posterior_json(entry.posterior, comparison.interval)
+            else:
+                record = fit_json(entry.fit, comparison.interval)
+            record["warnings"] += [entry.mishap] if entry.mishap else []
+            ranks = {name: json_number(criteria[name]) for name in CRITERIA if name not in record}
+            ranks |= {name: int(value) for name in _WHOLE if (value := ranks.get(name)) is not None}
+            named = {"group": group.label, "model": entry.name, "passed": entry.passed}
+            fits.append(record | named | {"preferred": entry is group.best, **ranks})
+        table = group.shown.fit.table
+        groups.append(
+            {
+                "group": group.label,
+                "preferred": group.best and group.best.name,
+                "conclusion": conclude(comparison, group),
+                **_answer_json(comparison.answer(group)),
+                "read_as": study_of([group]),
+                "advice": _advice_json(table.warnings),
+                "columns": table.roles,
+                "unused_columns": table.unused,
+                "notes": table.notes,
+                "averages": [_strict(row) for row in comparison.averaged(group)],
+                "tests": [asdict(test) for test in group.tests],
+            }
+            | _bootstrap_json(group)
+        )
+    return {
+        "format": JSON_FORMAT,
+        "family": comparison.family,
+        "read_as": study_of(comparison.groups),
+        "fits": fits,
+        "groups": groups,
+        "run": comparison.provenance,
+    }
+
+
+def inspection_json(inspection: InspectionRecord) -> dict[str, Any]:
+    groups = [
+        {
+            "group": reading.group,
+            "read_as": reading.read_as,
+            "advice": _advice_json([*reading.warnings, reading.refusal or ""]),
+            "columns": reading.columns,
+            "unused_columns": reading.unused_columns,
+            "notes": reading.notes,
+            "warnings": reading.warnings,
+            "refusal": reading.refusal,
+            "n_rows": len(reading.data),
+            "first_rows": [
+                {
+                    str(role): value if isinstance(value, str) else json_number(value)
+                    for role, value in row.items()
+                }
+                for row in reading.data.head(FIRST_ROWS).to_dict("records")
+            ],
+        }
+        for reading in inspection.groups
+    ]
+    return {
+        "format": JSON_FORMAT,
+        "family": inspection.family,
+        "read_as": inspection.read_as,
+        "groups": groups,
+    }
+
+
+def json_text(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"

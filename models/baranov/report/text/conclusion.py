@@ -1,0 +1,214 @@
+"""The few plain sentences that open a run."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.by_group import NEW
+from baranov.effects.formula import noun_for
+from baranov.effects.model import SHIFT_YEAR
+from baranov.errors import listing
+from baranov.families.family import family_of
+from baranov.families.phrasing import Figure
+from baranov.report.text.wording import figure, shortened
+from baranov.studies.description import read_as
+
+_MOST_DOUBTS, _MOST_EFFECTS = 6, 4
+
+
+class Conclusion(NamedTuple):
+    answer: str
+    assumptions: str
+    cautions: list[str]
+    ranking: str
+
+
+def study_of(groups: list[Group]) -> str:
+    """What these groups' tables were taken to be."""
+    fits = [group.shown.fit for group in groups]
+    tables = [fit.table for fit in fits if len(fit.table)]
+    return read_as(fits[0].spec, tables, len(fits) - len(tables))
+
+
+def leader_of(group: Group, answer: Answer) -> Entry:
+    """The compared model with the most weight in the answer."""
+    entries = {entry.name: entry for entry in group.entries}
+    return next((entries[name] for name in answer.weights if name in entries), group.shown)
+
+
+def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
+    estimate, table = entry.fit.estimate, entry.fit.by_group
+    by_level = {name.partition("[")[0] for name in answer.names if ":" not in name and "[" in name}
+    contrasts = [n for n in estimate.effects if "[" in n and n.partition(":")[0] in by_level]
+    if names := [n for n in estimate.effects if n in answer.names and n not in contrasts]:
+        listed = listing(f"{n} = {answer.figure(n).text()}" for n in names[:_MOST_EFFECTS])
+        yield f"Among the effects, {listed}."
+    if SHIFT_YEAR in answer.names:
+        year, first, last, _ = answer.figure(SHIFT_YEAR)
+        yield f"The shift came in {year:g} ({first:g} to {last:g})."
+    for test in estimate.tests:
+        yield f"For {test.name}, p = {test.p_value:.2g} by simulation."
+    for i, kind in enumerate(table.kinds) if table else ():
+        if table and kind == NEW and table.numbers[i, 4] > table.numbers[i, 3]:
+            spread = Figure(*table.numbers[i, [0, 3, 4]]).interval()
+            yield f"A new {noun_for(table.by[i])}'s {table.quantities[i]} would be {spread}."
+            break
+
+
+def _by_qaic(group: Group) -> list[Entry]:
+    return [e for e in group.sets[0] if e.passed and math.isfinite(group.criteria[e]["qaic"])]
+
+
+def _against_rivals(best: Entry, rivals: list[Entry]) -> str:
+    gap = rivals[0].fit.aic - best.fit.aic
+    if best.fit.options_tried > 1:
+        return f"{best.name} has the lowest AIC, but AIC does not count its search."
+    if gap > 1 and abs(rivals[0].fit.loglik - best.fit.loglik) < 1e-3:
+        return f"{best.name} is preferred as the simpler, since {rivals[0].name} fits no better."
+    if close := [entry.name for entry in rivals if entry.fit.aic - best.fit.aic < 2]:
+        verb = "are" if len(close) > 1 else "is"
+        return (
+            f"{best.name} is preferred, but not clearly: {listing(close, 3)} {verb} within 2 of "
+            "its AIC."
+        )
+    return (
+        f"{best.name} is {'clearly' if gap > 7 else 'moderately'} preferred: its AIC is "
+        f"{figure(gap, 2)} below that of the next, {rivals[0].name}."
+    )
+
+
+def _clarity(group: Group, best: Entry) -> Iterator[str]:
+    criteria, peers = group.criteria, [e for e in group.sets[0] if math.isfinite(e.fit.aic)]
+    rivals = [entry for entry in peers if entry.passed and entry is not best]
+    if len(group.entries) == 1:
+        yield f"{best.name} is the only model fitted, and it passed its checks."
+    elif math.isnan(best.fit.aic) and len(others := _by_qaic(group)) > 1:
+        gap = criteria[others[1]]["qaic"] - criteria[best]["qaic"]
+        yield (
+            f"{best.name} is preferred by QAIC, which is {figure(gap, 2)} below that of "
+            f"{others[1].name}."
+        )
+    elif sum(entry.passed for entry in group.entries) == 1:
+        yield f"{best.name} is preferred, as the only model that passed its checks."
+    elif not rivals or math.isnan(best.fit.aic):
+        yield f"{best.name} is shown, but the models that passed have no AIC to be ranked by."
+    else:
+        yield _against_rivals(best, rivals)
+        if sampled := [
+            entry for entry in (best, *rivals) if math.isfinite(criteria[entry]["looic"])
+        ]:
+            leader = min(sampled, key=lambda entry: criteria[entry]["looic"])
+            lead = criteria[best]["looic"] - criteria[leader]["looic"]
+            yield (
+                "LOO agrees."
+                if leader is best
+                else f"LOO puts {leader.name} first, by {figure(lead, 2)}."
+            )
+    if ahead := [entry.name for entry in peers if entry.fit.aic < best.fit.aic - 1e-6]:
+        yield f"{listing(ahead, 3)} had a lower AIC but failed a check."
+
+
+def _ranking(group: Group, answer: Answer) -> str:
+    if group.best:
+        return " ".join(_clarity(group, group.best))
+    if answer.weights:
+        return "No model passed its checks as it stands, but over-dispersion was the only fault."
+    if len(group.entries) > 1:
+        return f"No model passed its checks; {group.shown.name} came closest."
+    return f"{group.shown.name} did not pass its checks."
+
+
+def _take_care(reading: list[str], others: list[str]) -> str:
+    """Doubts about the reading come first, and more of them: no check on a fit can catch those."""
+    cautions = reading[:_MOST_DOUBTS] + others[: max(2 - len(reading), 1)]
+    more = len(reading) + len(others) - len(cautions)
+    rest = f" See {more} more in the warnings." if more else ""
+    return f"Take care: {' '.join(cautions)}{rest}" if cautions else ""
+
+
+def conclusion_of(comparison: ComparisonRecord, group: Group) -> Conclusion:
+    answer = comparison.answer(group)
+    sentences = [answer.sentence or "There is no answer that can be trusted.", *answer.remarks]
+    if answer.weights:
+        sentences += _on_effects(leader_of(group, answer), answer)
+    assumed = answer.assumptions and f"Assumptions: {answer.assumptions} {answer.sensitivity}"
+    return Conclusion(
+        " ".join(sentences),
+        assumed.strip(),
+        [*group.shown.fit.table.warnings, *answer.cautions],
+        _ranking(group, answer),
+    )
+
+
+def conclude(comparison: ComparisonRecord, group: Group) -> str:
+    found = conclusion_of(comparison, group)
+    care = _take_care(group.shown.fit.table.warnings, comparison.answer(group).cautions)
+    return " ".join(filter(None, [found.answer, found.assumptions, care, found.ranking]))
+
+
+def partial_notice(finished: int, planned: int | None) -> str:
+    of_all = f" of the {planned}" if planned else ""
+    return f"These results are partial: the run was interrupted after {finished}{of_all} groups."
+
+
+def _doubts_of_groups(groups: list[Group]) -> list[str]:
+    """Each once, the most widespread first."""
+    found: dict[str, list[str]] = {}
+    for group in groups:
+        for text in group.shown.fit.table.warnings:
+            found.setdefault(text, []).append(f"“{shortened(group.label)}”")
+    return [
+        text if len(labels) == len(groups) else f"In {listing(labels, 3)}: {text}"
+        for text, labels in sorted(found.items(), key=lambda item: -len(item[1]))
+    ]
+
+
+def main_figure(answer: Answer) -> tuple[str, Figure]:
+    """The first quantity, in words too; a density, where there is one, says more across sites."""
+    if not answer.names:
+        return "", Figure(math.nan, math.nan, math.nan)
+    name = "density" if "density" in answer.names else answer.names[0]
+    meaning = answer.meanings[answer.names.index(name)].partition(";")[0]
+    return f"{name} ({meaning})", answer.figure(name)
+
+
+def _range_over_groups(comparison: ComparisonRecord) -> str:
+    rows = [(*main_figure(comparison.answer(group)), group.label) for group in comparison.groups]
+    known = [row for row in rows if math.isfinite(row[1].estimate)]
+    known = sorted((row for row in known if row[0] == known[0][0]), key=lambda row: row[1].estimate)
+    if len(known) < 2:
+        return ""
+    (name, least, low), (_, most, high) = known[0], known[-1]
+    return (
+        f"The estimate of {name} ranges from {least.text(first=True)} in “{shortened(low)}” to "
+        f"{most.text()} in “{shortened(high)}”. "
+    )
+
+
+def _overview(comparison: ComparisonRecord) -> str:
+    groups = comparison.groups
+    lost = [group.label for group in groups if not comparison.answer(group).weights]
+    text = _range_over_groups(comparison)
+    text += f"{len(groups) - len(lost)} of {len(groups)} groups have an answer."
+    if lost:
+        names = listing((f"“{shortened(label)}”" for label in lost), 5)
+        text += f" There is at most a limit for {names}; the warnings say why."
+    if bounded := sum(group.best.fit.status == "boundary" for group in groups if group.best):
+        text += f" In {bounded} the estimate lies on a bound, so quote the interval with it."
+    undetermined = [group.shown.fit for group in groups if group.shown.fit.status == "unidentified"]
+    if undetermined and not (family := family_of(undetermined[0].spec)).pools(undetermined[0].spec):
+        text += f" {family.pooling}".rstrip()
+    if assumed := next(filter(None, (comparison.answer(g).assumptions for g in groups)), ""):
+        text += f" Assumptions: {assumed}"
+    return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()
+
+
+def overall_conclusion(comparison: ComparisonRecord) -> str:
+    groups, run = comparison.groups, comparison.provenance
+    text = _overview(comparison) if len(groups) > 1 else conclude(comparison, groups[0])
+    if run.get("interrupted"):
+        return f"{partial_notice(len(groups), run.get('groups_planned'))} {text}"
+    return text

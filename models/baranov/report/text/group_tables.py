@@ -1,0 +1,67 @@
+"""The tables of a model's own groups and of its bootstrap, as text in cells."""
+
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.fit.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, meaning_of
+from baranov.report.text.blocks import Block, Grid
+from baranov.report.text.wording import figure, shortened, span
+
+_MOST_GROUPS = 80
+
+
+def _grid(table: ByGroup, by: str, source: str) -> Grid:
+    cells: dict[tuple[str, str], dict[str, list[str]]] = {}
+    for i, (own, group, kind, name) in enumerate(
+        zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
+    ):
+        if own == by:
+            value, _, _, lower, upper = table.numbers[i]
+            cells.setdefault((kind, group), {})[name] = [figure(value), span(lower, upper)]
+    names = list(dict.fromkeys(name for row in cells.values() for name in row))
+    members = [key for key in cells if key[0] == OWN]
+    rows = [
+        [
+            shortened(group if kind == OWN else f"({group})"),
+            *(cell for name in names for cell in cells[kind, group].get(name, ["", ""])),
+        ]
+        for kind, group in [*members[:_MOST_GROUPS], *(key for key in cells if key[0] != OWN)]
+    ]
+    captions = [source]
+    if (TYPICAL, TYPICAL) in cells:
+        captions += [f"({kind}) is {meaning_of(kind, by)}." for kind in (TYPICAL, AVERAGE, NEW)]
+    if len(members) > _MOST_GROUPS:
+        captions.append(
+            f"These are the first {_MOST_GROUPS} of {len(members)}; --out and --json have all."
+        )
+    headers = [by, *(cell for name in names for cell in (name, "95% interval"))]
+    return Grid(headers, rows, caption=" ".join(captions))
+
+
+def by_group_blocks(entry: Entry) -> list[Block]:
+    table = entry.fit.by_group
+    if table is None:
+        return []
+    source = "By maximum likelihood." + (
+        " --out and --json have the posterior's too." if entry.posterior else ""
+    )
+    return [
+        block
+        for by in dict.fromkeys(table.by)
+        for block in (("heading", f"By {by}"), _grid(table, by, source))
+    ]
+
+
+def bootstrap_blocks(group: Group) -> list[Block]:
+    if (found := group.bootstrap) is None:
+        return []
+    rows = [
+        [name, figure(value), figure(error, 3), span(lower, upper)]
+        for name, (value, error, lower, upper) in zip(
+            group.shown.fit.estimate.names, found.numbers, strict=True
+        )
+    ]
+    failed = f"; {found.failed} more could not be fitted" if found.failed else ""
+    caption = f"Percentiles of {found.replicates:,} replicates, seed {found.seed}{failed}."
+    return [
+        ("heading", f"The {found.kind} bootstrap of {group.shown.name}"),
+        Grid(["parameter", "estimate", "SE", "95% interval"], rows, caption=caption),
+    ]

@@ -1,0 +1,288 @@
+"""The tables that the terminal, the report and notebooks all show, as text in cells."""
+
+from collections.abc import Collection
+
+from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.inference.hypotheses import TestResult
+from baranov.report.text.blocks import Block, Grid
+from baranov.report.text.conclusion import (
+    conclusion_of,
+    leader_of,
+    overall_conclusion,
+    partial_notice,
+    study_of,
+)
+from baranov.report.text.group_tables import bootstrap_blocks, by_group_blocks
+from baranov.report.text.reading import column_notes, inspection_blocks, read_as_blocks
+from baranov.report.text.series_tables import series_blocks
+from baranov.report.text.wording import decimals, figure, shortened, span
+from baranov.studies.inspection import InspectionRecord
+
+Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
+
+
+def _verdict(entry: Entry) -> str:
+    return "see warning" if entry.fit.status == "ok" and not entry.passed else entry.fit.status
+
+
+def _sampling_cells(criteria: dict[str, float]) -> list[str]:
+    cells = [
+        decimals(criteria[key], 1) for key in ("waic", "looic", "delta_looic", "delta_looic_se")
+    ]
+    refits = decimals(criteria["loo_refits"], 0)
+    if criteria["high_pareto_k"] > 0:
+        refits += "!"
+    return [*cells, decimals(criteria["stacking_weight"]), refits]
+
+
+def criteria_grid(group: Group) -> Grid:
+    ranked = group.criteria.values()
+    headers, captions = ["model", "status", "k", "AIC", "dAIC", "weight"], []
+    rows = [
+        [
+            f"{entry.name} *" if entry is group.best else entry.name,
+            _verdict(entry),
+            decimals(criteria["n_parameters"], 0),
+            *(decimals(criteria[key]) for key in ("aic", "delta_aic", "aic_weight")),
+        ]
+        for entry, criteria in group.criteria.items()
+    ]
+
+    def add(names: list[str], cells: list[list[str]]) -> None:
+        headers.extend(names)
+        for row, own in zip(rows, cells, strict=True):
+            row.extend(own)
+
+    if group.best:
+        captions.append("* preferred.")
+    if any(entry.fit.estimate.estimator == "quasi" for entry in group.entries):
+        add(["QAIC"], [[decimals(criteria["qaic"])] for criteria in ranked])
+    if any(entry.posterior for entry in group.entries):
+        add(["WAIC", "LOO", "dLOO", "SE", "stack", "refits"], list(map(_sampling_cells, ranked)))
+        captions.append(
+            f"LOO leaves out one {group.shown.fit.estimate.unit}; refits counts those with a "
+            "high Pareto k."
+        )
+    if any(criteria["high_pareto_k"] > 0 for criteria in ranked):
+        captions.append("! marks some left unrefitted.")
+    if sum(bool(peers[0].fit.estimate.names) for peers in group.sets) > 1:
+        add(["rows"], [[decimals(criteria["data_set"], 0)] for criteria in ranked])
+        captions.append("Only models fitted to the same rows are ranked together.")
+    return Grid(headers, rows, ("status",), " ".join(captions))
+
+
+def estimates_grid(entry: Entry, interval: str) -> Grid:
+    estimate, ends, posterior = entry.fit.estimate, entry.fit.intervals(interval), entry.posterior
+    rows = []
+    for i, name in enumerate(estimate.names):
+        if estimate.is_in_series(name):
+            continue
+        row = [
+            name,
+            figure(estimate.values[i]),
+            figure(estimate.errors[i], 3),
+            span(*ends[i]),
+        ]
+        if posterior:
+            row += [figure(posterior.summary[i, 2]), span(*posterior.summary[i, 3:5])]
+        repeated = i and estimate.meanings[i] == estimate.meanings[i - 1]
+        rows.append([*row, "" if repeated else estimate.meanings[i]])
+    headers = ["parameter", "estimate", "SE", f"95% {'Wald' if interval == 'wald' else 'profile'}"]
+    if posterior:
+        headers += ["median", "95% posterior"]
+    return Grid([*headers, "meaning"], rows, ("meaning",))
+
+
+def answer_grid(answer: Answer) -> Grid:
+    rows = [
+        [name, figure(value), span(lower, upper), meaning]
+        for name, (value, lower, upper), meaning in zip(
+            answer.names, answer.numbers, answer.meanings, strict=True
+        )
+    ]
+    shares = [f"{name} {weight:.0%}" for name, weight in answer.weights.items() if weight >= 0.005]
+    caption = f"Weights in the answer: {', '.join(shares)}." if len(shares) > 1 else ""
+    return Grid(["quantity", "estimate", "95% interval", "meaning"], rows, ("meaning",), caption)
+
+
+def overview_grid(comparison: ComparisonRecord) -> Grid:
+    rows = []
+    for group in comparison.groups:
+        answer = comparison.answer(group)
+        entry = leader_of(group, answer)
+        main = [
+            [name, figure(value), span(lower, upper)]
+            for i, (name, (value, lower, upper)) in enumerate(
+                zip(answer.names, answer.numbers, strict=True)
+            )
+            if i == 0 or name == "density"
+        ]
+        verdict = "widened" if answer.weights and not entry.passed else _verdict(entry)
+        rows.append(
+            [shortened(group.label), *(main[0] if main else ["-"] * 3), entry.name, verdict]
+        )
+        rows += [["", *row, "", ""] for row in main[1:]]
+    return Grid(
+        ["group", "quantity", "estimate", "95% interval", "leading model", "status"],
+        rows,
+        ("leading model", "status", "quantity"),
+    )
+
+
+def entry_blocks(entry: Entry, interval: str) -> list[Block]:
+    fit, posterior = entry.fit, entry.posterior
+    blocks: list[Block] = [("heading", f"{entry.name} ({_verdict(entry)})")]
+    if not fit.estimate.names:
+        return blocks
+    blocks += [
+        ("equation", fit.estimate.equation, fit.spec.effects),
+        estimates_grid(entry, interval),
+    ]
+    blocks += series_blocks(fit, interval)
+    facts = [f"{fit.n_observations} observations"]
+    if fit.estimate.estimator == "likelihood":
+        facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
+    if (goodness := fit.goodness).c_hat > 0:
+        facts.append(
+            f"Pearson {figure(goodness.pearson)} and deviance {figure(goodness.deviance)} on "
+            f"{goodness.df:.0f} df, c-hat {figure(goodness.c_hat, 3)}"
+        )
+    blocks.append(("note", "; ".join(facts) + "."))
+    if posterior:
+        settings, (size, r_hat) = posterior.settings, posterior.summary[:, -2:].T
+        blocks.append(
+            (
+                "note",
+                "Priors: " + ", ".join(f"{n} ~ {p}" for n, p in posterior.priors.items()) + ".",
+            )
+        )
+        blocks.append(
+            (
+                "note",
+                f"NUTS: {settings.chains} chains of {settings.draws} draws, seed {settings.seed}; "
+                f"R-hat at most {max(r_hat[r_hat > 0]):.3f}, bulk ESS at least "
+                f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
+            )
+        )
+        if posterior.all_caught >= 0.01:
+            text = f"The posterior chance that all were caught is {posterior.all_caught:.0%}."
+            blocks.append(("note", text))
+        if likely := sorted(posterior.change_chances.items(), key=lambda item: -item[1])[:5]:
+            blocks.append(
+                (
+                    "note",
+                    f"Most probable {'years of the shift' if fit.spec.effects else 'days'}: "
+                    + ", ".join(f"{d} ({p:.2f})" for d, p in likely)
+                    + ".",
+                )
+            )
+    return blocks
+
+
+def reading_blocks(group: Group) -> list[Block]:
+    table = group.shown.fit.table
+    return [("note", text) for text in column_notes(table.roles, table.unused) + table.notes]
+
+
+def _model_notes(comparison: ComparisonRecord, group: Group) -> list[Block]:
+    """The models' warnings that do not bear on the answer."""
+    said = conclusion_of(comparison, group).cautions
+    return [("note", text) for text in warnings_of(group, said)]
+
+
+def answer_blocks(comparison: ComparisonRecord, group: Group, warnings: bool) -> list[Block]:
+    found, answer = conclusion_of(comparison, group), comparison.answer(group)
+    blocks: list[Block] = [("text", found.answer), *read_as_blocks(study_of([group]))]
+    blocks += [answer_grid(answer)] if answer.names else []
+    blocks += [("text", found.assumptions)] if found.assumptions else []
+    if warnings:
+        return blocks + [("warning", text) for text in found.cautions]
+    if count := len(found.cautions):
+        blocks.append(
+            ("text", f"Take care: see the {f'{count} warnings' if count > 1 else 'warning'}.")
+        )
+    return blocks
+
+
+def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
+    blocks: list[Block] = []
+    if len(group.entries) > 1:
+        ranking = conclusion_of(comparison, group).ranking
+        blocks += [("heading", "The models compared"), ("text", ranking), criteria_grid(group)]
+    blocks += _model_notes(comparison, group)
+    leader = leader_of(group, comparison.answer(group))
+    for entry in dict.fromkeys([leader, group.shown]):
+        blocks += entry_blocks(entry, comparison.interval)
+    blocks += by_group_blocks(leader) + bootstrap_blocks(group)
+    if averaged := comparison.averaged(group):
+        rows = [
+            [
+                r["quantity"],
+                "AIC" if r["method"] == "aic" else r["method"],
+                figure(r["estimate"]),
+                figure(r["se"], 3),
+                span(r["lower"], r["upper"]),
+            ]
+            for r in averaged
+        ]
+        blocks.append(("heading", f"Averaged over the {averaged[0]['models']} models that passed"))
+        blocks.append(
+            Grid(["quantity", "weights", "estimate", "SE", "95% interval"], rows, ("weights",))
+        )
+    return blocks + _test_blocks(group.tests)
+
+
+def _test_blocks(tests: list[TestResult]) -> list[Block]:
+    rows = [[t.name, figure(t.statistic), str(t.df), figure(t.p_value, 2)] for t in tests]
+    notes = " ".join(f"On {test.name}: {test.note}" for test in tests if test.note)
+    grid = Grid(["test", "statistic", "df", "p"], rows, caption=notes)
+    return [("heading", "Likelihood-ratio tests"), grid] if tests else []
+
+
+def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
+    """Each warning once, after the names of the models that have it."""
+    found: dict[str, list[str]] = {}
+    for entry in group.criteria:
+        for text in [*entry.fit.table.warnings, *(notice.text for notice in entry.notices)]:
+            found.setdefault(text, []).append(entry.name)
+    return [
+        text if len(names) == len(group.entries) else f"{', '.join(names)}: {text}"
+        for text, names in found.items()
+        if text not in besides
+    ]
+
+
+def _lone_blocks(entry: Entry) -> list[Block]:
+    alone = Group(None, [entry])
+    heading, *estimates = entry_blocks(entry, "profile")
+    blocks = [heading, *read_as_blocks(study_of([alone])), *estimates, *by_group_blocks(entry)]
+    blocks += _test_blocks(entry.fit.estimate.tests)
+    return blocks + [("warning", text) for text in warnings_of(alone)]
+
+
+def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
+    """What is shown of any result."""
+    if isinstance(result, InspectionRecord):
+        return inspection_blocks(result)
+    if isinstance(result, FitRecord):
+        return _lone_blocks(Entry(result.name, result))
+    if isinstance(result, PosteriorRecord):
+        return _lone_blocks(Entry(result.fit.name, result.fit, result))
+    groups, run = result.groups, result.provenance
+    blocks: list[Block] = [("heading", "Answer")]
+    if len(groups) > 1:
+        blocks += [("text", overall_conclusion(result)), *read_as_blocks(study_of(groups))]
+        blocks.append(overview_grid(result))
+    elif run.get("interrupted"):
+        blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
+    for group in groups if len(groups) <= 3 else ():
+        if group.label is not None:
+            blocks.append(("heading", f"Group {shortened(group.label)}"))
+        blocks += answer_blocks(result, group, warnings) + group_blocks(result, group)
+    read = next((group for group in groups if group.shown.fit.table.roles), groups[0])
+    notes = reading_blocks(read)
+    return blocks + ([("heading", "How the table was read"), *notes] if notes else [])

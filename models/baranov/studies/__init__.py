@@ -1,0 +1,1 @@
+"""A model together with its data: a family's with a table, or a user's own PyMC model."""

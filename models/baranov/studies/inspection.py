@@ -1,0 +1,65 @@
+"""How a table is read, worked out with no fit."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from baranov.errors import InputError
+from baranov.families.posing import read_table_for
+from baranov.studies.adviser import Adviser
+from baranov.studies.description import read_as
+from baranov.studies.reading import sheet_for
+from baranov.studies.request import Request
+from baranov.tables.layout.groups import Part
+from baranov.tables.table import Table
+
+FIRST_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One group's. If it has a `refusal`, the rest says how far the reading got."""
+
+    group: str | None
+    columns: dict[str, str]  # by role, its header
+    unused_columns: dict[str, str]  # by header, why
+    notes: list[str]
+    warnings: list[str]
+    data: pd.DataFrame  # as it would be fitted
+    refusal: str | None = None
+    read_as: str = ""  # what the study was taken to be
+
+
+@dataclass(frozen=True, repr=False)
+class InspectionRecord:
+    family: str
+    groups: list[Reading]
+    read_as: str = ""  # of all the groups together
+
+
+def _reading(adviser: Adviser, part: Part) -> tuple[Reading, Table | None]:
+    request, spec = adviser.request, adviser.request.models[0]
+    sheet = sheet_for(spec.family, part.frame, request.columns, part.context)
+    try:
+        table = adviser.advise_on(read_table_for(spec, sheet), part)
+    except InputError as error:
+        unread = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
+        unused = dict.fromkeys(unread, "not reached")
+        refusal = adviser.on_refusal(error, part)
+        empty = pd.DataFrame()
+        return (
+            Reading(part.label, sheet.roles, unused, sheet.notes, sheet.warnings, empty, refusal),
+            None,
+        )
+    found = table.roles, table.unused, table.notes, table.warnings, table.frame()
+    return Reading(part.label, *found, read_as=read_as(spec, [table])), table
+
+
+def readings(request: Request) -> tuple[list[Reading], str]:
+    """Each group's reading, and one line about them all."""
+    adviser = Adviser(request)
+    with adviser.advising():
+        spec, parts = request.models[0], request.parts
+    found = [_reading(adviser, part) for part in parts]
+    tables = [table for _, table in found if table is not None]
+    return [reading for reading, _ in found], read_as(spec, tables, len(parts) - len(tables))

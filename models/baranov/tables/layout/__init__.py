@@ -1,0 +1,1 @@
+"""Finds a table among cells, and picks, groups and reshapes its rows."""

@@ -1,0 +1,195 @@
+"""Picks rows by a condition. Python's parser reads the text, and none of it is ever run."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from baranov.errors import InputError
+from baranov.lazy import Array
+from baranov.tables.roles.headers import fold
+from baranov.tables.roles.lookup import columns_named, header_named
+from baranov.tables.values.cells import MISSING, plain_number
+from baranov.tables.values.dates import AmbiguousDate, parse_date, parse_year, time_of_day
+from baranov.tables.values.labels import label_of
+
+_ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+_SIGNS = {"&": " and ", "&&": " and ", "|": " or ", "||": " or ", "!": " not ", "~": " not "}
+_SIGNS |= {"=": "==", "<>": "!=", "%in%": " in ", "c(": "("}
+_LONGEST = 5000
+_EXAMPLE = "Write it like --where \"type == 'baseline' and year >= 2001\"."
+
+
+def _as_number(cell: Any) -> float:
+    """A date counts as its day, and a season such as 1998/99 as its first year."""
+    if isinstance(cell, bool | np.bool_):
+        return float(cell)
+    if pd.isna(cell):
+        return np.nan
+    if (number := plain_number(cell)) is not None:
+        return number
+    try:
+        day = parse_date(cell)
+    except AmbiguousDate:
+        return np.nan
+    if day:
+        return day.toordinal() + time_of_day(cell).total_seconds() / 86400
+    return parse_year(cell) or np.nan
+
+
+class _Values:
+    """A column, or one value, ready to be compared as text or as a number."""
+
+    def __init__(self, cells: Any, quoted: bool = False) -> None:
+        self.codes, distinct = pd.factorize(pd.Series(cells), use_na_sentinel=False)
+        self.distinct, self.quoted = list(distinct), quoted
+        self.dated = any(isinstance(cell, datetime) for cell in self.distinct[:2])
+
+    @property
+    def texts(self) -> Array:
+        texts = [fold(label_of(cell)) for cell in self.distinct]
+        return np.array(["" if text in MISSING else text for text in texts], object)[self.codes]
+
+    @property
+    def numbers(self) -> Array:
+        return np.array([_as_number(cell) for cell in self.distinct])[self.codes]
+
+    @property
+    def is_text(self) -> bool:
+        return all(isinstance(cell, str) or pd.isna(cell) for cell in self.distinct)
+
+
+class _Condition:
+    def __init__(self, text: str, frame: pd.DataFrame, extra: Mapping[str, Array]) -> None:
+        self.text, self.frame, self.extra = text, frame, extra
+        self.headers = [str(header) for header in frame.columns]
+        self.names: dict[str, str] = {}  # stand-ins for headers that Python could not parse
+        self.used: dict[str, _Values] = {}
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"Cannot use the condition {self.text[:200]!r}: {problem}")
+
+    def _as_python(self, match: re.Match[str]) -> str:
+        if match["header"] or match["ticked"]:
+            stand_in = f"_column_{len(self.names)}"
+            self.names[stand_in] = match["header"] or match["ticked"]
+            return f" {stand_in} "
+        if match["quoted"]:
+            return repr(match[0][1:-1])
+        return repr(match[0]) if match["date"] else _SIGNS.get(match[0], match[0].lower())
+
+    def parse(self) -> ast.expr:
+        awkward = [h for h in self.headers if not h.isidentifier() and plain_number(h) is None]
+        awkward += [h for h in self.headers if h in ("return", "pass", "class", "from", "yield")]
+        spelled = "|".join(map(re.escape, sorted(awkward, key=len, reverse=True))) or "(?!)"
+        pattern = (
+            rf"""(?P<quoted>'[^']*'|"[^"]*")|`(?P<ticked>[^`]+)`|(?<!\w)(?P<header>{spelled})(?!\w)"""
+            r"|(?P<date>\d{4}-\d\d-\d\d)|%in%|\bc\(|[<>=!]=|<>|&&?|\|\|?|[!~=]|\b(?:and|or|not|in)\b"
+        )
+        if len(self.text) > _LONGEST:
+            self.refuse(f"it is over the limit of {_LONGEST:,} characters.")
+        try:
+            source = re.sub(pattern, self._as_python, self.text, flags=re.I)
+            return ast.parse(source.strip(), mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            self.refuse(f"it is not a comparison. {_EXAMPLE}")
+
+    def _column(self, node: ast.expr) -> _Values | None:
+        if not isinstance(node, ast.Name):
+            return None
+        name = self.names.get(node.id, node.id)
+        if header := header_named(self.headers, name):
+            cells = self.frame.iloc[:, self.headers.index(header)]
+        elif name in self.extra:
+            header, cells = name, self.extra[name]
+        else:
+            return None
+        return self.used.setdefault(header, _Values(cells))
+
+    def _value(self, node: ast.expr) -> _Values:
+        """A bare word that names no column is text."""
+        if column := self._column(node):
+            return column
+        if isinstance(node, ast.Name):
+            return _Values([self.names.get(node.id, node.id)], quoted=True)
+        negative = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub)
+        inner = node.operand if isinstance(node, ast.UnaryOp) and negative else node
+        value = inner.value if isinstance(inner, ast.Constant) else ...
+        if isinstance(value, int | float) and abs(value) < 1e300:
+            return _Values([-value if negative else value])
+        if negative or not isinstance(value, str | None):
+            self.refuse(f"only columns, numbers and text can be compared. {_EXAMPLE}")
+        return _Values([value], quoted=True)
+
+    def _equal(self, left: _Values, right: _Values) -> Array:
+        same = left.texts == right.texts
+        if left.is_text and right.is_text:  # the sites '1.1' and '1.10' differ
+            return same
+        return same | (left.numbers == right.numbers)
+
+    def _compare(self, first: ast.expr, sign: ast.cmpop, second: ast.expr) -> Array:
+        left = self._value(first)
+        if isinstance(sign, ast.In | ast.NotIn):
+            items = second.elts if isinstance(second, ast.List | ast.Tuple | ast.Set) else [second]
+            found = np.zeros(len(self.frame), dtype=bool)
+            for item in items:
+                found = found | self._equal(left, self._value(item))
+            return found if isinstance(sign, ast.In) else ~found
+        right = self._value(second)
+        if type(sign) not in _ORDERINGS:
+            same = self._equal(left, right)
+            return same if isinstance(sign, ast.Eq | ast.Is) else ~same
+        for side, other in ((left, right), (right, left)):
+            if np.isnan(side.numbers).all() or (other.dated and not (side.dated or side.quoted)):
+                self.refuse("< and > need numbers on both sides, or dates like 2024-03-31.")
+        return np.asarray(_ORDERINGS[type(sign)](left.numbers, right.numbers))
+
+    def _require_column(self, nodes: list[ast.expr]) -> None:
+        if not any(self._column(node) for node in nodes):
+            names = [self.names.get(n.id, n.id) for n in nodes if isinstance(n, ast.Name)]
+            if not names:
+                self.refuse(f"it must compare a column with a value. {_EXAMPLE}")
+            self.refuse(f"there is no column '{names[0]}'. {columns_named(self.frame)}")
+
+    def truth(self, node: ast.expr) -> Array:
+        if isinstance(node, ast.BoolOp):
+            parts = [self.truth(part) for part in node.values]
+            return np.all(parts, axis=0) if isinstance(node.op, ast.And) else np.any(parts, axis=0)
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
+            return ~self.truth(node.operand)
+        found = np.ones(len(self.frame), dtype=bool)
+        if isinstance(node, ast.Compare):
+            sides = [node.left, *node.comparators]
+            for first, sign, second in zip(sides, node.ops, sides[1:], strict=False):
+                self._require_column([first, second])
+                found = found & self._compare(first, sign, second)
+            return found
+        self._require_column([node])
+        texts = self._value(node).texts
+        if not set(texts) <= {"0", "1", "true", "false", ""}:
+            self.refuse(f"a column on its own must hold 0 and 1, or true and false. {_EXAMPLE}")
+        return np.isin(texts, ["1", "true"])
+
+
+def rows_where(frame: pd.DataFrame, text: str, hidden: Array) -> tuple[Array, dict[str, Array]]:
+    """Which rows meet the condition; and for each column in it, which rows have no value."""
+    if not isinstance(text, str):
+        raise InputError(f"The condition must be text. {_EXAMPLE}")
+    condition = _Condition(text, frame, {"row": frame.index.to_numpy(), "hidden": hidden})
+    try:
+        kept = condition.truth(condition.parse())
+    except RecursionError:
+        condition.refuse("it is nested too deeply.")
+    if not kept.any():
+        condition.refuse("no row meets it. Check the spelling of its values.")
+    return kept, {header: values.texts == "" for header, values in condition.used.items()}

@@ -1,0 +1,1 @@
+"""Finds the column of each role, and accounts for the others."""

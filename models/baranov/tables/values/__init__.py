@@ -1,0 +1,1 @@
+"""Cells as checked numbers, dates and labels."""
