@@ -1,4 +1,4 @@
-"""Hiramatsu's thesis, chapter V: eight error laws for three sets of tag recoveries."""
+"""Hiramatsu's thesis, chapter V: eight error distributions for three sets of tag recoveries."""
 
 import baranov as bv
 from analyses.study import Study

@@ -11,7 +11,7 @@ import pytest
 
 import baranov as bv
 from baranov import batch
-from baranov.batch import helped, map_batch
+from baranov.batch import map_batch, warm_workers
 
 SITES = pd.DataFrame(
     np.random.default_rng(0).poisson([60, 30, 15], (8, 3)), columns=["first", "second", "third"]
@@ -81,7 +81,7 @@ def slow_square(parent, number):
 
 
 def test_helpers_share_tasks_and_a_lost_one_loses_nothing():
-    with helped("math"):
+    with warm_workers("math"):
         squares = map_batch(partial(slow_square, os.getpid()), range(10))
     assert squares == [number**2 for number in range(10)]
 

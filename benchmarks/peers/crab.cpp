@@ -1,4 +1,4 @@
-// Leslie's law for catch and effort.
+// Leslie's model for catch and effort.
 #include <TMB.hpp>
 template <class Type> Type objective_function<Type>::operator()() {
   DATA_VECTOR(caught);

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from baranov.compat import silence_notices
 from baranov.errors import InputError
-from baranov.warm_pool import Helpers
+from baranov.warm_pool import WarmPool
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,9 +22,9 @@ Result = TypeVar("Result")
 _WORTH_SPREADING = 5.0
 _CHUNK_SECONDS = 1.0
 _MOST_WORKERS = 512
-_MOST_HELPERS, _MOST_SHARED = 3, 64
+_MOST_WARM, _MOST_SHARED = 3, 64
 _IDLE_SECONDS = 120  # after which a worker whose parent was killed gives up
-_helpers: ContextVar[Helpers | None] = ContextVar("helpers", default=None)
+_warm_pool: ContextVar[WarmPool | None] = ContextVar("helpers", default=None)
 _in_worker = ContextVar("in_worker", default=False)
 
 
@@ -112,18 +112,18 @@ def _on_executor(
 
 
 @contextmanager
-def helped(module: str) -> Iterator[None]:
+def warm_workers(module: str) -> Iterator[None]:
     """Within this, short lists of tasks are shared with processes that import `module` at once."""
-    count = min(cores() - 1, _MOST_HELPERS)
+    count = min(cores() - 1, _MOST_WARM)
     if not count:
         yield
         return
     pool = _own_pool(count)
-    token = _helpers.set(Helpers(pool, count, module))
+    token = _warm_pool.set(WarmPool(pool, count, module))
     try:
         yield
     finally:
-        _helpers.reset(token)
+        _warm_pool.reset(token)
         pool.shutdown(wait=True, kill_workers=True)
 
 
@@ -145,9 +145,9 @@ def run_batch(
     """
     if isinstance(workers, int) and not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"The number of workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
-    helpers = _helpers.get()
-    if helpers and workers is None and 1 < len(items) <= _MOST_SHARED:
-        yield from helpers.share(task, partial(_run_one, task), items)
+    warm = _warm_pool.get()
+    if warm and workers is None and 1 < len(items) <= _MOST_SHARED:
+        yield from warm.share(task, partial(_run_one, task), items)
         return
     count = workers if isinstance(workers, int) else threads_available()
     left = dict(enumerate(items))

@@ -25,7 +25,7 @@ def _warm_up(module: str) -> None:
     import_module(module)
 
 
-class Helpers:
+class WarmPool:
     def __init__(self, executor: Executor, count: int, module: str) -> None:
         self.executor = executor
         self._ready = [executor.submit(_warm_up, module) for _ in range(count)]
@@ -47,7 +47,7 @@ class Helpers:
     def share(
         self, task: Callable[[Any], Any], elsewhere: Callable[[Any], Any], items: Sequence[Any]
     ) -> Iterator[tuple[int, Any]]:
-        """This process works from the front, and the helpers, by `elsewhere`, from the back."""
+        """This process works from the front, and the workers, by `elsewhere`, from the back."""
         waiting, left, longest = deque(enumerate(items)), dict(enumerate(items)), 0.0
         done: SimpleQueue[tuple[int, Any]] = SimpleQueue()
         position = _next(waiting)
@@ -67,7 +67,7 @@ class Helpers:
 
 
 def _next(waiting: deque[tuple[int, Any]]) -> int:
-    """-1 if the helpers have taken all the rest."""
+    """-1 if the workers have taken all the rest."""
     try:
         return waiting.popleft()[0]
     except IndexError:
@@ -81,7 +81,7 @@ def _run(
     done: SimpleQueue[tuple[int, Any]],
     patience: float,
 ) -> tuple[int, Any]:
-    """A helper that is slow or lost is waited for no longer than a task has taken here."""
+    """A worker that is slow or lost is waited for no longer than a task has taken here."""
     if position < 0:
         with suppress(Empty):
             return done.get(timeout=patience)

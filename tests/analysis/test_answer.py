@@ -11,7 +11,7 @@ from scipy.special import gammaln, lambertw, logsumexp
 
 import baranov as bv
 from baranov.analysis.answer.tails import combined
-from baranov.families.phrasing import Figure
+from baranov.families.phrasing import Estimated
 from benchmarks.scenarios import SCENARIOS, recruits
 
 CRAB, SALMON = bv.datasets.load("blue_crab"), bv.datasets.load("pink_salmon")
@@ -49,10 +49,10 @@ def test_an_end_leaves_a_fortieth_of_the_weighted_tails(seed):
 @pytest.mark.parametrize(
     ("figure", "text"),
     [
-        (Figure(7621, 7030, 8422), "7,600 (7,000 to 8,400)"),
-        (Figure(27.795, 27.61, 27.98), "27.80 (27.61 to 27.98)"),
-        (Figure(0.00901, 0.0062, np.inf), "0.0090 (0.0062 or more)"),
-        (Figure(104.2, 101, 112, whole=True), "104 (101 to 112)"),
+        (Estimated(7621, 7030, 8422), "7,600 (7,000 to 8,400)"),
+        (Estimated(27.795, 27.61, 27.98), "27.80 (27.61 to 27.98)"),
+        (Estimated(0.00901, 0.0062, np.inf), "0.0090 (0.0062 or more)"),
+        (Estimated(104.2, 101, 112, whole=True), "104 (101 to 112)"),
     ],
 )
 def test_rounding_follows_the_interval(figure, text):

@@ -10,7 +10,7 @@ from tests.cases.running import FOLDER, near, refusal, run
 RICKER = "--curve ricker --error lognormal"
 
 
-def test_exact_laws_recover_n_from_the_catch_equation():
+def test_exact_distributions_recover_n_from_the_catch_equation():
     data = bv.read_table(FOLDER / "recruitment_depletion/mortality_noise_free.csv")
     for error in ("leslie", "binomial_normal", "binomial_normal_dispersed"):
         exact = bv.Depletion(f"{error}_exact", natural_mortality=0.09).fit(data)
@@ -33,7 +33,7 @@ def test_leslie_exact_follows_its_recursion(crab):
     )
 
 
-def test_an_approximate_law_fails_by_its_size_and_is_not_preferred(crab):
+def test_an_approximate_distribution_fails_by_its_size_and_is_not_preferred(crab):
     season = run("depletion mortality_season.csv --natural-mortality 0.09")
     _, lower, upper = season.interval("N")
     assert lower < 1e6 < upper

@@ -69,19 +69,21 @@ def test_each_family_is_native_and_agrees_with_pytensor(model, name):
     )
     engine = Engine(problem, priors_for(model, problem))
     whitening = {
-        "centre": engine.chart.coordinates(engine.chart.start),
+        "centre": engine.transform.coordinates(engine.transform.start),
         "whitening": np.eye(problem.size),
     }
     whitening["centre"] = np.nan_to_num(whitening["centre"])
     inputs = (
-        engine.inputs | whitening | {"offset": engine.chart.offset, "scale": engine.chart.scale}
+        engine.inputs
+        | whitening
+        | {"offset": engine.transform.offset, "scale": engine.transform.scale}
     )
     points = np.random.default_rng(0).normal(0, 0.1, (3, problem.size))
-    natural = engine.chart.natural(whitening["centre"] + points)
+    natural = engine.transform.natural(whitening["centre"] + points)
     for kernel, at in (("posterior", points), ("pointwise", natural), ("quantities", natural)):
         native = engine.bind(kernel, **whitening)
         interpreted = InterpretedKernel(
-            *source(kernel, problem, engine.built, engine.chart, inputs)
+            *source(kernel, problem, engine.built, engine.transform, inputs)
         )
         assert native.state_address
         assert native(at) == pytest.approx(interpreted.bind(inputs)(at), rel=1e-7)

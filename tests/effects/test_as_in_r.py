@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import baranov as bv
+from baranov.effects.data_coding import coding_of
 from baranov.effects.design import design_at
 from baranov.effects.formula import parsed, term_name
-from baranov.effects.learning import learnt
 from tests.cases.running import run
 from tests.effects.r_columns import DATA, model_matrix, natural_spline, ricker, spline
 
@@ -53,7 +53,7 @@ def test_random_formulas_span_the_columns_of_r():
     variables = {"x": X, "z": Z} | {name: DATA[name].to_numpy(str) for name in "ab"}
     for terms in (random_terms(rng) for _ in range(400)):
         formula = parsed(f"alpha ~ {written(terms)}")
-        coding = learnt([formula], variables, DATA.index.to_numpy())
+        coding = coding_of([formula], variables, DATA.index.to_numpy())
         design = design_at(formula, coding, variables, len(DATA))
         ours = np.hstack([design.levels, design.columns])
         _, recruits, count = ricker(model_matrix(terms, DATA))

@@ -23,7 +23,7 @@ def multinomial(counts, released, p):
 
 
 P = chances(UNEVEN["start"], UNEVEN["end"], 0.03, 0.07)
-LAWS = {
+DISTRIBUTIONS = {
     "multinomial": multinomial(COUNTS, 900, P),
     "conditional": multinomial(COUNTS, 900, P),
     "poisson": stats.poisson.logpmf(COUNTS, 900 * P).sum(),
@@ -38,11 +38,11 @@ LAWS = {
 
 
 @pytest.mark.quick
-@pytest.mark.parametrize("error", LAWS)
+@pytest.mark.parametrize("error", DISTRIBUTIONS)
 def test_laws_on_periods_of_unequal_length(error):
     parameters = {"F": 0.03, "M": 0.07, "dispersion": 0.01, "sigma2": 2}
     assert bv.Tagging(error, released=900).evaluate(UNEVEN, parameters).loglik == pytest.approx(
-        LAWS[error]
+        DISTRIBUTIONS[error]
     )
 
 

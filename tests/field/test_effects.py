@@ -137,9 +137,11 @@ def test_pooled_removals():
             data["area"] = data["length"] * data["width"]
         effects = _formula("density", re.search("ln lambda = ([^;]*)", case.model)[1])
         effects += _formula("p", re.search("logit p = ([^;]*)", case.model)[1])
-        law = "poisson" if "Poisson(" in case.model else "negative_binomial"
+        distribution = "poisson" if "Poisson(" in case.model else "negative_binomial"
         passes = case.columns["passes"].partition(" (")[0].split()
-        fit = bv.Depletion(pooled=law, effects=effects).fit(data, columns={"catch": passes})
+        fit = bv.Depletion(pooled=distribution, effects=effects).fit(
+            data, columns={"catch": passes}
+        )
         ours = {"sd_p": fit.estimates.get("sd(p|row)"), "size": fit.estimates.get("size")}
         for name, value in fit.estimates.items():
             name = name.replace("density:", "lambda:").replace("log(width / 4)", "lw")

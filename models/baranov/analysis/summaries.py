@@ -45,9 +45,13 @@ def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
     matrix, names = fit.estimate.full_covariance(), fit.estimate.names
     if information == "expected":
         solution = fit.solution
-        if not solution.problem.counts or solution.problem.variation or solution.problem.totals:
+        if (
+            not solution.problem.counts
+            or solution.problem.random_effects
+            or solution.problem.totals
+        ):
             raise InputError(
-                "The expected information is for count laws with no dispersion or random effects."
+                "The expected information is for counts with no dispersion or random effects."
             )
         engine, peak = solution.engine, solution.optimum.best
         found = laplace(

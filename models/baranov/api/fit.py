@@ -100,7 +100,7 @@ class Fit(Result):
         return self._record.passed
 
     def covariance(self, information: str = "observed") -> pd.DataFrame:
-        """From the Hessian, or with "expected" from Fisher's information of a law for counts."""
+        """From the Hessian, or with "expected" from Fisher's information for counts."""
         return summaries.covariance(self._record, information)
 
     def correlation(self, information: str = "observed") -> pd.DataFrame:
@@ -113,7 +113,7 @@ class Fit(Result):
         return summaries.fit_summary(self._record, interval, information)
 
     def goodness_of_fit(self) -> pd.Series:
-        """Pearson's and the deviance test, c-hat and QAIC. NaN if the law fits its scatter."""
+        """Pearson's and the deviance test, c-hat and QAIC. NaN if the scatter is estimated."""
         goodness = self._record.goodness
         return pd.Series(asdict(goodness) | {"qaic": self._record.qaic(goodness.c_hat)})
 

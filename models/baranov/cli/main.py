@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from baranov import __version__
-from baranov.batch import helped
+from baranov.batch import warm_workers
 from baranov.cli import options
 from baranov.cli.output import Printer, cannot_print, discard_the_rest
 from baranov.compat import silence_notices
@@ -36,7 +36,7 @@ def commands() -> None:
 def _fit(family: str, **arguments: Any) -> None:
     brief = arguments["inspect"] or (arguments["mle_only"] and not arguments["out"])
     chosen = arguments["workers"] or arguments["scheduler"]
-    with nullcontext() if brief or chosen else helped("baranov.report.files.contents"):
+    with nullcontext() if brief or chosen else warm_workers("baranov.report.files.contents"):
         from baranov.cli.run import run
 
         run(family, arguments)
@@ -60,7 +60,7 @@ for _family in DECLARED.values():
 @commands.command("list", short_help="The bundled data sets, or a family's models.")
 @click.argument("family", required=False, type=click.Choice(list(DECLARED)))
 def list_models(family: str | None) -> None:
-    """Lists a family's curves and error laws with their equations, or else the data sets."""
+    """Lists a family's curves and errors with their equations, or else the data sets."""
     from baranov.cli.run import catalogue
 
     click.echo(catalogue(family))

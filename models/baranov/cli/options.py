@@ -83,7 +83,7 @@ def common() -> list[click.Parameter]:
             "errors",
             multiple=True,
             metavar="NAME",
-            help="An error law or method to fit; repeat for more.",
+            help="An error distribution or method to fit; repeat for more.",
         ),
         _option(
             "--column",
@@ -152,7 +152,7 @@ def common() -> list[click.Parameter]:
             "--prior",
             "priors",
             multiple=True,
-            metavar="NAME=LAW",
+            metavar="NAME=DISTRIBUTION",
             help="Replace a prior, as in 'N=LogNormal(mu=9, sigma=0.5)'.",
         ),
         _option(

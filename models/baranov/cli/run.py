@@ -79,16 +79,16 @@ def _columns(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _priors(texts: tuple[str, ...]) -> dict[str, Prior]:
     example, priors = "'N=LogNormal(mu=9, sigma=0.5)'", {}
-    for name, law in _pairs("--prior", texts, example):
+    for name, text in _pairs("--prior", texts, example):
         try:
-            distribution, inside = re.fullmatch(r"(\w+)\s*\((.*)\)", law).groups()  # type: ignore[union-attr]
+            distribution, inside = re.fullmatch(r"(\w+)\s*\((.*)\)", text).groups()  # type: ignore[union-attr]
             arguments = {
                 key.strip(): float(value)
                 for key, value in (part.split("=") for part in inside.split(","))
             }
         except (AttributeError, ValueError):
             raise InputError(
-                f"Cannot read the prior '{law}'. Write it like --prior {example}."
+                f"Cannot read the prior '{text}'. Write it like --prior {example}."
             ) from None
         priors[name] = Prior(distribution, **arguments)
     return priors

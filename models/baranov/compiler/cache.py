@@ -21,7 +21,7 @@ from platformdirs import user_cache_path
 
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import InterpretedKernel, Kernel, NativeKernel
-from baranov.compiler.runtime import Layout, assemble
+from baranov.compiler.runtime import StateLayout, assemble
 from baranov.errors import require_choice
 from baranov.files import atomically
 from baranov.lazy import Tensor, in_double_precision
@@ -86,7 +86,7 @@ def _read(path: Path) -> Kernel | None:
     if content[:32] != _checksum(path, content[32:]):
         return None
     layout, _, object_code = content[32:].partition(b"\n")
-    return NativeKernel(object_code, Layout(**json.loads(layout)))
+    return NativeKernel(object_code, StateLayout(**json.loads(layout)))
 
 
 def _compile(source: Source, path: Path | None) -> Kernel:

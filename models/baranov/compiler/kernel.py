@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from baranov.compiler.emitter import FAULTY, FUNCTION, HEADER_WORDS, KEPT_ARENA, READY
-from baranov.compiler.runtime import Layout, load, runtime
+from baranov.compiler.runtime import StateLayout, load, runtime
 from baranov.errors import InputError
 from baranov.lazy import Array, Tensor, pm, pytensor
 
@@ -34,7 +34,7 @@ class Bound:
     def __call__(self, points: Array) -> Array:
         raise NotImplementedError
 
-    def heights(self, points: Array) -> Array:
+    def log_densities(self, points: Array) -> Array:
         """The first number at each point, which for a density is its value."""
         return self(points)[:, 0]
 
@@ -46,7 +46,7 @@ class Bound:
 
 
 class NativeKernel:
-    def __init__(self, object_code: bytes, layout: Layout) -> None:
+    def __init__(self, object_code: bytes, layout: StateLayout) -> None:
         self.layout = layout
         self.address = load(object_code)
 

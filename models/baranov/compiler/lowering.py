@@ -14,7 +14,7 @@ from pytensor.graph.traversal import ancestors
 
 from baranov.compiler.emitter import Cells, Emitter, Index, Unsupported
 from baranov.compiler.operations import RULES, structural_inputs
-from baranov.compiler.runtime import Layout
+from baranov.compiler.runtime import StateLayout
 from baranov.lazy import Tensor
 
 
@@ -76,7 +76,7 @@ def _apply(code: Emitter, node: Any, inputs: list[Cells]) -> list[Cells]:
     raise Unsupported(str(node.op))
 
 
-def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tuple[str, Layout]:
+def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tuple[str, StateLayout]:
     """LLVM text for `evaluate(point, out, state)`, which writes the outputs end to end.
 
     The state holds each input's address and shape. A first call, before the state is marked ready,
@@ -106,5 +106,5 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
             code.write(result, code.address("%out", [1], [written]))
             written = code.add(written, code.size(result.shape))
     ranks = [len(result.shape) for result in results]
-    layout = Layout(size, list(data), ranks, first_shape_word, code.state_words)
+    layout = StateLayout(size, list(data), ranks, first_shape_word, code.state_words)
     return code.module(), layout

@@ -19,7 +19,7 @@ _engines: list[Any] = []  # the code lives as long as its engine
 
 
 @dataclass(frozen=True)
-class Layout:
+class StateLayout:
     """Where a kernel's state keeps its inputs and the shapes of its outputs."""
 
     point_size: int | None  # None if it comes with the data, under this name

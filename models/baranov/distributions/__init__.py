@@ -1,5 +1,5 @@
-"""Error laws and the catch equation, shared by the families.
+"""Error distributions and the catch equation, shared by the families.
 
-Laws work along the last axis, so that parameters may carry leading axes. Every branch of a switch
-is kept finite, because the gradient passes through the unused one as well.
+Distributions work along the last axis, so that parameters may carry leading axes. Every branch of a
+switch is kept finite, because the gradient passes through the unused one as well.
 """

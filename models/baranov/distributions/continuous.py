@@ -1,4 +1,4 @@
-"""Normal laws for independent or autocorrelated observations, with their Jacobians."""
+"""Normal distributions for independent or autocorrelated observations, with their Jacobians."""
 
 import math
 
@@ -35,14 +35,14 @@ def lognormal_ar1(
     carried = pt.switch(gap > 0, rho ** pt.maximum(gap, 1.0), 0.0)
     variance = sigma2 * (1 - pt.sqr(carried)) / (1 - pt.sqr(rho))
     expected_error = carried * beside(edge, error[:-1])
-    law = lognormal(observed, median * pt.exp(expected_error), variance)
+    distribution = lognormal(observed, median * pt.exp(expected_error), variance)
     # A year left out is predicted from the years on both sides of it.
     pull = (error - expected_error) / variance
     precision = 1 / variance + beside((pt.sqr(carried) / variance)[1:], edge)
     left_out = (pull - beside((carried * pull)[1:], edge)) / precision
-    law.pointwise = normal_logp(left_out, 1 / precision) - pt.log(observed)
-    law.fitted = median
-    return law
+    distribution.pointwise = normal_logp(left_out, 1 / precision) - pt.log(observed)
+    distribution.fitted = median
+    return distribution
 
 
 def _reciprocal_logp(value: Tensor, numerator: Tensor, mean: Tensor, sigma2: Tensor) -> Tensor:

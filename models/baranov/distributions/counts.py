@@ -1,6 +1,7 @@
-"""Laws for independent counts, in logarithms and with a number of trials that may be real.
+"""Distributions for independent counts, in logarithms and with a number of trials that may be real.
 
-An over-dispersed law takes a `dispersion` of zero or more, and is the plain law at zero.
+An over-dispersed distribution takes a `dispersion` of zero or more, and is the plain distribution
+at zero.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Every law's random function by number, so that a cached model draws without importing PyMC."""
+"""Every random function by number, so that a cached model draws without importing PyMC."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from baranov.distributions import continuous, counts, multinomial, removals
 from baranov.lazy import Array, Tensor, pm
 
 
-class Drawing(NamedTuple):
-    random: Callable[..., Array]  # of the law's arguments, then a generator
+class RandomFunction(NamedTuple):
+    random: Callable[..., Array]  # of the distribution's arguments, then a generator
     elementwise: bool
 
 
@@ -22,30 +22,30 @@ def _lognormal(mean: Array, sigma: Array, rng: np.random.Generator) -> Array:
     return rng.lognormal(mean, sigma)
 
 
-DRAWINGS = (
-    Drawing(_normal, True),
-    Drawing(_lognormal, True),
-    Drawing(continuous.reciprocal_draw, True),
-    Drawing(counts.binomial_draw, True),
-    Drawing(counts.beta_binomial_draw, True),
-    Drawing(counts.poisson_draw, True),
-    Drawing(counts.negative_binomial_draw, True),
-    Drawing(multinomial.multinomial_draw, False),
-    Drawing(multinomial.allocation_draw, False),
-    Drawing(multinomial.dirichlet_draw, False),
-    Drawing(multinomial.generalized_draw, False),
-    Drawing(multinomial.pair_draw, False),
-    Drawing(removals.poisson_draw, False),
-    Drawing(removals.clumped_draw, False),
+RANDOM_FUNCTIONS = (
+    RandomFunction(_normal, True),
+    RandomFunction(_lognormal, True),
+    RandomFunction(continuous.reciprocal_draw, True),
+    RandomFunction(counts.binomial_draw, True),
+    RandomFunction(counts.beta_binomial_draw, True),
+    RandomFunction(counts.poisson_draw, True),
+    RandomFunction(counts.negative_binomial_draw, True),
+    RandomFunction(multinomial.multinomial_draw, False),
+    RandomFunction(multinomial.allocation_draw, False),
+    RandomFunction(multinomial.dirichlet_draw, False),
+    RandomFunction(multinomial.generalized_draw, False),
+    RandomFunction(multinomial.pair_draw, False),
+    RandomFunction(removals.poisson_draw, False),
+    RandomFunction(removals.clumped_draw, False),
 )
 
 
 def number_of(dist: Tensor) -> int:
-    """Its place in `DRAWINGS`; or -1, for a law that only PyMC can draw."""
+    """Its place in `RANDOM_FUNCTIONS`; or -1, for a distribution that only PyMC can draw."""
     if isinstance(dist.owner.op, pm.Normal):
         random: object = _normal
     elif isinstance(dist.owner.op, pm.LogNormal):
         random = _lognormal
     else:
         random = vars(dist.tag).get("random")
-    return next((i for i, drawing in enumerate(DRAWINGS) if drawing.random is random), -1)
+    return next((i for i, function in enumerate(RANDOM_FUNCTIONS) if function.random is random), -1)

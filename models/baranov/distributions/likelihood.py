@@ -1,4 +1,4 @@
-"""What an error law hands to the engine."""
+"""What an error distribution hands to the engine."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +12,11 @@ TINY = 1e-200  # the floor of a probability: its logarithm and reciprocal stay f
 class Likelihood:
     dist: Tensor  # a PyMC distribution of the observed numbers
     fitted: Tensor  # the centre of each observation
-    residual: Tensor  # standardised on the scale where the law is closest to normal
+    residual: Tensor  # standardised on the scale where the distribution is closest to normal
     # log p(unit | the rest), for LOO. None where the terms of `dist` are the units already.
     pointwise: Tensor | None = None
-    # Observed and expected counts of every cell, where the law fixes the variance of a count.
+    # Observed and expected counts of every cell, where the distribution fixes the variance of a
+    # count.
     cells: tuple[Tensor, Tensor] | None = None
 
 

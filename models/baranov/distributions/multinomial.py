@@ -1,7 +1,7 @@
-"""Multinomial laws and their relatives.
+"""Multinomial distributions and their relatives.
 
 `observed` holds the cells that were seen. The rest of `total` falls in a last, unseen cell: the
-tags never recovered. `pointwise` is each cell's law given all the others.
+tags never recovered. `pointwise` is each cell's distribution given all the others.
 """
 
 import numpy as np
@@ -70,25 +70,27 @@ def given_the_rest(observed: Tensor, p: Tensor, never: Tensor, p_never: Tensor) 
     return _logp(observed, observed.sum(axis=-1) + never, p / pool[..., None])
 
 
-def _law(dist: Tensor, observed: Tensor, total: Tensor, p: Tensor, inflation: Tensor) -> Likelihood:
+def _distribution(
+    dist: Tensor, observed: Tensor, total: Tensor, p: Tensor, inflation: Tensor
+) -> Likelihood:
     mean = total[..., None] * p
     return Likelihood(dist, mean, standardised(observed, mean, inflation * mean * (1 - p)))
 
 
-def _with_cells(law: Likelihood, observed: Tensor, total: Tensor, p: Tensor) -> Likelihood:
+def _with_cells(distribution: Likelihood, observed: Tensor, total: Tensor, p: Tensor) -> Likelihood:
     counts, shares = _all_cells(observed, total, p)
-    law.cells = counts, total[..., None] * shares
-    return law
+    distribution.cells = counts, total[..., None] * shares
+    return distribution
 
 
 def multinomial(observed: Tensor, total: Tensor, p: Tensor, factored: bool = False) -> Likelihood:
     logp = _factored_logp if factored else _logp
     dist = custom("Multinomial", logp, multinomial_draw, total, p, signature="(),(n)->(n)")
-    law = _with_cells(_law(dist, observed, total, p, 1.0), observed, total, p)
-    law.pointwise = given_the_rest(
+    distribution = _with_cells(_distribution(dist, observed, total, p, 1.0), observed, total, p)
+    distribution.pointwise = given_the_rest(
         observed[..., None], p[..., None], _rest(observed, total), _rest(p)
     )
-    return law
+    return distribution
 
 
 def allocation_draw(total: Array, p: Array, rng: np.random.Generator, size: Size = None) -> Array:
@@ -105,9 +107,9 @@ def allocation(observed: Tensor, total: Tensor, p: Tensor) -> Likelihood:
         p,
         signature="(),(n)->(n)",
     )
-    law = _law(dist, observed, total, p, 1.0)
-    law.cells = observed, law.fitted
-    return law
+    distribution = _distribution(dist, observed, total, p, 1.0)
+    distribution.cells = observed, distribution.fitted
+    return distribution
 
 
 def _dirichlet_logp(value: Tensor, total: Tensor, p: Tensor, weight: Tensor) -> Tensor:
@@ -143,15 +145,17 @@ def dirichlet_multinomial(
         weight,
         signature="(),(n),()->(n)",
     )
-    law = _law(dist, observed, total, p, dirichlet_inflation(total, dispersion)[..., None])
+    distribution = _distribution(
+        dist, observed, total, p, dirichlet_inflation(total, dispersion)[..., None]
+    )
     counts, shares = _all_cells(observed, total, p)
-    law.pointwise = beta_binomial_logp(
+    distribution.pointwise = beta_binomial_logp(
         observed,
         observed + counts[..., -1, None],
         weight * shares[..., :-1],
         weight * shares[..., -1, None],
     )
-    return law
+    return distribution
 
 
 def _scores(value: Tensor, total: Tensor, p: Tensor, sigma2: Tensor) -> tuple[Tensor, Tensor]:
@@ -195,12 +199,14 @@ def generalized(observed: Tensor, total: Tensor, p: Tensor, sigma2: Tensor | Non
         inflation,
         signature="(),(n),()->(n)",
     )
-    law = _law(dist, observed, total, p, inflation)
+    distribution = _distribution(dist, observed, total, p, inflation)
     score, scale = _scores(observed, total, p, inflation)
     pull, stiffness = score / scale, 1 / pt.sqr(scale)
     precision = stiffness[..., :-1] + stiffness[..., -1, None]
-    law.pointwise = normal_logp((pull[..., :-1] - pull[..., -1, None]) / precision, 1 / precision)
-    return law if sigma2 is not None else _with_cells(law, observed, total, p)
+    distribution.pointwise = normal_logp(
+        (pull[..., :-1] - pull[..., -1, None]) / precision, 1 / precision
+    )
+    return distribution if sigma2 is not None else _with_cells(distribution, observed, total, p)
 
 
 def _pair_logp(value: Tensor, total: Tensor, p: Tensor, sigma2: Tensor, rho: Tensor) -> Tensor:
@@ -235,7 +241,7 @@ def generalized_pair(
         rho,
         signature="(g),(g,n),(g),()->(g,n)",
     )
-    law = _law(dist, observed, total, p, sigma2[:, None])
+    distribution = _distribution(dist, observed, total, p, sigma2[:, None])
 
     def linked(cells: Tensor, sign: float = 1.0) -> Tensor:
         """Moving a period's count moves the unseen cell the other way."""
@@ -247,5 +253,5 @@ def generalized_pair(
     g1, g2 = linked((z1 - rho * z2) / s1, -1.0), linked((z2 - rho * z1) / s2, -1.0)
     determinant = a * c - pt.sqr(b)
     form = (c * pt.sqr(g1) - 2 * b * g1 * g2 + a * pt.sqr(g2)) / determinant
-    law.pointwise = (pt.log(determinant) - form) / 2 - LOG_TWO_PI
-    return law
+    distribution.pointwise = (pt.log(determinant) - form) / 2 - LOG_TWO_PI
+    return distribution

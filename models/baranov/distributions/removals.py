@@ -1,6 +1,7 @@
 """The catches of several passes at a site whose population is Poisson or negative binomial.
 
-The total is then of the same law, and the passes share it as a multinomial. So N needs no sum.
+The total is then of the same distribution, and the passes share it as a multinomial. So N needs no
+sum.
 """
 
 import numpy as np

@@ -17,7 +17,7 @@ Census = Callable[[slice, Mapping[str, Array], np.random.Generator | None], dict
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class FormulaLayout:
     """A parameter with a formula has a value in each cell. The arrays have the cells' shape."""
 
     table: Table  # the rows that are fitted
@@ -72,7 +72,7 @@ class Layout:
         return bool((values != values[first][inverse]).any())
 
 
-def groups_of(layout: Layout, grouping: Term) -> tuple[list[str], Array]:
+def groups_of(layout: FormulaLayout, grouping: Term) -> tuple[list[str], Array]:
     """The groups' labels, and each cell's group."""
     name = term_name(grouping)
     if layout.no_random:
@@ -88,7 +88,7 @@ def groups_of(layout: Layout, grouping: Term) -> tuple[list[str], Array]:
     return found, np.array([places.get(label, 0) for label in labels.tolist()])
 
 
-def grouping_inputs(layout: Layout, groups: Array) -> dict[str, Array]:
+def grouping_inputs(layout: FormulaLayout, groups: Array) -> dict[str, Array]:
     of_term = np.zeros(layout.terms.max() + 1)
     of_term[layout.terms.ravel()[layout.observed]] = groups[layout.observed]
     return {"group_of_term": of_term, "groups": np.zeros(groups.max() + 1)}

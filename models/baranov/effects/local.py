@@ -8,7 +8,7 @@ import numpy as np
 
 from baranov.effects.coding import Variables
 from baranov.effects.design import design_at
-from baranov.effects.model import SHIFT_YEAR, Effects, Part
+from baranov.effects.model import SHIFT_YEAR, Effects, ParameterFormula
 from baranov.inference.model.parameters import Parameter
 from baranov.lazy import Array
 
@@ -44,7 +44,7 @@ class Draws:
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _DesignRows:
     """One formula's design at some targets."""
 
     levels: Array
@@ -57,7 +57,7 @@ class _Rows:
 @dataclass(frozen=True)
 class Targets:
     count: int
-    rows: dict[str, _Rows]  # by parameter
+    rows: dict[str, _DesignRows]  # by parameter
     groups: Array | None = None  # each one's, if they belong to the groups that were fitted
     cells: Array | None = None  # each one's first cell, if they lie at times that were observed
 
@@ -73,7 +73,7 @@ def at_values(effects: Effects, variables: Variables, count: int) -> Targets:
     rows = {}
     for name, part in effects.parts.items():
         own = design_at(part.formula, effects.coding, variables, count)
-        rows[name] = _Rows(own.levels, own.columns, own.offset, own.loadings, np.ones(count))
+        rows[name] = _DesignRows(own.levels, own.columns, own.offset, own.loadings, np.ones(count))
     return Targets(count, rows)
 
 
@@ -92,7 +92,7 @@ def at_members(effects: Effects, cells: Array, members: Array) -> Targets:
         unit = mean(part.unit[row])
         arrays = (design.levels, design.columns, design.offset, design.loadings)
         levels, columns, offset, loadings = (mean(array[row]) for array in arrays)
-        rows[name] = _Rows(levels, columns, offset, loadings, unit)
+        rows[name] = _DesignRows(levels, columns, offset, loadings, unit)
     return Targets(len(counts), rows, effects.groups[cells[first]], cells[first])
 
 
@@ -100,7 +100,7 @@ def _stacked(draws: Draws, names: list[str]) -> Array:
     return np.array([draws.values[name] for name in names]).reshape(len(names), draws.count).T
 
 
-def _fixed_part(effects: Effects, part: Part, draws: Draws, targets: Targets) -> Array:
+def _fixed_part(effects: Effects, part: ParameterFormula, draws: Draws, targets: Targets) -> Array:
     """On the link's scale, as [draw, target]."""
     formula, link, rows = part.formula, part.predictor.link, targets.rows[part.formula.parameter]
     levels = _stacked(draws, part.levels)

@@ -18,11 +18,11 @@ from baranov.effects.formula import (
     shared_grouping,
     term_name,
 )
-from baranov.effects.layout import Layout, grouping_inputs, groups_of
+from baranov.effects.layout import FormulaLayout, grouping_inputs, groups_of
 from baranov.errors import InputError, listing
 from baranov.inference.model.parameters import Parameter, Quantity, traits
 from baranov.inference.model.predictor import Link, Predictor
-from baranov.inference.model.problem import Choice, Grouping, Problem
+from baranov.inference.model.problem import DiscreteParameter, Grouping, Problem
 from baranov.lazy import Array
 from baranov.tables.values.covariates import joined_codes
 
@@ -32,7 +32,7 @@ _EACH_SIDE = 5  # the observations that a searched shift must leave before it an
 
 
 @dataclass(frozen=True)
-class Part:
+class ParameterFormula:
     """One formula, as it was laid over the cells."""
 
     formula: Formula
@@ -47,9 +47,9 @@ class Part:
 @dataclass(frozen=True)
 class Effects:
     problem: Problem
-    layout: Layout
+    layout: FormulaLayout
     coding: Coding
-    parts: dict[str, Part]  # by parameter
+    parts: dict[str, ParameterFormula]  # by parameter
     groups: Array  # each cell's; all 0 if there are no random effects
 
 
@@ -58,7 +58,7 @@ def variables_of(formula: Formula) -> list[str]:
     return [*formula.covariates, *([FIRST_YEAR] if first_year else [])]
 
 
-def with_grouping(problem: Problem, layout: Layout, grouping: Term, df: int = 0) -> Problem:
+def with_grouping(problem: Problem, layout: FormulaLayout, grouping: Term, df: int = 0) -> Problem:
     """The same model, with groups for the units that LOO leaves out."""
     labels, groups = groups_of(layout, grouping)
     return replace(
@@ -70,14 +70,14 @@ def with_grouping(problem: Problem, layout: Layout, grouping: Term, df: int = 0)
     )
 
 
-def _times(layout: Layout, change: str, name: str) -> Array:
+def _times(layout: FormulaLayout, change: str, name: str) -> Array:
     times = layout.values([name])[name]
     if times.dtype.kind == "U":
         raise InputError(f"{change}({name}) needs numbers, and is given text.")
     return times
 
 
-def _parameter(formula: Formula, problem: Problem, layout: Layout) -> Parameter:
+def _parameter(formula: Formula, problem: Problem, layout: FormulaLayout) -> Parameter:
     name, known = formula.parameter, {q.name: q for q in problem.plain if isinstance(q, Parameter)}
     allowed = [own for own in known if layout.allowed is None or own in layout.allowed]
     if name not in allowed:
@@ -110,7 +110,7 @@ def _parameter(formula: Formula, problem: Problem, layout: Layout) -> Parameter:
 
 
 def _distinct_design(
-    formula: Formula, layout: Layout, coding: Coding, groups: Array
+    formula: Formula, layout: FormulaLayout, coding: Coding, groups: Array
 ) -> tuple[Design, Array, Array]:
     """The design at its distinct rows, the first cell of each, and each cell's row."""
     variables = layout.values(variables_of(formula))
@@ -128,7 +128,7 @@ def _distinct_design(
     return design, first, row
 
 
-def _units(layout: Layout, parameter: str, members: Array, count: int) -> Array:
+def _units(layout: FormulaLayout, parameter: str, members: Array, count: int) -> Array:
     """The parameter's size for each set of cells."""
     if layout.unit is None:
         return np.ones(count)
@@ -145,7 +145,7 @@ def _slope_meaning(parameter: Parameter, link: Link, block: Block, coding: Codin
     return f"{change} with {block.term}"
 
 
-def _shift(formula: Formula, layout: Layout) -> Choice:
+def _shift(formula: Formula, layout: FormulaLayout) -> DiscreteParameter:
     years = _times(layout, "shift", formula.shift)
     distinct = np.unique(years)
     before = years < distinct[:, None]
@@ -158,13 +158,17 @@ def _shift(formula: Formula, layout: Layout) -> Choice:
     quantity = Quantity(
         SHIFT_YEAR, lower=-math.inf, meaning=f"first {formula.shift} after the shift"
     )
-    return Choice(quantity, distinct[room], {f"{formula.parameter}_before": before[room]})
+    return DiscreteParameter(
+        quantity, distinct[room], {f"{formula.parameter}_before": before[room]}
+    )
 
 
-class _Laying:
+class _FormulaTerms:
     """Gathers what each formula adds to the problem."""
 
-    def __init__(self, problem: Problem, layout: Layout, coding: Coding, grouping: Term) -> None:
+    def __init__(
+        self, problem: Problem, layout: FormulaLayout, coding: Coding, grouping: Term
+    ) -> None:
         self.problem, self.layout, self.coding = problem, layout, coding
         self.name = term_name(grouping)
         self.labels: list[str] = []
@@ -176,7 +180,7 @@ class _Laying:
         self.effects: list[str] = []
         self.sds: list[Parameter] = []
         self.families: list[object] = []  # equal for effects that are correlated
-        self.between, self.choice = 1, problem.choice
+        self.between, self.discrete = 1, problem.discrete
 
     def _random(self, formula: Formula, parameter: Parameter, link: Link, design: Design) -> None:
         for block in design.random:
@@ -194,7 +198,7 @@ class _Laying:
                 f"{self.name}, so no {self.name} has a slope of its own. Write (1 | {self.name})."
             )
 
-    def add(self, formula: Formula) -> Part:
+    def add(self, formula: Formula) -> ParameterFormula:
         layout, coding, name = self.layout, self.coding, formula.parameter
         parameter = _parameter(formula, self.problem, layout)
         bounds = (
@@ -228,7 +232,7 @@ class _Laying:
             inputs["columns"] = design.columns
         steps = []
         if formula.shift:
-            self.choice, term = _shift(formula, layout), f"shift({formula.shift})"
+            self.discrete, term = _shift(formula, layout), f"shift({formula.shift})"
             meaning = f"change in {rows_of.on_link(parameter, link)} at the shift"
             step = Block(f"{name}:{term}", term, [], np.ones((1, 1)))
             steps = [rows_of.slope(parameter, link, step, meaning)]
@@ -253,7 +257,9 @@ class _Laying:
         )
         coefficients = [own_name for slope in slopes for own_name in slope.names]
         levels = own[1].names if leading else [name]
-        return Part(formula, predictor, design, row, inputs["unit"], coefficients, levels)
+        return ParameterFormula(
+            formula, predictor, design, row, inputs["unit"], coefficients, levels
+        )
 
     def require_enough_groups(self) -> int:
         """Returns the degrees of freedom between them."""
@@ -287,8 +293,12 @@ def reference_point(formulas: Sequence[Formula], coding: Coding) -> str:
     return ", ".join(words)
 
 
-def laid_over(
-    problem: Problem, layout: Layout, formulas: Sequence[Formula], correlated: bool, coding: Coding
+def with_formulas(
+    problem: Problem,
+    layout: FormulaLayout,
+    formulas: Sequence[Formula],
+    correlated: bool,
+    coding: Coding,
 ) -> Effects:
     formulas = [parsed(formula.text, coding.as_in_r) for formula in formulas]
     problem, grouping = (
@@ -297,41 +307,41 @@ def laid_over(
     )
     if grouping and problem.estimator != "likelihood":
         raise InputError("Random effects need a likelihood, which this error lacks. Use another.")
-    laying = _Laying(problem, layout, coding, grouping)
-    parts = {formula.parameter: laying.add(formula) for formula in formulas}
+    terms = _FormulaTerms(problem, layout, coding, grouping)
+    parts = {formula.parameter: terms.add(formula) for formula in formulas}
 
     where, quantities = reference_point(formulas, coding), []
     for quantity in problem.quantities:
-        first, *rest = laying.rows.get(quantity.name, [quantity])
+        first, *rest = terms.rows.get(quantity.name, [quantity])
         constant = isinstance(quantity, Parameter) and quantity.name not in parts
         if where and not constant and not quantity.name.startswith("sd("):
             first = replace(first, meaning=f"{first.meaning}; {where}".removeprefix("; "))
         quantities += [first, *rest]
-    variation = None
+    random_effects = None
     if grouping:
-        require_few_effects(laying.effects)
-        problem = with_grouping(problem, layout, grouping, laying.require_enough_groups())
-        families = [0] * len(laying.effects) if correlated else laying.families
-        variation, correlations = rows_of.variation_of(
-            laying.effects, laying.sds, families, laying.name
+        require_few_effects(terms.effects)
+        problem = with_grouping(problem, layout, grouping, terms.require_enough_groups())
+        families = [0] * len(terms.effects) if correlated else terms.families
+        random_effects, correlations = rows_of.random_effects_of(
+            terms.effects, terms.sds, families, terms.name
         )
-        quantities += [*laying.sds, *correlations]
+        quantities += [*terms.sds, *correlations]
     links = [f"{part.formula.text} ({part.predictor.link.name} link)" for part in parts.values()]
     if any((part.unit != 1).any() for part in parts.values()):
         links.append(layout.unit_note)
     problem = replace(
         problem,
-        inputs=problem.inputs | laying.inputs,
+        inputs=problem.inputs | terms.inputs,
         quantities=quantities,
         predictors=tuple(part.predictor for part in parts.values()),
-        variation=variation,
-        choice=laying.choice,
+        random_effects=random_effects,
+        discrete=terms.discrete,
         equation="; ".join([problem.equation, *links]),
         reference=where,
         one_peak=problem.one_peak and not parts,
-        clusters=None if _allows_for_clusters(problem, laying.groups) else problem.clusters,
+        clusters=None if _allows_for_clusters(problem, terms.groups) else problem.clusters,
     )
-    return Effects(problem, layout, coding, parts, laying.groups)
+    return Effects(problem, layout, coding, parts, terms.groups)
 
 
 def _allows_for_clusters(problem: Problem, groups: Array) -> bool:

@@ -18,7 +18,7 @@ from baranov.inference.model.parameters import (
     traits,
     typical_change,
 )
-from baranov.inference.model.predictor import Link, Variation
+from baranov.inference.model.predictor import Link, RandomEffects
 from baranov.inference.model.priors import Prior
 from baranov.lazy import Array
 
@@ -110,9 +110,9 @@ def spreads(parameter: Parameter, link: Link, block: Block, grouping: str) -> li
     return found
 
 
-def variation_of(
+def random_effects_of(
     names: list[str], sds: list[Parameter], families: Sequence[object], grouping: str
-) -> tuple[Variation, list[Quantity]]:
+) -> tuple[RandomEffects, list[Quantity]]:
     """Effects are correlated where their `families` are equal. Gives the correlations' rows too."""
     noun = noun_for(grouping)
     linked = [(i, j) for i, j in combinations(range(len(names)), 2) if families[i] == families[j]]
@@ -137,5 +137,7 @@ def variation_of(
             last, name=f"partial_{last.name}", shown=f"partial_{last.shown}", meaning=meaning
         )
     pairs = tuple((i, j, row.name) for (i, j), row in zip(linked, rows, strict=True))
-    variation = Variation(tuple(sd.name for sd in sds), pairs, whole[0].name if whole else "")
-    return variation, [*rows[:2], *whole, *rows[2:]]
+    random_effects = RandomEffects(
+        tuple(sd.name for sd in sds), pairs, whole[0].name if whole else ""
+    )
+    return random_effects, [*rows[:2], *whole, *rows[2:]]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from baranov.families.phrasing import Figures, plainly
+from baranov.families.phrasing import Results, plainly
 from baranov.tables.table import Table
 
 
@@ -41,7 +41,7 @@ def _none(*_: Any) -> tuple[()]:
 class Answering:
     """Functions of a specification and a table get those of the model with the most weight."""
 
-    sentence: Callable[[Any, Table, Figures], str] = plainly
+    sentence: Callable[[Any, Table, Results], str] = plainly
     assumptions: Callable[[Any, Table], str] = lambda spec, table: ""
     subject: str = ""  # for a paper's methods: 'We fitted 8 models of ...'
     references: Sequence[str] = ()  # those that it cites

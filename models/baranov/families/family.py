@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.effects.formula import Formula, checked
-from baranov.effects.layout import Layout
+from baranov.effects.layout import FormulaLayout
 from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.answering import Answering
@@ -143,12 +143,12 @@ class Family:
     # The rest are for the families that need them.
     # One line that says what the study was taken to be, from each group's table.
     describe: Callable[[Any, Sequence[Table]], str] = _count_rows
-    counted: bool = False  # whether observations are whole numbers under every law
+    counted: bool = False  # whether observations are whole numbers under every distribution
     review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
     review_residuals: Callable[[Any, Table, Array], Iterable[Notice]] = _nothing
     answering: Answering = field(default_factory=Answering)
     # For formulas: the table's cells, and the names of the variables that need no column.
-    layout: Callable[[Any, Table], Layout] | None = None
+    layout: Callable[[Any, Table], FormulaLayout] | None = None
     variables: Collection[str] = ()
     # Where to predict: x in the first column, then any series. `_names` are hidden.
     grid: Callable[[Any, Table, Mapping[str, Any]], pd.DataFrame] | None = None

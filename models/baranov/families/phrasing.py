@@ -20,7 +20,7 @@ _UNIT_AT_THE_END = re.compile(
 _NO_UNIT = re.compile(r"\bage[ds]?\b|\bage\d|\bolds?\b|歳", re.IGNORECASE)  # as in 'R (age 1)'
 
 
-class Figure(NamedTuple):
+class Estimated(NamedTuple):
     """An estimate and its 95% interval."""
 
     estimate: float
@@ -28,8 +28,8 @@ class Figure(NamedTuple):
     upper: float
     whole: bool = False
 
-    def times(self, factor: float) -> "Figure":
-        return Figure(factor * self.estimate, factor * self.lower, factor * self.upper)
+    def times(self, factor: float) -> "Estimated":
+        return Estimated(factor * self.estimate, factor * self.lower, factor * self.upper)
 
     def rounded(self, value: float | None = None) -> str:
         """To about a tenth of the interval's width, and to two digits at least."""
@@ -67,7 +67,7 @@ class Figure(NamedTuple):
         return f"{self.rounded()}{gap}{unit} ({'95% interval ' if first else ''}{self.interval()})"
 
 
-Figures = Mapping[str, Figure]
+Results = Mapping[str, Estimated]
 
 
 def unit_of(table: Table, role: str) -> str:
@@ -119,9 +119,9 @@ def date_text(ordinal: float, yearless: bool, before_year: str = " ") -> str:
     return date.fromordinal(max(round(ordinal), 1)).strftime(form).lstrip("0")
 
 
-def each_label(figures: Figures, name: str, unit: str, form: str, first: bool = False) -> str:
+def each_label(results: Results, name: str, unit: str, form: str, first: bool = False) -> str:
     """As '22.9 cm (22.7 to 23.1) at 73.7, ...', where `form` is 'at {}'. Many give their range."""
-    found = by_label(figures, name)
+    found = by_label(results, name)
     if len(found) > 5:
         known = (item for item in found.items() if math.isfinite(item[1].estimate))
         ordered = sorted(known, key=lambda item: item[1].estimate) or list(found.items())
@@ -131,19 +131,19 @@ def each_label(figures: Figures, name: str, unit: str, form: str, first: bool = 
             f"{form.format(high)}"
         )
     return listing(
-        f"{figure.text(unit, first and not i)} {form.format(label)}"
-        for i, (label, figure) in enumerate(found.items())
+        f"{result.text(unit, first and not i)} {form.format(label)}"
+        for i, (label, result) in enumerate(found.items())
     )
 
 
-def stated(figures: Figures, name: str, unit: str, form: str, first: bool = False) -> str:
+def stated(results: Results, name: str, unit: str, form: str, first: bool = False) -> str:
     """One figure, or one for each label."""
-    if by_label(figures, name):
-        return each_label(figures, name, unit, form, first)
-    return figures[name].text(unit, first)
+    if by_label(results, name):
+        return each_label(results, name, unit, form, first)
+    return results[name].text(unit, first)
 
 
-def plainly(spec: object, table: Table, figures: Figures) -> str:
+def plainly(spec: object, table: Table, results: Results) -> str:
     """For a family with no words of its own."""
-    parts = (f"{name} is {it.text(first=not i)}" for i, (name, it) in enumerate(figures.items()))
+    parts = (f"{name} is {it.text(first=not i)}" for i, (name, it) in enumerate(results.items()))
     return f"{listing(parts, 5)}."

@@ -5,11 +5,11 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from baranov.effects.coding import Coding
+from baranov.effects.data_coding import coding_of, doubts
 from baranov.effects.expression import tree_of
 from baranov.effects.formula import Formula, Term, grouping_of, shared_grouping
-from baranov.effects.layout import Layout
-from baranov.effects.learning import doubts, learnt
-from baranov.effects.model import Effects, laid_over, variables_of, with_grouping
+from baranov.effects.layout import FormulaLayout
+from baranov.effects.model import Effects, variables_of, with_formulas, with_grouping
 from baranov.errors import InputError, rows_named
 from baranov.families import DECLARED
 from baranov.families.family import Spec, family_of, formulas_of
@@ -19,7 +19,7 @@ from baranov.tables.table import Table
 from baranov.tables.values.covariates import is_missing, load_covariates
 
 
-def _layout(spec: Spec, table: Table) -> Layout:
+def _layout(spec: Spec, table: Table) -> FormulaLayout:
     layout = family_of(spec).layout
     assert layout  # a specification with formulas has made sure of that
     return layout(spec, table)
@@ -71,7 +71,9 @@ def read_table_for(spec: Spec, sheet: Sheet, left_out: str = "") -> Table:
     seen = layout.observed
     variables = layout.values([*wanted, *(name for own in formulas for name in variables_of(own))])
     variables = {name: values[seen] for name, values in variables.items()}
-    coding = learnt(formulas, variables, np.asarray(layout.table.rows)[layout.rows.ravel()[seen]])
+    coding = coding_of(
+        formulas, variables, np.asarray(layout.table.rows)[layout.rows.ravel()[seen]]
+    )
     coding.knots |= table.coding.get("knots", {})  # the family's own
     warnings = [*table.warnings, *doubts(formulas, coding, variables)]
     return replace(table, coding=asdict(coding), left_out=left_out, warnings=warnings)
@@ -83,13 +85,13 @@ def effects_of(spec: Spec, table: Table) -> Effects | None:
     if not (formulas or family.pools(spec)):
         return None
     problem, coding = family.pose(spec, table), Coding(**table.coding)
-    return laid_over(problem, _layout(spec, table), formulas, spec.correlated, coding)
+    return with_formulas(problem, _layout(spec, table), formulas, spec.correlated, coding)
 
 
 def problem_of(spec: Spec, table: Table) -> Problem:
     effects = effects_of(spec, table)
     problem = effects.problem if effects else family_of(spec).pose(spec, table)
-    if not table.left_out or problem.choice or problem.counted < problem.size:
+    if not table.left_out or problem.discrete or problem.counted < problem.size:
         return problem
     try:
         return with_grouping(problem, _layout(spec, table), grouping_of(tree_of(table.left_out)))

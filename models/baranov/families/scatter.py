@@ -5,7 +5,7 @@ import math
 from baranov.inference.model.parameters import SpecialParameter
 from baranov.inference.model.priors import Prior
 
-QUASI = "the estimates of the plain law, with its variances multiplied by Pearson's c-hat"
+QUASI = "the estimates of the plain distribution, with its variances multiplied by Pearson's c-hat"
 
 
 def variance(typical: float, meaning: str, labels: tuple[str, ...] = ()) -> SpecialParameter:
@@ -23,12 +23,12 @@ def dispersion(typical: float, meaning: str) -> SpecialParameter:
         meaning=meaning,
         dispersion=True,
         prior=Prior("LogNormal", mu=math.log(typical), sigma=2),
-        at_bound="The counts vary no more than chance explains, so the plain law is enough.",
+        at_bound="The counts vary no more than chance explains, so the plain model is enough.",
     )
 
 
 def count_scatter(kind: str, mean: float, labels: tuple[str, ...] = ()) -> list[SpecialParameter]:
-    """A law's scatter parameter, if it has one, for counts that average `mean`."""
+    """A distribution's scatter parameter, if it has one, for counts that average `mean`."""
     if kind == "constant":
         return [variance((0.25 * mean) ** 2, "variance about the curve")]
     if kind == "log":

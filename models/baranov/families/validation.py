@@ -27,10 +27,10 @@ def mortality_option(value: Any) -> float | str:
     return value if isinstance(value, str) else number_option("natural_mortality", value)
 
 
-def require_positive(table: Table, values: Array, what: str, law: str) -> None:
+def require_positive(table: Table, values: Array, what: str, distribution: str) -> None:
     if (values <= 0).any():
         rows = table.rows[values <= 0]
         raise Unsuited(
-            f"The {law} error cannot take a {'negative' if values.min() < 0 else 'zero'} {what} "
-            f"({rows_named(rows, 8)}). Use another error law."
+            f"The {distribution} error cannot take a {'negative' if values.min() < 0 else 'zero'} "
+            f"{what} ({rows_named(rows, 8)}). Use another error distribution."
         )

@@ -24,7 +24,7 @@ class Goodness:
 
 
 def goodness_of_fit(engine: Engine, point: Array) -> Goodness:
-    """All NaN for a law that estimates its own variance, which fits by construction."""
+    """All NaN for a distribution that estimates its own variance, which fits by construction."""
     if not engine.problem.counts:
         return Goodness()
     observed, expected = (cells.ravel() for cells in engine["cells"].outputs(point))
@@ -33,8 +33,8 @@ def goodness_of_fit(engine: Engine, point: Array) -> Goodness:
     deviance = 2 * float((xlogy(observed, observed / expected) - observed + expected).sum())
     problem = engine.problem
     df = problem.residual_df - problem.totals
-    if problem.variation:
-        df -= round(engine.integral.spent(point)) - len(problem.variation.sds)
+    if problem.random_effects:
+        df -= round(engine.integral.spent(point)) - len(problem.random_effects.sds)
     if df < 1:
         return Goodness(pearson, deviance, df)
     tails = [float(chdtrc(df, max(statistic, 0))) for statistic in (pearson, deviance)]

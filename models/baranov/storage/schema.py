@@ -62,7 +62,7 @@ _ESTIMATE = {
     "values": "values",
     "covariance": "covariance",
     "ranges": "ranges",
-    "height": "height",
+    "height": "loglik",
     "estimator": "estimator",
     "parameters": "parameters",
     "observations": "observations",

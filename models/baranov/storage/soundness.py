@@ -133,7 +133,7 @@ def _check_posterior(posterior: PosteriorRecord, problem: Problem | None) -> Non
     _shaped("the criteria", pointwise, len(criteria.loo))
     _check_by_group(posterior.by_group)
     _require(posterior.fit.by_group or not posterior.by_group, "the groups' values")
-    if problem and problem.variation:
+    if problem and problem.random_effects:
         _require(chains.scores is not None, "the groups' draws")
         _shaped(
             "the groups' draws",

@@ -26,7 +26,7 @@ def priors_for(spec: Spec, problem: Problem, strict: bool = True) -> dict[str, P
 
 def users_model(spec: Spec, table: Table, flat: bool) -> Any:
     problem = problem_of(spec, table)
-    if flat and problem.choice:
-        raise InputError(f"A flat-prior model needs a fixed {problem.choice.quantity.name}.")
+    if flat and problem.discrete:
+        raise InputError(f"A flat-prior model needs a fixed {problem.discrete.quantity.name}.")
     priors = None if flat else priors_for(spec, problem)
     return build(problem, Engine(problem, priors).inputs, priors, for_users=True).model

@@ -24,7 +24,7 @@ from baranov.tables.formats.mark import is_mark, mark_layout
 from baranov.tables.formats.stored_frames import is_stored_frame, stored_frame, unpacked
 from baranov.tables.formats.text_file import text_grid
 from baranov.tables.formats.workbook import is_workbook, workbook_grids
-from baranov.tables.layout.finding import Layout, arrange, stacked
+from baranov.tables.layout.finding import TableLayout, arrange, stacked
 from baranov.tables.layout.frames import selected, turned, with_missing
 from baranov.tables.values.columns import typed_frame
 from baranov.tables.values.dates import ORDERS
@@ -81,7 +81,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _arranged(grid: Grid, name: str, header_row: int | None, transpose: bool) -> Layout:
+def _arranged(grid: Grid, name: str, header_row: int | None, transpose: bool) -> TableLayout:
     if not transpose:
         return arrange(grid, name, header_row)
     grid.rows = [row for row in grid.rows if row[0] >= (header_row or 0)]
@@ -90,7 +90,7 @@ def _arranged(grid: Grid, name: str, header_row: int | None, transpose: bool) ->
     return layout
 
 
-def _from_workbook(content: bytes, name: str, options: _Options) -> Layout:
+def _from_workbook(content: bytes, name: str, options: _Options) -> TableLayout:
     grids, others = workbook_grids(content, name, options.sheet)
     header_row, transpose = options.header_row, options.transpose
     if len(grids) == 1:
@@ -110,7 +110,7 @@ def _from_workbook(content: bytes, name: str, options: _Options) -> Layout:
     return layout
 
 
-def _from_text(content: bytes, name: str, options: _Options) -> tuple[Layout, str]:
+def _from_text(content: bytes, name: str, options: _Options) -> tuple[TableLayout, str]:
     """The table, and its separator."""
     if options.sheet is not None:
         raise InputError(

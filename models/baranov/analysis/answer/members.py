@@ -127,7 +127,7 @@ def _sound(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
 
 
 def _without_lucky_scatter(entries: list[Entry]) -> list[Entry]:
-    """With no sign of over-dispersion, a law with a free variance could only win by luck."""
+    """With no sign of over-dispersion, a free variance could only win by luck."""
     tested = [entry.fit for entry in entries if entry.fit.goodness.c_hat > 0]
     plain = min(tested, key=score, default=None)
     if plain and plain.goodness.pearson_p > _NO_SIGN:

@@ -13,7 +13,7 @@ from baranov.analysis.fit.by_group import TOTAL
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.families.answering import Answering
 from baranov.families.family import family_of
-from baranov.families.phrasing import Figure
+from baranov.families.phrasing import Estimated
 from baranov.inference.model.problem import (
     AUTOCORRELATION,
     HAULS_DIFFER,
@@ -42,13 +42,13 @@ class Answer:
     cautions: list[str] = field(default_factory=list)  # the warnings that still apply to it
     verdict: Verdict | None = None
 
-    def figure(self, name: str) -> Figure:
-        return Figure(*self.numbers[self.names.index(name)])
+    def result(self, name: str) -> Estimated:
+        return Estimated(*self.numbers[self.names.index(name)])
 
 
 @dataclass(frozen=True)
 class _Row:
-    figure: Figure
+    result: Estimated
     meaning: str
     method: str
 
@@ -93,12 +93,12 @@ def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
     """Over the models that have this quantity, however little weight they have among all."""
     having = [(own, _place(own, name, answering)) for own in members]
     used: list[Member] = []
-    table: list[Figure] = []
+    table: list[Estimated] = []
     places: list[int] = []
     for member, place in having:
         if place is None or (used and member.weight < _NEGLIGIBLE * used[0].weight):
             continue
-        numbers = Figure(*member.numbers[place])
+        numbers = Estimated(*member.numbers[place])
         if not np.isnan(numbers[:3]).all():
             used.append(member)
             table.append(numbers)
@@ -111,40 +111,40 @@ def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
     if len(used) == 1 or not whole[0] or searched:
         return _Row(table[0], leader.meanings[places[0]], _method(used[:1], np.ones(1)))
     shares = weights[whole] / weights[whole].sum()
-    figure = combined(np.array(table)[whole, :3], shares, leader.ranges[places[0], 0] >= 0)
-    return _Row(figure, leader.meanings[places[0]], _method(used, shares))
+    result = combined(np.array(table)[whole, :3], shares, leader.ranges[places[0], 0] >= 0)
+    return _Row(result, leader.meanings[places[0]], _method(used, shares))
 
 
 def _totals(leader: Member) -> Iterator[tuple[str, _Row]]:
     table = leader.fit.by_group
     for i, kind in enumerate(table.kinds) if table else ():
         if table and kind == TOTAL:
-            figure = Figure(*table.numbers[i, [0, 3, 4]].tolist())
+            result = Estimated(*table.numbers[i, [0, 3, 4]].tolist())
             method = f"simulation about the fit of {leader.name}"
-            yield table.quantities[i], _Row(figure, f"all {table.by[i]}s together", method)
+            yield table.quantities[i], _Row(result, f"all {table.by[i]}s together", method)
 
 
 def _outward(row: _Row, step: float) -> _Row:
-    estimate, lower, upper, _ = row.figure
+    estimate, lower, upper, _ = row.result
     lower, upper = np.floor(lower / step + 1e-6) * step, np.ceil(upper / step - 1e-6) * step
-    return _Row(Figure(estimate, float(lower), float(upper), step == 1), row.meaning, row.method)
+    return _Row(Estimated(estimate, float(lower), float(upper), step == 1), row.meaning, row.method)
 
 
 def _what_ifs(leader: Member, rows: dict[str, _Row], answering: Answering) -> str:
     """Adds their rows, and says what they come to."""
     name, estimate = next(iter(rows)), leader.fit.estimate
-    main, parts = rows[name].figure, []
+    main, parts = rows[name].result, []
     if not math.isfinite(main.estimate):
         return ""
     values = dict(zip(estimate.names, leader.numbers[:, 0].tolist(), strict=True))
     for case in answering.what_ifs(leader.fit.spec, leader.fit.table, values):
-        figure, method = main.times(case.factor), f"{name}, times the ratio of two fits"
+        result, method = main.times(case.factor), f"{name}, times the ratio of two fits"
         if math.isinf(case.factor):
-            figure = Figure(math.nan, main.lower, math.inf)
-        rows[case.name] = _Row(figure, f"{name} if {case.condition}", method)
+            result = Estimated(math.nan, main.lower, math.inf)
+        rows[case.name] = _Row(result, f"{name} if {case.condition}", method)
         outcome = "have no upper limit"
         if math.isfinite(case.factor):
-            outcome = f"be {main.rounded(figure.estimate)} ({case.factor - 1:+.0%})"
+            outcome = f"be {main.rounded(result.estimate)} ({case.factor - 1:+.0%})"
         parts.append(f"If {case.condition}, {name} would {outcome}.")
     return " ".join(parts)
 
@@ -175,7 +175,7 @@ def _remarks(members: list[Member], verdict: Verdict | None, answering: Answerin
 def _cautions(members: list[Member], rows: dict[str, _Row]) -> list[str]:
     """A model's warnings apply to the answer, unless the answer has made up for them."""
     allowed = {SEARCH, HAULS_DIFFER}
-    if not any(np.isinf(row.figure[1:3]).any() for row in rows.values()):
+    if not any(np.isinf(row.result[1:3]).any() for row in rows.values()):
         allowed.add(OPEN_END)
     dispersed = any(own.widened or math.isnan(own.fit.goodness.pearson) for own in members)
     if dispersed and not members[0].fit.by_group:  # each group's own intervals are never widened
@@ -214,7 +214,7 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
     rows = {name: row for name, row in found.items() if row} | dict(_totals(leader))
     if not weights:
         rows = {
-            name: _Row(row.figure._replace(estimate=math.nan), row.meaning, row.method)
+            name: _Row(row.result._replace(estimate=math.nan), row.meaning, row.method)
             for name, row in rows.items()
         }
     for name, step in answering.steps(spec, table).items():
@@ -223,11 +223,11 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
     needed = [name for name in leader.fit.estimate.headline if name in found and name not in rows]
     if not rows or (needed and not weights):
         return Answer(cautions=_cautions(members, rows))
-    sentence = answering.sentence(spec, table, {name: row.figure for name, row in rows.items()})
+    sentence = answering.sentence(spec, table, {name: row.result for name, row in rows.items()})
     sensitivity = _what_ifs(leader, rows, answering)
     return Answer(
         names=list(rows),
-        numbers=np.array([row.figure[:3] for row in rows.values()]),
+        numbers=np.array([row.result[:3] for row in rows.values()]),
         meanings=[row.meaning for row in rows.values()],
         methods=[row.method for row in rows.values()],
         weights=weights,

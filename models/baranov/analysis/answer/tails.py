@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from baranov.analysis.fit.assessment import Z95
-from baranov.families.phrasing import Figure
+from baranov.families.phrasing import Estimated
 from baranov.lazy import Array
 
 
@@ -40,7 +40,7 @@ def _upper_end(estimates: Array, lower: Array, upper: Array, weights: Array) -> 
     return float(high if high == upper[closed].max() else low)
 
 
-def combined(table: Array, weights: Array, positive: bool) -> Figure:
+def combined(table: Array, weights: Array, positive: bool) -> Estimated:
     """`table[model]` holds an estimate and its interval. If `positive`, the mean is geometric."""
     estimates, lower, upper = table.T
     known = np.isfinite(estimates)
@@ -52,4 +52,4 @@ def combined(table: Array, weights: Array, positive: bool) -> Figure:
         mean = np.average(estimates[known], weights=weights[known])
     with np.errstate(all="ignore"):
         least = 0.0 - _upper_end(-estimates, -upper, -lower, weights)
-        return Figure(float(mean), least, _upper_end(estimates, lower, upper, weights))
+        return Estimated(float(mean), least, _upper_end(estimates, lower, upper, weights))

@@ -45,7 +45,7 @@ def likelihood_ratio(null: FitRecord, full: FitRecord) -> TestResult:
     notes = []
     if bounded:
         notes.append("The null lies on a bound, so p comes from a mixture of chi-squares.")
-    if large.choice and not small.choice:
+    if large.discrete and not small.discrete:
         notes.append("The change day was searched for, so this p is too small.")
     return TestResult(
         f"{null.name} against {full.name}", statistic, df, float(p_value), " ".join(notes)

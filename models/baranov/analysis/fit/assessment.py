@@ -27,7 +27,7 @@ _MOST_OPTIONS = 12
 _NOTABLE = 1.4  # an excess of variance under this narrows an interval by less than a sixth
 _WIDEN = (
     "Widen them by that, or use a curve that fits better or an error that allows for it (a "
-    "dispersed law, or quasi)."
+    "dispersed distribution, or quasi)."
 )
 Z95 = float(ndtri(0.975))
 
@@ -45,8 +45,8 @@ def wald_ends(estimate: Estimate, errors: Array) -> Array:
 
 
 def likelihood_ends(solution: Solution, method: str) -> Array:
-    optimum, choice, drop = solution.optimum, solution.problem.choice, cutoff(solution, method)
-    if choice and choice.pervasive:
+    optimum, discrete, drop = solution.optimum, solution.problem.discrete, cutoff(solution, method)
+    if discrete and discrete.pervasive:
         ends = searched_ends(solution, method)[:-1]
     else:
         ends = profile_ends(optimum, solution.laplace, drop)
@@ -55,9 +55,9 @@ def likelihood_ends(solution: Solution, method: str) -> Array:
         ends = np.column_stack(
             [np.minimum(ends[:, 0], wider[:, 0]), np.maximum(ends[:, 1], wider[:, 1])]
         )
-    if choice is None or optimum.option_values is None:
+    if discrete is None or optimum.option_values is None:
         return ends
-    plausible = choice.values[2 * (optimum.best.value - optimum.option_values) <= drop]
+    plausible = discrete.values[2 * (optimum.best.value - optimum.option_values) <= drop]
     return np.vstack([ends, [plausible.min(), plausible.max()]])
 
 
@@ -65,14 +65,14 @@ def widened_ends(solution: Solution, goodness: Goodness) -> Array:
     """As under quasi-likelihood. With one or two df, F would leave no limits at all."""
     drop = goodness.c_hat * float(fdtri(1, max(goodness.df, 3), 0.95))
     ends = profile_ends(solution.optimum, solution.laplace, drop)
-    return np.pad(ends, [(0, bool(solution.problem.choice)), (0, 0)], constant_values=np.nan)
+    return np.pad(ends, [(0, bool(solution.problem.discrete)), (0, 0)], constant_values=np.nan)
 
 
 def searched_ends(solution: Solution, method: str = "profile") -> Array:
     """The profile over a searched day too: each plausible one has the rest of the cutoff."""
-    heights, points, each = solution.optimum.option_values, solution.optimum.option_points, []
-    assert heights is not None and points is not None
-    spare = cutoff(solution, method) - 2 * (heights.max() - heights)
+    logliks, points, each = solution.optimum.option_values, solution.optimum.option_points, []
+    assert logliks is not None and points is not None
+    spare = cutoff(solution, method) - 2 * (logliks.max() - logliks)
     plausible = np.flatnonzero(spare > 0.01)
     spread = np.linspace(0, len(plausible) - 1, min(len(plausible), _MOST_OPTIONS)).round()
     for option in plausible:
@@ -90,18 +90,18 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
     # Both tests must agree, since a few cells with tiny expected counts inflate Pearson's alone.
     p_value = max(goodness.pearson_p, goodness.deviance_p)
     excess = min(goodness.pearson, goodness.deviance) / max(goodness.df, 1)
-    if problem.variation and p_value < 0.05 and excess > _NOTABLE:
+    if problem.random_effects and p_value < 0.05 and excess > _NOTABLE:
         # What differs between groups is allowed for, so c-hat does not bear on every SE.
         yield Notice(
-            f"Within groups, the data scatter {excess:.2g} times as much as this law allows, so "
-            "each group's own intervals are too narrow. "
+            f"Within groups, the data scatter {excess:.2g} times as much as this distribution "
+            "allows, so each group's own intervals are too narrow. "
             + (problem.remedy or "Use a dispersed error, or let another parameter vary too."),
             topic=OVERDISPERSION,
             serious=p_value < 0.01 and excess > 2,
         )
-    elif p_value < 0.05 and problem.estimator != "quasi" and not problem.variation:
+    elif p_value < 0.05 and problem.estimator != "quasi" and not problem.random_effects:
         yield Notice(
-            f"The data scatter more than this law allows (c-hat = {goodness.c_hat:.3g}, p "
+            f"The data scatter more than this distribution allows (c-hat = {goodness.c_hat:.3g}, p "
             f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
             f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
             + (problem.remedy or _WIDEN),
@@ -111,7 +111,7 @@ def _dispersion_notices(solution: Solution, goodness: Goodness) -> Iterator[Noti
     if problem.dispersions and problem.residual_df < 3:
         yield Notice(
             f"The scatter is estimated from only {problem.residual_df} df, so the SEs and AIC of "
-            "this model are unreliable. Add data, or use a law with no dispersion parameter.",
+            "this model are unreliable. Add data, or use one with no dispersion parameter.",
             serious=problem.residual_df < 2,
         )
 
@@ -149,7 +149,7 @@ def checks(
                 "it.",
                 topic=AUTOCORRELATION,
             )
-    smooth = [peak for peak in peaks if (peak.lower == solution.engine.chart.lower).all()]
+    smooth = [peak for peak in peaks if (peak.lower == solution.engine.transform.lower).all()]
     if rivals := [p.value for p in smooth[1:] if 2 * (peaks[0].value - p.value) < cutoff(solution)]:
         yield Notice(
             f"The likelihood has {len(rivals) + 1} maxima that fit about as well, with "

@@ -51,7 +51,7 @@ def time_variable(effects: Effects) -> str:
 
 def members_of(effects: Effects) -> Members | None:
     """The groups with random effects; or else the years of a change, or a factor's levels."""
-    if (grouping := effects.problem.grouping) and effects.problem.variation:
+    if (grouping := effects.problem.grouping) and effects.problem.random_effects:
         return Members(grouping.name, list(grouping.labels), effects.groups)
     if name := time_variable(effects):
         times, of_cell = np.unique(effects.layout.values([name])[name], return_inverse=True)

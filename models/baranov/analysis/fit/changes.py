@@ -26,9 +26,9 @@ LEVEL = 0.05
 def _null(optimum: Optimum, name: str) -> tuple[Array, float, int]:
     """The best point with this parameter at zero, the deviance it loses, and its axis."""
     engine, peak = optimum.engine, optimum.best
-    chart, (axis,) = engine.chart, engine.problem.places([name])
-    starts = np.array([peak.point, chart.coordinates(chart.start)])
-    lower, upper = chart.lower.copy(), chart.upper.copy()
+    transform, (axis,) = engine.transform, engine.problem.places([name])
+    starts = np.array([peak.point, transform.coordinates(transform.start)])
+    lower, upper = transform.lower.copy(), transform.upper.copy()
     lower[axis] = upper[axis] = 0.0
     found = maximise(Density(engine["likelihood"]), starts, lower, upper)
     best = found.values.argmax()
@@ -37,7 +37,7 @@ def _null(optimum: Optimum, name: str) -> tuple[Array, float, int]:
 
 def _slopes(engine: Engine, kernel: str, point: Array, axes: list[int]) -> Array:
     points = point + _STEP * np.eye(len(point) + 1, len(point), -1)[[0, *(a + 1 for a in axes)]]
-    values = engine[kernel](engine.chart.natural(points))
+    values = engine[kernel](engine.transform.natural(points))
     return np.asarray((values[1:] - values[0]).T / _STEP)
 
 
@@ -56,10 +56,10 @@ def _p_value(simulated: Array, statistic: float) -> float:
 
 def _shift_test(optimum: Optimum, name: str) -> TestResult:
     engine, problem = optimum.engine, optimum.engine.problem
-    assert problem.choice
+    assert problem.discrete
     point, statistic, axis = _null(optimum, name)
     columns = _slopes(engine, "residual", point, [a for a in _mean_axes(problem) if a != axis])
-    options = (Engine(problem, option=option) for option in range(len(problem.choice.values)))
+    options = (Engine(problem, option=option) for option in range(len(problem.discrete.values)))
     steps = _residuals(
         columns, np.hstack([_slopes(own, "residual", point, [axis]) for own in options])
     )
@@ -78,7 +78,7 @@ def _shift_test(optimum: Optimum, name: str) -> TestResult:
     null = simulated(0.0)
     details = {"critical_value": float(np.quantile(null, 1 - LEVEL))}
     note = f"p is from {len(null):,} simulated series with no shift, each searched in the same way."
-    correlation = float(lag_correlation(engine["residual"](engine.chart.natural(point))[0]))
+    correlation = float(lag_correlation(engine["residual"](engine.transform.natural(point))[0]))
     if correlation > 0.1:
         details["p_autocorrelated"] = _p_value(simulated(correlation), statistic)
         note += (
@@ -127,13 +127,13 @@ def change_tests(optimum: Optimum) -> list[TestResult]:
 
 def change_notices(problem: Problem, tests: list[TestResult]) -> Iterator[Notice]:
     for test in tests:
-        if problem.choice and test.p_value > LEVEL:
+        if problem.discrete and test.p_value > LEVEL:
             yield Notice(
                 f"A search finds as large a shift in {test.p_value:.0%} of series that have none, "
                 "and AIC does not count that search. Use the model without a shift.",
                 serious=True,
             )
-        elif problem.choice:
+        elif problem.discrete:
             yield Notice(
                 "The shift's year was searched for, but AIC does not count it, and the SEs and "
                 "profile intervals take it as known. The posterior allows for it.",

@@ -21,12 +21,16 @@ def haul_ends(solution: Solution, own: Array) -> Array:
 
     They are never narrower than the model's `own`. NaN where there is no second haul to go by.
     """
-    engine, chart, clusters = solution.engine, solution.engine.chart, solution.problem.clusters
+    engine, transform, clusters = (
+        solution.engine,
+        solution.engine.transform,
+        solution.problem.clusters,
+    )
     assert clusters is not None
     around, spans = stencil(
-        solution.optimum.best.point[None], chart.lower[None], chart.upper[None], 1e-5
+        solution.optimum.best.point[None], transform.lower[None], transform.upper[None], 1e-5
     )
-    points, size = chart.natural(around[0]), solution.problem.size
+    points, size = transform.natural(around[0]), solution.problem.size
 
     def slopes(values: Array) -> Array:
         return np.nan_to_num((values[1 : size + 1] - values[size + 1 :]) / spans[0]).T

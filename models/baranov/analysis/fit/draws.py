@@ -35,16 +35,16 @@ def balanced_normal(rng: np.random.Generator, count: int, size: int) -> Array:
 
 def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
     """On the scale where each is closest to normal, and folded back at a bound."""
-    chart, peak = solution.engine.chart, solution.optimum.best
+    transform, peak = solution.engine.transform, solution.optimum.best
     peak = solution.restricted.peak if solution.restricted else peak
-    centre = chart.natural(peak.point)
+    centre = transform.natural(peak.point)
     widening = reach(solution.problem) / Z95
     moves = normal @ full_root(peak, 0.01) * widening * np.sqrt(solution.c_hat)
-    points = chart.natural(np.clip(peak.point + moves, chart.lower, chart.upper))
-    straight = centre + moves * chart.slopes(peak.point)
-    sds = solution.problem.variation.sds if solution.problem.variation else ()
-    for parameter, link in zip(solution.problem.parameters, chart.links, strict=True):
-        place, lower = chart.slices[parameter.name], parameter.lower
+    points = transform.natural(np.clip(peak.point + moves, transform.lower, transform.upper))
+    straight = centre + moves * transform.slopes(peak.point)
+    sds = solution.problem.random_effects.sds if solution.problem.random_effects else ()
+    for parameter, link in zip(solution.problem.parameters, transform.links, strict=True):
+        place, lower = transform.slices[parameter.name], parameter.lower
         if link == "sinh":
             points[:, place] = straight[:, place]
         elif link == "expm1":
@@ -60,12 +60,14 @@ def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
             logits = logit(share) + moves[:, place] / (share * (1 - share))
             near = moves[:, place].std(axis=0) > np.minimum(share, 1 - share)
             folded = 1 - np.abs(1 - np.abs(share + moves[:, place]) % 2)
-            points[:, place] = lower + chart.scale[place] * np.where(near, folded, expit(logits))
+            points[:, place] = lower + transform.scale[place] * np.where(
+                near, folded, expit(logits)
+            )
     return points, widening
 
 
 def _drift(engine: Engine, points: Array, values: dict[str, Array], noise: Array) -> Array:
-    """Each year's level less today's, given today's: a normal law, by the walk's eigenvectors."""
+    """Each year's level less today's, given today's: normal, by the walk's eigenvectors."""
     ago = np.append(engine.inputs["gap"][::-1].cumsum()[::-1], 0.0)
     spread, axes = np.linalg.eigh(np.minimum.outer(ago, ago))
     prior = values["walk_variance"][:, None] * np.maximum(spread, 0)
@@ -81,8 +83,8 @@ def as_draws(
 ) -> Draws:
     problem, effects = engine.problem, engine.problem.effects_shape[0]
     root, deviations, drift = np.zeros((len(points), effects, effects)), np.empty(0), None
-    if problem.variation:
-        rows = problem.variation.root(lambda name: points[:, problem.places([name])[0]], np)
+    if problem.random_effects:
+        rows = problem.random_effects.root(lambda name: points[:, problem.places([name])[0]], np)
         for i, row in enumerate(rows):
             root[:, i, : i + 1] = np.column_stack(row)
     if "walk_variance" in values:
@@ -121,8 +123,8 @@ def of_fit(solution: Solution, with_groups: bool, estimate_only: bool = False) -
             others = np.repeat(others, each, axis=0)
         points = np.vstack([points, others])
     values = dict(zip(problem.names, engine["quantities"](points).T, strict=True))
-    if problem.choice:
-        values[SHIFT_YEAR] = np.full(len(points), problem.choice.values[solution.optimum.option])
+    if problem.discrete:
+        values[SHIFT_YEAR] = np.full(len(points), problem.discrete.values[solution.optimum.option])
     draws = as_draws(engine, points, values, scores, first_exact=True)
     draws.widening = widening
     return draws

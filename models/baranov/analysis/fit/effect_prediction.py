@@ -95,7 +95,7 @@ class Forecast:
         keys = ["group", *([self.members.by] if self.members else [])]
         asked = [at.pop(key) for key in keys if key in at and key not in covariates]
         labels = [label_of(own) for own in np.ravel(np.array(asked[:1] or [TYPICAL], dtype=object))]
-        kinds = [TYPICAL, AVERAGE, NEW] if self.effects.problem.variation else [TYPICAL]
+        kinds = [TYPICAL, AVERAGE, NEW] if self.effects.problem.random_effects else [TYPICAL]
         if NEW in labels and has_own_levels(self.effects):
             raise InputError("A parameter is free in each group, so a new one cannot be predicted.")
         known = [*kinds, *(self.members.labels if self.members else ())]
@@ -159,7 +159,7 @@ class Forecast:
         for label in self.wanted:
             values, used = self.drawn(engine, draws, label)
             named = shown
-            if self.effects.problem.variation or self.needs_groups:
+            if self.effects.problem.random_effects or self.needs_groups:
                 assert self.members
                 named = shown.assign(**{self.members.by: label})
             for name, own in values.items():

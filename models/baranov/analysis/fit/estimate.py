@@ -45,7 +45,7 @@ class Estimate:
     values: Array = field(default_factory=lambda: np.empty(0))
     covariance: Array = field(default_factory=lambda: np.empty((0, 0)))
     ranges: Array = field(default_factory=lambda: np.empty((0, 2)))
-    height: float = math.nan  # the log-likelihood, or what stands in for it
+    loglik: float = math.nan  # the log-likelihood, or what stands in for it
     estimator: str = "likelihood"
     parameters: int = 0
     observations: int = 0
@@ -87,7 +87,7 @@ class Solution:
 
     @property
     def point(self) -> Array:
-        return self.engine.chart.natural(self.optimum.best.point)
+        return self.engine.transform.natural(self.optimum.best.point)
 
     @cached_property
     def restricted(self) -> Restricted | None:
@@ -112,10 +112,10 @@ def posed(spec: Spec, table: Table) -> Problem:
     return problem
 
 
-def chart_point(engine: Engine, parameters: Mapping[str, Any]) -> Array:
-    chart = engine.chart
-    point = chart.coordinates(engine.problem.point(parameters))
-    closed_low, closed_high = chart.lower == 0, chart.upper == 1
+def transformed_point(engine: Engine, parameters: Mapping[str, Any]) -> Array:
+    transform = engine.transform
+    point = transform.coordinates(engine.problem.point(parameters))
+    closed_low, closed_high = transform.lower == 0, transform.upper == 1
     outside = (
         ~np.isfinite(point) | closed_low & (point < -1e-12) | closed_high & (point > 1 + 1e-12)
     )
@@ -127,9 +127,9 @@ def chart_point(engine: Engine, parameters: Mapping[str, Any]) -> Array:
 
 
 def fixed_engine(problem: Problem) -> Engine:
-    if problem.choice:
+    if problem.discrete:
         raise InputError(
-            f"Give the model a {problem.choice.quantity.name} to go with these parameters."
+            f"Give the model a {problem.discrete.quantity.name} to go with these parameters."
         )
     return Engine(problem)
 
@@ -146,10 +146,10 @@ def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
         optimum = search(problem)
     else:
         engine = fixed_engine(problem)
-        point = chart_point(engine, at)
-        if problem.variation:
-            engine.integral.refine(engine.chart.natural(point))
-        box = np.minimum(engine.chart.lower, point), np.maximum(engine.chart.upper, point)
+        point = transformed_point(engine, at)
+        if problem.random_effects:
+            engine.integral.refine(engine.transform.natural(point))
+        box = np.minimum(engine.transform.lower, point), np.maximum(engine.transform.upper, point)
         value, gradient, hessian = Density(engine["likelihood"]).expand(
             point[None], None, *(b[None] for b in box)
         )
@@ -160,20 +160,20 @@ def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
     if not math.isfinite(peak.value) and at is None:
         raise ArithmeticError("the likelihood is zero or undefined at every start")
     if problem.estimator == "quasi":
-        c_hat = goodness_of_fit(engine, engine.chart.natural(peak.point)).c_hat
+        c_hat = goodness_of_fit(engine, engine.transform.natural(peak.point)).c_hat
         c_hat = c_hat if c_hat > 1e-3 else 1.0  # a perfect fit says nothing about the scatter
         information = expected_information(engine, peak) / c_hat
         return Solution(problem, optimum, laplace(engine, peak, information), c_hat)
     if at is not None:
         information = 0 * peak.hessian
-        if problem.counts and not (problem.variation or problem.totals):
+        if problem.counts and not (problem.random_effects or problem.totals):
             information = expected_information(engine, peak)
         return Solution(problem, optimum, laplace(engine, peak, np.nan_to_num(information)))
     return Solution(problem, optimum, laplace(engine, peak))
 
 
 def _spike(solution: Solution) -> float:
-    """The log-density that zeros draw from a normal law whose variance has collapsed on them.
+    """The log-density that zeros draw from a normal variance that has collapsed on them.
 
     A probability is at most 1, so anything above 0 is an advantage that no count could give.
     """
@@ -188,8 +188,9 @@ def _spike(solution: Solution) -> float:
 def _spike_notices(spike: float) -> Iterator[Notice]:
     if spike > 1:
         yield Notice(
-            "This law's variance collapses on the zero counts, which makes its likelihood too "
-            "high and its intervals too narrow. Use a law for counts, such as multinomial.",
+            "This distribution's variance collapses on the zero counts, which makes its "
+            "likelihood too high and its intervals too narrow. Use a distribution for counts, "
+            "such as multinomial.",
             serious=True,
             status="failed" if spike > _RUINOUS_SPIKE else None,
         )
@@ -202,7 +203,7 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
     if shape.unbounded:
         yield Notice(
             "The model can pass exactly through the data, so its likelihood has no maximum and "
-            "its errors cannot be estimated. Add data, or use a law with no variance parameter.",
+            "its errors cannot be estimated. Add data, or use a model with no variance parameter.",
             serious=True,
             status="unidentified",
         )
@@ -222,7 +223,7 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
             serious=True,
             status="unidentified",
         )
-    elif solution.optimum.peaks[0].shortfall > CONVERGED and not (shape.flat or explained):
+    elif solution.optimum.peaks[0].decrement > CONVERGED and not (shape.flat or explained):
         yield Notice(
             "The search stopped short of a maximum, so these numbers are not estimates. Check "
             "the data for a misplaced value, or use another model.",
@@ -238,7 +239,7 @@ def _shape_notices(solution: Solution, findings: Findings, explained: bool) -> I
 
 def _variation_notices(solution: Solution) -> Iterator[Notice]:
     grouping = solution.problem.grouping
-    if not (solution.problem.variation and grouping):
+    if not (solution.problem.random_effects and grouping):
         return
     if solution.engine.integral.error > _LARGEST_ERROR:
         yield Notice(
@@ -315,7 +316,7 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
     )
     notices = [Notice("These are the given parameter values, not estimates.")]
     tests: list[TestResult] = []
-    void = False  # whether the likelihood's height means nothing
+    void = False  # whether the log-likelihood means nothing
     if searched:
         spike = 0.0 if shape.unbounded else _spike(solution)
         void = shape.unbounded or spike > _RUINOUS_SPIKE
@@ -326,15 +327,15 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
         values = np.where(shape.undetermined, np.nan, values)
     if optimum.rounded:
         values = np.where([traits(q).whole for q in elements], values.round(), values)
-    if problem.choice:
+    if problem.discrete:
         names, elements = (
-            [*names, problem.choice.quantity.name],
-            [*elements, problem.choice.quantity],
+            [*names, problem.discrete.quantity.name],
+            [*elements, problem.discrete.quantity],
         )
-        values = np.append(values, problem.choice.values[optimum.option])
+        values = np.append(values, problem.discrete.values[optimum.option])
         root = np.pad(root, [(0, 1), (0, 0)], constant_values=np.nan)
     root = root * np.nan if void else root
-    height = optimum.best.value + findings.values.get(problem.penalty, 0.0)
+    loglik = optimum.best.value + findings.values.get(problem.penalty, 0.0)
     return Estimate(
         status=next((notice.status for notice in notices if notice.status), "ok"),
         notices=notices,
@@ -345,7 +346,7 @@ def describe(spec: Spec, table: Table, solution: Solution, searched: bool) -> Es
         root=root if problem.series else None,
         series=problem.series,
         ranges=np.array([(quantity.lower, quantity.upper) for quantity in elements]),
-        height=math.nan if void else height,
+        loglik=math.nan if void else loglik,
         estimator=problem.estimator,
         parameters=problem.counted,
         observations=problem.observations,

@@ -92,7 +92,7 @@ def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
     if forecast := forecast_for(fit, at):
         drawn = draws.of_fit(solution, forecast.needs_groups, fit.at is not None)
         return named_numbers(forecast.frame(solution.engine, drawn), False)
-    if solution.problem.variation:
+    if solution.problem.random_effects:
         return _fitted_with_groups(fit)
     prediction = solution.problem.prediction
     logits = prediction is not None and prediction.logits and at is not None

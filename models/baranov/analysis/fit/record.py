@@ -93,7 +93,9 @@ class FitRecord:
             return None
         solution, alone = self.solution, self.at is not None
         plain = draws.of_fit(solution, False, alone)
-        with_groups = draws.of_fit(solution, True, alone) if solution.problem.variation else plain
+        with_groups = (
+            draws.of_fit(solution, True, alone) if solution.problem.random_effects else plain
+        )
         found = by_group(self.effects, solution.engine, with_groups, plain)
         for row, (kind, name) in (
             enumerate(zip(found.kinds, found.quantities, strict=True)) if found else ()
@@ -109,8 +111,8 @@ class FitRecord:
         """How many days or years were searched. The one chosen is the last of the quantities."""
         if not any(notice.topic == SEARCH for notice in self.estimate.notices):
             return 1
-        choice = self.problem().choice
-        return (choice.tried or len(choice.values)) if choice else 1
+        discrete = self.problem().discrete
+        return (discrete.tried or len(discrete.values)) if discrete else 1
 
     @cached_property
     def peels(self) -> Peels | None:
@@ -154,7 +156,7 @@ class FitRecord:
     @property
     def loglik(self) -> float:
         """The log-density of the observed numbers, with every constant. NaN if there is none."""
-        return self.estimate.height if self.estimate.estimator == "likelihood" else math.nan
+        return self.estimate.loglik if self.estimate.estimator == "likelihood" else math.nan
 
     @property
     def aic(self) -> float:
@@ -169,11 +171,11 @@ class FitRecord:
         """c-hat counts as a parameter, unless it is under 1 and so is not applied."""
         if math.isnan(c_hat + self.goodness.pearson):
             return math.nan
-        return -2 * self.estimate.height / max(c_hat, 1.0) + 2 * (self.n_parameters + (c_hat > 1))
+        return -2 * self.estimate.loglik / max(c_hat, 1.0) + 2 * (self.n_parameters + (c_hat > 1))
 
     @property
     def _has_peak(self) -> bool:
-        return self.at is None and math.isfinite(self.estimate.height)
+        return self.at is None and math.isfinite(self.estimate.loglik)
 
     @cached_property
     def goodness(self) -> Goodness:

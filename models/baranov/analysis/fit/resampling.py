@@ -32,7 +32,7 @@ from baranov.tables.table import Table
 _MOST_REPLICATES = 1_000_000
 
 
-def _require_law(spec: Spec, problem: Problem) -> None:
+def _require_distribution(spec: Spec, problem: Problem) -> None:
     if problem.estimator != "likelihood":
         raise InputError(f"{spec.name} has no likelihood to simulate from. Use a model that has.")
 
@@ -40,7 +40,7 @@ def _require_law(spec: Spec, problem: Problem) -> None:
 def _require_possible(engine: Engine, point: Array) -> None:
     """Bounds that come from the table's own counts, as N's does, do not bind a simulation."""
     for parameter in engine.problem.parameters:
-        values = point[engine.chart.slices[parameter.name]]
+        values = point[engine.transform.slices[parameter.name]]
         lower, upper = (
             min(parameter.lower, 0),
             np.inf if traits(parameter).knots else parameter.upper,
@@ -52,7 +52,7 @@ def _require_possible(engine: Engine, point: Array) -> None:
 def _simulated(
     spec: Spec, table: Table, engine: Engine, point: Array, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """A normal law's draws are floored at zero, and rounded if counts, so they can be refitted."""
+    """Normal draws are floored at zero, and rounded if counts, so they can be refitted."""
     try:
         observed = simulate(engine, point, rng)
     except ValueError:
@@ -77,7 +77,7 @@ def simulated_frame(
         engine = fixed_engine(problem_of(spec, family_of(spec).placeholder(spec, table)))
         point = engine.problem.point(source)
         _require_possible(engine, point)
-    _require_law(spec, engine.problem)
+    _require_distribution(spec, engine.problem)
     draw = partial(_simulated, spec, table, engine, point, np.random.default_rng(chosen_seed(seed)))
     if replicates is None:
         frame = draw()
@@ -119,10 +119,12 @@ def _refit(spec: Spec, names: list[str], sample: tuple[Table, Array | None]) -> 
         return None
     shape = laplace(optimum.engine, optimum.best)
     # An estimate that ran off is kept as its limit; dropping it would narrow the interval.
-    typical = optimum.engine["quantities"](optimum.engine.chart.start)[0]
+    typical = optimum.engine["quantities"](optimum.engine.transform.start)[0]
     ran_up = shape.undetermined & (np.abs(shape.values) > 1e3 * np.abs(typical))
     values = np.where(ran_up, np.copysign(np.inf, shape.values), shape.values)
-    return np.append(values, problem.choice.values[optimum.option]) if problem.choice else values
+    return (
+        np.append(values, problem.discrete.values[optimum.option]) if problem.discrete else values
+    )
 
 
 def _sample(
@@ -136,7 +138,7 @@ def _sample(
     resample = family_of(spec).resampled
     if (
         resample
-        and not engine.problem.variation
+        and not engine.problem.random_effects
         and (resampled := resample(spec, table, rng)) is not None
     ):
         return resampled, None
@@ -152,7 +154,7 @@ def bootstrap(
     seed = chosen_seed(seed)
     engine, rng = fit.solution.engine, np.random.default_rng(seed)
     if kind == "parametric":
-        _require_law(fit.spec, engine.problem)
+        _require_distribution(fit.spec, engine.problem)
     samples = [_sample(fit, engine, kind, rng) for _ in range(count)]
     rows = [
         row
@@ -181,7 +183,7 @@ def with_bootstraps(
     for group in comparison.groups:
         fit, resampled = group.shown.fit, None
         try:
-            if np.isfinite(fit.estimate.height):
+            if np.isfinite(fit.estimate.loglik):
                 found = bootstrap(fit, kind, replicates, seed, workers)
                 numbers = found.summary().to_numpy()
                 resampled = Resampled(kind, len(found.draws), found.failed, seed, numbers)

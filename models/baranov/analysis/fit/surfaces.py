@@ -24,23 +24,23 @@ def maxima(solution: Solution) -> pd.DataFrame:
 
 def _axes(solution: Solution, names: list[str], drop: float, points: int) -> list[Array]:
     """For each parameter, values that reach a little beyond a deviance of `drop`."""
-    problem, chart = solution.problem, solution.engine.chart
+    problem, transform = solution.problem, solution.engine.transform
     ends = profile_ends(solution.optimum, solution.laplace, 1.4 * drop)
     grids = []
     for name in names:
         axis, values = problem.parameter_names.index(name), np.tile(solution.point, (2, 1))
         values[:, axis] = ends[problem.names.index(name)]
-        low, high = chart.coordinates(values)[:, axis]
+        low, high = transform.coordinates(values)[:, axis]
         # An open end is followed for a factor of about 50.
         high = (
             high
             if np.isfinite(high)
-            else min(low + 4 if np.isfinite(low) else 4, chart.upper[axis])
+            else min(low + 4 if np.isfinite(low) else 4, transform.upper[axis])
         )
-        low = low if np.isfinite(low) else max(high - 4, chart.lower[axis])
+        low = low if np.isfinite(low) else max(high - 4, transform.lower[axis])
         steps = np.tile(solution.optimum.best.point, (points, 1))
         steps[:, axis] = np.linspace(low, high, points)
-        grids.append(chart.natural(steps)[:, axis])
+        grids.append(transform.natural(steps)[:, axis])
     return grids
 
 
@@ -56,9 +56,9 @@ def _frame(fit: FitRecord, columns: dict[str, Array], loglik: Array, drop: float
 
 def profile(fit: FitRecord, name: str, values: Any) -> pd.DataFrame:
     solution = fit.solution
-    problem, drop, heights = solution.problem, cutoff(solution), solution.optimum.option_values
-    if problem.choice and heights is not None and name == problem.choice.quantity.name:
-        best = pd.Series(heights).groupby(problem.choice.values).max()
+    problem, drop, logliks = solution.problem, cutoff(solution), solution.optimum.option_values
+    if problem.discrete and logliks is not None and name == problem.discrete.quantity.name:
+        best = pd.Series(logliks).groupby(problem.discrete.values).max()
         return _frame(fit, {name: best.index.to_numpy()}, best.to_numpy(), drop)
     require_choice("free parameter", name, problem.parameter_names)
     grid = (

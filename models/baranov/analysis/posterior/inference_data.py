@@ -26,14 +26,17 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
     problem, shape = engine.problem, draws.shape[:2]
     coords = {dim: np.arange(size) for dim, size in zip(_SAMPLE, shape, strict=True)}
     variables, first = {}, 0
-    for quantity in [*problem.quantities, *([problem.choice.quantity] if problem.choice else [])]:
+    for quantity in [
+        *problem.quantities,
+        *([problem.discrete.quantity] if problem.discrete else []),
+    ]:
         block = values[..., first : (first := first + len(quantity.names))]
         labels = {f"{quantity.name}_label": list(quantity.labels)} if quantity.labels else {}
         variables[quantity.name] = xr.DataArray(block if labels else block[..., 0], coords | labels)
 
-    if problem.variation and problem.grouping and posterior.chains.scores is not None:
+    if problem.random_effects and problem.grouping and posterior.chains.scores is not None:
         groups = {
-            "effect": list(problem.variation.sds),
+            "effect": list(problem.random_effects.sds),
             "effect_group": list(problem.grouping.labels),
         }
         scores = posterior.chains.scores.reshape(*shape, *problem.effects_shape)

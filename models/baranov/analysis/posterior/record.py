@@ -23,7 +23,7 @@ from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
 from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Notice
-from baranov.inference.model.simulation import choice_draws, predictive_draws
+from baranov.inference.model.simulation import discrete_draws, predictive_draws
 from baranov.inference.sampling.criteria import HIGH_K, Criteria, criteria
 from baranov.inference.sampling.diagnostics import convergence
 from baranov.inference.sampling.nuts import (
@@ -130,16 +130,16 @@ class PosteriorRecord:
         """Every quantity, as [chain, draw, quantity]."""
         if self.stored_values is not None:
             return self.stored_values
-        draws, choice = self.chains.draws, self.engine.problem.choice
-        if not choice:
+        draws, discrete = self.chains.draws, self.engine.problem.discrete
+        if not discrete:
             return self.engine["quantities"](draws).reshape(*draws.shape[:2], -1)
         problem, flat = self.engine.problem, draws.reshape(-1, draws.shape[-1])
-        options = choice_draws(self.engine, draws, self.rng(0))
+        options = discrete_draws(self.engine, draws, self.rng(0))
         values = np.column_stack(
-            [np.empty((len(flat), len(problem.names))), choice.values[options]]
+            [np.empty((len(flat), len(problem.names))), discrete.values[options]]
         )
         for option in np.unique(options):
-            engine = Engine(problem, option=int(option)) if choice.pervasive else self.engine
+            engine = Engine(problem, option=int(option)) if discrete.pervasive else self.engine
             values[options == option, :-1] = engine["quantities"](flat[options == option])
         return values.reshape(*draws.shape[:2], -1)
 
@@ -214,17 +214,17 @@ class PosteriorRecord:
         return int(((self.criteria.pareto_k > HIGH_K) & ~self.criteria.refitted).sum())
 
     def change_probabilities(self) -> pd.Series:
-        if not (choice := self.engine.problem.choice):
+        if not (discrete := self.engine.problem.discrete):
             raise InputError(f"{self.fit.name} has no change day or shift to search for.")
-        weights = self.engine["choice"](self.chains.draws).mean(axis=0)
-        days = pd.Index(choice.values, name=choice.quantity.name)
+        weights = self.engine["discrete"](self.chains.draws).mean(axis=0)
+        days = pd.Index(discrete.values, name=discrete.quantity.name)
         return pd.Series(weights, days, name="probability").groupby(level=0).sum()
 
     @cached_property
     def change_chances(self) -> dict[str, float]:
         if self.stored:
             return self.stored.change_chances
-        if not self.engine.problem.choice:
+        if not self.engine.problem.discrete:
             return {}
         return {f"{day:g}": float(p) for day, p in self.change_probabilities().items()}
 
@@ -237,9 +237,9 @@ class PosteriorRecord:
         # A log-normal prior is a belief about the logarithm, so its 1/x is not part of its pull.
         for name, prior in self.priors.items():
             if prior.distribution == "LogNormal":
-                log_prior += np.log(draws[:, engine.chart.slices[name]]).sum(axis=1)
+                log_prior += np.log(draws[:, engine.transform.slices[name]]).sum(axis=1)
         for parameter in engine.problem.parameters:
-            own = draws[:, engine.chart.slices[parameter.name].start]
+            own = draws[:, engine.transform.slices[parameter.name].start]
             if traits(parameter).latent:  # which is part of the likelihood
                 log_prior += own**2 / 2
             elif traits(parameter).squared and self.priors[parameter.name] == parameter.prior:
@@ -373,5 +373,7 @@ def sampled(
             f"{settings.draws:,} draws. Give fewer --draws, or --mle-only."
         )
     peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
-    found = sample(Engine(solution.problem, priors), solution.engine.chart.natural(peaks), settings)
+    found = sample(
+        Engine(solution.problem, priors), solution.engine.transform.natural(peaks), settings
+    )
     return PosteriorRecord(fit, priors, settings, found)

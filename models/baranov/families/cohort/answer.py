@@ -4,7 +4,7 @@ from baranov.families.answering import THESIS, Answering
 from baranov.families.cohort.results import spawns_later
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
-from baranov.families.phrasing import Figures
+from baranov.families.phrasing import Results
 from baranov.tables.table import Table
 
 _SIZES = {
@@ -14,10 +14,10 @@ _SIZES = {
 }
 
 
-def _sentence(spec: CohortSpec, table: Table, figures: Figures) -> str:
+def _sentence(spec: CohortSpec, table: Table, results: Results) -> str:
     stock = Stock(spec, table)
     if stock.single:
-        return f"The cohort numbered about {figures['recruitment'].text()} at age {stock.ages[0]}."
+        return f"The cohort numbered about {results['recruitment'].text()} at age {stock.ages[0]}."
     sizes = _SIZES | (
         {"last_SSB": "spawning biomass, at the time of spawning,"} if spawns_later(stock) else {}
     )
@@ -26,9 +26,9 @@ def _sentence(spec: CohortSpec, table: Table, figures: Figures) -> str:
         f"recruitment at age {stock.ages[0]} was": "last_recruitment",
         f"F averaged over {stock.averaged_in_words} was": "last_mean_F",
     }
-    known = [(words, figures[name]) for words, name in parts.items() if name in figures]
+    known = [(words, results[name]) for words, name in parts.items() if name in results]
     listed = "; ".join(
-        f"{words} {figure.text(first=not i)}" for i, (words, figure) in enumerate(known)
+        f"{words} {result.text(first=not i)}" for i, (words, result) in enumerate(known)
     )
     return f"In {stock.years[-1]}, {listed}. Sizes are in the units of the catch and the weights."
 

@@ -7,12 +7,12 @@ import numpy as np
 from baranov.advice import Advice
 from baranov.errors import InputError
 from baranov.families.cohort.labels import is_plus
-from baranov.families.cohort.matrices import ANY_YEAR, Entry
+from baranov.families.cohort.matrices import ANY_YEAR, MatrixCell
 from baranov.families.cohort.spec import CohortSpec
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 
-Cells = dict[tuple[int, int], Entry]  # by age and year
+Cells = dict[tuple[int, int], MatrixCell]  # by age and year
 _MOST_AGES, _MOST_YEARS = 60, 500
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from baranov.advice import Advice
 from baranov.errors import listing
 from baranov.families.cohort.extent import Extent
-from baranov.families.cohort.matrices import Entry
+from baranov.families.cohort.matrices import MatrixCell
 from baranov.families.cohort.measures import Index
 from baranov.tables.sheet import Sheet
 
@@ -89,7 +89,7 @@ def _of_the_ages(sheet: Sheet, indices: list[Index], extent: Extent) -> list[Ind
 
 def usable(
     sheet: Sheet, indices: list[Index], extent: Extent, years: range, extra: bool
-) -> list[Entry]:
+) -> list[MatrixCell]:
     """Every value, under a name that no other index has. An `extra` year follows the last catch."""
     indices = _of_the_ages(sheet, indices, extent)
     labels = [index.label for index in indices]
@@ -103,7 +103,7 @@ def usable(
         for entry in index.entries
     ]
 
-    def leave_out(reason: str, is_lost: Callable[[Entry], bool], *advice: Advice) -> None:
+    def leave_out(reason: str, is_lost: Callable[[MatrixCell], bool], *advice: Advice) -> None:
         if lost := list(filter(is_lost, entries)):
             places = listing((f"'{entry.label}' in {entry.year}" for entry in lost), 6)
             sheet.warn(f"Left out {reason}: {places}.", *advice)

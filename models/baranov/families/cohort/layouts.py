@@ -11,8 +11,8 @@ from baranov.families.cohort.declaration import AT_AGE, DECLARATION
 from baranov.families.cohort.labels import age_of, placed, year_of
 from baranov.families.cohort.matrices import (
     ANY_YEAR,
-    Entry,
     Matrix,
+    MatrixCell,
     entries_from,
     in_words,
     is_stored,
@@ -63,7 +63,7 @@ def _only_numbers(sheet: Sheet, role: str, labels: list[str]) -> Array:
     return sheet.values(numeric[0])
 
 
-def long_entries(sheet: Sheet, role: str) -> list[Entry]:
+def long_entries(sheet: Sheet, role: str) -> list[MatrixCell]:
     """A row for each number."""
     labels = [role] * len(sheet.rows)
     if role != "index":
@@ -118,7 +118,7 @@ def _refuse_numbered(sheet: Sheet) -> None:
         )
 
 
-def entries_of(sheet: Sheet, role: str) -> list[Entry]:
+def entries_of(sheet: Sheet, role: str) -> list[MatrixCell]:
     require_one_stock(sheet)
     listed = sheet.several("catch")
     if sheet.is_given("catch") and not listed:

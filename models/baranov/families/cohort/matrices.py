@@ -13,7 +13,7 @@ from baranov.tables.values.labels import label_of
 ANY_YEAR = -1
 
 
-class Entry(NamedTuple):
+class MatrixCell(NamedTuple):
     label: str  # an age, or an index's name
     year: int
     value: float | None
@@ -23,7 +23,7 @@ class Entry(NamedTuple):
 
 class Matrix(NamedTuple):
     source: str
-    entries: tuple[Entry, ...]
+    entries: tuple[MatrixCell, ...]
     notes: tuple[str, ...] = ()  # from the reading of a file other than the catch's
     warnings: tuple[str, ...] = ()
     unnamed: bool = False  # nothing but its place in the table says that a label is an index
@@ -49,7 +49,7 @@ def is_stored(given: Any) -> bool:
 def restored(stored: Sequence[Any]) -> Matrix:
     matrix = Matrix(*stored)
     return matrix._replace(
-        entries=tuple(Entry(*entry) for entry in matrix.entries),
+        entries=tuple(MatrixCell(*entry) for entry in matrix.entries),
         notes=tuple(matrix.notes),
         warnings=tuple(matrix.warnings),
     )
@@ -75,6 +75,6 @@ def years_in(sheet: Sheet, labels: Sequence[str], header: str) -> list[int]:
 
 def entries_from(
     labels: Sequence[str], years: Sequence[int], values: Array, rows: Array
-) -> list[Entry]:
+) -> list[MatrixCell]:
     numbers = [None if np.isnan(value) else value for value in values.tolist()]
-    return [Entry(*parts) for parts in zip(labels, years, numbers, rows.tolist(), strict=True)]
+    return [MatrixCell(*parts) for parts in zip(labels, years, numbers, rows.tolist(), strict=True)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from baranov.advice import Advice, Complaint
 from baranov.errors import InputError, listing
-from baranov.families.cohort.matrices import Entry, Matrix
+from baranov.families.cohort.matrices import Matrix, MatrixCell
 from baranov.families.cohort.precision import companions
 from baranov.families.cohort.wide import sums_up
 from baranov.lazy import Array
@@ -60,7 +60,7 @@ class Index:
     source: str
     label: str
     text: str  # what it measures, in the words of `index_of`; empty while nothing says
-    entries: list[Entry]
+    entries: list[MatrixCell]
 
     @property
     def measure(self) -> Measure:
@@ -109,7 +109,7 @@ def _said_by(label: str) -> str:
 
 def _indices_in(matrix: Matrix) -> list[Index]:
     """In the file's order, which `index_of` follows, whichever has the earliest value."""
-    values: dict[str, list[Entry]] = {label: [] for label in matrix.labels}
+    values: dict[str, list[MatrixCell]] = {label: [] for label in matrix.labels}
     for entry in matrix.entries:
         if entry.value is not None:
             values[entry.label].append(entry)

@@ -4,7 +4,7 @@ import numpy as np
 
 from baranov.advice import Advice
 from baranov.errors import listing
-from baranov.families.cohort.matrices import Entry, Matrix, entries_from, texts_of, years_in
+from baranov.families.cohort.matrices import Matrix, MatrixCell, entries_from, texts_of, years_in
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 
@@ -48,7 +48,7 @@ def require_one_stock(sheet: Sheet) -> None:
         sheet.explained[header] = "a constant that cannot matter"
 
 
-def _index_entries(sheet: Sheet, entries: list[Entry]) -> list[Entry]:
+def _index_entries(sheet: Sheet, entries: list[MatrixCell]) -> list[MatrixCell]:
     """With each row's label turned from its age into the name of its index."""
     names = ["index"] * len(entries)
     if naming := sheet.matches("index_name") or [h for h in sheet.headers if h == "cname"]:

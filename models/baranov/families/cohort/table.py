@@ -15,7 +15,7 @@ from baranov.families.cohort.declaration import AT_AGE, SHARES
 from baranov.families.cohort.extent import Cells, Extent, extent_of
 from baranov.families.cohort.indices import usable
 from baranov.families.cohort.layouts import check_heading, entries_of, long_entries
-from baranov.families.cohort.matrices import ANY_YEAR, Entry, Matrix, in_words, texts_of
+from baranov.families.cohort.matrices import ANY_YEAR, Matrix, MatrixCell, in_words, texts_of
 from baranov.families.cohort.measures import Index, gathered
 from baranov.families.cohort.slots import flr_matrices, is_flr
 from baranov.families.cohort.spec import CohortSpec
@@ -199,7 +199,7 @@ def _long_table(
     ages: range,
     years: Array,
     arrays: dict[str, Array],
-    values: list[Entry],
+    values: list[MatrixCell],
     vacant: list[Vacancy],
 ) -> Table:
     cells, none = years.size, np.full(len(values), np.nan)

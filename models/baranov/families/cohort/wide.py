@@ -13,7 +13,7 @@ from baranov.advice import Advice
 from baranov.errors import listing
 from baranov.families.cohort.declaration import DECLARATION
 from baranov.families.cohort.labels import Reader, age_of, doubtful, is_plus, placed, year_of
-from baranov.families.cohort.matrices import ANY_YEAR, Entry, entries_from, texts_of, years_in
+from baranov.families.cohort.matrices import ANY_YEAR, MatrixCell, entries_from, texts_of, years_in
 from baranov.lazy import Array
 from baranov.tables.roles.account import agree
 from baranov.tables.roles.headers import has_word, word_set
@@ -144,13 +144,13 @@ def _assign(sheet: Sheet, role: str, headers: list[str]) -> None:
     sheet.roles[role] = f"{headers[0]} to {headers[-1]}" if len(headers) > 1 else headers[0]
 
 
-def _with_ages(entries: list[Entry], labels: Sequence[str]) -> list[Entry]:
+def _with_ages(entries: list[MatrixCell], labels: Sequence[str]) -> list[MatrixCell]:
     """The values of an index under these labels measure those ages."""
     measures = {label: f"numbers {age_of(label)}{'+' * is_plus(label)}" for label in labels}
     return [entry._replace(measure=measures.get(entry.label, "")) for entry in entries]
 
 
-def across_years(sheet: Sheet, role: str, run: list[str]) -> list[Entry]:
+def across_years(sheet: Sheet, role: str, run: list[str]) -> list[MatrixCell]:
     naming = "index_name" if role == "index" else "age"
     by_age = role == "index" and sheet.has("age")
     labels, corner = _margin(sheet, "age" if by_age else naming, run)
@@ -178,7 +178,7 @@ def across_years(sheet: Sheet, role: str, run: list[str]) -> list[Entry]:
     return _with_ages(entries, ages)
 
 
-def _down_years(sheet: Sheet, role: str, headers: list[str], years: list[int]) -> list[Entry]:
+def _down_years(sheet: Sheet, role: str, headers: list[str], years: list[int]) -> list[MatrixCell]:
     _assign(sheet, role, headers)
     entries = []
     for header in headers:
@@ -190,7 +190,7 @@ def _years_down(sheet: Sheet, across: Sequence[str]) -> list[int]:
     return years_in(sheet, *_margin(sheet, "year", across)) or [ANY_YEAR]
 
 
-def across_ages(sheet: Sheet, role: str, run: list[str]) -> list[Entry]:
+def across_ages(sheet: Sheet, role: str, run: list[str]) -> list[MatrixCell]:
     years = _years_down(sheet, run)
     headers = run if sheet.several("catch") else _age_columns(sheet, role, run)
     if role == "catch" and (left := [h for h in sheet.unused() if h not in headers]):
@@ -203,7 +203,7 @@ def across_ages(sheet: Sheet, role: str, run: list[str]) -> list[Entry]:
     return _down_years(sheet, role, headers, years)
 
 
-def across_indices(sheet: Sheet) -> list[Entry]:
+def across_indices(sheet: Sheet) -> list[MatrixCell]:
     ages = [header for header in sheet.headers if age_of(header) is not None]
     ages = [header for header in ages if not sheet.contents(header).is_years]
     years = _years_down(sheet, ages)

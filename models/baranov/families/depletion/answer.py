@@ -10,7 +10,7 @@ import numpy as np
 from baranov.families.answering import THESIS, Answering, Claim, WhatIf
 from baranov.families.depletion.closed.starts import pose
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.phrasing import Figures, by_label, date_text, stated, unit_of
+from baranov.families.phrasing import Results, by_label, date_text, stated, unit_of
 from baranov.inference.optimise.search import search
 from baranov.tables.table import Table
 
@@ -40,12 +40,12 @@ def _per_area(table: Table) -> str:
     return f"per {unit_of(table, 'area') or 'unit of area'}"
 
 
-def _of_sites(table: Table, figures: Figures) -> str:
-    text = f"The mean density is {stated(figures, 'density', _per_area(table), 'for {}', True)}."
-    if "N" in figures:
-        text += f" All sites together held {figures['N'].text('animals')}."
-    if "p" in figures and not by_label(figures, "p"):
-        text += f" A pass catches {figures['p'].times(100).text('%')} of those left."
+def _of_sites(table: Table, results: Results) -> str:
+    text = f"The mean density is {stated(results, 'density', _per_area(table), 'for {}', True)}."
+    if "N" in results:
+        text += f" All sites together held {results['N'].text('animals')}."
+    if "p" in results and not by_label(results, "p"):
+        text += f" A pass catches {results['p'].times(100).text('%')} of those left."
     return text
 
 
@@ -55,25 +55,25 @@ def _day(table: Table, period: float) -> str:
     return date_text(table.origin + period, table.yearless)
 
 
-def _of_open_season(table: Table, figures: Figures, unit: str) -> str:
-    N = figures["N"]
+def _of_open_season(table: Table, results: Results, unit: str) -> str:
+    N = results["N"]
     text = f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()})."
-    for number in takewhile(lambda n: f"P{n}" in figures, count(1)):
-        text += f" A pulse brought {figures[f'P{number}'].text()}"
-        if day := figures.get(f"P{number}_day"):
+    for number in takewhile(lambda n: f"P{n}" in results, count(1)):
+        text += f" A pulse brought {results[f'P{number}'].text()}"
+        if day := results.get(f"P{number}_day"):
             best, first, last = (_day(table, period) for period in day[:3])
             text += f" {'in period' if table.origin is None else 'on'} {best} ({first} to {last})"
         text += "."
     return (
-        f"{text} The catch took {figures['exploitation_rate'].times(100).text('%')} of all, and "
-        f"{figures['escapement'].text()} were left at the end."
+        f"{text} The catch took {results['exploitation_rate'].times(100).text('%')} of all, and "
+        f"{results['escapement'].text()} were left at the end."
     )
 
 
-def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
+def _sentence(spec: DepletionSpec, table: Table, results: Results) -> str:
     if spec.pooled:
-        return _of_sites(table, figures)
-    N, caught, counted = figures["N"], table["catch"].sum(), is_counted(spec, table)
+        return _of_sites(table, results)
+    N, caught, counted = results["N"], table["catch"].sum(), is_counted(spec, table)
     unit = "animals" if counted else unit_of(table, "catch") or "units of catch"
     if not math.isfinite(N.estimate):
         if math.isnan(N.lower):
@@ -83,13 +83,13 @@ def _sentence(spec: DepletionSpec, table: Table, figures: Figures) -> str:
             f"{N.rounded(N.lower)} {unit} were present at the start."
         )
     if spec.pulses is not None:
-        return _of_open_season(table, figures, unit)
+        return _of_open_season(table, results, unit)
     text = (
         f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()}); the "
         f"catch took {caught / N.estimate:.0%} of {'them' if counted else 'that'}."
     )
-    if "density" in figures:
-        text += f" That is {figures['density'].text(_per_area(table))}."
+    if "density" in results:
+        text += f" That is {results['density'].text(_per_area(table))}."
     return text
 
 
@@ -121,7 +121,7 @@ def _under_other_mortality(
         ]
     for name, condition, M in cases:
         optimum = search(pose(replace(spec, pulses=pulses, natural_mortality=M), table))
-        ratio = float(optimum.engine.chart.natural(optimum.best.point)[0]) / values["N"]
+        ratio = float(optimum.engine.transform.natural(optimum.best.point)[0]) / values["N"]
         yield WhatIf(name, condition, ratio if ratio < _UNLIMITED else math.inf)
 
 
@@ -151,7 +151,7 @@ def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) ->
     def size(spread: float, M: float) -> float:
         inputs = problem.inputs | {"spread": spread, "M": M}
         optimum = search(replace(problem, inputs=inputs))
-        return float(optimum.engine.chart.natural(optimum.best.point)[0])
+        return float(optimum.engine.transform.natural(optimum.best.point)[0])
 
     def factor(spread: float, M: float) -> float:
         ratio = size(spread, M) / as_fitted
@@ -159,7 +159,7 @@ def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) ->
 
     as_fitted = size(_NEARLY_NONE, given)
     if as_fitted > _UNLIMITED * values["N"] * table["catch"].sum() / catch.sum():
-        return  # this law finds no decline, and so cannot stand in for the other
+        return  # this distribution finds no decline, and so cannot stand in for the other
     yield WhatIf(
         "N_if_catchability_varies",
         f"catchability varied between animals with a CV of {_SPREAD:.0%}",

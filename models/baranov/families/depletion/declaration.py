@@ -57,7 +57,7 @@ DECLARATION = Declaration(
         Option(
             "pooled",
             "choice",
-            "Fit all sites in one model, with this law for their populations.",
+            "Fit all sites in one model, with this distribution for their populations.",
             words=("poisson", "negative_binomial"),
             repeats=True,
         ),

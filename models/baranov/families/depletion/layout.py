@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from baranov.effects.layout import Layout
+from baranov.effects.layout import FormulaLayout
 from baranov.families.depletion.pooled.sites import LABEL, Sites
 from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
@@ -12,7 +12,7 @@ from baranov.tables.table import Table
 _POOL = "For many sites, add --pooled negative_binomial, whose parameters are density and p."
 
 
-def _of_sites(whole: Table) -> Layout:
+def _of_sites(whole: Table) -> FormulaLayout:
     sites = Sites(whole)
     table = sites.table
 
@@ -22,7 +22,7 @@ def _of_sites(whole: Table) -> Layout:
     variables = {
         role: table[role][sites.rows] for role in ("pass", "effort", "area") if role in table
     }
-    return Layout(
+    return FormulaLayout(
         table=table,
         rows=sites.rows,
         real=sites.made,
@@ -39,12 +39,12 @@ def _of_sites(whole: Table) -> Layout:
     )
 
 
-def layout(spec: DepletionSpec, table: Table) -> Layout:
+def layout(spec: DepletionSpec, table: Table) -> FormulaLayout:
     if spec.pooled:
         return _of_sites(table)
     table = fished(table)
     rows = np.arange(len(table))
-    return Layout(
+    return FormulaLayout(
         table=table,
         rows=rows,
         terms=rows,

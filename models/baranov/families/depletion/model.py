@@ -13,7 +13,7 @@ from baranov.lazy import Tensor, pm, pt
 
 
 class Season:
-    """The rates in each period, and the means that several laws share."""
+    """The rates in each period, and the means that several distributions share."""
 
     def __init__(self, m: Builder) -> None:
         self.catch, self.effort, self.N = m.observed, m.data("effort"), m.parameter("N")
@@ -66,7 +66,7 @@ def leslie(m: Builder, mean: Mean = Season.removal) -> None:
 
 
 def multinomial(m: Builder) -> None:
-    """Eq. 6.8, as each catch's law given the catches before it (6.9)."""
+    """Eq. 6.8, as each catch's distribution given the catches before it (6.9)."""
     season = Season(m)
     p, log_q = season.p, -season.fishing
     if season.mortal:
@@ -106,8 +106,10 @@ def lognormal(m: Builder) -> None:
 
 def negative_binomial(m: Builder) -> None:
     """Independent, clumped counts (2.30)."""
-    law = counts.negative_binomial(m.observed, Season(m).cohort(), m.parameter("dispersion"))
-    m.observe("catch", law, dims="period")
+    distribution = counts.negative_binomial(
+        m.observed, Season(m).cohort(), m.parameter("dispersion")
+    )
+    m.observe("catch", distribution, dims="period")
 
 
 def _so_far(m: Builder, values: Tensor) -> Tensor:
@@ -147,9 +149,9 @@ def pooled(m: Builder) -> None:
         m.report(size=1 / dispersion)
 
 
-def depletion(law: Callable[[Builder], None], m: Builder) -> None:
-    """One of the laws above, and the quantities that they all report."""
-    law(m)
+def depletion(distribution: Callable[[Builder], None], m: Builder) -> None:
+    """One of the distributions above, and the quantities that they all report."""
+    distribution(m)
     effort = m.data("effort").sum() / m.data("effort").shape[0]
     for chance, catchability in (("p", "q"), ("p1", "q1")):
         if m.has(catchability):
@@ -182,8 +184,8 @@ def open_season(m: Builder, error: str, pulses: int) -> None:
         m.report(q=m.parameter("level") / (usual**alpha * N**beta) * pt.exp(M * half))
     else:
         mu = m.parameter("q") * m.data("effort") * abundance * pt.exp(-M * half)
-    law = continuous.lognormal if error == "lognormal" else continuous.normal
-    m.observe("catch", law(catch, mu, m.parameter("sigma2")), dims="period")
+    distribution = continuous.lognormal if error == "lognormal" else continuous.normal
+    m.observe("catch", distribution(catch, mu, m.parameter("sigma2")), dims="period")
     if not m.summed:  # else each has a value for every timing
         m.report(
             abundance=abundance,

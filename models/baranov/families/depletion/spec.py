@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import InputError, require_choice
-from baranov.families.depletion.closed.distributions import LAWS, USUAL, equation
+from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, USUAL, equation
 from baranov.families.depletion.reading.grouping import is_by_pass
 from baranov.families.family import Catalogue, Options, Spec, formulas_in, listed, with_effects
 from baranov.families.validation import mortality_option, number_option
@@ -52,11 +52,11 @@ class DepletionSpec(Spec):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice("error", self.error, LAWS)
+        require_choice("error", self.error, DISTRIBUTIONS)
         if self.natural_mortality is not None:
             self._set("natural_mortality", mortality_option(self.natural_mortality))
         if self.pooled is not None:
-            require_choice("pooled law", self.pooled, POOLED)
+            require_choice("pooled distribution", self.pooled, POOLED)
             plain = self.error in ("leslie", "multinomial")  # the first is only the default
             if not plain or self.natural_mortality or self.in_weight:
                 raise InputError(
@@ -65,10 +65,10 @@ class DepletionSpec(Spec):
                 )
         if self.pulses is not None or self.exponents:
             self._check_open()
-        law = LAWS[self.error]
-        if self.natural_mortality and (law.regression or law.weighted):
+        distribution = DISTRIBUTIONS[self.error]
+        if self.natural_mortality and (distribution.regression or distribution.weighted):
             raise InputError(f"{self.error} has no natural mortality. Use leslie or multinomial.")
-        if self.ricker and not law.regression:
+        if self.ricker and not distribution.regression:
             raise InputError(
                 "Ricker's modification is for leslie_regression and delury_regression."
             )
@@ -128,9 +128,11 @@ def candidates(
     if (options.get("pulses") is not None or options.get("exponents")) and "pooled" not in options:
         return [{"error": error, **options} for error in errors or OPEN_ERRORS]
     if pooled := options.pop("pooled", None):
-        laws = [pooled] if isinstance(pooled, str) else pooled
+        distributions = [pooled] if isinstance(pooled, str) else pooled
         return [
-            {"error": e, "pooled": law, **options} for law in laws for e in errors or ["leslie"]
+            {"error": e, "pooled": distribution, **options}
+            for distribution in distributions
+            for e in errors or ["leslie"]
         ]
     if any(
         formula.bars or formula.parameter in ("density", "p") for formula in formulas_in(options)
@@ -140,13 +142,13 @@ def candidates(
             "--pooled negative_binomial. At one site, give the formula to q."
         )
     ricker, usual = options.pop("ricker", False), list(USUAL)
-    lines = [name for name, law in LAWS.items() if law.regression]
+    lines = [name for name, distribution in DISTRIBUTIONS.items() if distribution.regression]
     if options.get("natural_mortality"):
-        usual += [name for name, law in LAWS.items() if law.exact]
+        usual += [name for name, distribution in DISTRIBUTIONS.items() if distribution.exact]
     if not errors and ricker:
         errors = lines
     elif not errors and options.get("in_weight"):
-        errors = [error for error in usual if not LAWS[error].counts]
+        errors = [error for error in usual if not DISTRIBUTIONS[error].counts]
     elif not errors:
         # A few passes cannot support a variance parameter as well.
         errors = ["multinomial"] if sheet and is_by_pass(sheet) else usual
@@ -155,6 +157,6 @@ def candidates(
 
 
 def catalogue() -> Catalogue:
-    return listed("error", {name: equation(name, False) for name in LAWS}) + listed(
+    return listed("error", {name: equation(name, False) for name in DISTRIBUTIONS}) + listed(
         "pooled", POOLED
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.family import formulas_of
-from baranov.families.phrasing import Figure, Figures, stated, unit_of
+from baranov.families.phrasing import Estimated, Results, stated, unit_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
 from baranov.tables.table import Table
@@ -25,31 +25,31 @@ def _quantities(names: list[str]) -> list[str]:
     return ["R_mean_stock", *_POINTS, *(n for n in names if n not in ("R_mean_stock", "Smsy"))]
 
 
-def _reference_points(figures: Figures, unit: str) -> str:
-    if "Smsy" not in figures or not math.isfinite(figures["Smsy"].estimate):
+def _reference_points(results: Results, unit: str) -> str:
+    if "Smsy" not in results or not math.isfinite(results["Smsy"].estimate):
         return (
             " No curve that passed its checks has a stock of greatest surplus, so there is no Smsy."
         )
     text = (
-        f" The surplus is greatest at a stock of Smsy = {figures['Smsy'].text(unit)}, with a "
-        f"harvest rate of {figures['Umsy'].times(100).text('%')}; Sgen is "
-        f"{figures['Sgen'].text(unit)}."
+        f" The surplus is greatest at a stock of Smsy = {results['Smsy'].text(unit)}, with a "
+        f"harvest rate of {results['Umsy'].times(100).text('%')}; Sgen is "
+        f"{results['Sgen'].text(unit)}."
     )
-    if figures.get("Smsy_mean", figures["Smsy"]).rounded() != figures["Smsy"].rounded():
+    if results.get("Smsy_mean", results["Smsy"]).rounded() != results["Smsy"].rounded():
         text += (
-            f" Corrected from the median to the mean, Smsy is {figures['Smsy_mean'].text(unit)}."
+            f" Corrected from the median to the mean, Smsy is {results['Smsy_mean'].text(unit)}."
         )
     return text
 
 
-def _sentence(spec: RecruitmentSpec, table: Table, figures: Figures) -> str:
+def _sentence(spec: RecruitmentSpec, table: Table, results: Results) -> str:
     mean, unit = float(pairs(table, spec.lag)[0]["stock"].mean()), unit_of(table, "stock")
-    stock = f"{Figure(mean, 0.95 * mean, 1.05 * mean).rounded()} {unit}".strip()
-    recruits = figures["R_mean_stock"].text(unit_of(table, "recruits"), first=True)
+    stock = f"{Estimated(mean, 0.95 * mean, 1.05 * mean).rounded()} {unit}".strip()
+    recruits = results["R_mean_stock"].text(unit_of(table, "recruits"), first=True)
     text = f"At the mean stock of {stock}, a typical year's recruitment is {recruits}."
-    if "alpha" in figures:
-        text += f" At low stock, recruits per spawner are {stated(figures, 'alpha', '', 'for {}')}."
-    return text + (_reference_points(figures, unit) if spec.reference_points else "")
+    if "alpha" in results:
+        text += f" At low stock, recruits per spawner are {stated(results, 'alpha', '', 'for {}')}."
+    return text + (_reference_points(results, unit) if spec.reference_points else "")
 
 
 def _assumptions(spec: RecruitmentSpec, table: Table) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from baranov.advice import Advice
 from baranov.effects.coding import year_of
 from baranov.effects.expression import Node
-from baranov.effects.layout import Layout
+from baranov.effects.layout import FormulaLayout
 from baranov.families.family import formulas_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.starts import can_walk
@@ -50,7 +50,7 @@ def _each_alone(spec: RecruitmentSpec, table: Table) -> str:
     return "Or leave out the formulas, and fit each stock with --by, or each period with --where."
 
 
-def layout(spec: RecruitmentSpec, whole: Table) -> Layout:
+def layout(spec: RecruitmentSpec, whole: Table) -> FormulaLayout:
     table, recruits = pairs(whole, spec.lag)
 
     def without(lost: Array) -> Table:
@@ -64,7 +64,7 @@ def layout(spec: RecruitmentSpec, whole: Table) -> Layout:
         return {"mean_stock": table["stock"][rows].mean()} if _is_whole_stocks(table, rows) else {}
 
     rows = np.arange(len(table))
-    return Layout(
+    return FormulaLayout(
         table=table,
         rows=rows,
         terms=rows,

@@ -69,14 +69,17 @@ def ratio(m: Builder, curve: Curve) -> None:
     _regression(m, m.data("stock"))
 
 
-LAWS = {law.__name__: law for law in (normal, lognormal, lognormal_ar1, inverse, ratio)}
+DISTRIBUTIONS = {
+    distribution.__name__: distribution
+    for distribution in (normal, lognormal, lognormal_ar1, inverse, ratio)
+}
 
 
 def shifting(m: Builder, curve: Curve, error: str) -> None:
-    """The first two laws again, in the form that lets the year of a shift be summed out."""
-    law = continuous.lognormal if error == "lognormal" else continuous.normal
+    """The first two again, in the form that lets the year of a shift be summed out."""
+    distribution = continuous.lognormal if error == "lognormal" else continuous.normal
     centre = median(curve, m, m.data("stock"))
-    m.observe("recruits", law(m.observed, centre, m.parameter("sigma2")), dims="year")
+    m.observe("recruits", distribution(m.observed, centre, m.parameter("sigma2")), dims="year")
 
 
 def walking(m: Builder, curve: Curve) -> None:
@@ -102,13 +105,13 @@ def _yearly_variance(s: Symbols) -> Tensor:
 
 
 def recruitment(spec: RecruitmentSpec, curve: Curve, m: Builder) -> None:
-    """One of the laws above, and the points on its curve that are reported."""
+    """One of the distributions above, and the points on its curve that are reported."""
     if m.has("walk_variance"):
         walking(m, curve)
     elif any(formula.shift for formula in formulas_of(spec)):
         shifting(m, curve, spec.error)
     else:
-        LAWS[spec.error](m, curve)
+        DISTRIBUTIONS[spec.error](m, curve)
     values = m.typical().everything()
     of_curve = dict(call(curve.derived, values))
     recruits, typical = partial(median, curve, m.typical()), m.data("mean_stock")

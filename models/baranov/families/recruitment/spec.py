@@ -33,7 +33,7 @@ REGRESSIONS = ("inverse", "ratio")
 
 @dataclass(frozen=True, repr=False)
 class RecruitmentSpec(Spec):
-    """Recruits R as a curve of the parent stock S, with an error law (Hiramatsu, ch. III).
+    """Recruits R as a curve of the parent stock S, with an error distribution (Hiramatsu, ch. III).
 
     Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
     recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need

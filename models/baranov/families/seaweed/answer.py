@@ -1,16 +1,16 @@
 """The seaweed's answer in words."""
 
 from baranov.families.answering import Answering
-from baranov.families.phrasing import Figures, time_unit
+from baranov.families.phrasing import Results, time_unit
 from baranov.families.seaweed.spec import SeaweedSpec
 from baranov.tables.table import Table
 
 
-def _sentence(spec: SeaweedSpec, table: Table, figures: Figures) -> str:
+def _sentence(spec: SeaweedSpec, table: Table, results: Results) -> str:
     return (
         "Tagged weed is fished, and its tag found, at a rate of "
-        f"{figures['kF'].text(time_unit(table), first=True)}; tags are shed at a rate of "
-        f"{figures['M'].text()}."
+        f"{results['kF'].text(time_unit(table), first=True)}; tags are shed at a rate of "
+        f"{results['M'].text()}."
     )
 
 

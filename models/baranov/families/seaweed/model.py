@@ -68,11 +68,11 @@ def seaweed(m: Builder, exact: bool) -> None:
     """The recoveries of every period and way are one multinomial (eqs. 5 to 10)."""
     observed, released = m.observed, m.data("released")
     p = _chances(m.everything(), m.data("start"), m.data("end"), exact)
-    law = multinomial(observed, released, p.flatten())
-    law.pointwise = given_the_rest(
+    distribution = multinomial(observed, released, p.flatten())
+    distribution.pointwise = given_the_rest(
         observed.reshape((-1, 3)), p, released - observed.sum(), 1 - p.sum()
     )
-    m.observe("recoveries", law, dims="period_and_way")
+    m.observe("recoveries", distribution, dims="period_and_way")
 
 
 def predict(s: Symbols, exact: bool) -> list[Tensor]:

@@ -1,28 +1,28 @@
 """Selectivity's answer in words."""
 
 from baranov.families.answering import THESIS, Answering
-from baranov.families.phrasing import Figures, by_label, plainly, stated, unit_of
+from baranov.families.phrasing import Results, by_label, plainly, stated, unit_of
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.tables.table import Table
 
 
-def _sentence(spec: SelectivitySpec, table: Table, figures: Figures) -> str:
-    unit, names = unit_of(table, "length"), {name.partition("[")[0] for name in figures}
+def _sentence(spec: SelectivitySpec, table: Table, results: Results) -> str:
+    unit, names = unit_of(table, "length"), {name.partition("[")[0] for name in results}
     if names & {"catch_ratio", "ratio"}:
         first, second = (table.roles.get(role, role) for role in ("gear_a", "gear_b"))
-        name = "catch_ratio" if by_label(figures, "catch_ratio") else "ratio"
-        ratios = stated(figures, name, "", f"at length {{}} {unit}".strip(), True)
+        name = "catch_ratio" if by_label(results, "catch_ratio") else "ratio"
+        ratios = stated(results, name, "", f"at length {{}} {unit}".strip(), True)
         return f"For each fish that '{second}' catches, '{first}' catches {ratios}."
     if "mode" in names:
-        best = stated(figures, "mode", unit, "for {}", True)
+        best = stated(results, "mode", unit, "for {}", True)
         return f"The smallest mesh best catches fish of length {best}."
     if not {"L50", "SR"} <= names:
-        return plainly(spec, table, figures)
-    by_mesh = "mesh" in table and all(label[0].isdigit() for label in by_label(figures, "L50"))
+        return plainly(spec, table, results)
+    by_mesh = "mesh" in table and all(label[0].isdigit() for label in by_label(results, "L50"))
     form = f"with a mesh of {{}} {unit_of(table, 'mesh')}".strip() if by_mesh else "for {}"
     return (
-        f"Half of the fish are retained at a length of {stated(figures, 'L50', unit, form, True)}. "
-        f"The selection range, from 25% to 75% retained, is {stated(figures, 'SR', unit, form)}."
+        f"Half of the fish are retained at a length of {stated(results, 'L50', unit, form, True)}. "
+        f"The selection range, from 25% to 75% retained, is {stated(results, 'SR', unit, form)}."
     )
 
 

@@ -12,7 +12,7 @@ from baranov.families.family import formulas_of
 from baranov.families.scatter import dispersion
 from baranov.families.selectivity.designs import Towed, labels
 from baranov.families.selectivity.model import comparison, predict_comparison
-from baranov.families.selectivity.spec import COMPARISONS, LAW_NAMES
+from baranov.families.selectivity.spec import COMPARISONS, DISTRIBUTION_NAMES
 from baranov.inference.model.parameters import Parameter, Quantity
 from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Prediction, Problem
@@ -30,10 +30,10 @@ class LengthBasis:
     def __init__(self, design: Towed) -> None:
         self.degree, self.spline = design.spec.degree or 0, design.spec.curve == "spline"
         kept = design.table.coding.get("knots", {}).get(_KEPT)
-        numbers: list[float] = kept or self._learnt(design)
+        numbers: list[float] = kept or self._coded(design)
         self.centre, self.scale, self.knots = numbers[0], numbers[1], numbers[2:]
 
-    def _learnt(self, design: Towed) -> list[float]:
+    def _coded(self, design: Towed) -> list[float]:
         length, fish = design.length, design.total
         centre = float(np.average(length, weights=fish))
         scale = math.sqrt(np.average((length - centre) ** 2, weights=fish))
@@ -130,7 +130,7 @@ def pose_comparison(design: Towed) -> Problem:
             [Quantity("catch_ratio"), Quantity("share", upper=1.0)],
         ),
         equation=f"{COMPARISONS[str(spec.curve)]}{knots}; "
-        f"gear_a's count is {LAW_NAMES[spec.error]}",
+        f"gear_a's count is {DISTRIBUTION_NAMES[spec.error]}",
         response="gear_a",
         unit="length class",
         observations=len(design.table),

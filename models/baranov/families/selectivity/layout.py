@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from baranov.effects.layout import Layout
+from baranov.effects.layout import FormulaLayout
 from baranov.families.selectivity.designs import Gillnet, design_of
 from baranov.families.selectivity.spec import SelectivitySpec
 from baranov.tables.table import Table
 
 
-def layout(spec: SelectivitySpec, table: Table) -> Layout:
+def layout(spec: SelectivitySpec, table: Table) -> FormulaLayout:
     design = design_of(spec, table)
     if isinstance(design, Gillnet):
         terms = np.arange(len(design.length))[:, None] + np.zeros(len(design.meshes), dtype=int)
-        return Layout(
+        return FormulaLayout(
             table=table,
             rows=design.first_rows[terms],
             real=design.effort > 0,
@@ -24,7 +24,7 @@ def layout(spec: SelectivitySpec, table: Table) -> Layout:
         )
     rows = np.arange(len(table))
     variables = {"length": design.length} if design.comparing else {}
-    return Layout(
+    return FormulaLayout(
         table=table,
         rows=rows,
         terms=rows,

@@ -22,10 +22,10 @@ def _observe_first(m: Builder, name: str, logit: Tensor) -> None:
     if m.has("dispersion"):
         weight = counts.concentration(m.parameter("dispersion"))
         alpha, beta = weight * pt.sigmoid(logit), weight * pt.sigmoid(-logit)
-        law = counts.beta_binomial(m.observed, m.data("total"), alpha, beta)
+        distribution = counts.beta_binomial(m.observed, m.data("total"), alpha, beta)
     else:
-        law = counts.logit_binomial(m.observed, m.data("total"), logit)
-    m.observe(name, law, dims="length")
+        distribution = counts.logit_binomial(m.observed, m.data("total"), logit)
+    m.observe(name, distribution, dims="length")
 
 
 def towed(design: Towed, free: Sequence[str], m: Builder) -> None:

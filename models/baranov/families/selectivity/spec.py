@@ -20,7 +20,11 @@ ERRORS = {
     "quasi": QUASI,
 }
 
-LAW_NAMES = {"binomial": "binomial", "beta_binomial": "beta-binomial", "quasi": "quasi-binomial"}
+DISTRIBUTION_NAMES = {
+    "binomial": "binomial",
+    "beta_binomial": "beta-binomial",
+    "quasi": "quasi-binomial",
+}
 
 MESHES = {
     "per_mesh": "one curve for each mesh",

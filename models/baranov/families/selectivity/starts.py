@@ -13,7 +13,7 @@ from baranov.families.selectivity.comparison import pose_comparison
 from baranov.families.selectivity.curves import positive_parameter
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
 from baranov.families.selectivity.model import gillnet, predict_gillnet, predict_towed, towed
-from baranov.families.selectivity.spec import LAW_NAMES, SelectivitySpec
+from baranov.families.selectivity.spec import DISTRIBUTION_NAMES, SelectivitySpec
 from baranov.inference.model.parameters import Parameter, Quantity
 from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Prediction, Problem
@@ -136,7 +136,7 @@ def _pose_towed(design: Towed) -> Problem:
             logits=True,
         ),
         equation=f"{equation}; the {design.sides[0]} count is "
-        f"{LAW_NAMES[spec.error]}, with chance {share}",
+        f"{DISTRIBUTION_NAMES[spec.error]}, with chance {share}",
         response=design.sides[0],
         unit="length class",
         observations=len(design.table),

@@ -1,13 +1,13 @@
 """Sighting's answer in words."""
 
 from baranov.families.answering import Answering
-from baranov.families.phrasing import Figures, stated
+from baranov.families.phrasing import Results, stated
 from baranov.families.sighting.spec import SightingSpec
 from baranov.tables.table import Table
 
 
-def _sentence(spec: SightingSpec, table: Table, figures: Figures) -> str:
-    shares = {name: figure.times(100) for name, figure in figures.items()}
+def _sentence(spec: SightingSpec, table: Table, results: Results) -> str:
+    shares = {name: result.times(100) for name, result in results.items()}
     form = f"{{}} day {spec.change_day}"
     return (
         f"Daily mortality is {stated(shares, 'r5', '%', form, True)}. In 30 days that kills "

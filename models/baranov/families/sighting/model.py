@@ -64,9 +64,9 @@ def sighting(m: Builder, count: int, phases: int) -> None:
     """Each survey is multinomial: seen alive, seen dead, or not seen (eqs. 1 to 8)."""
     state = _states(m, m.data("digits"), count, phases)
     seen = pt.stack([m.parameter("r6") * state[:, 0], m.parameter("r7") * state[:, 2]], axis=1)
-    law = multinomial.multinomial(m.observed, m.data("released"), seen)
-    law.pointwise = None  # the surveys are independent
-    m.observe("sightings", law, dims=("day", "seen"))
+    distribution = multinomial.multinomial(m.observed, m.data("released"), seen)
+    distribution.pointwise = None  # the surveys are independent
+    m.observe("sightings", distribution, dims=("day", "seen"))
     m.report(**_rates(m), monthly_mortality=1 - (1 - m.parameter("r5")) ** 30)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from baranov.families.answering import THESIS, Answering, Claim
-from baranov.families.phrasing import Figures, stated, time_unit
+from baranov.families.phrasing import Results, stated, time_unit
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.spec import TaggingSpec, reported
 from baranov.tables.table import Table
@@ -39,44 +39,44 @@ def _quantities(names: list[str]) -> list[str]:
     return [*sorted(found), "change_day"] if changing else names
 
 
-def _has(figures: Figures, name: str) -> bool:
-    return any(own.partition("[")[0] == name for own in figures)
+def _has(results: Results, name: str) -> bool:
+    return any(own.partition("[")[0] == name for own in results)
 
 
-def _of_phases(spec: TaggingSpec, figures: Figures, unit: str) -> str:
-    if "change_day" in figures:
-        day = figures["change_day"]
+def _of_phases(spec: TaggingSpec, results: Results, unit: str) -> str:
+    if "change_day" in results:
+        day = results["change_day"]
         when = f"day {day.estimate:.0f} ({day.lower:g} to {day.upper:g})"
     else:
         when = f"day {spec.change_day:g}"
     parts: list[str] = []
     for rate, word in (("F", "Fishing"), ("M", "Natural")):
-        if _has(figures, f"{rate}1"):
-            before = stated(figures, f"{rate}1", unit, "for {}", first=not parts)
-            after = stated(figures, f"{rate}2", "", "for {}")
+        if _has(results, f"{rate}1"):
+            before = stated(results, f"{rate}1", unit, "for {}", first=not parts)
+            after = stated(results, f"{rate}2", "", "for {}")
             parts.append(f"{word} mortality was {before} before the change, and {after} after it.")
-        elif _has(figures, rate):
-            steady = stated(figures, rate, unit, "for {}", first=not parts)
+        elif _has(results, rate):
+            steady = stated(results, rate, unit, "for {}", first=not parts)
             parts.append(f"{word} mortality was {steady} throughout.")
     return f"{' '.join(parts)} The change came after {when}."
 
 
-def _sentence(spec: TaggingSpec, table: Table, figures: Figures) -> str:
+def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
     yearly = spec.curve in MATRIX
     unit, form = ("a year", "in {}") if yearly else (time_unit(table), "for {}")
-    if _has(figures, "F1") or _has(figures, "M1"):
-        return _of_phases(spec, figures, unit)
+    if _has(results, "F1") or _has(results, "M1"):
+        return _of_phases(spec, results, unit)
     if spec.curve.startswith("brownie"):
-        shares = {name: figure.times(100) for name, figure in figures.items()}
+        shares = {name: result.times(100) for name, result in results.items()}
         parts = [
             f"{words} {stated(shares, name, '%', form, name == 'S')}"
             for name, words in (("S", "Yearly survival is"), ("f", "the share of tags returned is"))
-            if _has(figures, name)
+            if _has(results, name)
         ]
         return f"{'; '.join(parts)}."
-    text = f"Fishing mortality F is {stated(figures, 'F', unit, form, True)}"
-    if _has(figures, "M"):
-        return f"{text}; natural mortality M is {stated(figures, 'M', '', form)}."
+    text = f"Fishing mortality F is {stated(results, 'F', unit, form, True)}"
+    if _has(results, "M"):
+        return f"{text}; natural mortality M is {stated(results, 'M', '', form)}."
     return f"{text}, with M fixed at {spec.natural_mortality}."
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from baranov.families.family import Catalogue, Options, formulas_in
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
-from baranov.families.tagging.distributions import LAWS
+from baranov.families.tagging.distributions import DISTRIBUTIONS
 from baranov.families.tagging.matrix_table import is_matrix
 from baranov.families.tagging.period_table import has_release_dates, has_two_groups
 from baranov.families.tagging.spec import PAIRED, curve_name
@@ -69,5 +69,7 @@ def candidates(
 def catalogue() -> Catalogue:
     yield from (("curve", name, parts[-1]) for name, parts in SINGLE.items())
     yield from (("curve", name, f"years of releases: {text}") for name, text in MATRIX.items())
-    yield from (("error", name, law.equation) for name, law in LAWS.items())
+    yield from (
+        ("error", name, distribution.equation) for name, distribution in DISTRIBUTIONS.items()
+    )
     yield from (("groups", name, text) for name, text in GROUPS.items())

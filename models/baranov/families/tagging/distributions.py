@@ -1,4 +1,4 @@
-"""The error laws of tag recoveries. Each takes the builder and the chances of recovery."""
+"""The error distributions of tag recoveries. Each takes the builder and the chances of recovery."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from baranov.lazy import Tensor
 
 
 @dataclass(frozen=True)
-class Law:
+class RecoveryDistribution:
     build: Callable[[Builder, Tensor], Likelihood]
     equation: str
     scatter: str = ""  # a kind that `count_scatter` knows, or "dirichlet"
@@ -30,70 +30,78 @@ def _generalized(m: Builder, p: Tensor) -> Likelihood:
 
 def _weighted(m: Builder, p: Tensor) -> Likelihood:
     mean = m.data("released") * p
-    law = continuous.normal(
+    distribution = continuous.normal(
         m.observed, mean, (m.parameter("sigma2") if m.has("sigma2") else 1.0) * mean
     )
-    law.cells = m.observed, mean
-    return law
+    distribution.cells = m.observed, mean
+    return distribution
 
 
-SEVERAL_RELEASES = ("multinomial", "dirichlet_multinomial", "quasi")  # the laws that take them
+SEVERAL_RELEASES = (
+    "multinomial",
+    "dirichlet_multinomial",
+    "quasi",
+)  # the distributions that take them
 _COVARIANCE = "the recoveries are normal, with means N P_i and"
 
-LAWS = {
-    "multinomial": Law(
+DISTRIBUTIONS = {
+    "multinomial": RecoveryDistribution(
         _multinomial, "the recoveries are multinomial, with N trials and chances P_i"
     ),
-    "conditional": Law(
+    "conditional": RecoveryDistribution(
         lambda m, p: multinomial.multinomial(m.observed, m.data("released"), p, factored=True),
         "the multinomial as L1 x L2: the timing given the total, times the binomial total",
     ),
-    "quasi": Law(_multinomial, QUASI),
-    "dirichlet_multinomial": Law(
+    "quasi": RecoveryDistribution(_multinomial, QUASI),
+    "dirichlet_multinomial": RecoveryDistribution(
         lambda m, p: multinomial.dirichlet_multinomial(
             m.observed, m.data("released"), p, m.parameter("dispersion")
         ),
         "the recoveries are Dirichlet-multinomial, with means N P_i",
         "dirichlet",
     ),
-    "poisson": Law(
+    "poisson": RecoveryDistribution(
         lambda m, p: counts.poisson(m.observed, m.data("released") * p), "C_i ~ Poisson(N P_i)"
     ),
-    "negative_binomial": Law(
+    "negative_binomial": RecoveryDistribution(
         lambda m, p: counts.negative_binomial(
             m.observed, m.data("released") * p, m.parameter("dispersion")
         ),
         "C_i is negative binomial with mean N P_i",
         "clumping",
     ),
-    "normal": Law(
+    "normal": RecoveryDistribution(
         lambda m, p: continuous.normal(m.observed, m.data("released") * p, m.parameter("sigma2")),
         "C_i ~ Normal(N P_i, sigma2)",
         "constant",
     ),
-    "lognormal": Law(
+    "lognormal": RecoveryDistribution(
         lambda m, p: continuous.lognormal(
             m.observed, m.data("released") * p, m.parameter("sigma2")
         ),
         "ln C_i ~ Normal(ln(N P_i), sigma2)",
         "log",
     ),
-    "generalized": Law(_generalized, f"{_COVARIANCE} the multinomial's covariance"),
-    "generalized_dispersed": Law(
+    "generalized": RecoveryDistribution(
+        _generalized, f"{_COVARIANCE} the multinomial's covariance"
+    ),
+    "generalized_dispersed": RecoveryDistribution(
         _generalized, f"{_COVARIANCE} sigma2 times the multinomial's covariance", "inflation"
     ),
-    "weighted": Law(_weighted, "C_i ~ Normal(N P_i, N P_i)"),
-    "weighted_dispersed": Law(_weighted, "C_i ~ Normal(N P_i, sigma2 N P_i)", "inflation"),
+    "weighted": RecoveryDistribution(_weighted, "C_i ~ Normal(N P_i, N P_i)"),
+    "weighted_dispersed": RecoveryDistribution(
+        _weighted, "C_i ~ Normal(N P_i, sigma2 N P_i)", "inflation"
+    ),
 }
 
 
 def scatter_quantities(
     error: str, mean: float, released: float, labels: tuple[str, ...] = ()
 ) -> list[Quantity]:
-    if LAWS[error].scatter != "dirichlet":
+    if DISTRIBUTIONS[error].scatter != "dirichlet":
         return list(
             count_scatter(
-                LAWS[error].scatter, max(mean, 20.0) if "_disp" in error else mean, labels
+                DISTRIBUTIONS[error].scatter, max(mean, 20.0) if "_disp" in error else mean, labels
             )
         )
     return [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from baranov.effects.coding import FIRST_YEAR
-from baranov.effects.layout import Layout
+from baranov.effects.layout import FormulaLayout
 from baranov.families.tagging.designs import Batches, ReturnMatrix, design_of
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
@@ -23,7 +23,7 @@ def _of_releases(design: Batches | ReturnMatrix, shape: tuple[int, ...]) -> tupl
     return rows, real
 
 
-def layout(spec: TaggingSpec, whole: Table) -> Layout:
+def layout(spec: TaggingSpec, whole: Table) -> FormulaLayout:
     design = design_of(spec, whole)
     table = design.table
     if isinstance(design, ReturnMatrix):
@@ -40,7 +40,7 @@ def layout(spec: TaggingSpec, whole: Table) -> Layout:
             "batch": table["batch"][rows],
         }
     else:
-        return Layout(
+        return FormulaLayout(
             table=table,
             rows=np.arange(len(table)),
             terms=np.zeros(len(table), dtype=int),
@@ -54,7 +54,7 @@ def layout(spec: TaggingSpec, whole: Table) -> Layout:
         release = design.cells[0]
         return table.take(~np.isin(release, release[lost]))
 
-    return Layout(
+    return FormulaLayout(
         table=table,
         rows=rows,
         real=real,

@@ -9,7 +9,7 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.tagging.curves import MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
-from baranov.families.tagging.distributions import LAWS, scatter_quantities
+from baranov.families.tagging.distributions import DISTRIBUTIONS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
 from baranov.families.tagging.spec import fixed_rates, reported
@@ -125,7 +125,7 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
         model=partial(model, spec),
         axes=lambda: {"release_year": design.cohorts, "recovery_year": design.years},
         units=np.where(design.watched.ravel(), design.watched.cumsum() - 1, -1).astype(int),
-        equation=f"{equation}; for each release, {LAWS[spec.error].equation}",
+        equation=f"{equation}; for each release, {DISTRIBUTIONS[spec.error].equation}",
         response="recoveries",
         unit="release and year of recovery",
         observations=len(design.table),
@@ -135,6 +135,6 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
             if isinstance(q, Parameter)
         ],
         estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not LAWS[spec.error].scatter,
+        counts=not DISTRIBUTIONS[spec.error].scatter,
         fixed=fixed_rates(spec),
     )

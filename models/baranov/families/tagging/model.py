@@ -6,17 +6,19 @@ from baranov.distributions.catch import fraction_caught, sum_before
 from baranov.distributions.likelihood import safe_log
 from baranov.distributions.multinomial import dirichlet_inflation, generalized_pair
 from baranov.families.tagging.designs import SingleRelease
-from baranov.families.tagging.distributions import LAWS
+from baranov.families.tagging.distributions import DISTRIBUTIONS
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.inference.model.builder import Builder, Symbols
 from baranov.lazy import Tensor, pt
 
 
 def _observe(m: Builder, spec: TaggingSpec, p: Tensor, dims: str | tuple[str, str]) -> None:
-    law = LAWS[spec.error].build(m, p)
+    distribution = DISTRIBUTIONS[spec.error].build(m, p)
     if m.has("units"):  # a matrix has cells that only pad it
-        law.pointwise = pt.flatten(law.pointwise)[pt.cast(m.data("units"), "int64")]
-    m.observe("recoveries", law, dims=dims)
+        distribution.pointwise = pt.flatten(distribution.pointwise)[
+            pt.cast(m.data("units"), "int64")
+        ]
+    m.observe("recoveries", distribution, dims=dims)
     if m.has("dispersion"):
         m.report(sigma2=dirichlet_inflation(m.data("released").max(), m.parameter("dispersion")))
 
@@ -66,8 +68,8 @@ def two_groups(design: SingleRelease, m: Builder) -> None:
     both = np.ones(2)
     p, sigma2 = _chances(m, design) * both[:, None], m.parameter("sigma2") * both
     rho = m.parameter("rho") if m.has("rho") else pt.constant(np.float64(0))
-    law = generalized_pair(m.observed, m.data("released"), p, sigma2, rho)
-    m.observe("recoveries", law, dims=("group", "period"))
+    distribution = generalized_pair(m.observed, m.data("released"), p, sigma2, rho)
+    m.observe("recoveries", distribution, dims=("group", "period"))
     _report_rates(m, design)
 
 

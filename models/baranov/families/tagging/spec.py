@@ -11,7 +11,7 @@ import numpy as np
 from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, with_effects
 from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
-from baranov.families.tagging.distributions import LAWS, SEVERAL_RELEASES
+from baranov.families.tagging.distributions import DISTRIBUTIONS, SEVERAL_RELEASES
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.values.times import as_date
 
@@ -57,7 +57,9 @@ class TaggingSpec(Spec):
         self._set("curve", curve_name(self.curve))
         self._set("error", self.error or (PAIRED if self.groups else "multinomial"))
         require_choice("curve", self.curve, [*SINGLE, *MATRIX])
-        require_choice("error", self.error, SEVERAL_RELEASES if self.curve in MATRIX else LAWS)
+        require_choice(
+            "error", self.error, SEVERAL_RELEASES if self.curve in MATRIX else DISTRIBUTIONS
+        )
         self._set("natural_mortality", mortality_option(self.natural_mortality))
         self._set("release_date", as_date(self.release_date))
         limits = {"reporting_rate": 1.0, "tag_survival": 1.0}

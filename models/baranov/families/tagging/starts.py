@@ -10,7 +10,11 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.tagging.curves import GROUPS
 from baranov.families.tagging.designs import Batches, ReturnMatrix, SingleRelease, design_of
-from baranov.families.tagging.distributions import LAWS, SEVERAL_RELEASES, scatter_quantities
+from baranov.families.tagging.distributions import (
+    DISTRIBUTIONS,
+    SEVERAL_RELEASES,
+    scatter_quantities,
+)
 from baranov.families.tagging.matrix_starts import pose_matrix
 from baranov.families.tagging.model import batches, one_release, return_rate, two_groups, varying
 from baranov.families.tagging.mortality import WHEN, mortality
@@ -18,7 +22,7 @@ from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Choice, Prediction, Problem
+from baranov.inference.model.problem import DiscreteParameter, Prediction, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 from baranov.tables.values.periods import period_labels
@@ -102,7 +106,7 @@ def _rates(design: SingleRelease) -> list[Quantity]:
     return rates + differences
 
 
-def _change(design: SingleRelease, inputs: dict[str, Any]) -> Choice | None:
+def _change(design: SingleRelease, inputs: dict[str, Any]) -> DiscreteParameter | None:
     day, ends = design.spec.change_day, design.table["end"]
     if len(design.fishing) == 1 or day is not None:
         if day is not None and not (ends[0] <= day < ends[-1]):
@@ -115,7 +119,7 @@ def _change(design: SingleRelease, inputs: dict[str, Any]) -> Choice | None:
         raise Unsuited("Searching for a change day needs at least four periods.")
     days = days[:: math.ceil(len(days) / _MOST_DAYS)]
     quantity = Quantity("change_day", meaning="last day of the first phase")
-    return Choice(quantity, days, _phases(design, days[:, None]))
+    return DiscreteParameter(quantity, days, _phases(design, days[:, None]))
 
 
 def _require_returns(design: SingleRelease) -> None:
@@ -127,9 +131,9 @@ def _require_returns(design: SingleRelease) -> None:
 
 
 def _pose_single(design: SingleRelease) -> Problem:
-    spec, law = design.spec, LAWS[design.spec.error]
+    spec, distribution = design.spec, DISTRIBUTIONS[design.spec.error]
     _require_returns(design)
-    if law.scatter == "log":
+    if distribution.scatter == "log":
         require_positive(design.table, design.observed[0], "count of recoveries", spec.error)
     pair = slice(None) if spec.groups else 0
     inputs = {
@@ -150,8 +154,8 @@ def _pose_single(design: SingleRelease) -> Problem:
         quantities.append(
             SpecialParameter("rho", 0.3, lower=-1.0, upper=1.0, meaning=meaning, dispersion=True)
         )
-    choice = _change(design, inputs)
-    parts = [design.equation, law.equation, spec.groups and GROUPS[spec.groups]]
+    discrete = _change(design, inputs)
+    parts = [design.equation, distribution.equation, spec.groups and GROUPS[spec.groups]]
     if spec.change_day is not None:
         parts[0] = f"{design.equation}, changing after day {spec.change_day:g}"
     groups: dict[str, Any] = {"group": design.group_names} if spec.groups else {}
@@ -167,9 +171,9 @@ def _pose_single(design: SingleRelease) -> Problem:
         unit="period",
         observations=design.observed.size,
         headline=list(dict.fromkeys(design.fishing + design.natural)),
-        choice=choice,
+        discrete=discrete,
         estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not law.scatter,
+        counts=not distribution.scatter,
         ordered=not spec.groups,
         fixed=fixed_rates(spec),
     )
@@ -205,13 +209,13 @@ def _pose_batches(design: Batches) -> Problem:
         units=design.matrix(np.arange(len(table)), -1).astype(int).ravel(),
         prediction=Prediction(return_rate, [Quantity("return_rate")]),
         equation=f"{design.equation}, with t since each batch's release; for each batch, "
-        f"{LAWS[spec.error].equation}",
+        f"{DISTRIBUTIONS[spec.error].equation}",
         response="recoveries",
         unit="period of one batch",
         observations=len(table),
         headline=["F", "M"],
         estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not LAWS[spec.error].scatter,
+        counts=not DISTRIBUTIONS[spec.error].scatter,
         fixed=fixed,
     )
 

@@ -36,7 +36,7 @@ def _second_order(size: int) -> tuple[Array, tuple[Array, ...]]:
 
 
 class _Quantities:
-    """One chosen quantity for each problem, on a scale where it is nearly linear in the chart."""
+    """One chosen quantity for each problem, on a scale where it is nearly linear."""
 
     def __init__(self, engine: Engine, laplace: Laplace, which: Array) -> None:
         self.engine, self.which = engine, which
@@ -119,4 +119,4 @@ def push(
         for reach.barrier in _BARRIERS:
             found = maximise(reach, points, lower, upper, 1e-3 * reach.barrier, 100)
             points = found.points
-    return points, found.shortfalls < 1e-5
+    return points, found.decrements < 1e-5

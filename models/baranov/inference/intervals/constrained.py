@@ -29,8 +29,8 @@ class _Climber:
         self.floor = self.peak.value - cutoff / 2
         self.root = full_root(self.peak, 1.0)
         self.lower, self.upper = signed_box(self.engine)
-        variation = self.engine.problem.variation
-        self.sds = self.engine.problem.places(variation.sds if variation else ())
+        random_effects = self.engine.problem.random_effects
+        self.sds = self.engine.problem.places(random_effects.sds if random_effects else ())
         walls = np.vstack([self.root, -self.root])
         room = np.concatenate([self.peak.point - self.lower, self.upper - self.peak.point])
         near = room < 50 * np.linalg.norm(walls, axis=1)
@@ -120,7 +120,7 @@ def _target(optimum: Optimum, laplace: Laplace, row: int, sign: float) -> Target
     engine, problem = optimum.engine, optimum.engine.problem
     if problem.names[row] in problem.parameter_names:
         axis = problem.parameter_names.index(problem.names[row])
-        sign *= np.sign(engine.chart.scale[axis])
+        sign *= np.sign(engine.transform.scale[axis])
         return lambda points: sign * points[:, axis]
     positive = problem.elements[row].lower >= 0 and laplace.values[row] > 0
 

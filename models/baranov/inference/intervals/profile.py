@@ -32,16 +32,16 @@ def _small_samples(problem: Problem) -> Iterator[tuple[float, float]]:
     """The count and the degrees of freedom behind each variance that is estimated."""
     if problem.dispersions and problem.residual_df > 0:
         yield problem.observations / problem.variances, problem.residual_df / problem.variances
-    if problem.variation and problem.grouping:
+    if problem.random_effects and problem.grouping:
         yield len(problem.grouping.labels), problem.grouping.df
 
 
 def deviance_cutoff(problem: Problem, dimensions: int = 1, small_sample: bool = True) -> float:
     """Twice the drop in log-likelihood at the edge of a 95% region.
 
-    Where the law estimates its own variance, the chi-square value is too small for few rows. The
-    F-based value that replaces it is exact for a linear regression. With random effects, the groups
-    take the place of its rows.
+    Where the distribution estimates its own variance, the chi-square value is too small for few
+    rows. The F-based value that replaces it is exact for a linear regression. With random effects,
+    the groups take the place of its rows.
     """
     cutoffs = [float(chdtri(dimensions, 0.05))]
     for count, df in _small_samples(problem) if small_sample else ():
@@ -76,7 +76,7 @@ def _push_on(region: Region, laplace: Laplace, goals: Array) -> Array:
     searches = Searches(region.which[goals], region.sign[goals], points, *region.boxes(goals))
     ends, converged = push(region.engine, laplace, region.floor, searches, np.zeros_like(points))
     region.offer(ends)
-    reached = region.heights(ends, goals)
+    reached = region.signed_values(ends, goals)
     return goals[~converged | ~(reached >= before - 1e-6 * np.abs(before))]
 
 
@@ -101,7 +101,7 @@ def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
     engine = region.engine
     inner, outer = region.best.reshape(2, -1, 2)  # each lower end has its sign changed
     signed = np.array([[quantity.lower < 0] for quantity in engine.problem.elements])
-    sizes = np.abs([engine["quantities"](engine.chart.start)[0], laplace.values])
+    sizes = np.abs([engine["quantities"](engine.transform.start)[0], laplace.values])
     sizes[1, laplace.undetermined] = np.nan
     sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
     least, greatest = np.fmin(*sizes)[:, None], np.fmax(*sizes)[:, None]
@@ -153,7 +153,7 @@ def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
 
     goals = region.goal(searches.which, searches.sign)
     known = np.full(len(region.best), -np.inf)
-    np.fmax.at(known, goals, region.heights(points, goals))
+    np.fmax.at(known, goals, region.signed_values(points, goals))
     known[goals[~converged]] = -np.inf
     unsettled = np.empty(0, dtype=int)
     if len(region.wanted(known)) or engine.problem.tries >= MANY_PEAKS:
@@ -170,10 +170,10 @@ def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
 
 def profile_surface(optimum: Optimum, axes: list[int], values: Array) -> Array:
     """The log-likelihood, re-maximised with the parameters `axes` held at each row of `values`."""
-    chart, density = optimum.engine.chart, Density(optimum.engine["likelihood"])
-    natural = np.tile(chart.natural(optimum.peaks[0].point), (len(values), 1))
+    transform, density = optimum.engine.transform, Density(optimum.engine["likelihood"])
+    natural = np.tile(transform.natural(optimum.peaks[0].point), (len(values), 1))
     natural[:, axes] = values
-    held = chart.coordinates(natural)[:, axes]
+    held = transform.coordinates(natural)[:, axes]
     best = np.full(len(values), -np.inf)
     for peak in optimum.peaks[:_MOST_PEAKS]:
         starts, lower, upper = (

@@ -1,6 +1,6 @@
 """Explores a likelihood region without derivatives, and keeps each quantity's most extreme points.
 
-A goal is one quantity, pushed one way, within one of two boxes: the whole chart, or an inner box
+A goal is one quantity, pushed one way, within one of two boxes: the whole box, or an inner box
 that tells whether the quantity has stopped moving by the time a parameter runs off. Every point
 that is found serves every goal. The random numbers are fixed: an interval depends on no seed.
 """
@@ -38,14 +38,17 @@ class Region:
         return self._points[goals, 0]
 
     def goal(self, which: Array, sign: Array) -> Array:
-        """In the whole chart."""
+        """In the whole box."""
         return len(self.which) // 2 + 2 * which + (sign > 0)
 
     def boxes(self, goals: Array) -> tuple[Array, Array]:
-        chart, limit = self.engine.chart, np.where(self._inner[goals], _INNER, np.inf)[:, None]
-        return np.maximum(chart.lower, -limit), np.minimum(chart.upper, limit)
+        transform, limit = (
+            self.engine.transform,
+            np.where(self._inner[goals], _INNER, np.inf)[:, None],
+        )
+        return np.maximum(transform.lower, -limit), np.minimum(transform.upper, limit)
 
-    def heights(self, points: Array, goals: Array) -> Array:
+    def signed_values(self, points: Array, goals: Array) -> Array:
         """Each point's signed value for its own goal."""
         values = self.engine.quantities_at(points)
         return self.sign[goals] * values[np.arange(len(points)), self.which[goals]]
@@ -87,14 +90,14 @@ class Region:
 
     def wander(self) -> None:
         """Walkers step by their own differences, which line up with the region's ridges."""
-        rng, chart = self._rng, self.engine.chart
+        rng, transform = self._rng, self.engine.transform
         found = np.unique(self._points[self._values > -np.inf], axis=0)
         walkers, visited = found[rng.integers(len(found), size=_WALKERS)], []
         for walk in range(_WALKS):
             apart = walkers[rng.permutation(_WALKERS)] - walkers[rng.permutation(_WALKERS)]
             trials = walkers + rng.normal(0, 0.5, (_WALKERS, 1)) * apart * (walk % 3 > 0)
             trials = np.clip(
-                trials + self._jitter(trials.shape, -2.5, 0.3), chart.lower, chart.upper
+                trials + self._jitter(trials.shape, -2.5, 0.3), transform.lower, transform.upper
             )
             inside = self._inside(trials)
             walkers[inside] = trials[inside]

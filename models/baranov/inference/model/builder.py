@@ -31,8 +31,9 @@ class Symbols:
 class Builder(Symbols):
     """A model function runs inside a `pm.Model`, and only when a kernel is not cached.
 
-    It must make one observed variable: by `pm.Normal` or `pm.LogNormal` or, for a law of our own,
-    by `observe`. Any number that comes from the data or an option must come through `data`.
+    It must make one observed variable: by `pm.Normal` or `pm.LogNormal` or, for a distribution of
+    our own, by `observe`. Any number that comes from the data or an option must come through
+    `data`.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class Builder(Symbols):
         self._by_cell: dict[str, Tensor] = {}
         self._typical: dict[str, Tensor] = {}
         self.observed = data["observed"]
-        self.law: Likelihood | None = None
+        self.distribution: Likelihood | None = None
         self.cells: tuple[Tensor, Tensor] | None = None
         self.deviations: list[Tensor] = []  # for each random effect, every group's
         self.penalty: Tensor | None = None  # taken from the log-likelihood; infinite to forbid
@@ -91,15 +92,17 @@ class Builder(Symbols):
         plain = {name: self.variable(name) for name in self._free}
         return Symbols(self.values | plain | self._typical)
 
-    def observe(self, name: str, law: Likelihood, dims: str | Sequence[str]) -> None:
-        """Where a discrete choice is summed out, the law has no one variable to stand for it."""
-        self.law = law
+    def observe(self, name: str, distribution: Likelihood, dims: str | Sequence[str]) -> None:
+        """Makes the observed variable, unless a discrete parameter is being summed out."""
+        self.distribution = distribution
         if not self.summed:
             dims = (dims,) if isinstance(dims, str) else dims
-            pm.modelcontext(None).register_rv(law.dist, name, observed=self.observed, dims=dims)
+            pm.modelcontext(None).register_rv(
+                distribution.dist, name, observed=self.observed, dims=dims
+            )
 
     def count_cells(self, observed: Tensor, expected: Tensor) -> None:
-        """For a normal law that stands in for a count's, so that its fit can be tested."""
+        """For a normal distribution that stands in for a count's, so that its fit can be tested."""
         self.cells = observed, expected
 
     def report(self, **derived: Tensor) -> None:

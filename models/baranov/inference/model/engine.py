@@ -14,14 +14,14 @@ from baranov.inference.model.parameters import Series
 from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Notice, Problem
 from baranov.inference.model.pymc_model import Built, build, prior_inputs
-from baranov.inference.model.transform import Chart
+from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.integral import Integral
 from baranov.inference.random_effects.kernels import Conditional, GroupTerms, Marginal, Summed
 from baranov.lazy import Array
 
 _built: dict[Hashable, Built] = {}
 _BUSY_KERNELS = ("posterior", "groups", "group_slopes")
-_CONDITIONAL_KERNELS = ("fitted", "residual", "law", "cells")
+_CONDITIONAL_KERNELS = ("fitted", "residual", "distribution", "cells")
 _PRIOR_KERNELS = ("posterior", "logprior")
 
 
@@ -40,10 +40,10 @@ class Engine:
         self, problem: Problem, priors: Mapping[str, Prior] | None = None, option: int = 0
     ) -> None:
         self.problem, self.priors = problem, priors
-        self.chart = Chart(problem.parameters, priors)
+        self.transform = Transform(problem.parameters, priors)
         self.inputs = problem.inputs | prior_inputs(priors or {}, problem.parameters)
-        if problem.choice:
-            for name, values in problem.choice.inputs.items():
+        if problem.discrete:
+            for name, values in problem.discrete.inputs.items():
                 self.inputs[name] = values if priors else values[option]
         self._structure = (
             problem.structure,
@@ -51,9 +51,9 @@ class Engine:
                 (q.name, 0 if isinstance(q, Series) else len(q.labels)) for q in problem.quantities
             ),
             tuple(problem.inputs),
-            bool(priors and problem.choice),
+            bool(priors and problem.discrete),
             problem.predictors,
-            problem.variation,
+            problem.random_effects,
             bool(priors) and problem.counted < problem.size,
         )
         self._prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
@@ -73,13 +73,13 @@ class Engine:
         Random effects are integrated out of a likelihood. Other kernels that need them take them
         after the parameters, or else use their conditional modes.
         """
-        if name == "posterior" and not (self.problem.variation or self.problem.choice):
+        if name == "posterior" and not (self.problem.random_effects or self.problem.discrete):
             # So that LOO's refits need no kernel of their own.
             changes.setdefault("extra", np.zeros(self["pointwise"].shapes[0]))
-        if not self.problem.variation:
+        if not self.problem.random_effects:
             return self._bind(name, changes)
         if name == "likelihood":
-            return Marginal(self.integral, self.chart, 1 + changes.get("extra", 0.0))
+            return Marginal(self.integral, self.transform, 1 + changes.get("extra", 0.0))
         if name == "pointwise":
             return GroupTerms(self.integral)
         if name == "loglik":
@@ -97,18 +97,20 @@ class Engine:
         return Integral(values, slopes, size, effects, groups)
 
     def _bind(self, name: str, changes: dict[str, Any]) -> Bound:
-        inputs = self.inputs | {"offset": self.chart.offset, "scale": self.chart.scale} | changes
+        inputs = (
+            self.inputs | {"offset": self.transform.offset, "scale": self.transform.scale} | changes
+        )
 
         def graph() -> Source:
             from baranov.inference.model.sources import source
 
-            return source(name, self.problem, self.built, self.chart, inputs)
+            return source(name, self.problem, self.built, self.transform, inputs)
 
         key = (
             name,
             self._structure,
             self._prior_kinds if name in _PRIOR_KERNELS else (),
-            self.chart.links if name in ("likelihood", "posterior", "scores") else (),
+            self.transform.links if name in ("likelihood", "posterior", "scores") else (),
             "extra" in changes,
         )
         bound = kernel_for(key, graph, self.problem.persist, name in _BUSY_KERNELS).bind(inputs)
@@ -136,5 +138,5 @@ class Engine:
         return self._bound[name]
 
     def quantities_at(self, points: Array) -> Array:
-        """The reported quantities at points in the chart's coordinates, of any leading shape."""
-        return self["quantities"](self.chart.natural(points)).reshape(*points.shape[:-1], -1)
+        """The reported quantities at points in transformed coordinates, of any leading shape."""
+        return self["quantities"](self.transform.natural(points)).reshape(*points.shape[:-1], -1)

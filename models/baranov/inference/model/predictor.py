@@ -95,8 +95,8 @@ class Predictor:
 
 
 @dataclass(frozen=True)
-class Variation:
-    """The normal law of one group's effects."""
+class RandomEffects:
+    """The normal distribution of one group's effects."""
 
     sds: tuple[str, ...]  # the parameters, one for each effect
     # Two effects and their correlation's parameter. It is partial if both have one with effect 0.

@@ -10,7 +10,7 @@ import numpy as np
 from baranov.errors import InputError, listing
 from baranov.inference.model.builder import Builder, Symbols
 from baranov.inference.model.parameters import Parameter, Quantity, Series, traits
-from baranov.inference.model.predictor import Predictor, Variation
+from baranov.inference.model.predictor import Predictor, RandomEffects
 from baranov.lazy import Array, Tensor
 
 # The topics of warnings that an answer can make up for, or that several models may share.
@@ -28,7 +28,7 @@ class Notice(NamedTuple):
 
 
 @dataclass
-class Choice:
+class DiscreteParameter:
     """A discrete unknown, such as a change day. A fit tries each value; NUTS sums it out."""
 
     quantity: Quantity
@@ -75,18 +75,20 @@ class Problem:
     units: Array | None = None  # each observed number's unit, or -1; None if they are one to one
     tries: int = 2  # how many further starts are climbed from, the best of a random scatter
     one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
-    choice: Choice | None = None
+    discrete: DiscreteParameter | None = None
     estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
-    counts: bool = False  # the law has `cells`, so goodness of fit can be tested
-    sequential: bool = False  # an observation's law depends on the observations before it
+    counts: bool = False  # the distribution has `cells`, so goodness of fit can be tested
+    sequential: bool = False  # an observation's distribution depends on the observations before it
     ordered: bool = False  # the observations form one series in time
-    autocorrelated: bool = False  # the law lets neighbours in that series be correlated
+    autocorrelated: bool = False  # the distribution lets neighbours in that series be correlated
     fixed: Mapping[str, float] = field(default_factory=dict)  # held here, free in a larger model
     aliases: Mapping[str, str] = field(default_factory=dict)  # for other models' headline names
-    clusters: Array | None = None  # each observation's haul, which the law takes no account of
+    clusters: Array | None = (
+        None  # each observation's haul, which the distribution takes no account of
+    )
     persist: bool = True  # False if the graph holds users' code, which no key can describe
     predictors: tuple[Predictor, ...] = ()  # for the parameters that have formulas
-    variation: Variation | None = None  # the random effects, which need a grouping
+    random_effects: RandomEffects | None = None  # the random effects, which need a grouping
     grouping: Grouping | None = None
     plain: Sequence[Quantity] = ()  # with predictors: the quantities of the model without them
     reference: str = ""  # for whom and where those hold, in words
@@ -135,14 +137,14 @@ class Problem:
         """Whether its intervals must do without second derivatives."""
         many_rows = self.clusters is not None and self.observations > 500
         return bool(
-            self.slow or self.variation or many_rows or (self.predictors and self.size > 12)
+            self.slow or self.random_effects or many_rows or (self.predictors and self.size > 12)
         )
 
     @property
     def effects_shape(self) -> tuple[int, int]:
         """The random effects of one group, and the groups."""
-        if self.variation and self.grouping:
-            return len(self.variation.sds), len(self.grouping.labels)
+        if self.random_effects and self.grouping:
+            return len(self.random_effects.sds), len(self.grouping.labels)
         return 0, 0
 
     def places(self, names: Iterable[str]) -> list[int]:

@@ -24,7 +24,7 @@ class Built:
     lengths: list[Tensor]  # PyMC's own variables for the shape of the observations
     free: list[Tensor]  # in the order of the problem's parameters
     outputs: dict[str, list[Tensor]]  # what kernels can be made of, in terms of the free variables
-    law: Any  # the operation that draws the observations
+    distribution: Any  # the operation that draws the observations
     scores: Tensor | None  # the random effects, as standard normal [effect, group]
     typical: list[Tensor]  # with predictors, each plain parameter's value for a typical group
 
@@ -59,8 +59,8 @@ def _for_kernels(parameter: Parameter, prior: Prior | None, data: Mapping[str, T
     options = {"shape": shape, "dims": dims_of(parameter) or None, "default_transform": None}
     if prior is None:
         return pm.Flat(parameter.name, **options)
-    law = getattr(pm, prior.distribution)
-    return law(parameter.name, **_arguments(parameter, prior, data), **options)
+    distribution = getattr(pm, prior.distribution)
+    return distribution(parameter.name, **_arguments(parameter, prior, data), **options)
 
 
 def _inside_start(parameter: Parameter) -> Array:
@@ -74,7 +74,7 @@ def _inside_start(parameter: Parameter) -> Array:
 def _for_users(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
     """With the transform and the start that PyMC's own samplers need.
 
-    The start is the law's support point, since `initval` would stop `pm.do` and its like.
+    The start is the distribution's support point, since `initval` would stop `pm.do` and its like.
     """
     limits = allowed_range(parameter, prior) if prior else (parameter.lower, parameter.upper)
     lower, upper = (float(end) if math.isfinite(end) else None for end in limits)
@@ -94,31 +94,39 @@ def _for_users(parameter: Parameter, prior: Prior | None, data: Mapping[str, Ten
             support_point=lambda rv, size, start: pt.full(options["shape"], start),
             **options,
         )
-    law, arguments = getattr(pm, prior.distribution), _arguments(parameter, prior, data)
+    distribution, arguments = getattr(pm, prior.distribution), _arguments(parameter, prior, data)
     if limits == support(prior):
-        return law(parameter.name, **arguments, **options)
+        return distribution(parameter.name, **arguments, **options)
     if "lower" in arguments:
-        return law(
+        return distribution(
             parameter.name, **arguments | {"lower": limits[0], "upper": limits[1]}, **options
         )
-    return pm.Truncated(parameter.name, law.dist(**arguments), lower=lower, upper=upper, **options)
+    return pm.Truncated(
+        parameter.name, distribution.dist(**arguments), lower=lower, upper=upper, **options
+    )
 
 
-def _law_of(m: Builder, model: Any) -> Likelihood:
+def _distribution_of(m: Builder, model: Any) -> Likelihood:
     """The fitted values and residuals of an observed variable that PyMC itself made."""
-    if m.law:
-        return m.law
+    if m.distribution:
+        return m.distribution
     (variable,) = model.observed_RVs
     mu, sigma = variable.owner.op.dist_params(variable.owner)
     if isinstance(variable.owner.op, pm.LogNormal):
         return Likelihood(variable, pt.exp(mu), (pt.log(m.observed) - mu) / sigma)
     if not isinstance(variable.owner.op, pm.Normal):
-        raise TypeError("Give a law other than pm.Normal and pm.LogNormal to Builder.observe.")
+        raise TypeError(
+            "Give a distribution other than pm.Normal and pm.LogNormal to Builder.observe."
+        )
     return Likelihood(variable, mu, (m.observed - mu) / sigma, cells=m.cells)
 
 
 def _summed_out(
-    problem: Problem, law: Likelihood, terms: Tensor, pointwise: Tensor, penalty: Tensor | float
+    problem: Problem,
+    distribution: Likelihood,
+    terms: Tensor,
+    pointwise: Tensor,
+    penalty: Tensor | float,
 ) -> dict[str, list[Tensor]]:
     """The first axis of the terms runs over the values of the choice, all equally likely."""
     each = terms.sum(axis=tuple(range(1, terms.ndim))) - penalty
@@ -126,21 +134,21 @@ def _summed_out(
     weights = pt.exp(each - total) / each.shape[0]
     return {
         "loglik": [total],
-        "choice": [weights],
-        "fitted": [(law.fitted.T * weights).T.sum(axis=0)],
+        "discrete": [weights],
+        "fitted": [(distribution.fitted.T * weights).T.sum(axis=0)],
         "pointwise": [total - _log_mean_exp(each[:, None] - pointwise)],
     }
 
 
 def _random_effects(m: Builder, model: Any, problem: Problem) -> Tensor:
     """Non-centred: each group's deviations are its standard normal scores, mixed and scaled."""
-    variation, grouping = problem.variation, problem.grouping
-    assert variation and grouping
-    model.add_coords({"effect": variation.sds, "effect_group": grouping.labels})
+    random_effects, grouping = problem.random_effects, problem.grouping
+    assert random_effects and grouping
+    model.add_coords({"effect": random_effects.sds, "effect_group": grouping.labels})
     scores = pm.Normal("effect_scores", dims=("effect", "effect_group"))
-    root = variation.root(m.variable)
+    root = random_effects.root(m.variable)
     m.deviations = [sum(entry * scores[j] for j, entry in enumerate(row)) for row in root]
-    m.report(**variation.correlations(m.variable))
+    m.report(**random_effects.correlations(m.variable))
     return scores
 
 
@@ -162,7 +170,7 @@ def build(
     for_users: bool = False,
 ) -> Built:
     """Without `priors` they are flat. With them, a discrete choice is summed out."""
-    axes, summed, scores = problem.axes(), bool(priors and problem.choice), None
+    axes, summed, scores = problem.axes(), bool(priors and problem.discrete), None
     labels = {dim: quantity.labels for quantity in problem.quantities for dim in dims_of(quantity)}
     make = _for_users if for_users else _for_kernels
     with in_double_precision(), pm.Model(coords=axes | labels, model=None) as model:
@@ -181,19 +189,22 @@ def build(
             return make(parameter, priors[parameter.name] if priors else None, data)
 
         m = Builder(data, problem.quantities, variable, summed, problem.predictors)
-        if problem.variation:
+        if problem.random_effects:
             scores = _random_effects(m, model, problem)
         problem.model(m)
         typical = _report_effects(m, problem)
-        free, law = [m.variable(p.name) for p in problem.parameters], _law_of(m, model)
-        terms = pm.logp(law.dist, m.observed)
-        pointwise = terms if law.pointwise is None else law.pointwise
+        free, distribution = (
+            [m.variable(p.name) for p in problem.parameters],
+            _distribution_of(m, model),
+        )
+        terms = pm.logp(distribution.dist, m.observed)
+        pointwise = terms if distribution.pointwise is None else distribution.pointwise
         if problem.grouping and not summed:
             places = pt.zeros_like(data["groups"])[pt.cast(data["group_of_term"], "int64")]
             pointwise = pt.inc_subtensor(places, terms)
         if summed:
             penalty = 0.0 if m.penalty is None else m.penalty
-            outputs = _summed_out(problem, law, terms, pointwise, penalty)
+            outputs = _summed_out(problem, distribution, terms, pointwise, penalty)
         else:
             whole = terms.sum()
             if m.penalty is not None:
@@ -203,19 +214,29 @@ def build(
                 "loglik": [whole - sum(pt.sqr(score) / 2 for score in latent if not priors)],
                 "walked": [m.walked],
                 "pointwise": [pointwise],
-                "cells": list(law.cells or ()),
+                "cells": list(distribution.cells or ()),
             }
-            outputs |= {"fitted": [law.fitted], "residual": [law.residual]}
+            outputs |= {"fitted": [distribution.fitted], "residual": [distribution.residual]}
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
-    if not (summed and problem.choice and problem.choice.pervasive):
+    if not (summed and problem.discrete and problem.discrete.pervasive):
         outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
-    number = pt.constant(np.float64(number_of(law.dist)))
-    outputs["law"] = [number, *law.dist.owner.op.dist_params(law.dist.owner)]
+    number = pt.constant(np.float64(number_of(distribution.dist)))
+    outputs["distribution"] = [
+        number,
+        *distribution.dist.owner.op.dist_params(distribution.dist.owner),
+    ]
     outputs["plain"] = [
         typical[q.name] if q.name in typical else model[q.name] for q in problem.plain
     ]
     lengths = [model.dim_lengths[dim] for dim in axes]
     return Built(
-        model, data, lengths, free, outputs, law.dist.owner.op, scores, list(typical.values())
+        model,
+        data,
+        lengths,
+        free,
+        outputs,
+        distribution.dist.owner.op,
+        scores,
+        list(typical.values()),
     )

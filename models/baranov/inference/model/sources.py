@@ -13,7 +13,7 @@ from baranov.inference.model.builder import Symbols
 from baranov.inference.model.parameters import Parameter
 from baranov.inference.model.problem import Problem
 from baranov.inference.model.pymc_model import Built
-from baranov.inference.model.transform import Chart
+from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.decoupling import decoupled
 from baranov.lazy import Tensor, pm, pt, pytensor
 
@@ -26,9 +26,9 @@ def _symbols(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
     }
 
 
-def _split(problem: Problem, chart: Chart, vector: Tensor) -> list[Tensor]:
+def _split(problem: Problem, transform: Transform, vector: Tensor) -> list[Tensor]:
     return [
-        vector[chart.slices[p.name]] if p.labels else vector[chart.slices[p.name].start]
+        vector[transform.slices[p.name]] if p.labels else vector[transform.slices[p.name].start]
         for p in problem.parameters
     ]
 
@@ -77,21 +77,26 @@ def _at(
 
 
 def _density(
-    name: str, problem: Problem, built: Built, chart: Chart, point: Tensor, data: dict[str, Tensor]
+    name: str,
+    problem: Problem,
+    built: Built,
+    transform: Transform,
+    point: Tensor,
+    data: dict[str, Tensor],
 ) -> list[Tensor]:
-    own = point[: problem.size] if problem.variation else point
+    own = point[: problem.size] if problem.random_effects else point
     position = own if name == "likelihood" else data["centre"] + data["whitening"].dot(own)
     u, offsets, scales = (
-        _split(problem, chart, vector) for vector in (position, data["offset"], data["scale"])
+        _split(problem, transform, vector) for vector in (position, data["offset"], data["scale"])
     )
     values = [
         offset + scale * _linked(link, part)
-        for link, part, offset, scale in zip(chart.links, u, offsets, scales, strict=True)
+        for link, part, offset, scale in zip(transform.links, u, offsets, scales, strict=True)
     ]
     density, scores = 0.0, None
-    if problem.variation:
+    if problem.random_effects:
         named = dict(zip((p.name for p in problem.parameters), values, strict=True))
-        root = problem.variation.root(named.__getitem__)
+        root = problem.random_effects.root(named.__getitem__)
         scores, density = decoupled(root, position, point[problem.size :], data)
         if name == "scores":
             return [scores]
@@ -102,8 +107,8 @@ def _density(
         density += _at(built, "loglik", values, data, scores)[0]
     if name == "posterior":
         density += _at(built, "logprior", values, data)[0]
-        density += sum(_log_slope(*pair) for pair in zip(chart.links, u, strict=True))
-    if problem.variation:
+        density += sum(_log_slope(*pair) for pair in zip(transform.links, u, strict=True))
+    if problem.random_effects:
         return [density, pytensor.grad(density, point)]
     slopes = pytensor.grad(density, u, disconnected_inputs="ignore")
     if name == "posterior":
@@ -112,9 +117,14 @@ def _density(
 
 
 def _given_scores(
-    name: str, problem: Problem, built: Built, chart: Chart, point: Tensor, data: dict[str, Tensor]
+    name: str,
+    problem: Problem,
+    built: Built,
+    transform: Transform,
+    point: Tensor,
+    data: dict[str, Tensor],
 ) -> list[Tensor]:
-    values, effects = _split(problem, chart, point), problem.effects_shape[0]
+    values, effects = _split(problem, transform, point), problem.effects_shape[0]
     if name != "group_slopes":
         scores = point[problem.size :].reshape((effects, -1))
         return _at(built, "pointwise" if name == "groups" else name, values, data, scores)
@@ -134,7 +144,7 @@ def _predicted(name: str, problem: Problem, symbols: Mapping[str, Tensor]) -> li
 
 
 def source(
-    name: str, problem: Problem, built: Built, chart: Chart, inputs: Mapping[str, Any]
+    name: str, problem: Problem, built: Built, transform: Transform, inputs: Mapping[str, Any]
 ) -> Source:
     """`likelihood` and `posterior` take coordinates and give a density, then its gradient.
 
@@ -151,10 +161,10 @@ def source(
     size = None if "point_size" in inputs else len(plain) if name == "plain" else problem.size
     point = pt.tensor("point", dtype="float64", shape=(size,))
     if name in ("likelihood", "posterior", "scores"):
-        outputs = _density(name, problem, built, chart, point, data)
+        outputs = _density(name, problem, built, transform, point, data)
     elif name in ("predict", "predict_logits"):
         names = (p.name for p in problem.parameters)
-        free = dict(zip(names, _split(problem, chart, point), strict=True))
+        free = dict(zip(names, _split(problem, transform, point), strict=True))
         outputs = _predicted(name, problem, data | free)
     elif name == "predict_rows":
         rows = point.reshape((len(plain), -1))
@@ -163,8 +173,8 @@ def source(
         swaps = {variable: point[i] for i, variable in enumerate(built.typical)}
         outputs = _copied(built, built.outputs[name], swaps, data)
     elif size is None:
-        outputs = _given_scores(name, problem, built, chart, point, data)
+        outputs = _given_scores(name, problem, built, transform, point, data)
     else:
-        outputs = _at(built, name, _split(problem, chart, point), data)
+        outputs = _at(built, name, _split(problem, transform, point), data)
     used = set(ancestors(outputs))
     return point, {label: symbol for label, symbol in data.items() if symbol in used}, outputs

@@ -76,7 +76,7 @@ def _sampling_axis(parameter: Parameter, prior: Prior) -> Axis:
     return "identity", parameter.start, scale, -math.inf, math.inf
 
 
-class Chart:
+class Transform:
     """For the search, bounds can be reached. With `priors`, for NUTS, they lie at infinity."""
 
     def __init__(self, parameters: Sequence[Parameter], priors: Mapping[str, Prior] | None = None):

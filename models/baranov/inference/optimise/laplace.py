@@ -12,7 +12,8 @@ from baranov.inference.optimise.newton import stencil
 from baranov.inference.optimise.search import Peak
 from baranov.lazy import Array
 
-# A direction is flat if its standard error would pass 100 in the chart: a factor of exp(100).
+# A direction is flat if its standard error would pass 100 in transformed coordinates: a factor of
+# exp(100).
 _FLAT = 1e-4
 _STEP = 1e-5
 
@@ -20,12 +21,12 @@ _STEP = 1e-5
 @dataclass
 class Laplace:
     values: Array  # every quantity at the peak, determined or not
-    root: Array  # root @ root.T is the covariance in the chart, over the determined directions
+    root: Array  # root @ root.T is the coordinates' covariance, over the determined directions
     spread: Array  # the same for the quantities; NaN for one undetermined or held on a bound
     undetermined: NDArray[np.bool_]  # quantities that change along a flat direction
     on_bound: NDArray[np.bool_]  # parameters
     flat: bool
-    unbounded: bool  # the likelihood is still rising steeply at the edge of the chart
+    unbounded: bool  # the likelihood is still rising steeply at the edge of the box
 
     @property
     def errors(self) -> Array:
@@ -37,8 +38,8 @@ class Laplace:
 
 
 def _differences(engine: Engine, peak: Peak) -> tuple[Array, Array]:
-    chart = engine.chart
-    around, spans = stencil(peak.point[None], chart.lower[None], chart.upper[None], _STEP)
+    transform = engine.transform
+    around, spans = stencil(peak.point[None], transform.lower[None], transform.upper[None], _STEP)
     return around[0], spans[0]
 
 
@@ -49,7 +50,7 @@ def _slopes(values: Array, spans: Array) -> Array:
 def expected_information(engine: Engine, peak: Peak) -> Array:
     """The sum over cells of grad(mean) grad(mean)' / mean (Tanaka et al. 1991, eq. 10)."""
     around, spans = _differences(engine, peak)
-    means = engine["cells"].outputs(engine.chart.natural(around))[1].reshape(len(around), -1)
+    means = engine["cells"].outputs(engine.transform.natural(around))[1].reshape(len(around), -1)
     means = means[:, means[0] > 1e-50]
     slopes = _slopes(means, spans)
     return slopes.T @ (slopes / means[0][:, None])
@@ -58,16 +59,16 @@ def expected_information(engine: Engine, peak: Peak) -> Array:
 def delta_method(engine: Engine, peak: Peak, root: Array, kernel: Bound) -> tuple[Array, Array]:
     """A kernel's outputs at the peak, and their standard errors."""
     around, spans = _differences(engine, peak)
-    values = kernel(engine.chart.natural(around))
+    values = kernel(engine.transform.natural(around))
     with np.errstate(all="ignore"):
         return values[0], np.linalg.norm(_slopes(values, spans) @ root, axis=1)
 
 
 def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Laplace:
     """From the Hessian, with parameters on a bound held there; or from `information`, with none."""
-    chart, point = engine.chart, peak.point
+    transform, point = engine.transform, peak.point
     far = np.abs(point) > FAR - 1e-6
-    on_bound = ((point < chart.lower + 1e-9) | (point > chart.upper - 1e-9)) & ~far
+    on_bound = ((point < transform.lower + 1e-9) | (point > transform.upper - 1e-9)) & ~far
     free = ~on_bound if information is None else np.ones_like(far)
     information = -peak.hessian if information is None else information
     around, spans = _differences(engine, peak)

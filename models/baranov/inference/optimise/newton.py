@@ -22,10 +22,10 @@ _LENGTHS = np.array([1.0, 2.0, 0.45, 0.15, 0.03, 0.003, 1e-4])
 
 class Objective(Protocol):
     def values(self, points: Array, rows: Rows) -> Array:
-        """Heights at `points[problem, trial]`."""
+        """Values at `points[problem, trial]`."""
 
     def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
-        """Heights, gradients and Hessians at `points[problem]`."""
+        """Values, gradients and Hessians at `points[problem]`."""
 
 
 @cache
@@ -49,7 +49,7 @@ class Density:
         self.kernel = kernel
 
     def values(self, points: Array, rows: Rows = None) -> Array:
-        return self.kernel.heights(points).reshape(points.shape[:-1])
+        return self.kernel.log_densities(points).reshape(points.shape[:-1])
 
     def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
         size = points.shape[1]
@@ -60,12 +60,12 @@ class Density:
 
 
 @dataclass
-class Summits:
+class Maxima:
     points: Array
     values: Array
     gradients: Array
     hessians: Array
-    shortfalls: Array  # twice the gain that one more step promises: near zero if converged
+    decrements: Array  # twice the gain that one more step promises: near zero if converged
 
 
 def _step(gradient: Array, hessian: Array, free: Array | None) -> tuple[Array, Array]:
@@ -95,12 +95,12 @@ def maximise(
     tolerance: float = 1e-11,
     iterations: int = 200,
     noise: float = 0.0,
-) -> Summits:
+) -> Maxima:
     """Newton's own step is taken unless another gains more than the objective's `noise`."""
     count, size = starts.shape
     lower, upper = lower + np.zeros((count, 1)), upper + np.zeros((count, 1))
     here, rows = np.minimum(np.maximum(starts, lower), upper), np.arange(count)
-    found = Summits(
+    found = Maxima(
         here.copy(),
         np.empty(count),
         np.empty((count, size)),
@@ -120,13 +120,13 @@ def maximise(
             free = None
             if np.count_nonzero(low | high):
                 free = ~(low & (gradient <= 0) | high & (gradient >= 0))
-            step, shortfall = _step(gradient, hessian, free)
+            step, decrement = _step(gradient, hessian, free)
             if free is not None:
                 # A coordinate that the joint step would push through its bound must stay too.
                 blocked = low & (step < 0) | high & (step > 0)
                 if blocked.any():
-                    step, shortfall = _step(gradient, hessian, free & ~blocked)
-            going = shortfall > tolerance
+                    step, decrement = _step(gradient, hessian, free & ~blocked)
+            going = decrement > tolerance
             if remaining and np.count_nonzero(going):
                 trials = here[:, None] + _LENGTHS[:, None] * step[:, None]
                 if np.count_nonzero((trials[:, 0] < lower) | (trials[:, 0] > upper)):
@@ -135,11 +135,11 @@ def maximise(
                 np.minimum(
                     np.maximum(trials, lower[:, None], out=trials), upper[:, None], out=trials
                 )
-                heights = objective.values(trials, rows)
-                heights[~(heights < np.inf)] = -np.inf
-                heights[:, 0] += noise
-                best = np.arange(len(rows)), heights.argmax(axis=1)
-                going &= heights[best] > value
+                values = objective.values(trials, rows)
+                values[~(values < np.inf)] = -np.inf
+                values[:, 0] += noise
+                best = np.arange(len(rows)), values.argmax(axis=1)
+                going &= values[best] > value
                 following = trials[best]
             else:
                 going[:] = False
@@ -147,10 +147,10 @@ def maximise(
             if np.count_nonzero(going) < len(rows):
                 done, stopped = rows[~going], ~going
                 if broken is not None:
-                    shortfall[broken] = np.inf
+                    decrement[broken] = np.inf
                 found.points[done], found.values[done] = here[stopped], value[stopped]
                 found.gradients[done], found.hessians[done] = gradient[stopped], hessian[stopped]
-                found.shortfalls[done] = shortfall[stopped]
+                found.decrements[done] = decrement[stopped]
                 if len(done) == len(rows):
                     break
                 rows, following = rows[going], following[going]

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from baranov.inference.model.problem import Problem
-from baranov.inference.model.transform import Chart
+from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.integral import Integral
 from baranov.inference.random_effects.triangles import Matrix, backward, cholesky, forward
 from baranov.lazy import Array, Tensor, pt
@@ -20,14 +20,18 @@ _STEP = 1e-5
 
 
 def approximation(
-    problem: Problem, chart: Chart, integral: Integral, position: Array, weights: Array | float
+    problem: Problem,
+    transform: Transform,
+    integral: Integral,
+    position: Array,
+    weights: Array | float,
 ) -> dict[str, Array]:
-    """The inputs of `decoupled`, from the groups' likelihoods near a position in the chart."""
-    assert problem.variation
-    sds = problem.places(problem.variation.sds)
-    correlations = problem.places(name for *_, name in problem.variation.pairs)
-    points = chart.natural(position + _STEP * np.eye(len(position) + 1, len(position), -1))
-    spread = np.maximum(points[0, sds], chart.start[sds] / 4)
+    """The inputs of `decoupled`, from the groups' likelihoods near a transformed position."""
+    assert problem.random_effects
+    sds = problem.places(problem.random_effects.sds)
+    correlations = problem.places(name for *_, name in problem.random_effects.pairs)
+    points = transform.natural(position + _STEP * np.eye(len(position) + 1, len(position), -1))
+    spread = np.maximum(points[0, sds], transform.start[sds] / 4)
     points[:, sds], points[:, correlations] = spread, 0.0
     scores = integral.modes(points[:1]).scores
     _, gradient, precision = integral.expand(points, np.repeat(scores, len(points), axis=0))

@@ -80,7 +80,7 @@ class Integral:
         return value, gradient[:, 0], (precision + precision.swapaxes(1, 2)) / 2
 
     def modes(self, points: Array, tolerance: float = FINE) -> Modes:
-        """By Newton's method, for all groups at once. A step that loses height is halved."""
+        """By Newton's method, for all groups at once. A step that loses density is halved."""
         scores = np.tile(self.start, (len(points), 1, 1))
         precision = np.empty((len(points), self.effects, *self.start.shape))
         steps, best = np.zeros_like(scores), np.full((len(points), self.groups), -np.inf)
@@ -108,11 +108,11 @@ class Integral:
         normal, weights = normal_nodes(order, self.effects)
         with np.errstate(all="ignore"):
             nodes = modes.spread(normal[None, :, :, None])
-            heights = self._values(_joined(points, nodes)).reshape(len(points), len(normal), -1)
-            heights += (np.log(weights) + (normal**2).sum(axis=1) / 2)[:, None]
-            heights = np.fmax(heights - (nodes**2).sum(axis=2) / 2, -np.inf)
-            top = heights.max(axis=1, keepdims=True)
-            shares = np.exp(heights - top)
+            densities = self._values(_joined(points, nodes)).reshape(len(points), len(normal), -1)
+            densities += (np.log(weights) + (normal**2).sum(axis=1) / 2)[:, None]
+            densities = np.fmax(densities - (nodes**2).sum(axis=2) / 2, -np.inf)
+            top = densities.max(axis=1, keepdims=True)
+            shares = np.exp(densities - top)
             total = shares.sum(axis=1, keepdims=True)
             terms = top + np.log(total) - sum(np.log(row[-1]) for row in modes.factor)
             return np.fmax(terms[:, 0], -np.inf), nodes, shares / total

@@ -3,30 +3,30 @@
 import numpy as np
 
 from baranov.compiler.kernel import Bound
-from baranov.inference.model.transform import Chart
+from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.integral import FINE, ROUGH, Integral
 from baranov.lazy import Array
 
 
 class Marginal(Bound):
-    """The marginal log-likelihood and its gradient, in the chart's coordinates."""
+    """The marginal log-likelihood and its gradient, in transformed coordinates."""
 
-    def __init__(self, integral: Integral, chart: Chart, weights: Array | float) -> None:
-        self.integral, self.chart, self.weights = integral, chart, weights
+    def __init__(self, integral: Integral, transform: Transform, weights: Array | float) -> None:
+        self.integral, self.transform, self.weights = integral, transform, weights
         self.shapes = [(), (integral.size,)]
 
     def __call__(self, points: Array, follow: bool = False, tolerance: float = FINE) -> Array:
         points = np.reshape(points, (-1, self.integral.size))
         with np.errstate(all="ignore"):
             out = self.integral.with_gradient(
-                self.chart.natural(points), self.weights, follow, tolerance
+                self.transform.natural(points), self.weights, follow, tolerance
             )
-            out[:, 1:] *= self.chart.slopes(points)
+            out[:, 1:] *= self.transform.slopes(points)
         return out
 
-    def heights(self, points: Array) -> Array:
+    def log_densities(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
-            return (self.integral.terms(self.chart.natural(points)) * self.weights).sum(axis=1)
+            return (self.integral.terms(self.transform.natural(points)) * self.weights).sum(axis=1)
 
 
 class GroupTerms(Bound):

@@ -18,7 +18,7 @@ from baranov.lazy import Array
 
 _MULTIPLES = np.array([0, 0.45, 0.75, 1, 1.35, 1.9, 2.8, 4.5, 8])  # of a generous SD
 _DROP = 3.84
-_CLOSE = 1.0  # from a shortfall under this, the peak's height is extrapolated
+_CLOSE = 1.0  # from a decrement under this, the peak's log-likelihood is extrapolated
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ def needs_restricting(problem: Problem) -> bool:
 
 
 def _mean_axes(problem: Problem) -> Array:
-    assert problem.variation
-    scatter = {*problem.variation.sds, *(pair[2] for pair in problem.variation.pairs)}
+    assert problem.random_effects
+    scatter = {*problem.random_effects.sds, *(pair[2] for pair in problem.random_effects.pairs)}
     kept = [
         not (traits(p).dispersion or p.name in scatter) for p in problem.parameters for _ in p.names
     ]
@@ -43,33 +43,33 @@ def _mean_axes(problem: Problem) -> Array:
 
 def _extremes(optimum: Optimum, point: Array, covariance: Array, spare: float) -> Array:
     """Each quantity's ends on an ellipsoid about the point, in the parameters of the mean."""
-    engine, chart, size = optimum.engine, optimum.engine.chart, len(point)
-    around, spans = stencil(point[None], chart.lower[None], chart.upper[None], 1e-5)
+    engine, transform, size = optimum.engine, optimum.engine.transform, len(point)
+    around, spans = stencil(point[None], transform.lower[None], transform.upper[None], 1e-5)
     values = engine.quantities_at(around[0])
     slopes = np.nan_to_num((values[1 : size + 1] - values[size + 1 :]) / spans[0]).T
     moves = slopes @ covariance
     moves *= np.sqrt(spare / np.maximum((moves * slopes).sum(axis=1, keepdims=True), 1e-300))
-    points = np.clip([point - moves, point + moves], chart.lower, chart.upper)
+    points = np.clip([point - moves, point + moves], transform.lower, transform.upper)
     return np.asarray(engine.quantities_at(points).diagonal(0, 1, 2).T)
 
 
 def _peak_at(optimum: Optimum, start: Array, axis: int, coordinate: float) -> Peak:
     """With the SD held at this coordinate. Its value is the adjusted log-likelihood."""
-    chart, mean = optimum.engine.chart, _mean_axes(optimum.engine.problem)
-    lower, upper = chart.lower.copy(), chart.upper.copy()
+    transform, mean = optimum.engine.transform, _mean_axes(optimum.engine.problem)
+    lower, upper = transform.lower.copy(), transform.upper.copy()
     lower[axis] = upper[axis] = coordinate
     density = Density(optimum.engine["likelihood"])
     (peak,) = climb(density, start[None], lower, upper, _CLOSE, 8, NOISE)
     adjustment = np.linalg.slogdet(-peak.hessian[np.ix_(mean, mean)])[1]
-    return peak._replace(value=peak.value + (peak.shortfall - adjustment) / 2)
+    return peak._replace(value=peak.value + (peak.decrement - adjustment) / 2)
 
 
 def _ridge(optimum: Optimum, axis: int, cutoff: float) -> list[Peak]:
     """By rising SD, as far each way as is plausible and one step more."""
-    chart = optimum.engine.chart
-    natural = np.tile(chart.natural(optimum.best.point), (len(_MULTIPLES), 1))
-    natural[:, axis] = _MULTIPLES * max(natural[0, axis], chart.start[axis] / 2)
-    grid, peaks = chart.coordinates(natural)[:, axis], []
+    transform = optimum.engine.transform
+    natural = np.tile(transform.natural(optimum.best.point), (len(_MULTIPLES), 1))
+    natural[:, axis] = _MULTIPLES * max(natural[0, axis], transform.start[axis] / 2)
+    grid, peaks = transform.coordinates(natural)[:, axis], []
     for coordinates in (grid[_MULTIPLES >= 1], grid[_MULTIPLES < 1][::-1]):
         point = optimum.best.point
         for coordinate in coordinates:
@@ -86,8 +86,8 @@ def restricted(optimum: Optimum, cutoff: float) -> Restricted | None:
     from scipy.interpolate import PchipInterpolator
 
     engine, problem = optimum.engine, optimum.engine.problem
-    assert problem.variation
-    axis, mean = problem.places(problem.variation.sds)[0], _mean_axes(problem)
+    assert problem.random_effects
+    axis, mean = problem.places(problem.random_effects.sds)[0], _mean_axes(problem)
     peaks = _ridge(optimum, axis, cutoff)
     if len(peaks) < 2:
         return None

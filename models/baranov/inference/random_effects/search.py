@@ -16,7 +16,7 @@ from baranov.inference.random_effects.kernels import Marginal
 from baranov.lazy import Array
 
 _ROUNDS = 6
-_FIRST_STEP, _PROBE = 0.3, 0.01  # in the chart
+_FIRST_STEP, _PROBE = 0.3, 0.01  # in transformed coordinates
 _FEWEST_NODES = 4  # three serve the climb, but leave the gradient off by 1% or 2% of an SE
 _LEAST_MOVE = 0.002  # in SEs
 _STALLED = 3  # values in a row that hardly differ
@@ -25,22 +25,22 @@ _SNAP = 1e-4  # the log-likelihood that may be given up to put an SD at zero
 
 
 def signed_box(engine: Engine) -> tuple[Array, Array]:
-    """The chart's box, with room for negative SDs."""
-    lower, problem = engine.chart.lower.copy(), engine.problem
-    if problem.variation:
-        lower[problem.places(problem.variation.sds)] = -3.0
-    return lower, engine.chart.upper
+    """The transform's box, with room for negative SDs."""
+    lower, problem = engine.transform.lower.copy(), engine.problem
+    if problem.random_effects:
+        lower[problem.places(problem.random_effects.sds)] = -3.0
+    return lower, engine.transform.upper
 
 
 def _folded(engine: Engine, point: Array) -> Array:
-    problem, values = engine.problem, engine.chart.natural(point)
-    assert problem.variation
-    sds = problem.places(problem.variation.sds)
+    problem, values = engine.problem, engine.transform.natural(point)
+    assert problem.random_effects
+    sds = problem.places(problem.random_effects.sds)
     signs = np.where(values[sds] < 0, -1.0, 1.0)
     values[sds] *= signs
-    for first, second, name in problem.variation.pairs:
+    for first, second, name in problem.random_effects.pairs:
         values[problem.places([name])] *= signs[first] * signs[second]
-    return engine.chart.coordinates(values) if (signs < 0).any() else point
+    return engine.transform.coordinates(values) if (signs < 0).any() else point
 
 
 def _units(marginal: Marginal, start: Array, upper: Array) -> Array:
@@ -55,7 +55,7 @@ def _units(marginal: Marginal, start: Array, upper: Array) -> Array:
 def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) -> Array:
     from scipy.optimize import minimize
 
-    heights: list[float] = []
+    logliks: list[float] = []
     points: list[Array] = []
     units = _units(marginal, start, upper)
 
@@ -63,12 +63,12 @@ def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) 
         point = np.clip(start + units * moved, lower, upper)
         out = marginal(point, follow=True, tolerance=ROUGH)[0]
         if not np.isfinite(out).all():
-            return 1e3 + 10 * np.ptp(heights or [0.0]), 0 * point
-        heights.append(out[0])
+            return 1e3 + 10 * np.ptp(logliks or [0.0]), 0 * point
+        logliks.append(out[0])
         points.append(point)
-        if len(heights) > _STALLED and np.ptp(heights[-_STALLED:]) < NOISE / 5:
+        if len(logliks) > _STALLED and np.ptp(logliks[-_STALLED:]) < NOISE / 5:
             raise StopIteration
-        return heights[0] - out[0], -out[1:] * units
+        return logliks[0] - out[0], -out[1:] * units
 
     # With every side closed, the method would take a first step as long as the gradient.
     ends = (
@@ -78,14 +78,14 @@ def _quasi_newton(marginal: Marginal, start: Array, lower: Array, upper: Array) 
     with suppress(StopIteration), np.errstate(invalid="ignore"):
         bounds = list(zip(*ends, strict=True))
         minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return points[int(np.argmax(heights))] if heights else start
+    return points[int(np.argmax(logliks))] if logliks else start
 
 
 def approach(engine: Engine, marginal: Marginal, start: Array, refine: bool = True) -> Array:
     """A point next to a maximum. To `refine` is to add the nodes that the integral needs there."""
-    problem, chart, integral = engine.problem, engine.chart, engine.integral
-    assert problem.variation
-    point, sds = start, problem.places(problem.variation.sds)
+    problem, transform, integral = engine.problem, engine.transform, engine.integral
+    assert problem.random_effects
+    point, sds = start, problem.places(problem.random_effects.sds)
     for _ in range(_ROUNDS):
         reached = _quasi_newton(marginal, point, *signed_box(engine))
         point, strayed = _folded(engine, reached), reached[sds].min() < -1
@@ -93,13 +93,13 @@ def approach(engine: Engine, marginal: Marginal, start: Array, refine: bool = Tr
         before = integral.order
         if refine:
             integral.order = max(before, _FEWEST_NODES)
-            integral.refine(chart.natural(point))
+            integral.refine(transform.natural(point))
         if not strayed and integral.order <= before + 3:  # Newton's method can go the rest
             break
     for axis in (axis for axis in sds if point[axis] < 0.05):
         trials = np.array([point, point])
         trials[1, axis] = 0.0
-        here, at_zero = marginal.heights(trials)
+        here, at_zero = marginal.log_densities(trials)
         point = trials[1] if at_zero > here - _SNAP else point
     return point
 

@@ -109,9 +109,9 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     limit = HIGH_K if problem.grouping else _REFIT_K
     high = [int(unit) for unit in np.argsort(loo - fitted) if pareto_k[unit] > limit]
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
-    if problem.variation:
+    if problem.random_effects:
         high = high[: _REFIT_WORK // (problem.observations * problem.size)]
-    ratios = high and not (problem.variation or problem.choice)
+    ratios = high and not (problem.random_effects or problem.discrete)
     evidence = Evidence(engine, draws) if ratios else None
     tolerance = _GROUP_ERROR if problem.grouping else _UNIT_ERROR
     for unit in high:

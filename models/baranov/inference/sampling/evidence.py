@@ -28,11 +28,11 @@ class Evidence:
     def __init__(self, engine: Engine, draws: Array) -> None:
         flat = draws.reshape(-1, engine.problem.size)
         self.engine, self.units = engine, np.arange(engine["pointwise"].shapes[0][0])
-        self.points = engine.chart.coordinates(
+        self.points = engine.transform.coordinates(
             flat[np.random.default_rng(0).permutation(len(flat))[:_MOST_DRAWS]]
         )
         self.whole = self._mode(without=-1)
-        self._heights = np.empty(0)
+        self._densities = np.empty(0)
 
     def _mode(self, without: int) -> _Mode | None:
         size, extra = self.engine.problem.size, -(self.units == without).astype(float)
@@ -46,11 +46,11 @@ class Evidence:
             return None
         return _Mode(density, peak.point, (axes / np.sqrt(curvature)) @ axes.T)
 
-    def _whole_heights(self, count: int) -> Array:
+    def _whole_densities(self, count: int) -> Array:
         assert self.whole
-        if len(more := self.points[len(self._heights) : count]):
-            self._heights = np.append(self._heights, self.whole.density.heights(more))
-        return self._heights[:count]
+        if len(more := self.points[len(self._densities) : count]):
+            self._densities = np.append(self._densities, self.whole.density.log_densities(more))
+        return self._densities[:count]
 
     def held_out(self, unit: int, tolerance: float) -> float | None:
         """None if the Monte Carlo error stays over the tolerance, as where the shape changes."""
@@ -58,11 +58,11 @@ class Evidence:
             return None
         stretch = np.linalg.solve(self.whole.root, rest.root)
         moved = rest.point + (self.points - self.whole.point) @ stretch
-        heights = np.empty(0)
-        while len(heights) < len(moved):
-            more = moved[len(heights) : 2 * len(heights) + _FIRST_DRAWS]
-            heights = np.append(heights, rest.density.heights(more))
-            weights = np.fmax(heights - self._whole_heights(len(heights)), -np.inf)
+        densities = np.empty(0)
+        while len(densities) < len(moved):
+            more = moved[len(densities) : 2 * len(densities) + _FIRST_DRAWS]
+            densities = np.append(densities, rest.density.log_densities(more))
+            weights = np.fmax(densities - self._whole_densities(len(densities)), -np.inf)
             if (softmax(weights) ** 2).sum() - 1 / len(weights) < tolerance**2:
                 stretched = np.linalg.slogdet(stretch)[1]
                 return float(np.log(len(weights)) - logsumexp(weights) - stretched)

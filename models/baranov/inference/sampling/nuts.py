@@ -54,8 +54,8 @@ class _AtCentres(Bound):
 
 
 def _inside(engine: Engine, values: Array) -> Array:
-    """A maximum of the likelihood may lie on a bound, which is at infinity in this chart."""
-    points = engine.chart.coordinates(values)
+    """A maximum of the likelihood may lie on a bound, which is at infinity in this transform."""
+    points = engine.transform.coordinates(values)
     reach = np.where(np.abs(points) > 6, 2.5, 6)
     return np.nan_to_num(np.clip(points, -reach, reach))
 
@@ -63,9 +63,11 @@ def _inside(engine: Engine, values: Array) -> Array:
 def _changes(engine: Engine, position: Array, extra: Array | None) -> dict[str, Array]:
     """The inputs of the posterior's kernel, besides its centre and whitening."""
     changes = {} if extra is None else {"extra": extra}
-    if engine.problem.variation:
+    if engine.problem.random_effects:
         weights = 1.0 if extra is None else 1 + extra
-        changes |= approximation(engine.problem, engine.chart, engine.integral, position, weights)
+        changes |= approximation(
+            engine.problem, engine.transform, engine.integral, position, weights
+        )
     return changes
 
 
@@ -73,7 +75,9 @@ def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Pea
     """The posterior's modes that hold a real share of its mass, the heaviest first."""
     size = engine.problem.size
     kernel = engine.bind("posterior", centre=np.zeros(size), whitening=np.eye(size), **changes)
-    points = np.vstack([_inside(engine, np.vstack([starts, engine.chart.start])), np.zeros(size)])
+    points = np.vstack(
+        [_inside(engine, np.vstack([starts, engine.transform.start])), np.zeros(size)]
+    )
     if effects := math.prod(engine.problem.effects_shape):
         kernel, points = _AtCentres(kernel, size, effects), points[: len(starts)]
     peaks = climb(Density(kernel), points, np.full(size, -np.inf), np.full(size, np.inf))
@@ -105,7 +109,7 @@ def sample(
     If not `patient`, the slowest attempt is left out.
     """
     size, effects = engine.problem.size, math.prod(engine.problem.effects_shape)
-    if engine.problem.choice and engine.problem.choice.pervasive:
+    if engine.problem.discrete and engine.problem.discrete.pervasive:
         patient = False  # each gradient sums over the choice, so that attempt would take minutes
     changes = _changes(engine, _inside(engine, starts[0]), extra)
     modes = _modes(engine, starts, changes)
@@ -157,4 +161,4 @@ def sample(
     if effects:
         kernel = engine.bind("scores", **inputs)
         scores = np.array([kernel(chain).astype(np.float32) for chain in white])
-    return Chains(engine.chart.natural(points), kept, distinct, scores)
+    return Chains(engine.transform.natural(points), kept, distinct, scores)

@@ -105,10 +105,10 @@ def fitted_figure(
     fit: FitRecord,
     predict: Predict,
     words: Words,
-    figures: Mapping[str, phrasing.Figure],
+    results: Mapping[str, phrasing.Estimated],
     in_time: bool = False,
 ) -> Figure:
-    """`figures` are the numbers to mark. `in_time` keeps to the observations' own axis."""
+    """`results` are the numbers to mark. `in_time` keeps to the observations' own axis."""
     picture = fit.picture()
     points, fitted = _data_and_fit(picture, predict)
     names, xlabel = list(dict.fromkeys(points["series"])), picture.xlabel
@@ -137,9 +137,9 @@ def fitted_figure(
                 ax.plot(limit["x"], limit["estimate"], **style)
         _limit_panel(ax, picture, own, curve)
         if falling:
-            landmarks.add_extinction(ax, picture.marks[0], figures, curve)
+            landmarks.add_extinction(ax, picture.marks[0], results, curve)
         elif picture.falling is None:
-            landmarks.add_all(ax, picture, own, figures)
+            landmarks.add_all(ax, picture, own, results)
         if picture.origin is not None and not falling:
             as_dates(ax, picture.origin, picture.yearless)
         ax.set_title(label(name or fit.name), fontsize=9 if name else 10)

@@ -27,7 +27,7 @@ from baranov.report.figures.style import (
     label,
     legend,
 )
-from baranov.report.text.conclusion import main_figure
+from baranov.report.text.conclusion import main_result
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
 _MOST_SERIES = 16
@@ -301,7 +301,7 @@ def criteria(group: Group) -> Figure:
 
 def groups(comparison: ComparisonRecord) -> Figure:
     shown = comparison.groups[:_MOST_GROUPS]
-    rows = [main_figure(comparison.answer(group)) for group in shown]
+    rows = [main_result(comparison.answer(group)) for group in shown]
     numbers = np.array([row[1][:3] for row in rows])
     finite = numbers[np.isfinite(numbers)]
     figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.2 * len(shown)))

@@ -84,7 +84,7 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
             zorder=1,
             label=f"each {label(noun)}",
         )
-    if effects.problem.variation:
+    if effects.problem.random_effects:
         frame = predict({"group": AVERAGE}).rename(columns={"median": "estimate"})
         frame = frame[frame["quantity"] == quantity].drop_duplicates(name)
         text = f"average over {label(noun)}s"

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baranov.families.phrasing import Figure
+from baranov.families.phrasing import Estimated
 from baranov.families.picture import Mark, Picture
 from baranov.report.figures.style import COLOURS, GREY, INK
 
-Figures = Mapping[str, Figure]
+Results = Mapping[str, Estimated]
 _MARKED = COLOURS[1]
 _MOST_LABELS = 80
 _FARTHEST = 6.0  # times the reach of the data
 
 
-def _interval_on_axis(ax: Any, mark: Mark, figure: Figure) -> None:
-    if math.isfinite(figure.lower) and not math.isnan(figure.upper):
-        ends = [figure.lower, min(figure.upper, ax.get_xlim()[1])]
+def _interval_on_axis(ax: Any, mark: Mark, result: Estimated) -> None:
+    if math.isfinite(result.lower) and not math.isnan(result.upper):
+        ends = [result.lower, min(result.upper, ax.get_xlim()[1])]
         style = {"color": _MARKED, "lw": 5, "alpha": 0.5, "solid_capstyle": "butt", "scalex": False}
         text = f"95% interval of {mark.text}"
         ax.plot(ends, [0.008] * 2, transform=ax.get_xaxis_transform(), label=text, **style)
@@ -44,38 +44,38 @@ def _write(ax: Any, x: float, text: str) -> None:
     )
 
 
-def add_extinction(ax: Any, mark: Mark, figures: Figures, curve: pd.DataFrame) -> None:
+def add_extinction(ax: Any, mark: Mark, results: Results, curve: pd.DataFrame) -> None:
     """Carries the fit on to where the catch rate would reach zero."""
-    figure, last = figures.get(mark.quantity), curve.iloc[-1]
+    result, last = results.get(mark.quantity), curve.iloc[-1]
     ax.set_ylim(bottom=0)
-    if figure is None or not figure.estimate < _FARTHEST * 2 * last["x"]:
+    if result is None or not result.estimate < _FARTHEST * 2 * last["x"]:
         return
-    reach = min(figure.upper, 1.5 * figure.estimate) if figure.upper > 0 else figure.estimate
+    reach = min(result.upper, 1.5 * result.estimate) if result.upper > 0 else result.estimate
     ax.set_xlim(-0.02 * reach, 1.04 * reach)
-    ax.plot([last["x"], figure.estimate], [last["estimate"], 0], color=COLOURS[0], ls=":")
-    ax.plot(figure.estimate, 0, "D", color=_MARKED, clip_on=False, zorder=5)
-    _interval_on_axis(ax, mark, figure)
-    text = f"{mark.text} = {figure.rounded()}"
+    ax.plot([last["x"], result.estimate], [last["estimate"], 0], color=COLOURS[0], ls=":")
+    ax.plot(result.estimate, 0, "D", color=_MARKED, clip_on=False, zorder=5)
+    _interval_on_axis(ax, mark, result)
+    text = f"{mark.text} = {result.rounded()}"
     ax.annotate(
-        text, (figure.estimate, 0), (0, 24), textcoords="offset points", ha="center", color=_MARKED
+        text, (result.estimate, 0), (0, 24), textcoords="offset points", ha="center", color=_MARKED
     )
 
 
-def _add_mark(ax: Any, mark: Mark, figures: Figures) -> None:
-    figure, (left, right) = figures.get(mark.quantity), ax.get_xlim()
-    if figure is None or not left < figure.estimate < right + (right - left) / 2:
+def _add_mark(ax: Any, mark: Mark, results: Results) -> None:
+    result, (left, right) = results.get(mark.quantity), ax.get_xlim()
+    if result is None or not left < result.estimate < right + (right - left) / 2:
         return
-    ax.set_xlim(left, max(right, figure.estimate + (right - left) / 20))
-    ax.axvline(figure.estimate, color=_MARKED, lw=1)
-    text = f"{mark.text} = {figure.rounded()}"
-    if mark.span and all(name in figures for name in mark.span[1:]):
-        low, high = (figures[name].estimate for name in mark.span[1:])
+    ax.set_xlim(left, max(right, result.estimate + (right - left) / 20))
+    ax.axvline(result.estimate, color=_MARKED, lw=1)
+    text = f"{mark.text} = {result.rounded()}"
+    if mark.span and all(name in results for name in mark.span[1:]):
+        low, high = (results[name].estimate for name in mark.span[1:])
         ax.axvspan(low, high, color=_MARKED, alpha=0.12, lw=0, label=mark.span[0], zorder=0)
-        width = figures.get(mark.quantity.replace(mark.text, mark.span[0], 1))
+        width = results.get(mark.quantity.replace(mark.text, mark.span[0], 1))
         text += f"\n{mark.span[0]} = {width.rounded()}" if width else ""
     else:
-        _interval_on_axis(ax, mark, figure)
-    _write(ax, figure.estimate, text)
+        _interval_on_axis(ax, mark, result)
+    _write(ax, result.estimate, text)
 
 
 def _add_frequencies(ax: Any, points: pd.DataFrame) -> None:
@@ -98,13 +98,13 @@ def _add_labels(ax: Any, points: pd.DataFrame) -> None:
             ax.annotate(text, (x, y), (3, 2), in_layout=False, **style)
 
 
-def add_all(ax: Any, picture: Picture, points: pd.DataFrame, figures: Figures) -> None:
+def add_all(ax: Any, picture: Picture, points: pd.DataFrame, results: Results) -> None:
     limits = ax.get_ylim()
     if "size" in points and picture.curve in ("retention", "share"):
         _add_frequencies(ax, points)
     for mark in picture.marks:
         if mark.series == points["series"].iloc[0]:
-            _add_mark(ax, mark, figures)
+            _add_mark(ax, mark, results)
     if picture.replacement:
         ax.axline((0, 0), slope=1, color=INK, lw=0.7, label=picture.replacement)
     ax.set_ylim(limits)

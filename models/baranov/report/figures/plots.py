@@ -37,9 +37,9 @@ def _require_kind(kind: str, names: tuple[str, ...], wanted: dict[str, int]) -> 
         raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
 
 
-def _figures_of(fit: FitRecord) -> dict[str, phrasing.Figure]:
+def _results_of(fit: FitRecord) -> dict[str, phrasing.Estimated]:
     rows = zip(fit.estimate.names, fit.estimate.values, fit.intervals("profile"), strict=True)
-    return {name: phrasing.Figure(value, *ends) for name, value, ends in rows}
+    return {name: phrasing.Estimated(value, *ends) for name, value, ends in rows}
 
 
 @styled
@@ -49,11 +49,11 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
     )
     predict = partial(prediction.from_fit, fit)
     if kind == "trajectories" or (kind == "fit" and fit.estimate.estimator == NO_LIKELIHOOD):
-        return series_figures.trajectories(fit, _figures_of(fit))
+        return series_figures.trajectories(fit, _results_of(fit))
     if kind == "peels":
         return series_figures.peels(fit)
     if kind in ("fit", "series"):
-        return fitted_figure(fit, predict, _OF_FIT, _figures_of(fit), kind == "series")
+        return fitted_figure(fit, predict, _OF_FIT, _results_of(fit), kind == "series")
     if kind == "curves":
         return named_curves(fit, predict)
     if kind == "groups":
@@ -72,11 +72,11 @@ def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...]
     _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
     fit, predict = posterior.fit, posterior.predict
     rows = zip(fit.estimate.names, posterior.summary[:, 2:5], strict=True)
-    figures = {name: phrasing.Figure(*row) for name, row in rows}
+    results = {name: phrasing.Estimated(*row) for name, row in rows}
     if kind == "trajectories":
-        return series_figures.trajectories(fit, figures)
+        return series_figures.trajectories(fit, results)
     if kind in ("fit", "series"):
-        return fitted_figure(fit, predict, _OF_POSTERIOR, figures, kind == "series")
+        return fitted_figure(fit, predict, _OF_POSTERIOR, results, kind == "series")
     if kind == "curves":
         return named_curves(fit, predict)
     if kind == "groups":
@@ -90,11 +90,11 @@ def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...]
 def plot_answer(leader: FitRecord, answer: Answer) -> Figure:
     """The leading model's fit, marked with the answer's own numbers."""
     if leader.estimate.series:
-        return series_figures.trajectories(leader, _figures_of(leader))
-    figures = _figures_of(leader) | {name: answer.figure(name) for name in answer.names}
+        return series_figures.trajectories(leader, _results_of(leader))
+    results = _results_of(leader) | {name: answer.result(name) for name in answer.names}
     if not answer.weights:
-        figures = {}
-    return fitted_figure(leader, partial(prediction.from_fit, leader), _OF_FIT, figures)
+        results = {}
+    return fitted_figure(leader, partial(prediction.from_fit, leader), _OF_FIT, results)
 
 
 @styled

@@ -19,8 +19,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from baranov.errors import InputError
 from baranov.families.phrasing import date_text
-from baranov.report.text.wording import figure as figure_text
-from baranov.report.text.wording import printable
+from baranov.report.text.wording import printable, significant
 
 _STYLE: Any = matplotlib.rc_params_from_file(
     Path(__file__).parents[2] / "figures.mplstyle", use_default_template=False
@@ -158,7 +157,7 @@ def logarithmic(ax: Any, axis: str) -> None:
     """With plain numbers, since this style does not typeset mathematics."""
     ax.set(**{f"{axis}scale": "log"})
     ticks = ax.xaxis if axis == "x" else ax.yaxis
-    ticks.set_major_formatter(lambda value, _: figure_text(value))
+    ticks.set_major_formatter(lambda value, _: significant(value))
     ticks.set_minor_formatter(NullFormatter())
 
 

@@ -7,7 +7,7 @@ from io import BytesIO
 from typing import Any
 
 from baranov.analysis.answer.members import is_informed
-from baranov.analysis.comparison import running  # noqa: F401 (a helper that imports this can then fit too)
+from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
@@ -44,7 +44,7 @@ Made = tuple[dict[str, bytes], list[Image]]  # files by path, and the figures am
 
 
 @dataclass(frozen=True)
-class Drawing:
+class FigureFiles:
     comparison: ComparisonRecord  # cut down to what these plots need
     position: int
     plots: list[Plot]
@@ -77,7 +77,7 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Draws:
+class DrawsFile:
     path: str
     entry: Entry
 
@@ -93,7 +93,7 @@ class Draws:
         return {self.path: buffer.getvalue()}, []
 
 
-def make(task: Drawing | Draws) -> Made:
+def make(task: FigureFiles | DrawsFile) -> Made:
     return task.made()
 
 
@@ -159,11 +159,11 @@ def _only(comparison: ComparisonRecord, groups: list[Group]) -> ComparisonRecord
     return replace(comparison, groups=groups, known_answers=answers, known_averages={})
 
 
-def _drawings(comparison: ComparisonRecord) -> Iterator[Drawing]:
+def _figure_files(comparison: ComparisonRecord) -> Iterator[FigureFiles]:
     groups = comparison.groups
     if len(groups) > 1:
         plot = Plot("groups", "The main estimate of each group", "comparison", "groups", main=True)
-        yield Drawing(comparison, OVERVIEW, [plot])
+        yield FigureFiles(comparison, OVERVIEW, [plot])
     for position, group in enumerate(groups[:_ILLUSTRATED]):
         entry = leader_of(group, comparison.answer(group))
         if not entry.fit.estimate.names:
@@ -175,20 +175,20 @@ def _drawings(comparison: ComparisonRecord) -> Iterator[Drawing]:
             if entry.fit.spec.effects or entry.fit.estimate.series
             else ([plot] for plot in plots)
         ):
-            yield Drawing(_only(comparison, [group]), position, own)
+            yield FigureFiles(_only(comparison, [group]), position, own)
 
 
-def _draws(comparison: ComparisonRecord) -> Iterator[Draws]:
+def _draws(comparison: ComparisonRecord) -> Iterator[DrawsFile]:
     """Every model of a few groups; with more groups, the model shown for each of the first."""
     for position, group in enumerate(comparison.groups[:MOST_SECTIONS]):
         entries = group.criteria if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
         for rank, entry in enumerate(entries, 1):
             if entry.posterior:
-                yield Draws(
+                yield DrawsFile(
                     f"draws/{_stem(position, group)}{rank}-{file_name(entry.name)}.nc", entry
                 )
 
 
-def tasks_for(comparison: ComparisonRecord) -> list[Drawing | Draws]:
+def tasks_for(comparison: ComparisonRecord) -> list[FigureFiles | DrawsFile]:
     """Figures first: where two processes share these from either end, each imports one library."""
-    return [*_drawings(comparison), *_draws(comparison)]
+    return [*_figure_files(comparison), *_draws(comparison)]

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-# A `Grid`; or a (kind, text) pair: "heading", "text", "note" or "warning"; or "equation", with the
-# model's formulas after its text.
+# A `TextTable`; or a (kind, text) pair: "heading", "text", "note" or "warning"; or "equation", with
+# the model's formulas after its text.
 Block = Any
 
 
 @dataclass
-class Grid:
+class TextTable:
     headers: list[str]
     rows: list[list[str]]
     wordy: tuple[str, ...] = ()  # the columns of words, besides the first; the others hold numbers

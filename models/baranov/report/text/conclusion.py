@@ -12,8 +12,8 @@ from baranov.effects.formula import noun_for
 from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import listing
 from baranov.families.family import family_of
-from baranov.families.phrasing import Figure
-from baranov.report.text.wording import figure, shortened
+from baranov.families.phrasing import Estimated
+from baranov.report.text.wording import shortened, significant
 from baranov.studies.description import read_as
 
 _MOST_DOUBTS, _MOST_EFFECTS = 6, 4
@@ -44,16 +44,16 @@ def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
     by_level = {name.partition("[")[0] for name in answer.names if ":" not in name and "[" in name}
     contrasts = [n for n in estimate.effects if "[" in n and n.partition(":")[0] in by_level]
     if names := [n for n in estimate.effects if n in answer.names and n not in contrasts]:
-        listed = listing(f"{n} = {answer.figure(n).text()}" for n in names[:_MOST_EFFECTS])
+        listed = listing(f"{n} = {answer.result(n).text()}" for n in names[:_MOST_EFFECTS])
         yield f"Among the effects, {listed}."
     if SHIFT_YEAR in answer.names:
-        year, first, last, _ = answer.figure(SHIFT_YEAR)
+        year, first, last, _ = answer.result(SHIFT_YEAR)
         yield f"The shift came in {year:g} ({first:g} to {last:g})."
     for test in estimate.tests:
         yield f"For {test.name}, p = {test.p_value:.2g} by simulation."
     for i, kind in enumerate(table.kinds) if table else ():
         if table and kind == NEW and table.numbers[i, 4] > table.numbers[i, 3]:
-            spread = Figure(*table.numbers[i, [0, 3, 4]]).interval()
+            spread = Estimated(*table.numbers[i, [0, 3, 4]]).interval()
             yield f"A new {noun_for(table.by[i])}'s {table.quantities[i]} would be {spread}."
             break
 
@@ -76,7 +76,7 @@ def _against_rivals(best: Entry, rivals: list[Entry]) -> str:
         )
     return (
         f"{best.name} is {'clearly' if gap > 7 else 'moderately'} preferred: its AIC is "
-        f"{figure(gap, 2)} below that of the next, {rivals[0].name}."
+        f"{significant(gap, 2)} below that of the next, {rivals[0].name}."
     )
 
 
@@ -88,7 +88,7 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
     elif math.isnan(best.fit.aic) and len(others := _by_qaic(group)) > 1:
         gap = criteria[others[1]]["qaic"] - criteria[best]["qaic"]
         yield (
-            f"{best.name} is preferred by QAIC, which is {figure(gap, 2)} below that of "
+            f"{best.name} is preferred by QAIC, which is {significant(gap, 2)} below that of "
             f"{others[1].name}."
         )
     elif sum(entry.passed for entry in group.entries) == 1:
@@ -105,7 +105,7 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
             yield (
                 "LOO agrees."
                 if leader is best
-                else f"LOO puts {leader.name} first, by {figure(lead, 2)}."
+                else f"LOO puts {leader.name} first, by {significant(lead, 2)}."
             )
     if ahead := [entry.name for entry in peers if entry.fit.aic < best.fit.aic - 1e-6]:
         yield f"{listing(ahead, 3)} had a lower AIC but failed a check."
@@ -166,17 +166,17 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
     ]
 
 
-def main_figure(answer: Answer) -> tuple[str, Figure]:
+def main_result(answer: Answer) -> tuple[str, Estimated]:
     """The first quantity, in words too; a density, where there is one, says more across sites."""
     if not answer.names:
-        return "", Figure(math.nan, math.nan, math.nan)
+        return "", Estimated(math.nan, math.nan, math.nan)
     name = "density" if "density" in answer.names else answer.names[0]
     meaning = answer.meanings[answer.names.index(name)].partition(";")[0]
-    return f"{name} ({meaning})", answer.figure(name)
+    return f"{name} ({meaning})", answer.result(name)
 
 
 def _range_over_groups(comparison: ComparisonRecord) -> str:
-    rows = [(*main_figure(comparison.answer(group)), group.label) for group in comparison.groups]
+    rows = [(*main_result(comparison.answer(group)), group.label) for group in comparison.groups]
     known = [row for row in rows if math.isfinite(row[1].estimate)]
     known = sorted((row for row in known if row[0] == known[0][0]), key=lambda row: row[1].estimate)
     if len(known) < 2:

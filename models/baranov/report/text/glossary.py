@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from baranov.report.text.blocks import Block, Grid
+from baranov.report.text.blocks import Block, TextTable
 
 _COLUMNS = {
     "estimate": "The best single value, by maximum likelihood.",
@@ -35,5 +35,5 @@ _COLUMNS = {
 
 
 def explained(blocks: Iterable[Block]) -> dict[str, str]:
-    used = {header for block in blocks if isinstance(block, Grid) for header in block.headers}
+    used = {header for block in blocks if isinstance(block, TextTable) for header in block.headers}
     return {header: text for header, text in _COLUMNS.items() if header in used}

@@ -2,20 +2,20 @@
 
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.fit.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, meaning_of
-from baranov.report.text.blocks import Block, Grid
-from baranov.report.text.wording import figure, shortened, span
+from baranov.report.text.blocks import Block, TextTable
+from baranov.report.text.wording import shortened, significant, span
 
 _MOST_GROUPS = 80
 
 
-def _grid(table: ByGroup, by: str, source: str) -> Grid:
+def _grid(table: ByGroup, by: str, source: str) -> TextTable:
     cells: dict[tuple[str, str], dict[str, list[str]]] = {}
     for i, (own, group, kind, name) in enumerate(
         zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
     ):
         if own == by:
             value, _, _, lower, upper = table.numbers[i]
-            cells.setdefault((kind, group), {})[name] = [figure(value), span(lower, upper)]
+            cells.setdefault((kind, group), {})[name] = [significant(value), span(lower, upper)]
     names = list(dict.fromkeys(name for row in cells.values() for name in row))
     members = [key for key in cells if key[0] == OWN]
     rows = [
@@ -33,7 +33,7 @@ def _grid(table: ByGroup, by: str, source: str) -> Grid:
             f"These are the first {_MOST_GROUPS} of {len(members)}; --out and --json have all."
         )
     headers = [by, *(cell for name in names for cell in (name, "95% interval"))]
-    return Grid(headers, rows, caption=" ".join(captions))
+    return TextTable(headers, rows, caption=" ".join(captions))
 
 
 def by_group_blocks(entry: Entry) -> list[Block]:
@@ -54,7 +54,7 @@ def bootstrap_blocks(group: Group) -> list[Block]:
     if (found := group.bootstrap) is None:
         return []
     rows = [
-        [name, figure(value), figure(error, 3), span(lower, upper)]
+        [name, significant(value), significant(error, 3), span(lower, upper)]
         for name, (value, error, lower, upper) in zip(
             group.shown.fit.estimate.names, found.numbers, strict=True
         )
@@ -63,5 +63,5 @@ def bootstrap_blocks(group: Group) -> list[Block]:
     caption = f"Percentiles of {found.replicates:,} replicates, seed {found.seed}{failed}."
     return [
         ("heading", f"The {found.kind} bootstrap of {group.shown.name}"),
-        Grid(["parameter", "estimate", "SE", "95% interval"], rows, caption=caption),
+        TextTable(["parameter", "estimate", "SE", "95% interval"], rows, caption=caption),
     ]

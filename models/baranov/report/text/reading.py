@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from baranov.errors import listing
-from baranov.report.text.blocks import Block, Grid
-from baranov.report.text.wording import figure, shortened
+from baranov.report.text.blocks import Block, TextTable
+from baranov.report.text.wording import shortened, significant
 from baranov.studies.inspection import FIRST_ROWS, InspectionRecord, Reading
 from baranov.tables.roles.account import GROUP, SITE
 
@@ -28,15 +28,17 @@ def column_notes(roles: Mapping[str, str], unused: Mapping[str, str]) -> list[st
 def _reading_blocks(reading: Reading) -> list[Block]:
     columns = [[header, role] for role, header in reading.columns.items()]
     columns += [[header, f"not used: {why}"] for header, why in reading.unused_columns.items()]
-    blocks: list[Block] = [Grid(["column", "read as"], columns, ("read as",))] if columns else []
+    blocks: list[Block] = (
+        [TextTable(["column", "read as"], columns, ("read as",))] if columns else []
+    )
     blocks += [("note", text) for text in reading.notes]
     if len(data := reading.data):
         rows = [
-            [shortened(value) if isinstance(value, str) else figure(value, 7) for value in row]
+            [shortened(value) if isinstance(value, str) else significant(value, 7) for value in row]
             for row in data.head(FIRST_ROWS).to_numpy(object)
         ]
         caption = f"The first {len(rows)} of {len(data)} rows, as they would be fitted."
-        blocks.append(Grid(list(data.columns), rows, caption=caption))
+        blocks.append(TextTable(list(data.columns), rows, caption=caption))
     blocks += [("warning", text) for text in reading.warnings]
     return blocks + ([("text", f"Refused: {reading.refusal}")] if reading.refusal else [])
 

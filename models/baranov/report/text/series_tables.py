@@ -2,8 +2,8 @@
 
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.fit.retrospective import places_in
-from baranov.report.text.blocks import Block, Grid
-from baranov.report.text.wording import decimals, figure, span
+from baranov.report.text.blocks import Block, TextTable
+from baranov.report.text.wording import decimals, significant, span
 
 _MOST_ROWS = 30
 
@@ -20,7 +20,7 @@ def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
     def cells(place: int | None) -> list[str]:
         if place is None:  # one series may run on for a year after the others
             return [""] * (1 + known)
-        return [figure(estimate.values[place]), *([span(*ends[place])] if known else [])]
+        return [significant(estimate.values[place]), *([span(*ends[place])] if known else [])]
 
     rows = [
         [label, *(cell for own in places.values() for cell in cells(own.get(label)))]
@@ -29,7 +29,7 @@ def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
     headers = [text for name in places for text in (name, "95% interval")[: 1 + known]]
     some = f"These are the last {_MOST_ROWS} of {len(labels)}. " if len(labels) > _MOST_ROWS else ""
     caption = f"{some}--out and --json have every value of {', '.join(estimate.series)}."
-    blocks: list[Block] = [Grid([picture.xlabel, *headers], rows, caption=caption)]
+    blocks: list[Block] = [TextTable([picture.xlabel, *headers], rows, caption=caption)]
     if fit.peels:
         listed = ", ".join(f"{name} {decimals(rho)}" for name, rho in fit.peels.rho.items())
         blocks.append(("note", f"Mohn's rho, from {len(fit.peels.last)} peels: {listed}."))

@@ -8,7 +8,7 @@ from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.inference.hypotheses import TestResult
-from baranov.report.text.blocks import Block, Grid
+from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
     conclusion_of,
     leader_of,
@@ -19,7 +19,7 @@ from baranov.report.text.conclusion import (
 from baranov.report.text.group_tables import bootstrap_blocks, by_group_blocks
 from baranov.report.text.reading import column_notes, inspection_blocks, read_as_blocks
 from baranov.report.text.series_tables import series_blocks
-from baranov.report.text.wording import decimals, figure, shortened, span
+from baranov.report.text.wording import decimals, shortened, significant, span
 from baranov.studies.inspection import InspectionRecord
 
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
@@ -39,7 +39,7 @@ def _sampling_cells(criteria: dict[str, float]) -> list[str]:
     return [*cells, decimals(criteria["stacking_weight"]), refits]
 
 
-def criteria_grid(group: Group) -> Grid:
+def criteria_grid(group: Group) -> TextTable:
     ranked = group.criteria.values()
     headers, captions = ["model", "status", "k", "AIC", "dAIC", "weight"], []
     rows = [
@@ -72,10 +72,10 @@ def criteria_grid(group: Group) -> Grid:
     if sum(bool(peers[0].fit.estimate.names) for peers in group.sets) > 1:
         add(["rows"], [[decimals(criteria["data_set"], 0)] for criteria in ranked])
         captions.append("Only models fitted to the same rows are ranked together.")
-    return Grid(headers, rows, ("status",), " ".join(captions))
+    return TextTable(headers, rows, ("status",), " ".join(captions))
 
 
-def estimates_grid(entry: Entry, interval: str) -> Grid:
+def estimates_grid(entry: Entry, interval: str) -> TextTable:
     estimate, ends, posterior = entry.fit.estimate, entry.fit.intervals(interval), entry.posterior
     rows = []
     for i, name in enumerate(estimate.names):
@@ -83,39 +83,41 @@ def estimates_grid(entry: Entry, interval: str) -> Grid:
             continue
         row = [
             name,
-            figure(estimate.values[i]),
-            figure(estimate.errors[i], 3),
+            significant(estimate.values[i]),
+            significant(estimate.errors[i], 3),
             span(*ends[i]),
         ]
         if posterior:
-            row += [figure(posterior.summary[i, 2]), span(*posterior.summary[i, 3:5])]
+            row += [significant(posterior.summary[i, 2]), span(*posterior.summary[i, 3:5])]
         repeated = i and estimate.meanings[i] == estimate.meanings[i - 1]
         rows.append([*row, "" if repeated else estimate.meanings[i]])
     headers = ["parameter", "estimate", "SE", f"95% {'Wald' if interval == 'wald' else 'profile'}"]
     if posterior:
         headers += ["median", "95% posterior"]
-    return Grid([*headers, "meaning"], rows, ("meaning",))
+    return TextTable([*headers, "meaning"], rows, ("meaning",))
 
 
-def answer_grid(answer: Answer) -> Grid:
+def answer_grid(answer: Answer) -> TextTable:
     rows = [
-        [name, figure(value), span(lower, upper), meaning]
+        [name, significant(value), span(lower, upper), meaning]
         for name, (value, lower, upper), meaning in zip(
             answer.names, answer.numbers, answer.meanings, strict=True
         )
     ]
     shares = [f"{name} {weight:.0%}" for name, weight in answer.weights.items() if weight >= 0.005]
     caption = f"Weights in the answer: {', '.join(shares)}." if len(shares) > 1 else ""
-    return Grid(["quantity", "estimate", "95% interval", "meaning"], rows, ("meaning",), caption)
+    return TextTable(
+        ["quantity", "estimate", "95% interval", "meaning"], rows, ("meaning",), caption
+    )
 
 
-def overview_grid(comparison: ComparisonRecord) -> Grid:
+def overview_grid(comparison: ComparisonRecord) -> TextTable:
     rows = []
     for group in comparison.groups:
         answer = comparison.answer(group)
         entry = leader_of(group, answer)
         main = [
-            [name, figure(value), span(lower, upper)]
+            [name, significant(value), span(lower, upper)]
             for i, (name, (value, lower, upper)) in enumerate(
                 zip(answer.names, answer.numbers, strict=True)
             )
@@ -126,7 +128,7 @@ def overview_grid(comparison: ComparisonRecord) -> Grid:
             [shortened(group.label), *(main[0] if main else ["-"] * 3), entry.name, verdict]
         )
         rows += [["", *row, "", ""] for row in main[1:]]
-    return Grid(
+    return TextTable(
         ["group", "quantity", "estimate", "95% interval", "leading model", "status"],
         rows,
         ("leading model", "status", "quantity"),
@@ -148,8 +150,9 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
         facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
     if (goodness := fit.goodness).c_hat > 0:
         facts.append(
-            f"Pearson {figure(goodness.pearson)} and deviance {figure(goodness.deviance)} on "
-            f"{goodness.df:.0f} df, c-hat {figure(goodness.c_hat, 3)}"
+            f"Pearson {significant(goodness.pearson)} and deviance "
+            f"{significant(goodness.deviance)} on {goodness.df:.0f} df, c-hat "
+            f"{significant(goodness.c_hat, 3)}"
         )
     blocks.append(("note", "; ".join(facts) + "."))
     if posterior:
@@ -223,23 +226,23 @@ def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
             [
                 r["quantity"],
                 "AIC" if r["method"] == "aic" else r["method"],
-                figure(r["estimate"]),
-                figure(r["se"], 3),
+                significant(r["estimate"]),
+                significant(r["se"], 3),
                 span(r["lower"], r["upper"]),
             ]
             for r in averaged
         ]
         blocks.append(("heading", f"Averaged over the {averaged[0]['models']} models that passed"))
         blocks.append(
-            Grid(["quantity", "weights", "estimate", "SE", "95% interval"], rows, ("weights",))
+            TextTable(["quantity", "weights", "estimate", "SE", "95% interval"], rows, ("weights",))
         )
     return blocks + _test_blocks(group.tests)
 
 
 def _test_blocks(tests: list[TestResult]) -> list[Block]:
-    rows = [[t.name, figure(t.statistic), str(t.df), figure(t.p_value, 2)] for t in tests]
+    rows = [[t.name, significant(t.statistic), str(t.df), significant(t.p_value, 2)] for t in tests]
     notes = " ".join(f"On {test.name}: {test.note}" for test in tests if test.note)
-    grid = Grid(["test", "statistic", "df", "p"], rows, caption=notes)
+    grid = TextTable(["test", "statistic", "df", "p"], rows, caption=notes)
     return [("heading", "Likelihood-ratio tests"), grid] if tests else []
 
 

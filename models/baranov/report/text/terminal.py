@@ -4,7 +4,7 @@ import textwrap
 
 from rich.cells import cell_len
 
-from baranov.report.text.blocks import Block, Grid
+from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.tables import Record, result_blocks
 from baranov.report.text.wording import printable
 
@@ -19,7 +19,7 @@ def wrapped(text: str, width: int, indent: str = "") -> list[str]:
     )
 
 
-def _grid_lines(grid: Grid, width: int) -> list[str]:
+def _grid_lines(grid: TextTable, width: int) -> list[str]:
     """Numbers are never cut or wrapped; a wide table simply runs on."""
     rows = [[printable(cell) for cell in row] for row in (grid.headers, *grid.rows)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
@@ -45,7 +45,7 @@ def _grid_lines(grid: Grid, width: int) -> list[str]:
 def render(blocks: list[Block], width: int = 100) -> str:
     lines: list[str] = []
     for block in blocks:
-        if isinstance(block, Grid):
+        if isinstance(block, TextTable):
             lines += _grid_lines(block, width)
         elif block[0] == "heading":
             lines += ["", printable(block[1]), "=" * cell_len(printable(block[1]))]

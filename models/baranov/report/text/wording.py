@@ -9,7 +9,7 @@ from typing import Any
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def figure(value: float | None, digits: int = 4) -> str:
+def significant(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):
         return "-"
     if math.isinf(value):
@@ -22,7 +22,7 @@ def figure(value: float | None, digits: int = 4) -> str:
 def decimals(value: float | None, places: int = 2) -> str:
     if value is None or not math.isfinite(value):
         return "-"
-    return f"{value:.{places}f}" if abs(value) < 1e6 else figure(value)
+    return f"{value:.{places}f}" if abs(value) < 1e6 else significant(value)
 
 
 def span(lower: float, upper: float) -> str:
@@ -31,8 +31,12 @@ def span(lower: float, upper: float) -> str:
     if math.isinf(lower) or math.isinf(upper):
         if math.isinf(lower) and math.isinf(upper):
             return "no limits"
-        return f"{figure(lower)} or more" if math.isinf(upper) else f"{figure(upper)} or less"
-    return f"{figure(lower)} to {figure(upper)}"
+        return (
+            f"{significant(lower)} or more"
+            if math.isinf(upper)
+            else f"{significant(upper)} or less"
+        )
+    return f"{significant(lower)} to {significant(upper)}"
 
 
 def printable(text: Any) -> str:

@@ -11,7 +11,7 @@ from baranov.errors import InputError, listing, rows_named
 from baranov.tables.formats.encodings import decode
 from baranov.tables.formats.grid import Row
 from baranov.tables.formats.limits import require_within
-from baranov.tables.layout.finding import Layout
+from baranov.tables.layout.finding import TableLayout
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|NA|NaN")
 _FILE_NAME = re.compile(r"[^,;\t]+\.[A-Za-z]\w{0,3}")
@@ -193,7 +193,7 @@ def _form(lines: list[_Line], years: range, ages: range, source: str) -> tuple[b
     )
 
 
-def _matrix(lines: list[_Line], source: str) -> Layout:
+def _matrix(lines: list[_Line], source: str) -> TableLayout:
     years, ages = _years(lines[1]), _span(lines[2].numbers, 0, 200)
     require_within(source, len(years) * len(ages), _MOST_CELLS, "years and ages")
     by_year, by_age = _form(lines, years, ages, source)
@@ -202,7 +202,7 @@ def _matrix(lines: list[_Line], source: str) -> Layout:
     for year, line in zip(years, block.rows * (1 if by_year else len(years)), strict=True):
         cells = list(map(_cell, line.numbers)) * (1 if by_age else len(ages))
         body.append((line.row, [str(year), *cells]))
-    layout = Layout(["year", *(f"age {age}" for age in ages)], body)
+    layout = TableLayout(["year", *(f"age {age}" for age in ages)], body)
     given = [line.numbers for line in lines[4:] if line.numbers]
     columns = list(zip(*given, strict=False))
     hidden = ([] if by_year else columns) + ([] if by_age else [row[-len(ages) :] for row in given])
@@ -251,8 +251,8 @@ def _check_survey(heading: list[_Line], source: str) -> None:
         )
 
 
-def _surveys(lines: list[_Line], source: str) -> Layout:
-    layout = Layout(["year", "index_name", "index_of", "index"], [])
+def _surveys(lines: list[_Line], source: str) -> TableLayout:
+    layout = TableLayout(["year", "index_name", "index_of", "index"], [])
     starts = [i for i in range(1, len(lines)) if _opens_a_survey(lines[i : i + 4])]
     names = [" ".join(lines[i].text.replace(",", " ").split()).strip('"# ') for i in starts]
     for number, (start, end) in enumerate(zip(starts, [*starts[1:], len(lines)], strict=True)):
@@ -310,7 +310,7 @@ def _slots_of(names: list[str], files: dict[str, list[_Line]], source: str) -> d
     return {name: slot for name, slot in usual.items() if name in codes}
 
 
-def _stock(lines: list[_Line], source: str) -> Layout:
+def _stock(lines: list[_Line], source: str) -> TableLayout:
     """All that an index file lists, as the long table that FLR makes of a stock."""
     path = Path(source).expanduser()
     if not path.is_file():
@@ -320,7 +320,7 @@ def _stock(lines: list[_Line], source: str) -> Layout:
     listed = {name: _beside(path, name) for name in names if re.search(r"\w", name)}
     files = {name: own for name, own in listed.items() if own is not None}
     slots = _slots_of(names, files, source)
-    whole = Layout(["slot", "age", "year", "data", "file", "index_name", "index_of"], [])
+    whole = TableLayout(["slot", "age", "year", "data", "file", "index_name", "index_of"], [])
     read = []
     for name, own in files.items():
         place = str(path.with_name(re.split(r"[/\\]", name)[-1]))
@@ -353,7 +353,7 @@ def _stock(lines: list[_Line], source: str) -> Layout:
     return whole
 
 
-def lowestoft_layout(text: str, source: str) -> Layout:
+def lowestoft_layout(text: str, source: str) -> TableLayout:
     """`source` is the file's path, if it has one."""
     lines = _under_title(text)
     read = _matrix if _is_matrix(lines) else _surveys if _is_surveys(lines) else _stock

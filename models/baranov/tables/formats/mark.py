@@ -4,7 +4,7 @@ import re
 
 from baranov.errors import InputError
 from baranov.tables.formats.grid import Row
-from baranov.tables.layout.finding import Layout, stacked
+from baranov.tables.layout.finding import TableLayout, stacked
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.S)
 _MATRIX = re.compile(r"recovery\s+matrix\s+group\s*=\s*(\d+)", re.I)
@@ -35,7 +35,7 @@ def _statements(text: str) -> list[Row]:
     return found
 
 
-def _matrix(rows: list[Row], source: str, line: int) -> Layout:
+def _matrix(rows: list[Row], source: str, line: int) -> TableLayout:
     """Each release's recoveries from its own year on, and last the numbers released."""
     years = len(rows[0][1]) if rows else 0
     if len(rows) < 2 or len(rows[-1][1]) != len(rows) - 1 or years > _MOST_YEARS:
@@ -53,10 +53,10 @@ def _matrix(rows: list[Row], source: str, line: int) -> Layout:
                 f"recoveries, where {years - cohort} are expected. Write 0 for a year with none."
             )
         body.append((number, [str(cohort + 1), released, *[""] * cohort, *cells]))
-    return Layout(["release_year", "released", *map(str, range(1, years + 1))], body)
+    return TableLayout(["release_year", "released", *map(str, range(1, years + 1))], body)
 
 
-def _histories(rows: list[Row], source: str) -> Layout:
+def _histories(rows: list[Row], source: str) -> TableLayout:
     width = len(rows[0][1])
     for number, cells in rows:
         if len(cells) != width:
@@ -66,10 +66,10 @@ def _histories(rows: list[Row], source: str) -> Layout:
             )
     # The file does not say which of its numbers count groups and which are covariates.
     counts = [f"frequency (column {n})" for n in range(2, width + 1)]
-    return Layout(["history", *(["frequency"] if width == 2 else counts)], rows)
+    return TableLayout(["history", *(["frequency"] if width == 2 else counts)], rows)
 
 
-def mark_layout(text: str, source: str) -> Layout:
+def mark_layout(text: str, source: str) -> TableLayout:
     if design := _OTHER_DESIGN.search(text):
         raise InputError(
             f"{source} holds {design[1].lower()} data, a design that Baranov does not fit. Use "

@@ -23,7 +23,7 @@ _MESHES = word_set("mesh meshes")
 _HEADINGS = _MESHES | word_set("year years age ages date dates")  # what heads a wide table
 
 
-class Member(NamedTuple):
+class NamedObject(NamedTuple):
     name: str
     value: RObject
 
@@ -131,7 +131,7 @@ def _data_frame(frame: RObject, table: _Builder) -> None:
     table.add_row_names(ROW_NAME, list(labels), in_data_frame=True)
 
 
-def _matrix(matrix: Member, table: _Builder) -> None:
+def _matrix(matrix: NamedObject, table: _Builder) -> None:
     (down, names), (across, labels) = _margins(matrix.value)
     places = range(1, _shape(matrix.value)[1] + 1)
     headers = [label_of(label) for label in labels]
@@ -143,7 +143,7 @@ def _matrix(matrix: Member, table: _Builder) -> None:
     table.add_years(matrix.value)
 
 
-def _long(array: Member, table: _Builder) -> None:
+def _long(array: NamedObject, table: _Builder) -> None:
     """A row for each cell, as `as.data.frame` gives for a table of counts."""
     shape = _shape(array.value)
     table.size.require_rows(math.prod(shape))
@@ -158,7 +158,7 @@ def _long(array: Member, table: _Builder) -> None:
     table.add_years(array.value)
 
 
-def _alone(member: Member, table: _Builder) -> None:
+def _alone(member: NamedObject, table: _Builder) -> None:
     if member.value.is_a("data.frame"):
         _data_frame(member.value, table)
     elif len(_shape(member.value)) == 2:
@@ -167,7 +167,7 @@ def _alone(member: Member, table: _Builder) -> None:
         _long(member, table)
 
 
-def _heading(matrix: RObject, vectors: list[Member]) -> tuple[Member | None, bool]:
+def _heading(matrix: RObject, vectors: list[NamedObject]) -> tuple[NamedObject | None, bool]:
     """The vector that heads a matrix's columns, and whether the matrix must be turned for it."""
     rows, columns = _shape(matrix)
     fitting = [v for v in vectors if length_of(v.value) == columns]
@@ -189,7 +189,11 @@ def _could_head(vector: RObject) -> bool:
 
 
 def _joined(
-    sides: list[Member], block: Member | None, heading: Member | None, turn: bool, table: _Builder
+    sides: list[NamedObject],
+    block: NamedObject | None,
+    heading: NamedObject | None,
+    turn: bool,
+    table: _Builder,
 ) -> None:
     """Vectors as columns, beside a data frame or a matrix whose columns another vector may head."""
     spans = {tuple(value.attribute("tsp")): name for name, value in sides if value.attribute("tsp")}
@@ -227,10 +231,12 @@ class Found:
     used: list[RObject]
     # A data frame or a labelled matrix that was saved as such is plainly the table that is meant.
     is_plain: bool = False
-    beside: Sequence[Member] = ()  # the other members of its list
+    beside: Sequence[NamedObject] = ()  # the other members of its list
 
 
-def _with_block(block: Member, vectors: list[Member], path: tuple[str, ...], joins: bool) -> Found:
+def _with_block(
+    block: NamedObject, vectors: list[NamedObject], path: tuple[str, ...], joins: bool
+) -> Found:
     value, shape = block.value, _shape(block.value)
     is_frame = value.is_a("data.frame")
     found = Found(path, partial(_alone, block), shape, [value])
@@ -252,7 +258,7 @@ def _with_block(block: Member, vectors: list[Member], path: tuple[str, ...], joi
 
 
 def _in_list(value: RObject, path: tuple[str, ...], is_workspace: bool) -> Iterator[Found]:
-    members = [Member(*pair) for pair in value.members()]
+    members = [NamedObject(*pair) for pair in value.members()]
     vectors, blocks = [], []
     inner: list[Found] = []
     for member in members:
@@ -283,7 +289,9 @@ def _in_list(value: RObject, path: tuple[str, ...], is_workspace: bool) -> Itera
 def tables_in(value: RObject, is_workspace: bool) -> dict[str, Found]:
     """By their last names, or as R would write them in full where those are alike."""
     if shape := _shape(value):
-        return {"": Found((), partial(_alone, Member("", value)), shape, [value], is_plain=True)}
+        return {
+            "": Found((), partial(_alone, NamedObject("", value)), shape, [value], is_plain=True)
+        }
     found = list(_in_list(value, (), is_workspace)) if value.kind == "list" else []
     last = Counter(table.path[-1:] for table in found)
     named: dict[str, Found] = {}
@@ -294,7 +302,7 @@ def tables_in(value: RObject, is_workspace: bool) -> dict[str, Found]:
     return named
 
 
-def _described(member: Member) -> str:
+def _described(member: NamedObject) -> str:
     """With a single number's value, which may be wanted as an option."""
     if member.value.kind in ("integer", "real") and _shape(member.value) == (1,):
         return f"'{member.name}'" + (
@@ -308,7 +316,7 @@ def _holds(value: RObject, wanted: set[int]) -> bool:
     return id(value) in wanted or (is_list and any(_holds(own, wanted) for own in value.values))
 
 
-def _may_be_needed(member: Member, found: Found) -> bool:
+def _may_be_needed(member: NamedObject, found: Found) -> bool:
     """Whether what is left of a list has a role's name, or the length of a side of the table."""
     shape = _shape(member.value)
     if not is_vector(member.value) or math.prod(shape) < 2:

@@ -20,7 +20,7 @@ _FEW_STRAYS = 3
 
 
 @dataclass
-class Layout:
+class TableLayout:
     headers: list[str]
     body: list[Row]
     hidden: list[int] = field(default_factory=list)  # positions in the body
@@ -83,7 +83,7 @@ def _pushed(rows: list[Row], width: int) -> list[int]:
     return [number for number, cells in rows if slipped(cells)]
 
 
-def _one_table(grid: Grid, header: Header, source: str) -> Layout:
+def _one_table(grid: Grid, header: Header, source: str) -> TableLayout:
     above, below = grid.rows[: header.top], grid.rows[header.body :]
     width = len(header.cells) or max(len(cells) for _, cells in below[:20])
     below, strays = without_strays(header.cells, below, is_text=not grid.name)
@@ -102,7 +102,7 @@ def _one_table(grid: Grid, header: Header, source: str) -> Layout:
             (number, cells[:width]) for number, cells in rows.body if filled(cells[:width])
         ]
     _require_even(rows.body, header.cells, width, grid, source)
-    layout = Layout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
+    layout = TableLayout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
     if strays:
         layout.notes.append(f"Cells beside the table were passed over: {rows_named(strays)}.")
     if pushed:
@@ -161,7 +161,7 @@ def _blocks(cells: list[Any], below: list[Row]) -> list[range]:
     return [range(used[i], used[i + size - 1] + 1) for i in range(0, len(used), size)]
 
 
-def _side_by_side(grid: Grid, position: int, blocks: list[range], source: str) -> Layout:
+def _side_by_side(grid: Grid, position: int, blocks: list[range], source: str) -> TableLayout:
     def part(cells: list[Any], block: range) -> list[Any]:
         return padded(cells[block.start : block.stop], len(block))
 
@@ -198,7 +198,7 @@ def _within(warning: str, label: str, column: str) -> Complaint:
     return Complaint(f"{label}: {complaint}", *(advice if column else ()))
 
 
-def stacked(layouts: dict[str, Layout], name: str, source: str = "The file") -> Layout:
+def stacked(layouts: dict[str, TableLayout], name: str, source: str = "The file") -> TableLayout:
     """One table, with the keys in a first column of that `name`, if one is given."""
     spelled: dict[tuple[str, int], str] = {}
     keys = {
@@ -214,7 +214,7 @@ def stacked(layouts: dict[str, Layout], name: str, source: str = "The file") -> 
     while name and (name, 0) in spelled:
         name += " name"
     by = [name] if name else []
-    whole = Layout(by + [spelled[key] for key in order], [], by=by)
+    whole = TableLayout(by + [spelled[key] for key in order], [], by=by)
     for label, own in layouts.items():
         places = [keys[label].index(key) if key in keys[label] else None for key in order]
         lead = [label] if name else []
@@ -232,7 +232,7 @@ def stacked(layouts: dict[str, Layout], name: str, source: str = "The file") -> 
     return whole
 
 
-def arrange(grid: Grid, source: str, header_row: int | None) -> Layout:
+def arrange(grid: Grid, source: str, header_row: int | None) -> TableLayout:
     rows = grid.rows
     if not rows:
         raise InputError(f"{source} is empty. It needs a row of column names, with data under it.")

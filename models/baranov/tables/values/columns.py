@@ -13,7 +13,7 @@ from baranov.errors import InputError
 from baranov.lazy import Array
 from baranov.tables.formats.limits import MOST_CELLS, require_within
 from baranov.tables.formats.unread import Place, Unread, with_unread
-from baranov.tables.layout.finding import Layout
+from baranov.tables.layout.finding import TableLayout
 from baranov.tables.roles.headers import normalise
 from baranov.tables.roles.vocabulary import Match, is_known, is_spelling, spellings, strength
 from baranov.tables.values.cells import (
@@ -162,7 +162,9 @@ def without_codes(cells: Sequence[Any], codes: Sequence[Any], blank: Any) -> Seq
     return [blank if cell in found else cell for cell in cells] if found else cells
 
 
-def _settle_decimals(columns: list[_Column], layout: Layout, source: str, separator: str) -> None:
+def _settle_decimals(
+    columns: list[_Column], layout: TableLayout, source: str, separator: str
+) -> None:
     marks = {mark for column in columns for mark in ".," if mark in column.evidence}
     is_grouped = separator == "," and not marks and any(c.is_grouped() for c in columns)
     for column in columns:
@@ -184,7 +186,7 @@ def _settle_decimals(columns: list[_Column], layout: Layout, source: str, separa
 
 
 def typed_frame(
-    layout: Layout,
+    layout: TableLayout,
     source: str,
     separator: str,
     decimal: str | None,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from baranov.errors import listing
-from baranov.families.depletion.closed.distributions import LAWS
+from baranov.families.depletion.closed.distributions import DISTRIBUTIONS
 from baranov.families.depletion.closed.starts import lead
 from baranov.families.depletion.open.checks import open_notices, pulse_notices
 from baranov.families.depletion.reading.table import fished
@@ -29,7 +29,7 @@ def _rounded(size: float) -> str:
 def _approximation_notices(
     spec: DepletionSpec, table: Table, findings: Findings
 ) -> Iterator[Notice]:
-    exact = replace(spec, error=LAWS[spec.error].exact_form)
+    exact = replace(spec, error=DISTRIBUTIONS[spec.error].exact_form)
     optimum = search(problem_of(exact, table))
     shape = laplace(optimum.engine, optimum.best)  # N is the first quantity
     own, other = findings.values["N"], shape.values[0]
@@ -48,8 +48,8 @@ def _approximation_notices(
     else:
         return
     yield Notice(
-        "With natural mortality this law is an approximation (Hiramatsu's eq. 6.14), which "
-        f"here {effect}. Use {exact.error}.",
+        "With natural mortality this distribution is an approximation (Hiramatsu's eq. 6.14), "
+        f"which here {effect}. Use {exact.error}.",
         serious=True,
         status="failed",
     )
@@ -92,7 +92,7 @@ def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[No
     yield from pulse_notices(spec, table)
     catch, values = fished(table)["catch"], findings.values
     level = lead(catch, fished(table)["effort"]) < 1e-9 and not spec.effects
-    if not catch[1:].any() and findings.undetermined and not LAWS[spec.error].first_pass:
+    if not catch[1:].any() and findings.undetermined and not DISTRIBUTIONS[spec.error].first_pass:
         yield Notice(
             "Everything was caught in the first period, so the estimate of N is that catch, "
             f"{catch[0]:g}, and the catchability has a lower limit only.",
@@ -115,7 +115,7 @@ def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[No
             f"Only {removed:.0%} of the estimated population was removed, so N is a long "
             "extrapolation that a small change in catchability would upset."
         )
-    elif LAWS[spec.error].counts and 1e-6 < values["N"] - catch.sum() < 0.5:
+    elif DISTRIBUTIONS[spec.error].counts and 1e-6 < values["N"] - catch.sum() < 0.5:
         yield Notice(
             "The estimate of N is all but the total catch, its lower bound, so use its "
             "interval rather than its SE."
@@ -126,6 +126,6 @@ def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[No
             "cannot estimate M. Fix M at a known value, or leave it out.",
             serious=True,
         )
-    approximate = spec.natural_mortality and LAWS[spec.error].exact_form
+    approximate = spec.natural_mortality and DISTRIBUTIONS[spec.error].exact_form
     if approximate and "N" not in findings.undetermined:
         yield from _approximation_notices(spec, table, findings)

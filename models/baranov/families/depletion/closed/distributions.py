@@ -1,4 +1,4 @@
-"""The table of depletion's laws: each one's model, its equation, and what it needs."""
+"""The table of depletion's distributions: each one's model, its equation, and what it needs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,19 +11,19 @@ from baranov.inference.model.builder import Builder
 
 
 @dataclass(frozen=True)
-class Law:
+class CatchDistribution:
     model: Callable[[Builder], None]
     equation: str
     scatter: str = ""  # a kind that `count_scatter` knows, or "cpue"
     counts: bool = False  # needs whole numbers of animals
     sequential: bool = False  # uses the catches so far
     estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
-    exact_form: str = ""  # for a law that rests on eq. 6.14, which is exact only without M
+    exact_form: str = ""  # for a distribution that rests on eq. 6.14, which is exact only without M
     exact: bool = False  # it is such a form
     regression: bool = False  # a straight line, which takes Ricker's modification and no M
     whole: bool = False  # N is a whole number
     first_pass: bool = False  # has a catchability of its own
-    weighted: bool = False  # p is averaged over a beta law, so there is no q or M
+    weighted: bool = False  # p is averaged over a beta distribution, so there is no q or M
 
 
 _COHORT = "P_i = p_i exp(-q sum_(j<i) E_j - M t_i)"
@@ -39,74 +39,78 @@ _BINOMIAL = "C_i ~ Normal(N_i p_i, N_i p_i (1 - p_i))"
 _DISPERSED = "C_i ~ Normal(N_i p_i, sigma2 N_i p_i (1 - p_i))"
 _LESLIE = "C_i ~ Normal(N_i p_i, sigma2 E_i^2)"
 _EXACT = model.Season.exact_removal
-_PLAIN = Law(model.multinomial, _MULTINOMIAL, counts=True, sequential=True)
+_PLAIN = CatchDistribution(model.multinomial, _MULTINOMIAL, counts=True, sequential=True)
 
 USUAL = {
     "multinomial": _PLAIN,
-    "binomial_normal": Law(
+    "binomial_normal": CatchDistribution(
         model.binomial_normal,
         f"{_BINOMIAL}, {_PRESENT}",
         counts=True,
         sequential=True,
         exact_form="binomial_normal_exact",
     ),
-    "binomial_normal_dispersed": Law(
+    "binomial_normal_dispersed": CatchDistribution(
         partial(model.binomial_normal, dispersed=True),
         f"{_DISPERSED}, {_PRESENT}",
         "inflation",
         sequential=True,
         exact_form="binomial_normal_dispersed_exact",
     ),
-    "weighted_dispersed": Law(
+    "weighted_dispersed": CatchDistribution(
         model.weighted, f"C_i ~ Normal(N P_i, sigma2 N P_i), {_COHORT}", "inflation"
     ),
-    "normal": Law(model.normal, f"C_i ~ Normal(N P_i, sigma2), {_COHORT}", "constant"),
-    "leslie": Law(
+    "normal": CatchDistribution(
+        model.normal, f"C_i ~ Normal(N P_i, sigma2), {_COHORT}", "constant"
+    ),
+    "leslie": CatchDistribution(
         model.leslie, f"{_LESLIE}, {_PRESENT}", "cpue", sequential=True, exact_form="leslie_exact"
     ),
-    "leslie_cohort": Law(
+    "leslie_cohort": CatchDistribution(
         partial(model.leslie, mean=model.Season.cohort),
         f"C_i ~ Normal(N P_i, sigma2 E_i^2), {_COHORT}",
         "cpue",
     ),
-    "lognormal": Law(model.lognormal, f"ln C_i ~ Normal(ln(N P_i), sigma2), {_COHORT}", "log"),
+    "lognormal": CatchDistribution(
+        model.lognormal, f"ln C_i ~ Normal(ln(N P_i), sigma2), {_COHORT}", "log"
+    ),
 }
-LAWS = USUAL | {
-    "binomial_normal_exact": Law(
+DISTRIBUTIONS = USUAL | {
+    "binomial_normal_exact": CatchDistribution(
         partial(model.binomial_normal, mean=_EXACT),
         f"{_BINOMIAL}, {_SURVIVORS}",
         counts=True,
         sequential=True,
         exact=True,
     ),
-    "binomial_normal_dispersed_exact": Law(
+    "binomial_normal_dispersed_exact": CatchDistribution(
         partial(model.binomial_normal, mean=_EXACT, dispersed=True),
         f"{_DISPERSED}, {_SURVIVORS}",
         "inflation",
         sequential=True,
         exact=True,
     ),
-    "leslie_exact": Law(
+    "leslie_exact": CatchDistribution(
         partial(model.leslie, mean=_EXACT),
         f"{_LESLIE}, {_SURVIVORS}",
         "cpue",
         sequential=True,
         exact=True,
     ),
-    "negative_binomial": Law(
+    "negative_binomial": CatchDistribution(
         model.negative_binomial,
         f"C_i is negative binomial with mean N P_i, {_COHORT}",
         "clumping",
         counts=True,
     ),
-    "leslie_regression": Law(
+    "leslie_regression": CatchDistribution(
         model.leslie_regression,
         "C_i / E_i ~ Normal(q (N - K_i), sigma2)",
         "cpue",
         sequential=True,
         regression=True,
     ),
-    "delury_regression": Law(
+    "delury_regression": CatchDistribution(
         model.delury_regression,
         "ln(C_i / E_i) ~ Normal(ln(q N) - q sum_(j<i) E_j, sigma2)",
         "log",
@@ -120,9 +124,9 @@ LAWS = USUAL | {
         equation=f"the first pass has a catchability q1 of its own; {_MULTINOMIAL}",
         first_pass=True,
     ),
-    "carle_strub": Law(
+    "carle_strub": CatchDistribution(
         model.carle_strub,
-        "the whole N that maximises the multinomial, with p averaged over a beta law",
+        "the whole N that maximises the multinomial, with p averaged over a beta distribution",
         counts=True,
         sequential=True,
         estimator="other",
@@ -133,7 +137,7 @@ LAWS = USUAL | {
 
 
 def equation(error: str, mortality: bool) -> str:
-    text = LAWS[error].equation
+    text = DISTRIBUTIONS[error].equation
     if not mortality:
         text = text.replace(_SURVIVORS, "N_i = N - K_i")
         text = text.replace(" - M t_i", "").replace("(N - K_i) exp(-M t_i)", "N - K_i")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import Uninformative, Unsuited
-from baranov.families.depletion.closed.distributions import LAWS, equation
+from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, equation
 from baranov.families.depletion.model import depletion
 from baranov.families.depletion.open.starts import pose_open
 from baranov.families.depletion.pooled.starts import pose_pooled
@@ -39,30 +39,34 @@ def _rough_depletion(catch: Array, effort: Array) -> float:
 
 
 def _require_suited(spec: DepletionSpec, table: Table) -> None:
-    catch, law = table["catch"], LAWS[spec.error]
+    catch, distribution = table["catch"], DISTRIBUTIONS[spec.error]
     if not catch.any():
         raise Uninformative(
             "Nothing was caught, so the data cannot tell an empty site from poor gear. "
             "Report a catch of zero, not an estimate of N."
         )
-    if law.counts and (spec.in_weight or (catch % 1).any()):
+    if distribution.counts and (spec.in_weight or (catch % 1).any()):
         raise Unsuited(
-            f"The {spec.error} law is for whole numbers of animals, and these catches are "
-            "weights or fractions. Use a law with sigma2, such as leslie."
+            f"The {spec.error} distribution is for whole numbers of animals, and these catches are "
+            "weights or fractions. Use a distribution with sigma2, such as leslie."
         )
-    if law.scatter == "log":
+    if distribution.scatter == "log":
         require_positive(table, catch, "catch", spec.error)
-    if law.weighted and np.ptp(table["effort"]):
+    if distribution.weighted and np.ptp(table["effort"]):
         raise Unsuited("Carle and Strub's estimator needs equal effort. Use multinomial.")
 
 
 def _quantities(
     spec: DepletionSpec, catch: Array, effort: Array, time: Array, span: float
 ) -> list[Quantity]:
-    total, exposure, law = float(catch.sum()), float(effort.sum()), LAWS[spec.error]
+    total, exposure, distribution = (
+        float(catch.sum()),
+        float(effort.sum()),
+        DISTRIBUTIONS[spec.error],
+    )
     depletion = _rough_depletion(catch, effort)
     needed, rate = total, spec.natural_mortality
-    if law.exact and isinstance(rate, float):
+    if distribution.exact and isinstance(rate, float):
         # Any fewer would have died out before the last catch.
         needed = float(catch @ np.exp(np.minimum(rate * time, 30)))
     size = SpecialParameter(
@@ -72,12 +76,12 @@ def _quantities(
         closed=True,
         scale=total / 10,
         prior=Prior("LogNormal", mu=math.log(2 * total), sigma=1.5),
-        whole=law.whole,
+        whole=distribution.whole,
         meaning="initial biomass" if spec.in_weight else "initial population",
         at_bound="The best estimate is that everything was caught; the interval says how many "
         "may have been missed.",
     )
-    if law.weighted:
+    if distribution.weighted:
         return [size, _CAPTURE]
     prior = Prior("LogNormal", mu=-math.log(exposure), sigma=2)
     start = depletion / exposure
@@ -85,7 +89,7 @@ def _quantities(
         size,
         Parameter("q", start, prior=prior, meaning="catchability per unit of effort"),
     ]
-    if law.first_pass:
+    if distribution.first_pass:
         found.append(Parameter("q1", start, prior=prior, meaning="q in the first pass"))
     if spec.natural_mortality == "free":
         found.append(
@@ -98,11 +102,11 @@ def _quantities(
                 prior=Prior("Normal", mu=0, sigma=1 / span),
             )
         )
-    if law.scatter == "cpue":
+    if distribution.scatter == "cpue":
         found.append(variance((0.15 * total / exposure) ** 2, "variance of catch per effort"))
-    captures = [] if law.regression else [_CAPTURE]
-    first = [_FIRST_CAPTURE] if law.first_pass else []
-    return [*found, *count_scatter(law.scatter, total / len(catch)), *captures, *first]
+    captures = [] if distribution.regression else [_CAPTURE]
+    first = [_FIRST_CAPTURE] if distribution.first_pass else []
+    return [*found, *count_scatter(distribution.scatter, total / len(catch)), *captures, *first]
 
 
 def pose(spec: DepletionSpec, table: Table) -> Problem:
@@ -110,7 +114,7 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
         return pose_pooled(spec, table)
     if spec.pulses is not None:
         return pose_open(spec, table)
-    period, table, law = table["period"], fished(table), LAWS[spec.error]
+    period, table, distribution = table["period"], fished(table), DISTRIBUTIONS[spec.error]
     _require_suited(spec, table)
     catch, effort, rate = table["catch"], table["effort"], spec.natural_mortality
     inputs: dict[str, Any] = {"observed": catch, "effort": effort}
@@ -121,14 +125,14 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
         inputs |= {"time": table["period"] - period[0], "duration": duration}
         if rate != "free":
             inputs["M"] = rate
-    if law.regression:
+    if distribution.regression:
         inputs["current_share"] = 0.5 if spec.ricker else 0.0
-    if law.first_pass:
+    if distribution.first_pass:
         inputs["first"] = np.arange(len(catch)) == 0
-    if law.weighted:
+    if distribution.weighted:
         inputs["weighting"] = np.array(spec.weighting)
     # With Ricker's modification a catch helps to predict itself, so least squares is no MLE.
-    estimator = "other" if spec.ricker and law.sequential else law.estimator
+    estimator = "other" if spec.ricker and distribution.sequential else distribution.estimator
     halves = "; half of the current period counts as past" if spec.ricker else ""
     quantities = _quantities(spec, catch, effort, table["period"] - period[0], span)
     if "area" in table:
@@ -140,7 +144,7 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
         structure=("depletion", spec.error),
         inputs=inputs,
         quantities=quantities,
-        model=partial(depletion, law.model),
+        model=partial(depletion, distribution.model),
         axes=lambda: {"period": table["period"]},
         equation=equation(spec.error, bool(rate)) + halves,
         response="catch",
@@ -148,9 +152,9 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
         observations=len(catch),
         headline=["N", "density"],
         tries=3,
-        one_peak=rate != "free" and not law.first_pass,
+        one_peak=rate != "free" and not distribution.first_pass,
         estimator=estimator,
-        counts=law.counts and not law.scatter and estimator != "other",
-        sequential=law.sequential,
+        counts=distribution.counts and not distribution.scatter and estimator != "other",
+        sequential=distribution.sequential,
         ordered=True,
     )

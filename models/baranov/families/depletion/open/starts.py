@@ -16,7 +16,7 @@ from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.scatter import count_scatter
 from baranov.inference.model.parameters import Parameter, Quantity, Series, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Choice, Problem
+from baranov.inference.model.problem import DiscreteParameter, Problem
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -24,7 +24,10 @@ _EQUATION = (
     "N_t = N exp(-M t) + sum_j P_j exp(-M (t - tau_j)) - sum_(i<t) C_i exp(-M (t - i - 1/2)), "
     "over the pulses so far"
 )
-_LAWS = {"normal": "C_t ~ Normal(mu_t, sigma2)", "lognormal": "ln C_t ~ Normal(ln mu_t, sigma2)"}
+_DISTRIBUTIONS = {
+    "normal": "C_t ~ Normal(mu_t, sigma2)",
+    "lognormal": "ln C_t ~ Normal(ln mu_t, sigma2)",
+}
 _MOST_DEATHS = 30.0  # M times the season's length
 
 
@@ -105,9 +108,11 @@ def _searched(problem: Problem, pulses: int) -> Problem:
         inputs = {f"arrival{j + 1}": time[timings.periods[:, j]] for j in range(pulses)}
         inputs["timings"] = timings.counts
         tried = math.comb(len(time) - 1, pulses)
-        choice = Choice(days[0], inputs["arrival1"] + origin, inputs, tried, pervasive=True)
+        discrete = DiscreteParameter(
+            days[0], inputs["arrival1"] + origin, inputs, tried, pervasive=True
+        )
         return replace(
-            problem, choice=choice, headline=[*problem.headline, *(d.name for d in days)]
+            problem, discrete=discrete, headline=[*problem.headline, *(d.name for d in days)]
         )
 
     return over(plausible_timings(over, len(time), pulses))
@@ -155,7 +160,7 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
         quantities=[*_parameters(spec, inputs, count), *results],
         model=partial(open_season, error=spec.error, pulses=count),
         axes=lambda: {"period": period[rows]},
-        equation=f"{_LAWS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
+        equation=f"{_DISTRIBUTIONS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
         response="catch",
         unit="period",
         observations=int(rows.sum()),

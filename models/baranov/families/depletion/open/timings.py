@@ -32,41 +32,41 @@ class Timings(NamedTuple):
 _known: dict[str, Timings] = {}  # since a problem is posed again for its posterior and its figures
 
 
-class _Survey:
+class _Screening:
     def __init__(self, over: Callable[[Timings], Problem]) -> None:
         self.over = over
-        self.heights: dict[Timing, float] = {}
+        self.logliks: dict[Timing, float] = {}
 
     def fit(self, timings: Iterable[Iterable[int]]) -> None:
         ordered = {tuple(sorted(own)) for own in timings}
-        new = sorted(t for t in ordered if t not in self.heights and len(set(t)) == len(t))
+        new = sorted(t for t in ordered if t not in self.logliks and len(set(t)) == len(t))
         if new:
             problem = self.over(Timings.of(new))
             for option, timing in enumerate(new):
-                self.heights[timing] = search_option(Engine(problem, option=option)).best.value
+                self.logliks[timing] = search_option(Engine(problem, option=option)).best.value
 
     def plausible(self) -> list[Timing]:
         """The best first."""
-        best, *others = sorted(self.heights, key=lambda timing: -self.heights[timing])
-        floor = self.heights[best] - _IMPLAUSIBLE
-        return [best, *(timing for timing in others if self.heights[timing] > floor)]
+        best, *others = sorted(self.logliks, key=lambda timing: -self.logliks[timing])
+        floor = self.logliks[best] - _IMPLAUSIBLE
+        return [best, *(timing for timing in others if self.logliks[timing] > floor)]
 
 
 def _screened(over: Callable[[Timings], Problem], periods: int, pulses: int) -> list[Timing]:
     """Each pulse in turn tries every period, until none moves; then their good ones are mixed."""
-    survey = _Survey(over)
+    screening = _Screening(over)
     best: Timing = tuple(np.linspace(0, periods, pulses + 2)[1:-1].astype(int).tolist())
     for _ in range(_ROUNDS):
         before = best
         for moving in before:
             held = [own for own in best if own != moving][: pulses - 1]
-            survey.fit([*held, period] for period in range(1, periods))
-            best = survey.plausible()[0]
+            screening.fit([*held, period] for period in range(1, periods))
+            best = screening.plausible()[0]
         if best == before:
             break
-    good = [dict.fromkeys(own) for own in zip(*survey.plausible(), strict=True)]
-    survey.fit(product(*(islice(own, round(_MOST_MIXED ** (1 / pulses))) for own in good)))
-    return survey.plausible()
+    good = [dict.fromkeys(own) for own in zip(*screening.plausible(), strict=True)]
+    screening.fit(product(*(islice(own, round(_MOST_MIXED ** (1 / pulses))) for own in good)))
+    return screening.plausible()
 
 
 def _named_as(best: Timing, timing: Timing) -> Timing:

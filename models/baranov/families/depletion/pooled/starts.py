@@ -51,26 +51,26 @@ def _quantities(spec: DepletionSpec, sites: Sites) -> list[Quantity]:
 
 
 def pose_pooled(spec: DepletionSpec, table: Table) -> Problem:
-    sites, law = Sites(table), str(spec.pooled)
+    sites, distribution = Sites(table), str(spec.pooled)
     if not sites.catch.any():
         raise Uninformative("Nothing was caught at any site, so there is no density to estimate.")
     if sites.made.shape[1] < 2:
         raise Uninformative("No site has a second pass, so density cannot be told from p.")
     passes, caught = sites.made.sum(axis=1), sites.catch.any(axis=1)
     return Problem(
-        structure=("pooled", law),
+        structure=("pooled", distribution),
         inputs={"observed": sites.catch, "effort": sites.effort, "area": sites.area},
         quantities=_quantities(spec, sites),
         model=pooled,
         axes=lambda: {"site": sites.labels, "pass": np.arange(1, sites.made.shape[1] + 1)},
         units=np.where(sites.made, np.arange(len(passes))[:, None], -1).ravel(),
-        equation=f"{POOLED[law]}; each pass takes each fish that is left with chance p",
+        equation=f"{POOLED[distribution]}; each pass takes each fish that is left with chance p",
         response="catch",
         unit="site",
         observations=int(passes.sum()),
         headline=["density", "p"],
         one_peak=True,
         counts=True,
-        totals=0 if law == "poisson" else int(np.where(caught, 1, passes).sum()),
-        remedy=_REMEDIES[law],
+        totals=0 if distribution == "poisson" else int(np.where(caught, 1, passes).sum()),
+        remedy=_REMEDIES[distribution],
     )

@@ -31,7 +31,7 @@ def _inner(node: Node) -> Node:
     return node.parts[0] if node.calls(FIRST_YEAR) else node
 
 
-def _learn_factor(coding: Coding, term: Term, variables: Variables) -> None:
+def _code_factor(coding: Coding, term: Term, variables: Variables) -> None:
     name, levels = term_name(term), in_order(joined_labels(term, variables))
     if len(levels) < 2:
         raise InputError(
@@ -46,13 +46,13 @@ def _learn_factor(coding: Coding, term: Term, variables: Variables) -> None:
     coding.levels[":".join(map(str, term))] = levels
 
 
-def _learn_node(coding: Coding, node: Node, variables: Variables, rows: Array) -> None:
+def _code_node(coding: Coding, node: Node, variables: Variables, rows: Array) -> None:
     if len(node.parts) != 1 and node.calls("C", "factor", "scale", FIRST_YEAR):
         raise InputError(f"'{node}' must have one column in its brackets, and nothing else.")
     values = evaluated(node.parts[0] if node.calls("shift") else argument(node), variables)
     smooth = node.calls("scale", "poly", "bs", "ns", "shift")
     if node.calls("C", "factor") or (values.dtype.kind in "Ub" and not smooth):
-        _learn_factor(coding, (node,), variables)
+        _code_factor(coding, (node,), variables)
     elif values.dtype.kind != "f":
         raise InputError(f"'{node}' needs numbers, and is given text. Check that column.")
     elif not np.isfinite(values).all():
@@ -82,7 +82,7 @@ def _require_offset(node: Node, variables: Variables, rows: Array) -> None:
         raise InputError(f"The offset '{node}' is undefined in row {row}. Correct it.")
 
 
-def learnt(formulas: Sequence[Formula], variables: Variables, rows: Array) -> Coding:
+def coding_of(formulas: Sequence[Formula], variables: Variables, rows: Array) -> Coding:
     """`rows` has the file's row for each value."""
     coding = Coding(as_in_r=True)
     for formula in formulas:
@@ -92,11 +92,11 @@ def learnt(formulas: Sequence[Formula], variables: Variables, rows: Array) -> Co
             _require_offset(node, variables, rows)
         for node in formula.nodes():
             if node not in formula.offsets:
-                _learn_node(coding, _inner(node), variables, rows)
+                _code_node(coding, _inner(node), variables, rows)
         crossed = [term for term in formula.terms if all(map(coding.is_factor, term))]
         # a:b with neither alone is one factor.
         if crossed and len(crossed[0]) > 1 and not contrasted(formula, crossed[0], coding):
-            _learn_factor(coding, crossed[0], variables)
+            _code_factor(coding, crossed[0], variables)
         if not (formula.intercept or coding.leading(formula)):
             raise InputError(f"'{formula.text}' needs its intercept. Leave out the 0 or -1.")
     for formula in formulas:
