@@ -10,7 +10,7 @@ from scipy import optimize, stats
 from scipy.special import gammaln, lambertw, logsumexp
 
 import baranov as bv
-from baranov.analysis.answer.tails import combined
+from baranov.analysis.comparison.tails import combined
 from baranov.families.phrasing import Estimated
 from benchmarks.scenarios import SCENARIOS, recruits
 

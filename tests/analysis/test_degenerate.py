@@ -53,7 +53,7 @@ def test_everything_in_the_first_pass():
     ],
 )
 def test_empty_data_get_a_reason_with_no_search(model, data, monkeypatch):
-    monkeypatch.setattr("baranov.analysis.fit.estimate.search", None)
+    monkeypatch.setattr("baranov.analysis.fit.solution.search", None)
     fit = model.fit(data)
     assert (fit.status, fit.passed, len(fit.summary())) == ("unidentified", False, 0)
     with pytest.raises(bv.InputError, match="was not fitted"):

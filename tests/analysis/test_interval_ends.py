@@ -15,11 +15,19 @@ from scipy.optimize import brentq, minimize
 from scipy.special import expit, gammaln, lambertw, xlogy
 
 import baranov as bv
+from baranov.inference.model.problem import SearchHints
 from tests.families.test_sighting import transitions
 
 CASES = Path(__file__).parents[1] / "cases"
 CHI2 = stats.chi2.ppf(0.95, 1)
 pytestmark = pytest.mark.filterwarnings("ignore:(invalid value|divide by zero|overflow)")
+
+
+@pytest.fixture(autouse=True, params=["barrier", "slsqp"])
+def route(request, monkeypatch):
+    """Each case goes by the usual route, and by that of costly models."""
+    if request.param == "slsqp":
+        monkeypatch.setattr(SearchHints, "costly", True)
 
 
 def f_cutoff(n):

@@ -8,13 +8,11 @@ import pytest
 from scipy.special import gammainc
 
 import baranov as bv
-from baranov.analysis.fit.estimate import posed
 from baranov.compiler import cache
 from baranov.compiler.kernel import InterpretedKernel, NativeKernel
-from baranov.inference.model.engine import Engine
-from baranov.inference.model.sources import source
-from baranov.studies.priors import priors_for
+from baranov.inference.engines import engine_for
 from baranov.studies.reading import read
+from baranov.studies.table_study import TableStudy
 
 FORMULAS = {
     "slices": lambda x, v, m: (x[0] * v[1:] * v[:-1]).sum() + (x[1:] ** 2).sum() + v[-1] * x[-1],
@@ -64,10 +62,10 @@ def test_native_code_agrees_with_pytensor(name, rows):
     ids=lambda value: getattr(value, "family", ""),
 )
 def test_each_family_is_native_and_agrees_with_pytensor(model, name):
-    problem = posed(
-        model, read(model, bv.datasets.load(name).head(7 if name == "abalone" else 999), None)
-    )
-    engine = Engine(problem, priors_for(model, problem))
+    table = read(model, bv.datasets.load(name).head(7 if name == "abalone" else 999), None)
+    study = TableStudy(model, table)
+    problem = study.problem()
+    engine = engine_for(problem, study.priors(problem))
     whitening = {
         "centre": engine.transform.coordinates(engine.transform.start),
         "whitening": np.eye(problem.size),
@@ -82,9 +80,7 @@ def test_each_family_is_native_and_agrees_with_pytensor(model, name):
     natural = engine.transform.natural(whitening["centre"] + points)
     for kernel, at in (("posterior", points), ("pointwise", natural), ("quantities", natural)):
         native = engine.bind(kernel, **whitening)
-        interpreted = InterpretedKernel(
-            *source(kernel, problem, engine.built, engine.transform, inputs)
-        )
+        interpreted = InterpretedKernel(*problem.graph.source(kernel, engine, inputs))
         assert native.state_address
         assert native(at) == pytest.approx(interpreted.bind(inputs)(at), rel=1e-7)
 

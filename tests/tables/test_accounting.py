@@ -192,7 +192,7 @@ def test_words_alone_leave_out_no_row(row, groups, words):
 
 
 def test_inspect_shows_the_reading_and_fits_nothing(monkeypatch):
-    monkeypatch.setattr("baranov.analysis.fit.estimate.search", None)
+    monkeypatch.setattr("baranov.analysis.fit.solution.search", None)
     table = CRAB.assign(remarks="calm", cpue=CRAB["catch"] / CRAB["effort"]).to_csv(index=False)
     shown = " ".join(invoke("depletion - --inspect", table).stdout.split())
     assert "cpue not used: a ratio of used columns" in shown

@@ -18,7 +18,6 @@ from baranov.analysis.fit.prediction import named_numbers
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
 from baranov.errors import InputError, require_choice
-from baranov.families.family import family_of
 from baranov.inference.optimise.laplace import expected_information, laplace
 
 
@@ -45,11 +44,7 @@ def covariance(fit: FitRecord, information: str) -> pd.DataFrame:
     matrix, names = fit.estimate.full_covariance(), fit.estimate.names
     if information == "expected":
         solution = fit.solution
-        if (
-            not solution.problem.counts
-            or solution.problem.random_effects
-            or solution.problem.totals
-        ):
+        if not solution.engine.has_expected_information:
             raise InputError(
                 "The expected information is for counts with no dispersion or random effects."
             )
@@ -65,7 +60,11 @@ def fit_summary(fit: FitRecord, interval: str, information: str) -> pd.DataFrame
     estimate, errors = fit.estimate, fit.estimate.errors
     if information != "observed":
         errors = np.sqrt(covariance(fit, information).to_numpy().diagonal())
-    ends = assessment.wald_ends(estimate, errors) if interval == "wald" else fit.intervals(interval)
+    ends = (
+        assessment.wald_intervals(estimate, errors).ends
+        if interval == "wald"
+        else fit.ends(interval)
+    )
     columns = {"estimate": estimate.values, "se": errors}
     return pd.DataFrame(
         columns | {"lower": ends[:, 0], "upper": ends[:, 1], "meaning": estimate.meanings},
@@ -94,7 +93,7 @@ def family_tables(comparison: ComparisonRecord) -> dict[str, pd.DataFrame]:
     found: dict[str, list[pd.DataFrame]] = {}
     for group in (own for own in comparison.groups if own.shown.fit.estimate.series):
         fit = group.shown.fit
-        frames = dict(family_of(fit.spec).tables(fit.spec, fit.table, estimates(fit)))
+        frames = dict(fit.study.more_tables(fit.estimate.by_name()))
         for name, frame in (frames | ({"peels": peels_frame(fit)} if fit.peels else {})).items():
             labelled = frame if group.label is None else frame.assign(group=group.label)
             found.setdefault(name, []).append(labelled)
@@ -113,7 +112,7 @@ def draws(posterior: PosteriorRecord) -> pd.DataFrame:
 def loo(posterior: PosteriorRecord) -> pd.DataFrame:
     picture, found = posterior.fit.picture(), posterior.criteria
     shown = picture.observations.dropna(subset="x")
-    grouping = posterior.engine.problem.grouping
+    grouping = posterior.engine.problem.observations.grouping
     named = grouping.labels if grouping else picture.units
     labels = named or (shown["series"] + " " + shown["label"]).str.strip().tolist()
     columns = {"elpd": found.loo, "pareto_k": found.pareto_k, "refitted": found.refitted}
@@ -222,7 +221,7 @@ def comparison_summary(comparison: ComparisonRecord) -> pd.DataFrame:
     ]
 
     def rows(group: Group, entry: Entry) -> Iterator[Row]:
-        estimate, ends = entry.fit.estimate, entry.fit.intervals(comparison.interval)
+        estimate, ends = entry.fit.estimate, entry.fit.ends(comparison.interval)
         head = (group.label, entry.name, entry.fit.status, entry is group.best)
         if not estimate.names:
             yield dict(zip(columns, head, strict=False))

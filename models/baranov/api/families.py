@@ -75,7 +75,7 @@ class Cohort(CohortSpec, Model):
     @staticmethod
     def stock_and_recruits(fit: Fit) -> pd.DataFrame:
         """Each year's spawning biomass with the recruits that it produced, for `Recruitment`."""
-        return stock_and_recruits(fit.estimates)
+        return stock_and_recruits(fit._record.estimate.by_name())  # noqa: SLF001
 
 
 _CLASSES: dict[str, type[Model]] = {

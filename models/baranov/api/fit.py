@@ -11,14 +11,13 @@ import pandas as pd
 from baranov.analysis import summaries
 from baranov.analysis.comparison import hypotheses
 from baranov.analysis.fit import prediction, resampling, surfaces
-from baranov.analysis.fit.estimate import Solution
 from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.fit.solution import Solution
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord, sampled
 from baranov.api.result import Result
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.model.engine import Engine
 from baranov.report.files.json_output import fit_json, posterior_json
-from baranov.studies.priors import priors_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +38,7 @@ class Fit(Result):
 
     @property
     def model(self) -> Any:
-        return self._record.spec
+        return self._record.study.model
 
     @property
     def name(self) -> str:
@@ -57,7 +56,7 @@ class Fit(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The table as it was checked and fitted, with a column for each role."""
-        return self._record.table.frame()
+        return self._record.study.frame()
 
     @property
     def n_parameters(self) -> int:
@@ -151,8 +150,8 @@ class Fit(Result):
 
     def simulate(self, *, seed: int | None = None, replicates: int | None = None) -> pd.DataFrame:
         """A table simulated at the estimates, with the design of the data."""
-        fit = self._record
-        return resampling.simulated_frame(fit.spec, fit.table, fit.solution, seed, replicates)
+        study, found = self._record.study, self._record.solution
+        return resampling.simulated_frame(study, found.engine, found.point, seed, replicates)
 
     def bootstrap(
         self,
@@ -167,7 +166,7 @@ class Fit(Result):
 
     def sample(self, *, seed: int | None = None, draws: int = 1000, chains: int = 4) -> "Posterior":
         """The posterior by NUTS, started and preconditioned from this fit."""
-        priors = priors_for(self._record.spec, self._record.problem())
+        priors = self._record.study.priors(self._record.problem())
         return Posterior(sampled(self._record, priors, seed, draws, chains), self)
 
     def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":

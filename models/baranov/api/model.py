@@ -6,15 +6,15 @@ from typing import Any, Self, cast
 import pandas as pd
 
 from baranov.analysis.fit.record import fitted
-from baranov.analysis.fit.resampling import simulated_frame
+from baranov.analysis.fit.resampling import at_values, simulated_frame
 from baranov.api.fit import Fit, Posterior
 from baranov.api.inspection import Inspection
 from baranov.families.family import Spec
 from baranov.studies.adviser import Adviser, whole_table
 from baranov.studies.inspection import readings
-from baranov.studies.priors import users_model
 from baranov.studies.reading import Data
 from baranov.studies.request import Request, names_in, request_for, usual_models
+from baranov.studies.table_study import TableStudy
 from baranov.tables.layout.frames import as_frame
 from baranov.tables.sheet import Columns
 
@@ -43,6 +43,9 @@ class Model(Spec):
         with Adviser(request).advising():
             return cast(list[Self], request.models)
 
+    def _study(self, data: Data, columns: Columns | None) -> TableStudy:
+        return TableStudy(self, whole_table(self, data, columns))
+
     def inspect(
         self, data: Data, *, by: str | Sequence[str] = (), columns: Columns | None = None
     ) -> Inspection:
@@ -51,13 +54,13 @@ class Model(Spec):
 
     def fit(self, data: Data, *, columns: Columns | None = None) -> Fit:
         """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance."""
-        return Fit(fitted(self, whole_table(self, data, columns)))
+        return Fit(fitted(self._study(data, columns)))
 
     def evaluate(
         self, data: Data, parameters: Mapping[str, Any], *, columns: Columns | None = None
     ) -> Fit:
         """The likelihood and every quantity at given parameter values, with no search."""
-        return Fit(fitted(self, whole_table(self, data, columns), at=parameters))
+        return Fit(fitted(self._study(data, columns), at=parameters))
 
     def sample(
         self,
@@ -86,8 +89,9 @@ class Model(Spec):
         """
         if parameters is None:
             return self.fit(data, columns=columns).simulate(seed=seed, replicates=replicates)
-        return simulated_frame(self, whole_table(self, data, columns), parameters, seed, replicates)
+        study = self._study(data, columns)
+        return simulated_frame(study, *at_values(study.design(), parameters), seed, replicates)
 
     def to_pymc(self, data: Data, *, flat: bool = False, columns: Columns | None = None) -> Any:
         """A plain `pm.Model`. With `flat` priors, its MAP is the maximum-likelihood estimate."""
-        return users_model(self, whole_table(self, data, columns), flat)
+        return self._study(data, columns).pymc_model(flat)

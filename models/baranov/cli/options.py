@@ -229,6 +229,12 @@ def _type(option: Option) -> Any:
     }[option.kind]
 
 
+def _joined(context: Any, option: Any, lists: Any) -> Any:
+    """The numbers of a repeated option as one list, or as one number."""
+    numbers = [number for own in lists for number in own]
+    return numbers[0] if len(numbers) == 1 else numbers or None
+
+
 def own(declaration: Declaration) -> list[click.Parameter]:
     return [
         _flag(f"--{option.name}", option.help)
@@ -238,6 +244,7 @@ def own(declaration: Declaration) -> list[click.Parameter]:
             type=_type(option),
             metavar=option.metavar,
             multiple=option.repeats,
+            callback=_joined if option.kind == "released" else None,
             help=option.help,
         )
         for option in declaration.options

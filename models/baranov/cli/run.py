@@ -96,17 +96,10 @@ def _priors(texts: tuple[str, ...]) -> dict[str, Prior]:
 
 def _bundled(name: str, arguments: dict[str, Any]) -> pd.DataFrame:
     """A data set, with the groups and the numbers released that its paper gives."""
-    frame = datasets.load(name)
-    released = frame.attrs["released"]
-    if isinstance(released, dict):
-        frame["released"], arguments["by"] = (
-            frame["group"].map(released),
-            arguments["by"] or ("group",),
-        )
-    elif released:
-        frame["released"] = released
-    if "red" in frame and "each" not in arguments["columns"]:
-        arguments["columns"].setdefault("recoveries", ["red", "white"])
+    frame, by = datasets.with_design(name)
+    arguments["by"] = arguments["by"] or by
+    if "each" not in arguments["columns"]:
+        arguments["columns"] = datasets.GROUP_COLUMNS.get(name, {}) | arguments["columns"]
     return frame
 
 
@@ -253,11 +246,6 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         for name, value in given.items()
         if value is not None and value is not False and value != ()
     }
-    if "released" in options:
-        options["released"] = [count for counts in options["released"] for count in counts]
-        options["released"] = (
-            options["released"][0] if len(options["released"]) == 1 else options["released"]
-        )
     if arguments["out"] and not arguments["inspect"]:
         require_writable(arguments["out"], arguments["force"])
     printer = Printer()

@@ -143,6 +143,19 @@ def catalogue() -> pd.DataFrame:
     )
 
 
+# The data sets whose groups are columns, which the command line is told of.
+GROUP_COLUMNS = {"seabream_two_hatcheries": {"recoveries": ["red", "white"]}}
+
+
+def with_design(name: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """With the numbers released that its paper gives; and the headers of its groups."""
+    frame = load(name)
+    released = frame.attrs["released"]
+    if isinstance(released, dict):
+        return frame.assign(released=frame["group"].map(released)), ("group",)
+    return (frame.assign(released=released) if released else frame), ()
+
+
 def load(name: str) -> pd.DataFrame:
     """A bundled data set. Its citation and number released are in `attrs`."""
     require_choice("data set", name, _ENTRIES)

@@ -20,6 +20,7 @@ class Block:
     columns: Array
     bar: int = -1  # for a random effect, which of its formula's bars it is in
     centred: Array | None = None  # the columns with all their numbers centred, if they are not
+    smooth: bool = False  # its columns are a spline's or a polynomial's
 
     @property
     def names(self) -> list[str]:
@@ -72,7 +73,8 @@ def _fixed_block(
     else:
         reference = coding.columns(term, others, {}, 1)[1]
     shown, columns = _shown([labels[place] for place in kept]), (columns - reference)[:, kept]
-    return Block(_named(formula, term), term_name(term), shown, columns, centred=centred)
+    smooth = any(node.calls("poly", "bs", "ns") for node in term)
+    return Block(_named(formula, term), term_name(term), shown, columns, -1, centred, smooth)
 
 
 def design_at(formula: Formula, coding: Coding, variables: Variables, rows: int) -> Design:

@@ -8,6 +8,7 @@ import numpy as np
 from baranov.effects.coding import in_order, joined_labels
 from baranov.effects.formula import Term, term_name
 from baranov.errors import InputError, require_choice
+from baranov.inference.model.engine import Engine
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -33,6 +34,8 @@ class FormulaLayout:
     whole_terms: Collection[str] = ()  # parameters that have one value for all the cells of a term
     unbounded: Collection[str] = ()  # parameters that take the identity link despite their bounds
     walks: Collection[str] = ()  # parameters that can take a random walk
+    # Draws of a walk's past levels, less today's, as [draw, cell]. See `Draws` for the arguments.
+    drift: Callable[[Engine, Array, Mapping[str, Array], bool], Array] | None = None
     shifts: bool = False  # whether a step can be searched for
     without: Callable[[Array], Table] | None = None  # the whole table, less these rows
     # The size of a parameter for some rows alone, as a multiple of its size for all.

@@ -133,7 +133,7 @@ def local_values(
         deviations = draws.root @ scores[..., None]
     found = {}
     with np.errstate(all="ignore"):
-        for name in (q.name for q in effects.problem.plain if isinstance(q, Parameter)):
+        for name in (q.name for q in effects.plain if isinstance(q, Parameter)):
             if (part := effects.parts.get(name)) is None:
                 found[name] = np.repeat(draws.values[name][:, None], targets.count, axis=1)
                 continue

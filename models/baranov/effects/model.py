@@ -13,6 +13,7 @@ from baranov.effects.design import Block, Design, between_groups, design_at, req
 from baranov.effects.formula import (
     Formula,
     Term,
+    noun_for,
     parsed,
     require_few_effects,
     shared_grouping,
@@ -20,14 +21,16 @@ from baranov.effects.formula import (
 )
 from baranov.effects.layout import FormulaLayout, grouping_inputs, groups_of
 from baranov.errors import InputError, listing
+from baranov.inference.model.model_function import function_of
 from baranov.inference.model.parameters import Parameter, Quantity, traits
 from baranov.inference.model.predictor import Link, Predictor
-from baranov.inference.model.problem import DiscreteParameter, Grouping, Problem
+from baranov.inference.model.problem import Clusters, DiscreteParameter, Grouping, Problem
 from baranov.lazy import Array
 from baranov.tables.values.covariates import joined_codes
 
 FEWEST_GROUPS = 3
 SHIFT_YEAR = "shift_year"
+_MOST_PLAIN = 12  # parameters; with more, second derivatives cost too much for intervals
 _EACH_SIDE = 5  # the observations that a searched shift must leave before it and after it
 
 
@@ -51,6 +54,12 @@ class Effects:
     coding: Coding
     parts: dict[str, ParameterFormula]  # by parameter
     groups: Array  # each cell's; all 0 if there are no random effects
+    plain: Sequence[Quantity]  # the model's quantities without its formulas
+    random: int  # how many random effects each group has
+
+    @property
+    def grouping(self) -> Grouping | None:
+        return self.problem.observations.grouping
 
 
 def variables_of(formula: Formula) -> list[str]:
@@ -61,12 +70,14 @@ def variables_of(formula: Formula) -> list[str]:
 def with_grouping(problem: Problem, layout: FormulaLayout, grouping: Term, df: int = 0) -> Problem:
     """The same model, with groups for the units that LOO leaves out."""
     labels, groups = groups_of(layout, grouping)
+    name, units = term_name(grouping), np.where(layout.observed, groups, -1)
     return replace(
         problem,
         inputs=problem.inputs | grouping_inputs(layout, groups),
-        grouping=Grouping(term_name(grouping), labels, df),
-        unit=term_name(grouping),
-        units=np.where(layout.observed, groups, -1),
+        observations=replace(
+            problem.observations, grouping=Grouping(name, noun_for(name), labels, df), units=units
+        ),
+        description=replace(problem.description, unit=name),
     )
 
 
@@ -77,11 +88,11 @@ def _times(layout: FormulaLayout, change: str, name: str) -> Array:
     return times
 
 
-def _parameter(formula: Formula, problem: Problem, layout: FormulaLayout) -> Parameter:
-    name, known = formula.parameter, {q.name: q for q in problem.plain if isinstance(q, Parameter)}
+def _parameter(formula: Formula, plain: Sequence[Quantity], layout: FormulaLayout) -> Parameter:
+    name, known = formula.parameter, {q.name: q for q in plain if isinstance(q, Parameter)}
     allowed = [own for own in known if layout.allowed is None or own in layout.allowed]
     if name not in allowed:
-        reported = name in (quantity.name for quantity in problem.plain)
+        reported = name in (quantity.name for quantity in plain)
         state = "cannot have a formula" if reported else "is not a free parameter"
         raise InputError(
             f"{name} {state} in this model. Formulas can be given for {listing(allowed, 20)}. "
@@ -114,8 +125,8 @@ def _distinct_design(
 ) -> tuple[Design, Array, Array]:
     """The design at its distinct rows, the first cell of each, and each cell's row."""
     variables = layout.values(variables_of(formula))
-    for name, values in variables.items() if formula.parameter in layout.whole_terms else ():
-        if layout.varies_within_terms(values):
+    for name, values in variables.items():
+        if formula.parameter in layout.whole_terms and layout.varies_within_terms(values):
             raise InputError(
                 f"'{name}' changes within a {layout.term}, which has one {formula.parameter}. Give "
                 f"it one value for each {layout.term}, or take it out of that formula."
@@ -156,7 +167,10 @@ def _shift(formula: Formula, layout: FormulaLayout) -> DiscreteParameter:
             f"{len(years)} in all. Give its time, as in shift({formula.shift}, {distinct[-1]:g})."
         )
     quantity = Quantity(
-        SHIFT_YEAR, lower=-math.inf, meaning=f"first {formula.shift} after the shift"
+        SHIFT_YEAR,
+        lower=-math.inf,
+        kind="searched",
+        meaning=f"first {formula.shift} after the shift",
     )
     return DiscreteParameter(
         quantity, distinct[room], {f"{formula.parameter}_before": before[room]}
@@ -170,7 +184,10 @@ class _FormulaTerms:
         self, problem: Problem, layout: FormulaLayout, coding: Coding, grouping: Term
     ) -> None:
         self.problem, self.layout, self.coding = problem, layout, coding
-        self.name = term_name(grouping)
+        self.name, self.plain = (
+            term_name(grouping),
+            function_of(problem).plain or problem.quantities,
+        )
         self.labels: list[str] = []
         self.groups = np.zeros(layout.rows.size, dtype=int)
         if grouping:
@@ -200,7 +217,7 @@ class _FormulaTerms:
 
     def add(self, formula: Formula) -> ParameterFormula:
         layout, coding, name = self.layout, self.coding, formula.parameter
-        parameter = _parameter(formula, self.problem, layout)
+        parameter = _parameter(formula, self.plain, layout)
         bounds = (
             (-math.inf, math.inf)
             if name in layout.unbounded
@@ -278,19 +295,18 @@ class _FormulaTerms:
         return count - self.between
 
 
-def reference_point(formulas: Sequence[Formula], coding: Coding) -> str:
-    """For whom and where the plain quantities hold."""
+def _reference_point(formulas: Sequence[Formula], coding: Coding) -> tuple[list[str], str]:
+    """The group and covariate values at which estimates are given; and what they average over."""
     grouping, nodes = shared_grouping(formulas), [n for f in formulas for t in f.terms for n in t]
     words = [f"for a typical {grouping[-1].value}"] if grouping else []
     if any(f.walk or f.shift for f in formulas) or any(node.calls("shift") for node in nodes):
         words.append("at present")
     if any(not (coding.is_factor(node) or node.calls("shift", FIRST_YEAR)) for node in nodes):
         words.append("at the covariates' means")
-    if factors := dict.fromkeys(term_name((node,)) for node in nodes if coding.is_factor(node)):
-        words.append(f"averaged over {listing(factors)}")
     if any(node.calls(FIRST_YEAR) for node in nodes):
         words.append("after the first year")
-    return ", ".join(words)
+    factors = dict.fromkeys(term_name((node,)) for node in nodes if coding.is_factor(node))
+    return words, f"averaged over {listing(factors)}" if factors else ""
 
 
 def with_formulas(
@@ -301,21 +317,19 @@ def with_formulas(
     coding: Coding,
 ) -> Effects:
     formulas = [parsed(formula.text, coding.as_in_r) for formula in formulas]
-    problem, grouping = (
-        replace(problem, plain=problem.plain or problem.quantities),
-        shared_grouping(formulas),
-    )
-    if grouping and problem.estimator != "likelihood":
+    grouping = shared_grouping(formulas)
+    if grouping and problem.observations.estimator != "likelihood":
         raise InputError("Random effects need a likelihood, which this error lacks. Use another.")
     terms = _FormulaTerms(problem, layout, coding, grouping)
     parts = {formula.parameter: terms.add(formula) for formula in formulas}
-
-    where, quantities = reference_point(formulas, coding), []
+    (conditions, averaged), quantities = _reference_point(formulas, coding), []
+    where = ", ".join(filter(None, [*conditions, averaged]))
     for quantity in problem.quantities:
         first, *rest = terms.rows.get(quantity.name, [quantity])
         constant = isinstance(quantity, Parameter) and quantity.name not in parts
-        if where and not constant and not quantity.name.startswith("sd("):
-            first = replace(first, meaning=f"{first.meaning}; {where}".removeprefix("; "))
+        if where and not constant and quantity.kind != "sd":
+            meaning = "; ".join(filter(None, [first.meaning, where]))
+            first = replace(first, meaning=meaning, label=first.label or first.meaning)
         quantities += [first, *rest]
     random_effects = None
     if grouping:
@@ -326,27 +340,31 @@ def with_formulas(
             terms.effects, terms.sds, families, terms.name
         )
         quantities += [*terms.sds, *correlations]
+        if _lie_within(problem.observations.clusters, terms.groups):
+            problem.observations = replace(problem.observations, clusters=None)
     links = [f"{part.formula.text} ({part.predictor.link.name} link)" for part in parts.values()]
     if any((part.unit != 1).any() for part in parts.values()):
         links.append(layout.unit_note)
+    predictors, words = tuple(part.predictor for part in parts.values()), problem.description
+    equation = "; ".join([words.equation, *links])
     problem = replace(
         problem,
+        graph=replace(function_of(problem), predictors=predictors, plain=terms.plain),
         inputs=problem.inputs | terms.inputs,
         quantities=quantities,
-        predictors=tuple(part.predictor for part in parts.values()),
         random_effects=random_effects,
         discrete=terms.discrete,
-        equation="; ".join([problem.equation, *links]),
-        reference=where,
-        one_peak=problem.one_peak and not parts,
-        clusters=None if _allows_for_clusters(problem, terms.groups) else problem.clusters,
+        description=replace(words, equation=equation, conditions=conditions, averaged=averaged),
     )
-    return Effects(problem, layout, coding, parts, terms.groups)
+    if parts:
+        costly = problem.hints.costly or bool(grouping) or problem.size > _MOST_PLAIN
+        problem.hints = problem.hints._replace(one_peak=False, costly=costly)
+    return Effects(problem, layout, coding, parts, terms.groups, terms.plain, len(terms.effects))
 
 
-def _allows_for_clusters(problem: Problem, groups: Array) -> bool:
-    """Whether each haul lies within one of the groups that have random effects."""
-    if problem.clusters is None or problem.grouping is None:
+def _lie_within(clusters: Clusters | None, groups: Array) -> bool:
+    """Whether each cluster lies within one group, whose random effects then allow for it."""
+    if clusters is None:
         return False
-    pairs = np.unique(np.column_stack([problem.clusters, groups]), axis=0)
-    return len(pairs) == len(np.unique(problem.clusters))
+    pairs = np.unique(np.column_stack([clusters.numbers, groups]), axis=0)
+    return len(pairs) == len(np.unique(clusters.numbers))

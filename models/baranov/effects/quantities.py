@@ -67,6 +67,8 @@ def with_levels(
     differences = Quantity(
         **_naming(f"{parameter.name}:{factor}"),
         lower=-math.inf,
+        kind="coefficient",
+        parent=parameter.name,
         labels=levels[1:],
         meaning=f"difference in {on_link(parameter, link)} from {levels[0]}",
     )
@@ -83,6 +85,8 @@ def slope(parameter: Parameter, link: Link, block: Block, meaning: str) -> Param
         lower=-math.inf,
         scale=scale,
         labels=block.labels,
+        kind="basis" if block.smooth else "coefficient",
+        parent=parameter.name,
         meaning=meaning,
         prior=Prior("Normal", mu=0, sigma=2 * reach),
         dispersion=traits(parameter).dispersion,
@@ -100,6 +104,7 @@ def spreads(parameter: Parameter, link: Link, block: Block, grouping: str) -> li
                 **_naming(f"sd({name}|{grouping})"),
                 start=0.3 * scale,
                 closed=True,
+                kind="sd",
                 scale=scale,
                 meaning=f"SD of {what} from {noun} to {noun}",
                 prior=Prior("HalfNormal", sigma=scale),
@@ -124,6 +129,7 @@ def random_effects_of(
             lower=-1.0,
             upper=1.0,
             closed=True,
+            kind="correlation",
             meaning=f"correlation between a {noun}'s two effects",
         )
         for i, j in linked
@@ -131,10 +137,14 @@ def random_effects_of(
     whole = []
     if len(rows) == 3:
         last = rows[2]
-        whole = [Quantity(**_naming(last.shown), lower=-1.0, upper=1.0, meaning=last.meaning)]
+        whole = [replace(last.as_reported(), **_naming(last.shown), closed=False)]
         meaning = f"the same correlation, given the effect {names[0]}"
         rows[2] = replace(
-            last, name=f"partial_{last.name}", shown=f"partial_{last.shown}", meaning=meaning
+            last,
+            name=f"partial_{last.name}",
+            shown=f"partial_{last.shown}",
+            meaning=meaning,
+            kind="basis",
         )
     pairs = tuple((i, j, row.name) for (i, j), row in zip(linked, rows, strict=True))
     random_effects = RandomEffects(

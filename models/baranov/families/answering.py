@@ -1,11 +1,11 @@
 """What a family adds to a comparison's one answer."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from baranov.families.phrasing import Results, plainly
-from baranov.tables.table import Table
+from baranov.inference.model.names import Key
 
 
 class Claim(NamedTuple):
@@ -39,18 +39,22 @@ def _none(*_: Any) -> tuple[()]:
 
 @dataclass(frozen=True, kw_only=True)
 class Answering:
-    """Functions of a specification and a table get those of the model with the most weight."""
+    """Functions of a model and its table get those of the model with the most weight."""
 
-    sentence: Callable[[Any, Table, Results], str] = plainly
-    assumptions: Callable[[Any, Table], str] = lambda spec, table: ""
+    sentence: Callable[[Any, Any, Results], str] = plainly
+    assumptions: Callable[[Any, Any], str] = lambda spec, table: ""
+    units: Callable[[Any, Any], Mapping[str, str]] = lambda spec, table: {}  # by quantity
     subject: str = ""  # for a paper's methods: 'We fitted 8 models of ...'
     references: Sequence[str] = ()  # those that it cites
     # The quantities to give, from the main ones of the models that matter.
-    quantities: Callable[[list[str]], list[str]] = lambda names: names
-    stand_ins: Callable[[str], Iterable[str]] = _none  # a quantity's names in simpler models
-    companions: Callable[[Any, Table], Iterable[Any]] = _none  # models fitted for the answer alone
+    quantities: Callable[[list[Key]], list[Key]] = lambda keys: keys
+    leading: str = ""  # the quantity that says the most, where a model has it
+    stand_ins: Mapping[str, str] = field(default_factory=dict)  # their names in simpler models
+    companions: Callable[[Any, Any], Iterable[Any]] = _none  # models fitted for the answer alone
     # Whether another of the models holds this one as a special case, and so spans its interval.
     is_contained: Callable[[Any, Sequence[Any]], bool] = lambda spec, others: False
+    if_undetermined: Callable[[Any], str] = lambda spec: ""  # advice, where some groups are
     claim: Claim | None = None
-    steps: Callable[[Any, Table], Mapping[str, float]] = lambda spec, table: {}  # of whole numbers
-    what_ifs: Callable[[Any, Table, Mapping[str, float]], Iterable[WhatIf]] = _none
+    steps: Callable[[Any, Any], Mapping[str, float]] = lambda spec, table: {}  # of whole numbers
+    at_least: str = ""  # what it means if the first of those is as small as it can be
+    what_ifs: Callable[[Any, Any, Mapping[str, float]], Iterable[WhatIf]] = _none

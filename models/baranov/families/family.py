@@ -17,9 +17,12 @@ from baranov.families import DECLARED
 from baranov.families.answering import Answering
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import Quantity
 from baranov.inference.model.priors import Prior, as_prior
-from baranov.inference.model.problem import Notice, Problem
+from baranov.inference.model.problem import Problem
+from baranov.inference.notices import Notice
+from baranov.inference.optimise.search import Optimum
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
@@ -28,10 +31,11 @@ from baranov.tables.table import Table
 class Findings(NamedTuple):
     """What the search came to, for a family to put into words."""
 
-    values: dict[str, float]  # at the best point, even where undetermined
+    values: ByName[float]  # at the best point, even where undetermined
     undetermined: list[str]
     on_bound: list[str]
     errors: dict[str, float]  # standard errors; NaN where there is none
+    quantities: dict[str, Quantity]  # that behind each name
 
 
 class Computed(NamedTuple):
@@ -126,8 +130,45 @@ def _count_rows(spec: Spec, tables: Sequence[Table]) -> str:
     return f"{sum(map(len, tables)):,} rows"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Family:
+class Simulation(NamedTuple):
+    """How a table takes other numbers in place of those observed."""
+
+    with_observed: Callable[[Any, Table, Array], Table]
+    placeholder: Callable[[Any, Table], Table]  # with a count in every cell, to simulate any design
+    counted: bool = False  # whether observations are whole numbers under every distribution
+    # A case-bootstrap sample, where that is more than drawing LOO's units again.
+    resampled: Callable[[Any, Table, np.random.Generator], Table | None] = lambda *_: None
+
+
+class Checks(NamedTuple):
+    """A family's own warnings and tests."""
+
+    review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
+    review_residuals: Callable[[Any, Table, Array], Iterable[Notice]] = _nothing
+    tests_at: Callable[[Optimum], Iterable[tuple[TestResult, list[Notice]]]] = _nothing
+    # For a comparison: the models that this one contains, and tests of the table itself.
+    nested: Callable[[Any], Iterable[Spec]] = _nothing
+    tests: Callable[[Any, Table], Iterable[TestResult]] = _nothing
+
+
+class Sites(NamedTuple):
+    """For layouts that always hold many data sets."""
+
+    columns: Callable[[Sheet, list[str]], Sequence[str]] = _nothing  # that name them
+    rows: Callable[[Sheet], Iterable[tuple[str, pd.DataFrame]] | None] | None = None
+    pools: Callable[[Any], object] = _nothing  # whether this model takes them all at once
+
+
+class OverTime(NamedTuple):
+    """For a family whose results are series."""
+
+    computed: Callable[[Any, Table], Computed | None] = lambda *_: None
+    # The same model on fewer and fewer years, each with its last; from the whole fit's values.
+    peeled: Callable[[Any, Table, ByName[float]], Iterable[tuple[int, Spec, Table]]] = _nothing
+    tables: Callable[[Any, Table, ByName[float]], Iterable[tuple[str, pd.DataFrame]]] = _nothing
+
+
+class Family(NamedTuple):
     """Most functions take the family's own `Spec` first."""
 
     spec: type[Spec]
@@ -137,38 +178,18 @@ class Family:
     read: Callable[[Any, Sheet], Table]
     pose: Callable[[Any, Table], Problem]  # raises `Unsuited` where the model cannot take the data
     picture: Callable[[Any, Table], Picture]
-    with_observed: Callable[[Any, Table, Array], Table]  # with simulated numbers for the real ones
-    placeholder: Callable[[Any, Table], Table]  # with a count in every cell, to simulate any design
-
-    # The rest are for the families that need them.
+    simulation: Simulation
     # One line that says what the study was taken to be, from each group's table.
     describe: Callable[[Any, Sequence[Table]], str] = _count_rows
-    counted: bool = False  # whether observations are whole numbers under every distribution
-    review: Callable[[Any, Table, Findings], Iterable[Notice]] = _nothing
-    review_residuals: Callable[[Any, Table, Array], Iterable[Notice]] = _nothing
-    answering: Answering = field(default_factory=Answering)
+    answering: Answering = Answering()
+    checks: Checks = Checks()
     # For formulas: the table's cells, and the names of the variables that need no column.
     layout: Callable[[Any, Table], FormulaLayout] | None = None
     variables: Collection[str] = ()
     # Where to predict: x in the first column, then any series. `_names` are hidden.
     grid: Callable[[Any, Table, Mapping[str, Any]], pd.DataFrame] | None = None
-    # A case-bootstrap sample, where that is more than drawing LOO's units again.
-    resampled: Callable[[Any, Table, np.random.Generator], Table | None] | None = None
-    # For layouts that always hold many data sets: the columns that name them, or their rows.
-    site_columns: Callable[[Sheet, list[str]], Sequence[str]] = _nothing
-    sites: Callable[[Sheet], Iterable[tuple[str, pd.DataFrame]] | None] | None = None
-    pools: Callable[[Any], object] = _nothing  # whether this model takes all those at once
-    pooling: str = ""  # how to ask for that, where some are undetermined on their own
-    computed: Callable[[Any, Table], Computed | None] = lambda spec, table: None
-    # The same model on fewer and fewer years, each with its last; from the whole fit's values.
-    peeled: Callable[[Any, Table, Mapping[str, float]], Iterable[tuple[int, Spec, Table]]] = (
-        _nothing
-    )
-    # More files for a report, by name; from the estimates.
-    tables: Callable[[Any, Table, pd.Series], Iterable[tuple[str, pd.DataFrame]]] = _nothing
-    # For a comparison: the models that this one contains, and tests of the table itself.
-    nested: Callable[[Any], Iterable[Spec]] = _nothing
-    tests: Callable[[Any, Table], Iterable[TestResult]] = _nothing
+    sites: Sites = Sites()
+    over_time: OverTime = OverTime()
 
 
 @cache

@@ -2,16 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from baranov.errors import listing
+from baranov.inference.model.names import ByName
 from baranov.tables.table import Table
-
-Item = TypeVar("Item")
 
 _UNIT_IN_BRACKETS = re.compile(r"[(\[（]\s*([^()\[\]（）]{1,24}?)\s*[)\]）]\s*$")
 _UNIT_AT_THE_END = re.compile(
@@ -67,7 +66,7 @@ class Estimated(NamedTuple):
         return f"{self.rounded()}{gap}{unit} ({'95% interval ' if first else ''}{self.interval()})"
 
 
-Results = Mapping[str, Estimated]
+Results = ByName[Estimated]
 
 
 def unit_of(table: Table, role: str) -> str:
@@ -109,11 +108,6 @@ def since_release(table: Table) -> str:
     return f"{word}s since release" if (word := _time_word(table)) else "time since release"
 
 
-def by_label(named: Mapping[str, Item], name: str) -> dict[str, Item]:
-    """Those called name[label], by their labels."""
-    return {own[len(name) + 1 : -1]: it for own, it in named.items() if own.startswith(f"{name}[")}
-
-
 def date_text(ordinal: float, yearless: bool, before_year: str = " ") -> str:
     form = "%d %b" if yearless else f"%d %b{before_year}%Y"
     return date.fromordinal(max(round(ordinal), 1)).strftime(form).lstrip("0")
@@ -121,7 +115,7 @@ def date_text(ordinal: float, yearless: bool, before_year: str = " ") -> str:
 
 def each_label(results: Results, name: str, unit: str, form: str, first: bool = False) -> str:
     """As '22.9 cm (22.7 to 23.1) at 73.7, ...', where `form` is 'at {}'. Many give their range."""
-    found = by_label(results, name)
+    found = results.vector(name)
     if len(found) > 5:
         known = (item for item in found.items() if math.isfinite(item[1].estimate))
         ordered = sorted(known, key=lambda item: item[1].estimate) or list(found.items())
@@ -138,12 +132,12 @@ def each_label(results: Results, name: str, unit: str, form: str, first: bool = 
 
 def stated(results: Results, name: str, unit: str, form: str, first: bool = False) -> str:
     """One figure, or one for each label."""
-    if by_label(results, name):
+    if results.vector(name):
         return each_label(results, name, unit, form, first)
     return results[name].text(unit, first)
 
 
-def plainly(spec: object, table: Table, results: Results) -> str:
-    """For a family with no words of its own."""
+def plainly(spec: object, table: object, results: Results) -> str:
+    """For a model with no words of its own."""
     parts = (f"{name} is {it.text(first=not i)}" for i, (name, it) in enumerate(results.items()))
     return f"{listing(parts, 5)}."

@@ -17,7 +17,7 @@ class Mark(NamedTuple):
     text: str
     quantity: str
     series: str = ""
-    span: tuple[str, ...] = ()  # the name and the two quantities of a range about it
+    span: tuple[str, ...] = ()  # a range about it: its name, its ends' quantities and its width's
 
 
 @dataclass
@@ -31,6 +31,10 @@ class Picture:
     divisor: Any = 1.0  # counts are drawn over this: the effort, or the length of the period
     # To draw a prediction rather than the fitted values: its name, and the points to go with it.
     curve: str = ""
+    axis: str = ""  # the role along which it is predicted, if formulas may name that too
+    panels: str = ""  # the column of the prediction that tells its series apart
+    rising: bool = False  # it is a share that only rises, with the numbers of fish behind it
+    limits: Sequence[str] = ()  # the predictions that hold 95% of the data
     curve_xlabel: str = ""  # if it differs from `xlabel`
     points: pd.DataFrame | None = None  # x, y and series; perhaps `size` and `label` too
     # The predictions that `plot("curves")` draws, each with its legend.

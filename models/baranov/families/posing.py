@@ -82,7 +82,7 @@ def read_table_for(spec: Spec, sheet: Sheet, left_out: str = "") -> Table:
 def effects_of(spec: Spec, table: Table) -> Effects | None:
     """None for a model with no formulas, unless it has sites to report on."""
     family, formulas = family_of(spec), formulas_of(spec)
-    if not (formulas or family.pools(spec)):
+    if not (formulas or family.sites.pools(spec)):
         return None
     problem, coding = family.pose(spec, table), Coding(**table.coding)
     return with_formulas(problem, _layout(spec, table), formulas, spec.correlated, coding)

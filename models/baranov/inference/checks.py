@@ -25,16 +25,13 @@ class Goodness:
 
 def goodness_of_fit(engine: Engine, point: Array) -> Goodness:
     """All NaN for a distribution that estimates its own variance, which fits by construction."""
-    if not engine.problem.counts:
+    if not engine.problem.observations.counts:
         return Goodness()
     observed, expected = (cells.ravel() for cells in engine["cells"].outputs(point))
     observed, expected = np.maximum(observed, 0), np.maximum(expected, 1e-100)
     pearson = float(((observed - expected) ** 2 / expected).sum())
     deviance = 2 * float((xlogy(observed, observed / expected) - observed + expected).sum())
-    problem = engine.problem
-    df = problem.residual_df - problem.totals
-    if problem.random_effects:
-        df -= round(engine.integral.spent(point)) - len(problem.random_effects.sds)
+    df = engine.residual_df(point) - engine.problem.observations.totals
     if df < 1:
         return Goodness(pearson, deviance, df)
     tails = [float(chdtrc(df, max(statistic, 0))) for statistic in (pearson, deviance)]

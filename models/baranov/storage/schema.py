@@ -1,10 +1,10 @@
-"""Every key of the saved format, and the record field that it fills.
+"""Every key of the saved format. Each fills the record's field of the same name.
 
-The keys on the left never change. Rename a field freely; to change a key, raise `FORMAT`, and
-migrate older documents in `from_document`.
+A key never changes. To rename its field, map the one to the other here, as `height` is. To change
+what a key means, raise `FORMAT`, and migrate older documents in `first_files`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from typing import Any, NoReturn
 
@@ -27,10 +27,15 @@ from baranov.families.curve import Curve, takes_mesh_ratio
 from baranov.families.family import Spec
 from baranov.inference.checks import Goodness
 from baranov.inference.hypotheses import TestResult
+from baranov.inference.intervals.ends import Intervals
+from baranov.inference.model.parameters import Quantity
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import AUTOCORRELATION, OVERDISPERSION, SEARCH, Notice
+from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import Criteria
 from baranov.inference.sampling.nuts import Chains, Settings
+from baranov.storage import first_files
+from baranov.studies.study import Study
+from baranov.studies.table_study import TableStudy
 from baranov.tables.table import Table
 
 FORMAT = 1
@@ -39,137 +44,34 @@ Saved = FitRecord | PosteriorRecord | ComparisonRecord
 # Makes a model from the name of its public class and that class's arguments.
 MakeModel = Callable[[str, dict[str, Any]], Spec]
 
-_TABLE = {
-    "columns": "columns",
-    "rows": "rows",
-    "roles": "roles",
-    "notes": "notes",
-    "warnings": "warnings",
-    "unused": "unused",
-    "covariates": "covariates",
-    "coding": "coding",
-    "left_out": "left_out",
-    "origin": "origin",
-    "yearless": "yearless",
-    "group": "group",
-    "by_pass": "by_pass",
-}
-_ESTIMATE = {
-    "status": "status",
-    "notices": "notices",
-    "names": "names",
-    "meanings": "meanings",
-    "values": "values",
-    "covariance": "covariance",
-    "ranges": "ranges",
-    "height": "loglik",
-    "estimator": "estimator",
-    "parameters": "parameters",
-    "observations": "observations",
-    "equation": "equation",
-    "unit": "unit",
-    "headline": "headline",
-    "data_digest": "data_digest",
-    "aliases": "aliases",
-    "reference": "reference",
-    "effects": "effects",
-    "autocorrelated": "autocorrelated",
-    "series": "series",
-    "root": "root",
-}
-_GOODNESS = {
-    "pearson": "pearson",
-    "deviance": "deviance",
-    "df": "df",
-    "pearson_p": "pearson_p",
-    "deviance_p": "deviance_p",
-    "c_hat": "c_hat",
-}
-_ADVICE = {
-    "option": "option",
-    "value": "value",
-    "reason": "reason",
-    "placeholder": "placeholder",
-    "replaces": "replaces",
-}
-_SETTINGS = {"seed": "seed", "draws": "draws", "tune": "tune", "chains": "chains"}
-_CHAINS = {"draws": "draws", "statistics": "statistics", "modes": "modes", "scores": "scores"}
-_CRITERIA = {"loo": "loo", "waic": "waic", "pareto_k": "pareto_k", "refitted": "refitted"}
-_TEST = {
-    "name": "name",
-    "statistic": "statistic",
-    "df": "df",
-    "p_value": "p_value",
-    "note": "note",
-    "details": "details",
-}
-_BY_GROUP = {
-    "by": "by",
-    "groups": "groups",
-    "kinds": "kinds",
-    "quantities": "quantities",
-    "numbers": "numbers",
-}
-_BOOTSTRAP = {
-    "kind": "kind",
-    "replicates": "replicates",
-    "failed": "failed",
-    "seed": "seed",
-    "numbers": "numbers",
-}
-_PEELS = {
-    "years": "years",
-    "last": "last",
-    "statuses": "statuses",
-    "values": "values",
-    "rho": "rho",
-}
-_ANSWER = {
-    "names": "names",
-    "numbers": "numbers",
-    "meanings": "meanings",
-    "methods": "methods",
-    "weights": "weights",
-    "sentence": "sentence",
-    "remarks": "remarks",
-    "assumptions": "assumptions",
-    "sensitivity": "sensitivity",
-    "cautions": "cautions",
-    "verdict": "verdict",
-}
-# The first files of format 1 lack these, which then take their fields' defaults.
-_OPTIONAL = (
-    "unused",
-    "aliases",
-    "covariates",
-    "coding",
-    "left_out",
-    "origin",
-    "yearless",
-    "group",
-    "by_pass",
-    "reference",
-    "effects",
-    "scores",
-    "autocorrelated",
-    "series",
-    "root",
+_TABLE = "columns rows roles notes warnings"
+_TABLE_ADDED = "unused covariates coding left_out origin yearless group by_pass"
+_ESTIMATE = (
+    "status values covariance estimator parameters observations equation unit headline data_digest"
 )
-_FIRST_TOPICS = {
-    "The data scatter more": OVERDISPERSION,
-    "Neighbouring residuals": AUTOCORRELATION,
-    "The change day was searched": SEARCH,
-}
+_ESTIMATE_ADDED = "aliases autocorrelated series root conditions averaged"
+_QUANTITY = "name meaning lower upper closed labels kind label unit parent"
+_GOODNESS = "pearson deviance df pearson_p deviance_p c_hat"
+_ADVICE = "option value reason placeholder replaces"
+_SETTINGS = "seed draws tune chains"
+_CHAINS, _CHAINS_ADDED = "draws statistics modes", "scores"
+_CRITERIA = "loo waic pareto_k refitted"
+_TEST = "name statistic df p_value note details"
+_BY_GROUP = "by groups kinds quantities numbers"
+_BOOTSTRAP = "kind replicates failed seed numbers"
+_PEELS = "years last statuses values rho"
+_ANSWER = "names numbers meanings labels units methods weights sentence remarks assumptions"
+_ANSWER += " sensitivity cautions verdict"
 
 
-def _written(record: object, keys: Mapping[str, str]) -> Document:
-    return {key: getattr(record, name) for key, name in keys.items()}
+def _written(record: object, keys: str, added: str = "") -> Document:
+    return {key: getattr(record, key) for key in [*keys.split(), *added.split()]}
 
 
-def _fields(document: Document, keys: Mapping[str, str]) -> dict[str, Any]:
-    return {
-        name: document[key] for key, name in keys.items() if key in document or key not in _OPTIONAL
-    }
+def _fields(document: Document, keys: str, added: str = "") -> dict[str, Any]:
+    """The first files lack the keys that were `added`, which then take their fields' defaults."""
+    present = [key for key in added.split() if key in document]
+    return {key: document[key] for key in [*keys.split(), *present]}
 
 
 def _tests_document(tests: list[TestResult]) -> list[Document]:
@@ -189,12 +91,7 @@ def _notices_document(notices: list[Notice]) -> list[list[Any]]:
 
 
 def _notices(document: list[list[Any]]) -> list[Notice]:
-    """The first files of format 1 have no topics, which are then told by how the text opens."""
-    notices = []
-    for text, serious, status, *topic in document:
-        told = (own for opening, own in _FIRST_TOPICS.items() if text.startswith(opening))
-        notices.append(Notice(text, serious, status, topic[0] if topic else next(told, "")))
-    return notices
+    return [Notice(*first_files.with_topic(notice)) for notice in document]
 
 
 def _advice_document(warnings: list[str]) -> Document:
@@ -219,7 +116,8 @@ def _with_advice(warnings: list[str], document: Document) -> list[str]:
 
 def _answer(document: Document) -> Answer:
     verdict = document["verdict"] and Verdict(*document["verdict"])
-    return Answer(**_fields(document | {"verdict": verdict}, _ANSWER))
+    document = first_files.answer_words(document) | document | {"verdict": verdict}
+    return Answer(**_fields(document, _ANSWER))
 
 
 def _priors_document(priors: Any) -> Document:
@@ -270,34 +168,71 @@ def _model(document: Document, curves: Sequence[Curve], make: MakeModel) -> Spec
     return make(document["class"], options)
 
 
+def _study_document(study: Study) -> Document:
+    assert study.table is not None
+    rows = [str(row) for row in study.table.rows]
+    return {
+        "model": _model_document(study.model),
+        "table": _written(study.table, _TABLE, _TABLE_ADDED) | {"rows": rows},
+        "advice": _advice_document(study.table.warnings),
+    }
+
+
+def _study(document: Document, curves: Sequence[Curve], make: MakeModel) -> Study:
+    table = document["table"] | {"rows": np.array(document["table"]["rows"])}
+    table["warnings"] = _with_advice(table["warnings"], document.get("advice", {}))
+    model = _model(document["model"], curves, make)
+    return TableStudy(model, Table(**_fields(table, _TABLE, _TABLE_ADDED)))
+
+
+def _estimate_document(estimate: Estimate) -> Document:
+    return _written(estimate, _ESTIMATE, f"{_ESTIMATE_ADDED} names meanings ranges") | {
+        "height": estimate.loglik,
+        "notices": _notices_document(estimate.notices),
+        "quantities": [_written(quantity, _QUANTITY) for quantity in estimate.quantities],
+    }
+
+
+def _estimate(document: Document, tests: list[TestResult]) -> Estimate:
+    if "quantities" not in document:
+        document = document | first_files.typed_quantities(document)
+    return Estimate(
+        **_fields(document, _ESTIMATE, _ESTIMATE_ADDED),
+        loglik=document["height"],
+        notices=_notices(document["notices"]),
+        quantities=[Quantity(**_fields(own, _QUANTITY)) for own in document["quantities"]],
+        tests=tests,
+    )
+
+
 def _fit_document(fit: FitRecord) -> Document:
     fit = fit.settled()
-    return {
-        "model": _model_document(fit.spec),
-        "table": _written(fit.table, _TABLE) | {"rows": [str(row) for row in fit.table.rows]},
-        "advice": _advice_document(fit.table.warnings),
+    return _study_document(fit.study) | {
         "at": fit.at and {name: np.asarray(value).tolist() for name, value in fit.at.items()},
-        "estimate": _written(fit.estimate, _ESTIMATE)
-        | {"notices": _notices_document(fit.estimate.notices)},
+        "estimate": _estimate_document(fit.estimate),
         "tests": _tests_document(fit.estimate.tests),
         "by_group": fit.by_group and _written(fit.by_group, _BY_GROUP),
         "peels": fit.peels and _written(fit.peels, _PEELS),
-        "intervals": fit.ends,
+        "intervals": {kind: own.ends for kind, own in fit.known.items()},
+        "end_methods": {kind: own.methods for kind, own in fit.known.items()},
         "goodness": _written(fit.goodness, _GOODNESS),
         "notices": _notices_document(fit.notices),
     }
 
 
 def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRecord:
-    table = document["table"] | {"rows": np.array(document["table"]["rows"])}
-    table["warnings"] = _with_advice(table["warnings"], document.get("advice", {}))
-    estimate = document["estimate"] | {"notices": _notices(document["estimate"]["notices"])}
+    estimate, methods = (
+        _estimate(document["estimate"], _tests(document)),
+        document.get("end_methods", {}),
+    )
     return FitRecord(
-        spec=_model(document["model"], curves, make),
-        table=Table(**_fields(table, _TABLE)),
-        estimate=Estimate(**_fields(estimate, _ESTIMATE), tests=_tests(document)),
+        study=_study(document, curves, make),
+        estimate=estimate,
         at=document["at"],
-        ends=document["intervals"],
+        known={
+            kind: Intervals.of(ends, estimate.elements, methods.get(kind, "unrecorded"))
+            for kind, ends in document["intervals"].items()
+        },
         stored=FitChecks(
             goodness=Goodness(**_fields(document["goodness"], _GOODNESS)),
             notices=_notices(document["notices"]),
@@ -311,7 +246,7 @@ def _posterior_document(posterior: PosteriorRecord) -> Document:
     return {
         "priors": _priors_document(posterior.priors),
         "settings": _written(posterior.settings, _SETTINGS),
-        "chains": _written(posterior.chains, _CHAINS),
+        "chains": _written(posterior.chains, _CHAINS, _CHAINS_ADDED),
         "quantities": posterior.unkept_values(),
         "summary": posterior.summary,
         "criteria": _written(posterior.criteria, _CRITERIA),
@@ -319,7 +254,7 @@ def _posterior_document(posterior: PosteriorRecord) -> Document:
         "change_probabilities": posterior.change_chances,
         "notices": _notices_document(posterior.notices),
         "by_group": posterior.by_group and _written(posterior.by_group, _BY_GROUP),
-        "all_caught": posterior.all_caught,
+        "all_caught": posterior.at_least,
     }
 
 
@@ -328,7 +263,7 @@ def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
         fit=fit,
         priors=_priors(document["priors"]),
         settings=Settings(**_fields(document["settings"], _SETTINGS)),
-        chains=Chains(**_fields(document["chains"], _CHAINS)),
+        chains=Chains(**_fields(document["chains"], _CHAINS, _CHAINS_ADDED)),
         stored=PosteriorChecks(
             summary=document["summary"],
             criteria=Criteria(**_fields(document["criteria"], _CRITERIA)),
@@ -336,7 +271,7 @@ def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
             change_chances=document["change_probabilities"],
             notices=_notices(document["notices"]),
             by_group=_by_group(document),
-            all_caught=document.get("all_caught", np.nan),
+            at_least=document.get("all_caught", np.nan),
         ),
         stored_values=document["quantities"],
     )

@@ -3,13 +3,12 @@
 Each check raises ValueError. A number that was changed for another is not found.
 """
 
-import math
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import fields, is_dataclass
 from functools import cache
 from numbers import Real
 from types import UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -20,8 +19,9 @@ from baranov.analysis.fit.estimate import NO_LIKELIHOOD, Estimate
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
 from baranov.errors import InputError
-from baranov.families.family import Spec
-from baranov.inference.model.problem import SEARCH, Problem
+from baranov.inference.engines import engine_for
+from baranov.inference.intervals.ends import Intervals
+from baranov.inference.model.problem import Problem
 from baranov.lazy import Array
 from baranov.storage.schema import Saved
 from baranov.tables.table import Table
@@ -41,18 +41,18 @@ def _is_a(value: Any, hint: Any) -> bool:
         return any(_is_a(value, own) for own in inner)
     if hint == Array:
         return isinstance(value, np.ndarray)
+    if kind is Literal:
+        return value in inner
     if hint is Any or not isinstance(kind, type):
         return True
     if kind in (int, float):
         return isinstance(value, Real)
     if not issubclass(type(value), kind):
         return False
-    if kind is list:
+    if kind in (list, Sequence):
         return all(_is_a(own, inner[0]) for own in value)
     if kind is dict:
         return all(_is_a(own, inner[1]) for own in value.values())
-    if isinstance(value, Spec):  # which checks itself
-        return True
     names = (
         [own.name for own in fields(value)] if is_dataclass(value) else getattr(kind, "_fields", ())
     )
@@ -68,19 +68,20 @@ def _shaped(what: str, arrays: Iterable[Array], *shape: int) -> None:
 
 
 def _check_table(table: Table) -> None:
+    _require(_is_a(table, Table), "a value of the table is of the wrong type")
     columns = [*table.columns.values(), *table.covariates.values()]
     _require(all(own.shape == (len(table),) for own in columns), "the table's columns")
     _require(all(f"covariate {name}" in table.roles for name in table.covariates), "the covariates")
 
 
-def _check_estimate(estimate: Estimate, ends: Mapping[str, Array]) -> None:
+def _check_estimate(estimate: Estimate, known: Mapping[str, Intervals]) -> None:
     count = len(estimate.names)
     _same_length("the estimates", estimate.names, estimate.meanings, estimate.errors)
     _shaped("the estimates", [estimate.values], count)
-    _shaped("the intervals", [estimate.ranges, *ends.values()], count, 2)
+    _shaped("the intervals", [estimate.ranges, *(own.ends for own in known.values())], count, 2)
     if estimate.root is None:
         _shaped("the covariance", [estimate.covariance], count, count)
-    _require({*estimate.headline, *estimate.effects} <= {*estimate.names}, "the names")
+    _require({*estimate.headline} <= {*estimate.names}, "the names")
     _require(count or estimate.notices, "no reason is given for a fit with no estimates")
 
 
@@ -92,7 +93,7 @@ def _check_by_group(table: ByGroup | None) -> None:
 
 def _posed(fit: FitRecord) -> Problem | None:
     """As plots and predictions will pose it. None where it cannot be, or would take a search."""
-    if any(notice.topic == SEARCH for notice in fit.estimate.notices):
+    if fit.estimate.of_kind("searched"):
         return None
     if not fit.estimate.names or fit.estimate.estimator == NO_LIKELIHOOD:
         return None
@@ -103,14 +104,17 @@ def _posed(fit: FitRecord) -> Problem | None:
 
 
 def _check_fit(fit: FitRecord) -> Problem | None:
-    _check_table(fit.table)
-    _check_estimate(fit.estimate, fit.ends)
+    if fit.study.table is not None:
+        _check_table(fit.study.table)
+    _check_estimate(fit.estimate, fit.known)
     _check_by_group(fit.by_group)
     if peels := fit.peels:
         _same_length("the peels", peels.last, peels.statuses)
         _shaped("the peels", peels.values.values(), 1 + len(peels.last), len(peels.years))
     if problem := _posed(fit):
-        _require(problem.observations == fit.estimate.observations, "the number of observations")
+        _require(
+            problem.observations.count == fit.estimate.observations, "the number of observations"
+        )
         _require(problem.names == fit.estimate.names[: len(problem.names)], "the quantities")
         _require(problem.counted == fit.estimate.parameters, "the number of parameters")
     return problem
@@ -133,18 +137,15 @@ def _check_posterior(posterior: PosteriorRecord, problem: Problem | None) -> Non
     _shaped("the criteria", pointwise, len(criteria.loo))
     _check_by_group(posterior.by_group)
     _require(posterior.fit.by_group or not posterior.by_group, "the groups' values")
-    if problem and problem.random_effects:
+    if problem and (effects := engine_for(problem).effects_size):
         _require(chains.scores is not None, "the groups' draws")
-        _shaped(
-            "the groups' draws",
-            [np.asarray(chains.scores)],
-            *draws,
-            math.prod(problem.effects_shape),
-        )
+        _shaped("the groups' draws", [np.asarray(chains.scores)], *draws, effects)
 
 
 def _check_answer(answer: Answer) -> None:
-    _same_length("the answer", answer.names, answer.meanings, answer.methods)
+    _same_length(
+        "the answer", answer.names, answer.meanings, answer.methods, answer.labels, answer.units
+    )
     _shaped("the answer", [answer.numbers], len(answer.names), 3)
 
 

@@ -7,11 +7,10 @@ import pandas as pd
 from baranov.errors import InputError
 from baranov.families.posing import read_table_for
 from baranov.studies.adviser import Adviser
-from baranov.studies.description import read_as
 from baranov.studies.reading import sheet_for
 from baranov.studies.request import Request
+from baranov.studies.table_study import TableStudy, unread
 from baranov.tables.layout.groups import Part
-from baranov.tables.table import Table
 
 FIRST_ROWS = 8
 
@@ -37,29 +36,30 @@ class InspectionRecord:
     read_as: str = ""  # of all the groups together
 
 
-def _reading(adviser: Adviser, part: Part) -> tuple[Reading, Table | None]:
+def _reading(adviser: Adviser, part: Part) -> tuple[Reading, TableStudy]:
     request, spec = adviser.request, adviser.request.models[0]
     sheet = sheet_for(spec.family, part.frame, request.columns, part.context)
     try:
         table = adviser.advise_on(read_table_for(spec, sheet), part)
     except InputError as error:
-        unread = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
-        unused = dict.fromkeys(unread, "not reached")
+        left = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
+        unused = dict.fromkeys(left, "not reached")
         refusal = adviser.on_refusal(error, part)
         empty = pd.DataFrame()
         return (
             Reading(part.label, sheet.roles, unused, sheet.notes, sheet.warnings, empty, refusal),
-            None,
+            unread(spec),
         )
     found = table.roles, table.unused, table.notes, table.warnings, table.frame()
-    return Reading(part.label, *found, read_as=read_as(spec, [table])), table
+    study = TableStudy(spec, table)
+    return Reading(part.label, *found, read_as=study.read_as([study])), study
 
 
 def readings(request: Request) -> tuple[list[Reading], str]:
     """Each group's reading, and one line about them all."""
     adviser = Adviser(request)
     with adviser.advising():
-        spec, parts = request.models[0], request.parts
+        _, parts = request.models, request.parts
     found = [_reading(adviser, part) for part in parts]
-    tables = [table for _, table in found if table is not None]
-    return [reading for reading, _ in found], read_as(spec, tables, len(parts) - len(tables))
+    studies = [study for _, study in found]
+    return [reading for reading, _ in found], studies[0].read_as(studies)

@@ -51,10 +51,10 @@ def read(
 def parts_of(spec: Spec, sheet: Sheet, by: Sequence[str]) -> list[Part]:
     """The groups that are fitted one by one."""
     family, headers = family_of(spec), grouping(sheet, by)
-    if family.pools(spec):  # tables that were stacked are its sites, unless the user says not
+    if family.sites.pools(spec):  # tables that were stacked are its sites, unless the user says not
         asked = [h for h in headers if h not in sheet.stacked_by or h in (*by, EACH)]
         return split(sheet, asked, lambda part: None)
-    if found := family.site_columns(sheet, headers):
+    if found := family.sites.columns(sheet, headers):
         text = f"Each {listing(map(repr, found))} is fitted on its own."
         frame = sheet.frame.copy(deep=False)
         frame.attrs["warnings"] = list(sheet.warnings)  # with any doubt about those columns
@@ -62,6 +62,6 @@ def parts_of(spec: Spec, sheet: Sheet, by: Sequence[str]) -> list[Part]:
         sheet = sheet.of(frame)
 
     def sites(part: Part) -> Iterable[tuple[str, pd.DataFrame]] | None:
-        return family.sites(sheet.of(part.frame, part.context)) if family.sites else None
+        return family.sites.rows(sheet.of(part.frame, part.context)) if family.sites.rows else None
 
     return split(sheet, [*headers, *found], sites)

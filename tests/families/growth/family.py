@@ -1,9 +1,15 @@
 from dataclasses import dataclass
 
-from baranov.families.family import Family, Spec, filled_with_ones
+from baranov.families.family import (
+    Family,
+    Simulation,
+    Spec,
+    filled_with_ones,
+)
 from baranov.families.picture import Picture, observation_frame
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem
 from baranov.lazy import pm
 
 
@@ -26,17 +32,18 @@ def line(m):
 def pose(spec, table):
     rings, girth = table["rings"], table["girth"]
     return Problem(
-        structure="growth",
+        graph=ModelFunction(
+            structure="growth", function=line, axes=lambda: {"rings": rings}, persist=False
+        ),
         inputs={"observed": girth, "rings": rings, "at_birth": spec.at_birth},
         quantities=[Parameter("rate", girth.sum() / rings.sum()), Parameter("sigma", girth.std())],
-        model=line,
-        axes=lambda: {"rings": rings},
-        equation="girth ~ Normal(at_birth + rate rings, sigma^2)",
-        response="girth",
-        unit="shell",
-        observations=len(table),
-        headline=["rate"],
-        persist=False,  # the cache's key covers the package's own code only
+        observations=Observations(len(table)),
+        description=Description(
+            equation="girth ~ Normal(at_birth + rate rings, sigma^2)",
+            response="girth",
+            unit="shell",
+            headline=["rate"],
+        ),
     )
 
 
@@ -47,6 +54,7 @@ FAMILY = Family(
     read=lambda spec, sheet: sheet.table({role: sheet.counts(role) for role in ("rings", "girth")}),
     pose=pose,
     picture=lambda spec, t: Picture(observation_frame(t["rings"], t["rings"]), "rings", "girth"),
-    with_observed=lambda spec, table, observed: table.changed({"girth": observed}),
-    placeholder=filled_with_ones("girth"),
+    simulation=Simulation(
+        lambda spec, table, observed: table.changed({"girth": observed}), filled_with_ones("girth")
+    ),
 )

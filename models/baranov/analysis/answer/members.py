@@ -11,12 +11,13 @@ import numpy as np
 
 from baranov.analysis.comparison.ranking import Entry, common_c_hat
 from baranov.analysis.fit import assessment
-from baranov.analysis.fit.record import HAULS, FitRecord, fitted
+from baranov.analysis.fit.record import CLUSTERED, FitRecord, fitted
+from baranov.effects.formula import parsed
 from baranov.errors import InputError
 from baranov.families.answering import Answering
-from baranov.families.family import formulas_of
-from baranov.inference.model.problem import OVERDISPERSION
+from baranov.inference.notices import OVERDISPERSION
 from baranov.inference.sampling.criteria import akaike_weights
+from baranov.inference.searched import SearchedOptimum
 from baranov.lazy import Array
 
 _NO_SIGN = 0.25  # a p-value
@@ -39,15 +40,21 @@ class Member:
         return np.column_stack([self.fit.estimate.values, self._ends()])
 
     def _ends(self) -> Array:
-        """The profile's, allowing for over-dispersion, for a search, and for hauls."""
-        fit = self.fit
-        each = [fit.intervals("profile"), fit.ends.get(HAULS, fit.intervals("profile"))]
+        """The profile's, allowing for over-dispersion, for a search, and for clusters."""
+        fit, others = self.fit, []
+        if CLUSTERED in fit.known:
+            others.append(fit.known[CLUSTERED])
         with suppress(InputError):  # a saved fit may lack its user's curve
             if self.widened:
-                each.append(assessment.widened_ends(fit.solution, fit.goodness))
-            if fit.options_tried > 1 and not fit.estimate.series:  # those span the search already
-                each.append(assessment.searched_ends(fit.solution))
-        return np.column_stack([np.fmin.reduce(each)[:, 0], np.fmax.reduce(each)[:, 1]])
+                others.append(assessment.widened_intervals(fit.solution, fit.goodness))
+            optimum = fit.solution.optimum if fit.options_tried > 1 else None
+            if isinstance(optimum, SearchedOptimum) and not optimum.engine.discrete.pervasive:
+                others.append(optimum.spanning(assessment.cutoff(fit.solution)))
+        ends = fit.ends().copy()
+        for other in others:  # which have no row for a discrete parameter
+            rows = ends[: len(other.ends)]
+            rows[:] = np.where(other.ends * [-1, 1] > rows * [-1, 1], other.ends, rows)
+        return ends
 
 
 class Verdict(NamedTuple):
@@ -68,9 +75,7 @@ def score(fit: FitRecord) -> float:
 def is_informed(entry: Entry) -> bool:
     """Whether it was sampled under a prior of the user's own, which the answer must then heed."""
     posterior = entry.posterior
-    return bool(
-        posterior and posterior.passed and posterior.priors.keys() & entry.fit.spec.priors.keys()
-    )
+    return bool(posterior and posterior.passed and entry.fit.study.is_users(posterior.priors))
 
 
 def _has_passed(entry: Entry) -> bool:
@@ -92,18 +97,18 @@ def _has_free_scatter(fit: FitRecord) -> bool:
 
 
 def _has_random_effects(fit: FitRecord) -> bool:
-    return any(formula.bars for formula in formulas_of(fit.spec))
+    return any(parsed(text).bars for text in fit.study.formulas)
 
 
 def _companions(entries: Sequence[Entry], answering: Answering) -> list[Entry]:
-    known, found = {entry.fit.spec for entry in entries}, []
+    known, found = {entry.fit.study.model for entry in entries}, []
     best = min((score(entry.fit) for entry in entries if entry.passed), default=math.inf)
     for entry in (own for own in entries if not is_informed(own)):
-        for spec in answering.companions(entry.fit.spec, entry.fit.table):
-            if spec not in known:
-                known.add(spec)
+        for study in entry.fit.study.companions():
+            if study.model not in known:
+                known.add(study.model)
                 with suppress(InputError):
-                    found.append((fitted(spec, entry.fit.table), entry.fit.estimate.data_digest))
+                    found.append((fitted(study), entry.fit.estimate.data_digest))
     claim = answering.claim
     return [
         Entry(fit.name, fit)
@@ -169,7 +174,7 @@ def _verdict(
         return None
     best = []
     for side in (True, False):
-        own = [entry for entry in tried if claim.asserts(entry.fit.spec) is side]
+        own = [entry for entry in tried if claim.asserts(entry.fit.study.model) is side]
         if not own:
             return None
         best.append(min((scores[entry] for entry in own if entry in scores), default=math.inf))
@@ -181,8 +186,10 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
     """`peers` are fitted to the same numbers. The heaviest member comes first."""
     tried = [*peers, *_companions(peers, answering)]
     entries, widened = _sound(tried)
-    specs = [entry.fit.spec for entry in entries]
-    entries = [entry for entry in entries if not answering.is_contained(entry.fit.spec, specs)]
+    specs = [entry.fit.study.model for entry in entries]
+    entries = [
+        entry for entry in entries if not answering.is_contained(entry.fit.study.model, specs)
+    ]
     if not entries:
         return [], None
     scores = _scores(_distinct(_without_lucky_scatter(entries)), widened)
@@ -190,7 +197,9 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
     if verdict and claim and claim.decides:
         losing = not verdict.supported
         scores = {
-            e: value for e, value in scores.items() if claim.asserts(e.fit.spec) is not losing
+            e: value
+            for e, value in scores.items()
+            if claim.asserts(e.fit.study.model) is not losing
         }
     weights = akaike_weights(np.array(list(scores.values())))
     members = [

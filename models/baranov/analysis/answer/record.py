@@ -3,20 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from baranov.analysis.answer.members import Member, Verdict, members_of
-from baranov.analysis.answer.tails import combined
 from baranov.analysis.comparison.ranking import Entry
+from baranov.analysis.comparison.tails import combined
 from baranov.analysis.fit.by_group import TOTAL
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.families.answering import Answering
-from baranov.families.family import family_of
 from baranov.families.phrasing import Estimated
-from baranov.inference.model.problem import (
+from baranov.inference.model.names import ByName, Key
+from baranov.inference.model.parameters import Quantity
+from baranov.inference.notices import (
     AUTOCORRELATION,
-    HAULS_DIFFER,
+    CLUSTERS_DIFFER,
     OPEN_END,
     OVERDISPERSION,
     SEARCH,
@@ -33,6 +35,8 @@ class Answer:
     names: list[str] = field(default_factory=list)
     numbers: Array = field(default_factory=lambda: np.empty((0, 3)))  # estimate, lower and upper
     meanings: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     weights: dict[str, float] = field(default_factory=dict)  # by model; none if none was sound
     sentence: str = ""
@@ -46,36 +50,34 @@ class Answer:
         return Estimated(*self.numbers[self.names.index(name)])
 
 
-@dataclass(frozen=True)
-class _Row:
+class _Row(NamedTuple):
     result: Estimated
-    meaning: str
+    quantity: Quantity
     method: str
 
 
-def _place(member: Member, name: str, answering: Answering) -> int | None:
-    """In a model with no formulas, a quantity with no label holds for every label."""
-    estimate = member.fit.estimate
-    names = [estimate.aliases.get(name, name), *answering.stand_ins(name)]
-    if not member.fit.spec.effects:
-        names += [own.partition("[")[0] for own in names]
-    return next((estimate.names.index(own) for own in names if own in estimate.names), None)
+def _place(member: Member, key: Key, answering: Answering) -> int | None:
+    """In a model with no formulas, a quantity with no levels holds for every level."""
+    estimate, name = member.fit.estimate, key.quantity
+    names = [estimate.aliases.get(name, name), answering.stand_ins.get(name, name)]
+    levels = [key.level] if member.fit.study.formulas else [key.level, None]
+    found = (estimate.places.get(str(Key(own, level))) for level in levels for own in names)
+    return next((place for place in found if place is not None), None)
 
 
-def _wanted(members: list[Member], answering: Answering) -> list[str]:
-    names: list[str] = []
+def _wanted(members: list[Member], answering: Answering) -> list[Key]:
+    keys: list[Key] = []
     for member in (own for own in members if own.weight >= WEIGHTY or own is members[0]):
         estimate = member.fit.estimate
         usual = {alias: name for name, alias in estimate.aliases.items()}
-        names += [usual.get(name, name) for name in estimate.headline]
-    if not members[0].fit.spec.effects:
-        labelled = {name.partition("[")[0] for name in names if "[" in name}
-        names = [name for name in names if name not in labelled]
+        for quantity, level in map(estimate.places.key_of.__getitem__, estimate.headline):
+            keys.append(Key(usual.get(quantity, quantity), level))
+    if not members[0].fit.study.formulas:
+        vectors = {key.quantity for key in keys if key.level is not None}
+        keys = [key for key in keys if key.level is not None or key.quantity not in vectors]
     leader = members[0].fit.estimate
-    names = answering.quantities(list(dict.fromkeys(names))) + leader.effects[:_MOST_EFFECTS]
-    return list(
-        dict.fromkeys(names + (leader.names[-1:] if members[0].fit.options_tried > 1 else []))
-    )
+    keys = answering.quantities(list(dict.fromkeys(keys))) + leader.effects[:_MOST_EFFECTS]
+    return list(dict.fromkeys(keys + leader.of_kind("searched")))
 
 
 def _method(members: list[Member], shares: Array) -> str:
@@ -89,9 +91,9 @@ def _method(members: list[Member], shares: Array) -> str:
     return text + (", widened for over-dispersion" if any(own.widened for own in members) else "")
 
 
-def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
+def _row(members: list[Member], key: Key, answering: Answering) -> _Row | None:
     """Over the models that have this quantity, however little weight they have among all."""
-    having = [(own, _place(own, name, answering)) for own in members]
+    having = [(own, _place(own, key, answering)) for own in members]
     used: list[Member] = []
     table: list[Estimated] = []
     places: list[int] = []
@@ -107,52 +109,55 @@ def _row(members: list[Member], name: str, answering: Answering) -> _Row | None:
         return None
     leader, whole = used[0].fit.estimate, ~np.isnan(np.array(table)[:, 1:3]).any(axis=1)
     weights = np.array([member.weight for member in used]) + 1e-300
-    searched = name.endswith(("_day", "_year"))  # which an average would put between two days
-    if len(used) == 1 or not whole[0] or searched:
-        return _Row(table[0], leader.meanings[places[0]], _method(used[:1], np.ones(1)))
+    quantity = leader.elements[places[0]]
+    # An average would put a searched day between two days.
+    if len(used) == 1 or not whole[0] or quantity.kind == "searched":
+        return _Row(table[0], quantity, _method(used[:1], np.ones(1)))
     shares = weights[whole] / weights[whole].sum()
-    result = combined(np.array(table)[whole, :3], shares, leader.ranges[places[0], 0] >= 0)
-    return _Row(result, leader.meanings[places[0]], _method(used, shares))
+    result = combined(np.array(table)[whole, :3], shares, quantity.lower >= 0)
+    return _Row(result, quantity, _method(used, shares))
 
 
-def _totals(leader: Member) -> Iterator[tuple[str, _Row]]:
+def _totals(leader: Member) -> Iterator[tuple[Key, _Row]]:
     table = leader.fit.by_group
-    for i, kind in enumerate(table.kinds) if table else ():
-        if table and kind == TOTAL:
-            result = Estimated(*table.numbers[i, [0, 3, 4]].tolist())
+    if table is None:
+        return
+    for by, kind, name, numbers in zip(
+        table.by, table.kinds, table.quantities, table.numbers, strict=True
+    ):
+        if kind == TOTAL:
+            result, total = Estimated(*numbers[[0, 3, 4]].tolist()), f"all {by}s together"
             method = f"simulation about the fit of {leader.name}"
-            yield table.quantities[i], _Row(result, f"all {table.by[i]}s together", method)
+            yield Key(name), _Row(result, Quantity(name, meaning=total), method)
 
 
 def _outward(row: _Row, step: float) -> _Row:
     estimate, lower, upper, _ = row.result
     lower, upper = np.floor(lower / step + 1e-6) * step, np.ceil(upper / step - 1e-6) * step
-    return _Row(Estimated(estimate, float(lower), float(upper), step == 1), row.meaning, row.method)
+    return row._replace(result=Estimated(estimate, float(lower), float(upper), step == 1))
 
 
-def _what_ifs(leader: Member, rows: dict[str, _Row], answering: Answering) -> str:
+def _what_ifs(leader: Member, rows: dict[Key, _Row]) -> str:
     """Adds their rows, and says what they come to."""
-    name, estimate = next(iter(rows)), leader.fit.estimate
-    main, parts = rows[name].result, []
+    (name, (main, quantity, _)), study, parts = next(iter(rows.items())), leader.fit.study, []
     if not math.isfinite(main.estimate):
         return ""
-    values = dict(zip(estimate.names, leader.numbers[:, 0].tolist(), strict=True))
-    for case in answering.what_ifs(leader.fit.spec, leader.fit.table, values):
-        result, method = main.times(case.factor), f"{name}, times the ratio of two fits"
-        if math.isinf(case.factor):
-            result = Estimated(math.nan, main.lower, math.inf)
-        rows[case.name] = _Row(result, f"{name} if {case.condition}", method)
-        outcome = "have no upper limit"
+    values = dict(zip(leader.fit.estimate.names, leader.numbers[:, 0].tolist(), strict=True))
+    for case in study.answering.what_ifs(study.model, study.table, values):
+        result, outcome = Estimated(math.nan, main.lower, math.inf), "have no upper limit"
         if math.isfinite(case.factor):
+            result = main.times(case.factor)
             outcome = f"be {main.rounded(result.estimate)} ({case.factor - 1:+.0%})"
+        own = Quantity(case.name, meaning=f"{name} if {case.condition}", unit=quantity.unit)
+        rows[Key(case.name)] = _Row(result, own, f"{name}, times the ratio of two fits")
         parts.append(f"If {case.condition}, {name} would {outcome}.")
     return " ".join(parts)
 
 
 def _remarks(members: list[Member], verdict: Verdict | None, answering: Answering) -> Iterator[str]:
     leader, claim = members[0], answering.claim
-    if reference := leader.fit.estimate.reference.partition("averaged over")[0].strip(", "):
-        yield f"That is {reference}."
+    if conditions := leader.fit.estimate.conditions:
+        yield f"That is {', '.join(conditions)}."
     if verdict and claim:
         side = "ahead of" if verdict.lead > 0 else "behind"
         yield claim.supported if verdict.supported else claim.unsupported
@@ -172,9 +177,9 @@ def _remarks(members: list[Member], verdict: Verdict | None, answering: Answerin
         yield "Neighbouring years seem correlated, and the intervals allow for that."
 
 
-def _cautions(members: list[Member], rows: dict[str, _Row]) -> list[str]:
+def _cautions(members: list[Member], rows: dict[Key, _Row]) -> list[str]:
     """A model's warnings apply to the answer, unless the answer has made up for them."""
-    allowed = {SEARCH, HAULS_DIFFER}
+    allowed = {SEARCH, CLUSTERS_DIFFER}
     if not any(np.isinf(row.result[1:3]).any() for row in rows.values()):
         allowed.add(OPEN_END)
     dispersed = any(own.widened or math.isnan(own.fit.goodness.pearson) for own in members)
@@ -202,33 +207,33 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
     first = peers[0].fit
     if not first.estimate.names:
         return Answer(cautions=[notice.text for notice in first.notices if notice.serious])
-    answering = family_of(first.spec).answering
+    answering = first.study.answering
     members, verdict = members_of(peers, answering)
     weights = {member.name: member.weight for member in members}
     # Where nothing is sound, a limit may still be known; any other number would mislead.
     if not members and first.status != "unidentified":
         return Answer(cautions=[notice.text for notice in peers[0].notices if notice.serious])
     members = members or [Member(peers[0].name, first, 1.0)]
-    leader, spec, table = members[0], members[0].fit.spec, members[0].fit.table
-    found = {name: _row(members, name, answering) for name in _wanted(members, answering)}
-    rows = {name: row for name, row in found.items() if row} | dict(_totals(leader))
+    leader, spec, table = members[0], members[0].fit.study.model, members[0].fit.study.table
+    found = {key: _row(members, key, answering) for key in _wanted(members, answering)}
+    rows = {key: row for key, row in found.items() if row} | dict(_totals(leader))
     if not weights:
-        rows = {
-            name: _Row(row.result._replace(estimate=math.nan), row.meaning, row.method)
-            for name, row in rows.items()
-        }
+        for key, row in rows.items():
+            rows[key] = row._replace(result=row.result._replace(estimate=math.nan))
     for name, step in answering.steps(spec, table).items():
-        if name in rows:
-            rows[name] = _outward(rows[name], step)
-    needed = [name for name in leader.fit.estimate.headline if name in found and name not in rows]
-    if not rows or (needed and not weights):
+        if Key(name) in rows:
+            rows[Key(name)] = _outward(rows[Key(name)], step)
+    lost = {str(key) for key in found if key not in rows}
+    if not rows or (not weights and lost.intersection(leader.fit.estimate.headline)):
         return Answer(cautions=_cautions(members, rows))
-    sentence = answering.sentence(spec, table, {name: row.result for name, row in rows.items()})
-    sensitivity = _what_ifs(leader, rows, answering)
+    sentence = answering.sentence(spec, table, ByName(rows, (row.result for row in rows.values())))
+    sensitivity = _what_ifs(leader, rows)
     return Answer(
-        names=list(rows),
+        names=list(map(str, rows)),
         numbers=np.array([row.result[:3] for row in rows.values()]),
-        meanings=[row.meaning for row in rows.values()],
+        meanings=[row.quantity.meaning for row in rows.values()],
+        labels=[row.quantity.label or row.quantity.meaning for row in rows.values()],
+        units=[row.quantity.unit for row in rows.values()],
         methods=[row.method for row in rows.values()],
         weights=weights,
         sentence=sentence,

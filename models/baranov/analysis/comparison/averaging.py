@@ -7,10 +7,9 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from baranov.analysis.comparison.ranking import Entry, Group
-from baranov.analysis.fit.assessment import Z95
+from baranov.analysis.comparison.tails import upper_end
 from baranov.analysis.fit.prediction import from_fit
 from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
 from baranov.lazy import Array
@@ -19,36 +18,16 @@ Row = dict[str, Any]
 _NEARLY_ALL = 0.99
 
 
-def _tail_end(estimates: Array, ends: Array, weights: Array) -> float:
-    """Where the weighted tail area is 2.5% (Turek and Fletcher 2012).
-
-    Each model's tail is normal, scaled so that its own interval ends at 2.5%. So the result lies
-    between the models' ends, inside the possible range.
-    """
-    finite = np.isfinite(ends)
-    if weights[~finite].sum() > 0.05 or not finite.any():
-        return float(ends[~finite][0])
-    side = 1.0 if (ends - estimates)[finite].sum() >= 0 else -1.0
-    spreads = np.abs(ends - estimates) / Z95 + 1e-300
-    inner, outer = (side * f(side * ends[finite]) for f in (np.min, np.max))
-    for _ in range(50):
-        middle = (inner + outer) / 2
-        with np.errstate(over="ignore"):
-            area = weights @ ndtr(side * (estimates - middle) / spreads)
-        inner, outer = (middle, outer) if area > 0.025 else (inner, middle)
-    return float(inner)
-
-
 def _by_aic(table: Array, weights: Array) -> Row:
     """`table[model]` holds an estimate, its SE and its interval. The SE adds the models' spread."""
     estimates, errors, lower, upper = table.T
     mean = float(weights @ estimates)
     error = math.sqrt(weights @ (np.nan_to_num(errors) ** 2 + (estimates - mean) ** 2)) or math.nan
-    ends = {
-        name: _tail_end(estimates, end, weights)
-        for name, end in (("lower", lower), ("upper", upper))
-    }
-    return {"method": "aic", "estimate": mean, "se": error, **ends}
+    # Each model's tail is normal, and scaled so that it ends where that model's interval does.
+    with np.errstate(all="ignore"):
+        least = 0.0 - upper_end(-estimates, lower - 2 * estimates, -lower, weights)
+        most = upper_end(estimates, 2 * estimates - upper, upper, weights)
+    return {"method": "aic", "estimate": mean, "se": error, "lower": least, "upper": most}
 
 
 def _by_stacking(draws: Sequence[Array], weights: Array) -> Row:
@@ -81,9 +60,9 @@ def _shared(
     rows, draws = [], []
     for entry in entries:
         estimate = entry.fit.estimate
-        row = estimate.names.index(estimate.aliases.get(name, name))
+        row = estimate.places[estimate.aliases.get(name, name)]
         error = estimate.errors[row]
-        rows.append([estimate.values[row], error, *entry.fit.intervals(interval)[row]])
+        rows.append([estimate.values[row], error, *entry.fit.ends(interval)[row]])
         if entry.posterior:
             draws.append(draws_of(entry)[..., row].ravel())
     return np.array(rows), draws

@@ -8,7 +8,6 @@ from scipy.special import chdtrc, comb
 
 from baranov.analysis.fit.record import FitRecord
 from baranov.errors import InputError
-from baranov.families.family import family_of
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.model.parameters import traits
 
@@ -26,16 +25,16 @@ def likelihood_ratio(null: FitRecord, full: FitRecord) -> TestResult:
     small, large = null.problem(), full.problem()
     if full.estimate.tests and not null.estimate.tests and df == 1:  # it has been simulated
         return replace(full.estimate.tests[0], name=f"{null.name} against {full.name}")
-    # A name that only gains a phase number, as M does in M1 and M2, is split rather than freed.
-    kept = {parameter.name.rstrip("12") for parameter in small.parameters}
+    # A parameter that is divided into phases is not freed from a bound.
+    kept = {parameter.parent or parameter.name for parameter in small.parameters}
     bounded = sum(
         len(p.names)
         for p in large.parameters
         if p.closed
         and p.lower >= 0  # a correlation's null is in the middle of its range
         and not traits(p).knots
-        and p.name.rstrip("12") not in kept
-        and small.fixed.get(p.name, p.lower) == p.lower
+        and (p.parent or p.name) not in kept
+        and small.description.fixed.get(p.name, p.lower) == p.lower
     )
     bounded, statistic = min(bounded, df), max(statistic, 0.0)
     p_value = sum(
@@ -53,15 +52,14 @@ def likelihood_ratio(null: FitRecord, full: FitRecord) -> TestResult:
 
 
 def tests_among(fits: Sequence[FitRecord]) -> list[TestResult]:
-    """Each model against those that it contains, then the family's tests of the table."""
-    family, by_spec = family_of(fits[0].spec), {fit.spec: fit for fit in fits}
-    between = []
+    """Each model against those that it contains, then any tests of the data."""
+    by_model, between = {fit.study.model: fit for fit in fits}, []
     of_table: list[TestResult] = []
-    for spec, fit in by_spec.items():
-        for smaller in family.nested(spec):
-            null = by_spec.get(smaller)
+    for fit in by_model.values():
+        for smaller in fit.study.nested():
+            null = by_model.get(smaller)
             if null and math.isfinite(null.loglik + fit.loglik):
                 between.append(likelihood_ratio(null, fit))
-        of_table = list(family.tests(spec, fit.table)) or of_table
+        of_table = list(fit.study.tests_of_data()) or of_table
     own = [replace(t, name=f"{fit.name}: {t.name}") for fit in fits for t in fit.estimate.tests]
     return between + own + of_table

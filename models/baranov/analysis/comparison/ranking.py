@@ -10,7 +10,7 @@ import numpy as np
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.inference.hypotheses import TestResult
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
 from baranov.lazy import Array
 

@@ -31,23 +31,35 @@ from baranov.errors import InputError, listing, require_choice
 from baranov.families.family import Spec, formulas_of
 from baranov.families.posing import problem_of
 from baranov.families.validation import number_option
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.inference.sampling.nuts import MOST_DRAWS, SamplingFailed
 from baranov.studies.adviser import Adviser
-from baranov.studies.priors import priors_for
 from baranov.studies.reading import read
 from baranov.studies.request import Request
+from baranov.studies.study import Study
+from baranov.studies.table_study import TableStudy, unread
 from baranov.tables.layout.groups import Part
 from baranov.tables.sheet import Columns
-from baranov.tables.table import Table
 
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "numpy", "scipy", "pandas")
 
 
+def entry_of(study: Study, interval: str, seed: int, draws: int) -> Entry:
+    """Everything about one model is worked out here, where its kernels are loaded."""
+    fit = fitted(study)
+    settled = fit.settled(interval)
+    if not (draws and np.isfinite(fit.loglik)):
+        return Entry(study.name, settled)
+    priors = study.priors(fit.problem(), strict=False)
+    try:
+        posterior = sampled(fit, priors, seed, draws, 4).settled(interval)
+    except SamplingFailed as reason:
+        return Entry(study.name, settled, mishap=f"Sampling failed: {reason}. Check the priors.")
+    return Entry(study.name, posterior.fit, posterior)
+
+
 @dataclass(frozen=True)
 class _Task:
-    """Everything about one model and one group is worked out here, where the kernels are loaded."""
-
     columns: Columns | None
     interval: str
     seed: int
@@ -55,37 +67,26 @@ class _Task:
     left_out: str  # the groups that LOO leaves out in every model, if any has random effects
 
     def __call__(self, job: tuple[Spec, Part]) -> Entry | Complaint:
-        """The entry, or the reason why its table was refused."""
+        """The entry of one model and one group, or the reason why its table was refused."""
         spec, part = job
         try:
             table = read(spec, part.frame, self.columns, part.context, self.left_out)
-            return self._entry(spec, table)
+            return entry_of(TableStudy(spec, table), self.interval, self.seed, self.draws)
         except InputError as error:
             return complaint_of(error)
-
-    def _entry(self, spec: Spec, table: Table) -> Entry:
-        fit = fitted(spec, table)
-        settled = fit.settled(self.interval)
-        if not (self.draws and np.isfinite(fit.loglik)):
-            return Entry(spec.name, settled)
-        priors = priors_for(spec, fit.problem(), strict=False)
-        try:
-            posterior = sampled(fit, priors, self.seed, self.draws, 4).settled(self.interval)
-        except SamplingFailed as reason:
-            mishap = f"Sampling failed: {reason}. Check the priors."
-            return Entry(spec.name, settled, mishap=mishap)
-        return Entry(spec.name, posterior.fit, posterior)
 
 
 def _refused(spec: Spec, refusal: Complaint) -> Entry:
     estimate = Estimate("failed", [Notice(refusal, serious=True)])
-    return Entry(spec.name, FitRecord(spec, Table({}, np.empty(0)), estimate))
+    return Entry(spec.name, FitRecord(unread(spec), estimate))
 
 
 def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns | None) -> None:
     """A prior need not suit every model, but one that suits none is a slip."""
     named, free = {name for model in models for name in model.priors}, set()
-    for model in models if named else ():
+    if not named:
+        return
+    for model in models:
         with suppress(InputError):
             table = read(model, part.frame, columns, part.context)
             free |= {p.name for p in problem_of(model, table).parameters}
@@ -181,7 +182,8 @@ def compared(
             spec, part = jobs[position]
             if isinstance(found, Entry):
                 entry = found
-                adviser.advise_on(entry.fit.table, part)
+                assert entry.fit.study.table is not None
+                adviser.advise_on(entry.fit.study.table, part)
             else:
                 refusal = adviser.on_refusal(found, part)
                 if len(parts) == 1:

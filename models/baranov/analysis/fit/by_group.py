@@ -51,7 +51,7 @@ def time_variable(effects: Effects) -> str:
 
 def members_of(effects: Effects) -> Members | None:
     """The groups with random effects; or else the years of a change, or a factor's levels."""
-    if (grouping := effects.problem.grouping) and effects.problem.random_effects:
+    if (grouping := effects.grouping) and effects.random:
         return Members(grouping.name, list(grouping.labels), effects.groups)
     if name := time_variable(effects):
         times, of_cell = np.unique(effects.layout.values([name])[name], return_inverse=True)
@@ -65,12 +65,12 @@ def members_of(effects: Effects) -> Members | None:
 
 def reported_names(effects: Effects) -> list[str]:
     wanted = {*effects.parts, *effects.layout.summary}
-    return [q.name for q in effects.problem.plain if q.name in wanted and not q.labels]
+    return [q.name for q in effects.plain if q.name in wanted and not q.labels]
 
 
 def reported(effects: Effects, engine: Engine, values: Values, **inputs: float) -> dict[str, Array]:
     """From the parameters' values, with what the model derives from them."""
-    plain, names = effects.problem.plain, reported_names(effects)
+    plain, names = effects.plain, reported_names(effects)
     if all(name in values for name in names):
         return {name: values[name] for name in names}
     points = np.stack([values[q.name] for q in plain if isinstance(q, Parameter)], axis=-1)
@@ -83,7 +83,7 @@ def for_kind(
     effects: Effects, draws: Draws, targets: Targets, kind: str, work: Callable[[Values], Values]
 ) -> Values:
     """`work` for a typical group, averaged over groups, or for a new one."""
-    count = effects.problem.effects_shape[0]
+    count = effects.random
     if kind == AVERAGE:
         total: dict[str, Array] = {}
         for node, weight in zip(*normal_nodes(_ORDERS[count], count), strict=True):
@@ -92,7 +92,7 @@ def for_kind(
         return total
     scores = None
     if kind == NEW:
-        rng, grouping = np.random.default_rng(1), effects.problem.grouping
+        rng, grouping = np.random.default_rng(1), effects.grouping
         scores = rng.permutation(balanced_normal(rng, draws.count + 1, count))[: draws.count]
         if draws.first_exact and grouping:  # maximum likelihood understates an SD
             scores[0] = 0.0
@@ -165,9 +165,8 @@ class _Rows:
 
 def has_own_levels(effects: Effects) -> bool:
     """Whether some parameter is free in each group, so that nothing is known of a new one's."""
-    return any(
-        len(part.levels) == effects.problem.effects_shape[1] for part in effects.parts.values()
-    )
+    groups = effects.groups.max() + 1 if effects.random else 0
+    return any(len(part.levels) == groups for part in effects.parts.values())
 
 
 def by_group(effects: Effects, engine: Engine, with_groups: Draws, plain: Draws) -> ByGroup | None:
@@ -185,7 +184,8 @@ def by_group(effects: Effects, engine: Engine, with_groups: Draws, plain: Draws)
         ):
             blocks = _own_values(effects, engine, with_groups, members)
             rows.add_all(members.by, members.labels, blocks, with_groups)
-        for kind in (TYPICAL, AVERAGE, NEW) if members and random else ():
+        summaries = (TYPICAL, AVERAGE, NEW) if random else ()
+        for kind in summaries:
             draws = draws_for(kind, plain)
             values = for_kind(
                 effects,

@@ -9,17 +9,18 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from baranov.analysis.fit.assessment import Z95
-from baranov.analysis.fit.estimate import Solution
+from baranov.analysis.fit.solution import Solution
 from baranov.effects.local import Draws
-from baranov.effects.model import SHIFT_YEAR
+from baranov.effects.model import SHIFT_YEAR, Effects
 from baranov.inference.intervals.profile import reach
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.search import full_root
+from baranov.inference.random_effects.engine import IntegratedEngine
 from baranov.inference.random_effects.integral import ROUGH
 from baranov.lazy import Array
 
 _PLAIN, _WITH_GROUPS = 2000, 1024
-_MANY_EFFECTS = 500
+_MANY_EFFECTS, _MANY_ROWS = 500, 5000
 
 
 def balanced_normal(rng: np.random.Generator, count: int, size: int) -> Array:
@@ -38,18 +39,17 @@ def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
     transform, peak = solution.engine.transform, solution.optimum.best
     peak = solution.restricted.peak if solution.restricted else peak
     centre = transform.natural(peak.point)
-    widening = reach(solution.problem) / Z95
+    widening = reach(solution.engine) / Z95
     moves = normal @ full_root(peak, 0.01) * widening * np.sqrt(solution.c_hat)
     points = transform.natural(np.clip(peak.point + moves, transform.lower, transform.upper))
     straight = centre + moves * transform.slopes(peak.point)
-    sds = solution.problem.random_effects.sds if solution.problem.random_effects else ()
     for parameter, link in zip(solution.problem.parameters, transform.links, strict=True):
         place, lower = transform.slices[parameter.name], parameter.lower
         if link == "sinh":
             points[:, place] = straight[:, place]
         elif link == "expm1":
             size, move = centre[place] - lower, straight[:, place] - centre[place]
-            if parameter.name in sds:  # few groups understate an SD, so only its upper side widens
+            if parameter.kind == "sd":  # few groups understate an SD, so only its upper side widens
                 move = np.where(move > 0, move, move / widening)
             logged = size * np.exp(move / np.maximum(size, 1e-300))
             points[:, place] = lower + np.where(
@@ -66,66 +66,52 @@ def _about_the_peak(solution: Solution, normal: Array) -> tuple[Array, float]:
     return points, widening
 
 
-def _drift(engine: Engine, points: Array, values: dict[str, Array], noise: Array) -> Array:
-    """Each year's level less today's, given today's: normal, by the walk's eigenvectors."""
-    ago = np.append(engine.inputs["gap"][::-1].cumsum()[::-1], 0.0)
-    spread, axes = np.linalg.eigh(np.minimum.outer(ago, ago))
-    prior = values["walk_variance"][:, None] * np.maximum(spread, 0)
-    share = prior / (prior + values["sigma2"][:, None])
-    readings = (engine["walked"](points) - np.log(values["alpha"])[:, None]) @ axes
-    return np.asarray(
-        (share * readings + np.sqrt(share * values["sigma2"][:, None]) * noise) @ axes.T
-    )
-
-
 def as_draws(
-    engine: Engine, points: Array, values: dict[str, Array], scores: Array | None, first_exact: bool
+    effects: Effects,
+    engine: Engine,
+    points: Array,
+    values: dict[str, Array],
+    scores: Array | None,
+    first_exact: bool,
 ) -> Draws:
-    problem, effects = engine.problem, engine.problem.effects_shape[0]
-    root, deviations, drift = np.zeros((len(points), effects, effects)), np.empty(0), None
+    problem, count = engine.problem, effects.random
+    root, deviations, drift = np.zeros((len(points), count, count)), np.empty(0), None
     if problem.random_effects:
         rows = problem.random_effects.root(lambda name: points[:, problem.places([name])[0]], np)
         for i, row in enumerate(rows):
             root[:, i, : i + 1] = np.column_stack(row)
-    if "walk_variance" in values:
-        noise = np.random.default_rng(0).standard_normal((len(points), problem.observations + 1))
-        noise[0] *= not first_exact
-        drift = _drift(engine, points, values, noise)
+    if effects.layout.drift:
+        drift = effects.layout.drift(engine, points, values, first_exact)
     if scores is not None:
-        deviations = root @ scores.reshape(len(points), effects, -1)
+        deviations = root @ scores.reshape(len(points), count, -1)
         points = np.hstack([points, scores.reshape(len(points), -1)])
     return Draws(points, values, root, deviations, drift, first_exact)
 
 
-def of_fit(solution: Solution, with_groups: bool, estimate_only: bool = False) -> Draws:
+def of_fit(
+    effects: Effects, solution: Solution, with_groups: bool, estimate_only: bool = False
+) -> Draws:
     engine, problem, rng = solution.engine, solution.problem, np.random.default_rng(0)
-    (effects, groups), points, widening, scores = (
-        problem.effects_shape,
-        solution.point[None],
-        1.0,
-        None,
-    )
-    with_groups = with_groups and effects > 0
-    if with_groups:
-        scores = engine.integral.modes(points).scores
+    integral = engine.integral if with_groups and isinstance(engine, IntegratedEngine) else None
+    points, widening = solution.point[None], 1.0
+    scores = integral.modes(points).scores if integral else None
     if not estimate_only:
-        count = _PLAIN if problem.observations < 5000 else _WITH_GROUPS
-        if with_groups:  # each point costs a search for the modes, so it serves several draws
-            count = 256 if effects * groups < _MANY_EFFECTS else 64
+        count = _PLAIN if problem.observations.count < _MANY_ROWS else _WITH_GROUPS
+        if integral:  # each point costs a search for the modes, so it serves several draws
+            count = 256 if engine.effects_size < _MANY_EFFECTS else 64
         with np.errstate(over="ignore", invalid="ignore"):
             others, widening = _about_the_peak(solution, balanced_normal(rng, count, problem.size))
-        if scores is not None:
-            each = _WITH_GROUPS // count
-            normal = balanced_normal(rng, _WITH_GROUPS, effects * groups)
-            normal = rng.permutation(normal).reshape(count, each, effects, groups)
-            drawn = engine.integral.modes(others, ROUGH).spread(normal)
-            scores = np.concatenate([scores, drawn.reshape(-1, effects, groups)])
+        if integral and scores is not None:
+            each, shape = _WITH_GROUPS // count, scores.shape[1:]
+            normal = rng.permutation(balanced_normal(rng, _WITH_GROUPS, engine.effects_size))
+            drawn = integral.modes(others, ROUGH).spread(normal.reshape(count, each, *shape))
+            scores = np.concatenate([scores, drawn.reshape(-1, *shape)])
             others = np.repeat(others, each, axis=0)
         points = np.vstack([points, others])
     values = dict(zip(problem.names, engine["quantities"](points).T, strict=True))
-    if problem.discrete:
-        values[SHIFT_YEAR] = np.full(len(points), problem.discrete.values[solution.optimum.option])
-    draws = as_draws(engine, points, values, scores, first_exact=True)
+    for year in solution.optimum.found:
+        values[SHIFT_YEAR] = np.full(len(points), year)
+    draws = as_draws(effects, engine, points, values, scores, first_exact=True)
     draws.widening = widening
     return draws
 

@@ -24,15 +24,19 @@ from baranov.effects.coding import in_order, labels_of
 from baranov.effects.local import Draws, Targets, at_members, at_values
 from baranov.effects.model import Effects, variables_of
 from baranov.errors import InputError, listing, require_choice
-from baranov.families.family import Spec, family_of
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import Parameter
 from baranov.lazy import Array
-from baranov.tables.table import Table
+from baranov.studies.study import Study
 from baranov.tables.values.labels import label_of
 
 NUMBERS = ["centre", "mean", "spread", "lower", "upper"]
 _MOST_VALUES = 4_000_000  # draws times rows
+
+
+def shown_columns(frame: pd.DataFrame) -> list[str]:
+    """A grid's others are the kernel's inputs, which by `Family.grid` have a leading underscore."""
+    return [str(column) for column in frame if str(column)[0] != "_"]
 
 
 def covariates_of(effects: Effects) -> list[str]:
@@ -61,12 +65,12 @@ def _given(effects: Effects, name: str, values: Any) -> Array:
 class Forecast:
     """The rows that were asked for, and their values for any draws."""
 
-    def __init__(self, spec: Spec, table: Table, effects: Effects, at: Mapping[str, Any]) -> None:
+    def __init__(self, study: Study, effects: Effects, at: Mapping[str, Any]) -> None:
         self.effects, self.members, at = effects, members_of(effects), dict(at)
-        covariates, grid = covariates_of(effects), family_of(spec).grid
+        covariates, table = covariates_of(effects), effects.layout.table
         self.wanted = self._groups_asked(at, covariates)
-        usual = grid(spec, table, {}) if grid and effects.problem.prediction else pd.DataFrame()
-        axes = [str(column) for column in usual if not str(column).startswith("_")]
+        usual = study.grid({}) if effects.problem.graph.prediction else None
+        axes = [] if usual is None else shown_columns(usual)
         # A formula may know the curve's own axis by its header.
         self.aliases = {name: axis for axis in axes for name in table.names_for(axis)}
         at = {self.aliases.get(name, name): values for name, values in at.items()}
@@ -77,9 +81,9 @@ class Forecast:
         chosen = {name: _given(effects, name, own) for name, own in at.items() if name not in axes}
         self.is_curve = bool(axes) and (not chosen or len(chosen) < len(at))
         self.grid = pd.DataFrame(index=[0])
-        if self.is_curve and grid:
+        if self.is_curve:
             given = {name: at[name] for name in axes if name in at}
-            self.grid = grid(spec, table, self.levels_along_curve() | given)
+            self.grid = pd.DataFrame(study.grid(self.levels_along_curve() | given))
         self.inputs = list(self.grid.columns)
         for name, values in chosen.items():
             others = pd.DataFrame({name: values}).merge(self.grid, how="cross")
@@ -95,7 +99,7 @@ class Forecast:
         keys = ["group", *([self.members.by] if self.members else [])]
         asked = [at.pop(key) for key in keys if key in at and key not in covariates]
         labels = [label_of(own) for own in np.ravel(np.array(asked[:1] or [TYPICAL], dtype=object))]
-        kinds = [TYPICAL, AVERAGE, NEW] if self.effects.problem.random_effects else [TYPICAL]
+        kinds = [TYPICAL, AVERAGE, NEW] if self.effects.random else [TYPICAL]
         if NEW in labels and has_own_levels(self.effects):
             raise InputError("A parameter is free in each group, so a new one cannot be predicted.")
         known = [*kinds, *(self.members.labels if self.members else ())]
@@ -129,12 +133,14 @@ class Forecast:
 
     def _work(self, engine: Engine, inputs: dict[str, float]) -> Callable[[Values], Values]:
         problem = self.effects.problem
-        if not (self.is_curve and problem.prediction):
+        if not (self.is_curve and problem.graph.prediction):
             return lambda values: reported(self.effects, engine, values, **inputs)
-        names = [quantity.name for quantity in problem.plain if isinstance(quantity, Parameter)]
+        names = [
+            quantity.name for quantity in self.effects.plain if isinstance(quantity, Parameter)
+        ]
         at = {f"at_{name.lstrip('_')}": self.grid[name].to_numpy(float) for name in self.inputs}
         kernel = engine.bind("predict_rows", point_size=len(names) * len(self.grid), **at)
-        outputs = [quantity.name for quantity in problem.prediction.quantities]
+        outputs = [quantity.name for quantity in problem.graph.prediction.quantities]
 
         def curves(values: Values) -> Values:
             found = kernel.outputs(np.stack([values[name] for name in names], axis=1))
@@ -155,11 +161,11 @@ class Forecast:
 
     def frame(self, engine: Engine, draws: Draws) -> pd.DataFrame:
         """With the columns `NUMBERS`."""
-        shown, parts = self.grid[[name for name in self.grid if not str(name).startswith("_")]], []
+        shown, parts = self.grid[shown_columns(self.grid)], []
         for label in self.wanted:
             values, used = self.drawn(engine, draws, label)
             named = shown
-            if self.effects.problem.random_effects or self.needs_groups:
+            if self.effects.random or self.needs_groups:
                 assert self.members
                 named = shown.assign(**{self.members.by: label})
             for name, own in values.items():

@@ -9,11 +9,11 @@ from scipy.special import expit, logit
 
 from baranov.analysis.fit import draws
 from baranov.analysis.fit.assessment import cutoff
-from baranov.analysis.fit.effect_prediction import NUMBERS, Forecast
+from baranov.analysis.fit.effect_prediction import NUMBERS, Forecast, shown_columns
 from baranov.analysis.fit.record import FitRecord
 from baranov.compiler.kernel import Bound
+from baranov.effects.model import Effects
 from baranov.errors import InputError
-from baranov.families.family import family_of
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.laplace import delta_method
 from baranov.lazy import Array
@@ -28,15 +28,16 @@ def targets(
     fit: FitRecord, engine: Engine, at: Mapping[str, Any] | None, kernel: str = "predict"
 ) -> tuple[pd.DataFrame, Bound]:
     """A row for each output of the kernel. With `at` None, those are the fitted values."""
-    prediction, family = engine.problem.prediction, family_of(fit.spec)
-    if at is None or prediction is None or family.grid is None:
+    prediction = engine.problem.graph.prediction
+    grid = fit.study.grid(at) if prediction and at is not None else None
+    if prediction is None or grid is None:
         if at:
             raise InputError(
                 f"{fit.name} predicts its fitted values only. Call predict() as it is."
             )
-        frame = _observations(fit).assign(quantity="fitted", _lower=0.0, _upper=np.inf)
+        lower = 0.0 if (engine.inputs["observed"] >= 0).all() else -np.inf
+        frame = _observations(fit).assign(quantity="fitted", _lower=lower, _upper=np.inf)
         return frame, engine["fitted"]
-    grid = family.grid(fit.spec, fit.table, at)
     inputs = {f"at_{column.lstrip('_')}": grid[column].to_numpy(float) for column in grid}
     parts = [
         grid.assign(quantity=q.name, _lower=q.lower, _upper=q.upper) for q in prediction.quantities
@@ -46,7 +47,7 @@ def targets(
 
 def _public(frame: pd.DataFrame) -> pd.DataFrame:
     """Without the helper columns, and without the rows that only pad an array."""
-    frame = frame[[column for column in frame if not column.startswith("_")]]
+    frame = frame[shown_columns(frame)]
     return frame[frame.iloc[:, 0].notna()]
 
 
@@ -74,14 +75,19 @@ def named_numbers(frame: pd.DataFrame, sampled: bool) -> pd.DataFrame:
 def forecast_for(fit: FitRecord, at: Mapping[str, Any] | None) -> Forecast | None:
     """None unless the model has formulas, and more than its fitted values is asked for."""
     effects = fit.effects
-    if at is None or effects is None or not effects.parts or not (at or effects.problem.prediction):
+    if (
+        at is None
+        or effects is None
+        or not effects.parts
+        or not (at or effects.problem.graph.prediction)
+    ):
         return None
-    return Forecast(fit.spec, fit.table, effects, at)
+    return Forecast(fit.study, effects, at)
 
 
-def _fitted_with_groups(fit: FitRecord) -> pd.DataFrame:
+def _fitted_with_groups(fit: FitRecord, effects: Effects) -> pd.DataFrame:
     frame, kernel = targets(fit, fit.solution.engine, None)
-    drawn = draws.of_fit(fit.solution, True).thinned(max(4_000_000 // len(frame), 200))
+    drawn = draws.of_fit(effects, fit.solution, True).thinned(max(4_000_000 // len(frame), 200))
     numbers = dict(zip(NUMBERS, draws.summarised(kernel(drawn.points), drawn).T, strict=True))
     return _public(named_numbers(frame.assign(**numbers), False))
 
@@ -90,11 +96,11 @@ def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
     """Intervals by the delta method; or, with formulas, from draws about the peak."""
     solution = fit.solution
     if forecast := forecast_for(fit, at):
-        drawn = draws.of_fit(solution, forecast.needs_groups, fit.at is not None)
+        drawn = draws.of_fit(forecast.effects, solution, forecast.needs_groups, fit.at is not None)
         return named_numbers(forecast.frame(solution.engine, drawn), False)
-    if solution.problem.random_effects:
-        return _fitted_with_groups(fit)
-    prediction = solution.problem.prediction
+    if fit.effects and fit.effects.random:
+        return _fitted_with_groups(fit, fit.effects)
+    prediction = solution.problem.graph.prediction
     logits = prediction is not None and prediction.logits and at is not None
     frame, kernel = targets(fit, solution.engine, at, "predict_logits" if logits else "predict")
     value, error = delta_method(

@@ -10,29 +10,21 @@ import numpy as np
 
 from baranov.analysis.fit import assessment, draws
 from baranov.analysis.fit.by_group import TYPICAL, ByGroup, by_group
-from baranov.analysis.fit.clusters import haul_ends
-from baranov.analysis.fit.estimate import (
-    NO_LIKELIHOOD,
-    Estimate,
-    Solution,
-    as_reported,
-    describe,
-    posed,
-    solve,
-    without_likelihood,
-)
+from baranov.analysis.fit.clusters import jackknifed
+from baranov.analysis.fit.estimate import NO_LIKELIHOOD, Estimate, describe, without_likelihood
 from baranov.analysis.fit.retrospective import Peels, peel_notices, peels_of
+from baranov.analysis.fit.solution import Solution, as_reported, solve
 from baranov.effects.model import Effects
 from baranov.errors import InputError, Unsuited, require_choice
-from baranov.families.family import Spec, family_of
 from baranov.families.picture import Picture
-from baranov.families.posing import effects_of
 from baranov.inference.checks import Goodness, goodness_of_fit
-from baranov.inference.model.problem import SEARCH, Notice, Problem
+from baranov.inference.intervals.ends import Intervals
+from baranov.inference.model.problem import Problem
+from baranov.inference.notices import Notice
 from baranov.lazy import Array
-from baranov.tables.table import Table
+from baranov.studies.study import Study
 
-HAULS = "hauls"  # the key of the intervals that allow for hauls, in a model that does not
+CLUSTERED = "hauls"  # in saved files, the intervals that allow for clusters that the model ignores
 
 
 @dataclass(frozen=True)
@@ -47,23 +39,22 @@ class FitChecks:
 class FitRecord:
     """Intervals and checks take longer than the search, so they are worked out on first use."""
 
-    spec: Spec
-    table: Table
+    study: Study
     estimate: Estimate
     at: dict[str, Any] | None = None  # given parameter values, in place of a search
-    ends: dict[str, Array] = field(default_factory=dict)  # the intervals so far, by method
+    known: dict[str, Intervals] = field(default_factory=dict)  # those so far, by method
     stored: FitChecks | None = None  # as they came from a file or from another process
     found: Solution | None = None  # the search, which is run again if it was left behind
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Kernels stay behind."""
-        return FitRecord, (self.spec, self.table, self.estimate, self.at, self.ends, self.stored)
+        return FitRecord, (self.study, self.estimate, self.at, self.known, self.stored)
 
     def settled(self, interval: str = "profile") -> "FitRecord":
         """With its checks made, and without the kernels that thousands of fits cannot all hold."""
         self.intervals(interval)
-        if not self.stored and self._has_peak and self.solution.problem.clusters is not None:
-            self.ends[HAULS] = haul_ends(self.solution, self.intervals("profile"))
+        if not self.stored and self._has_peak and self.solution.problem.observations.clusters:
+            self.known[CLUSTERED] = jackknifed(self.solution, self.ends())
         return replace(
             self,
             stored=FitChecks(self.goodness, self.notices, self.by_group, self.peels),
@@ -75,7 +66,7 @@ class FitRecord:
             return self.found.problem
         if not self.estimate.names:
             raise InputError(f"{self.name} was not fitted. {self.estimate.notices[0].text}")
-        return as_reported(posed(self.spec, self.table), self.estimate.names)
+        return as_reported(self.study.problem(), self.estimate.names)
 
     @cached_property
     def solution(self) -> Solution:
@@ -83,7 +74,7 @@ class FitRecord:
 
     @cached_property
     def effects(self) -> Effects | None:
-        return effects_of(self.spec, self.table) if self.estimate.names else None
+        return self.study.effects() if self.estimate.names else None
 
     @cached_property
     def by_group(self) -> ByGroup | None:
@@ -92,26 +83,22 @@ class FitRecord:
         if self.effects is None or not (self.at or self._has_peak):
             return None
         solution, alone = self.solution, self.at is not None
-        plain = draws.of_fit(solution, False, alone)
-        with_groups = (
-            draws.of_fit(solution, True, alone) if solution.problem.random_effects else plain
-        )
+        plain = with_groups = draws.of_fit(self.effects, solution, False, alone)
+        if self.effects.random:
+            with_groups = draws.of_fit(self.effects, solution, True, alone)
         found = by_group(self.effects, solution.engine, with_groups, plain)
-        for row, (kind, name) in (
-            enumerate(zip(found.kinds, found.quantities, strict=True)) if found else ()
-        ):
-            if found and kind == TYPICAL:  # as in the estimates
-                place = self.estimate.names.index(name)
-                error = self.estimate.errors[place]
-                found.numbers[row, 2:] = error, *self.intervals("profile")[place]
+        if found is None:
+            return None
+        for row, (kind, name) in enumerate(zip(found.kinds, found.quantities, strict=True)):
+            if kind == TYPICAL:  # as in the estimates
+                place = self.estimate.places[name]
+                found.numbers[row, 2:] = self.estimate.errors[place], *self.ends()[place]
         return found
 
     @cached_property
     def options_tried(self) -> int:
-        """How many days or years were searched. The one chosen is the last of the quantities."""
-        if not any(notice.topic == SEARCH for notice in self.estimate.notices):
-            return 1
-        discrete = self.problem().discrete
+        """How many days or years were searched."""
+        discrete = self.problem().discrete if self.estimate.of_kind("searched") else None
         return (discrete.tried or len(discrete.values)) if discrete else 1
 
     @cached_property
@@ -120,11 +107,8 @@ class FitRecord:
             return self.stored.peels
         if self.at is not None or not self.estimate.series or self.status not in ("ok", "boundary"):
             return None
-        values = dict(zip(self.estimate.names, self.estimate.values.tolist(), strict=True))
-        shorter = family_of(self.spec).peeled(self.spec, self.table, values)
-        return peels_of(
-            self.estimate, [(last, fitted(spec, table).estimate) for last, spec, table in shorter]
-        )
+        shorter = self.study.peeled(self.estimate.by_name())
+        return peels_of(self.estimate, [(last, fitted(study).estimate) for last, study in shorter])
 
     def required_peels(self) -> Peels:
         if self.peels is None:
@@ -135,11 +119,11 @@ class FitRecord:
         return self.peels
 
     def picture(self) -> Picture:
-        return family_of(self.spec).picture(self.spec, self.table)
+        return self.study.picture()
 
     @property
     def name(self) -> str:
-        return self.spec.name
+        return self.study.name
 
     @property
     def status(self) -> str:
@@ -191,44 +175,47 @@ class FitRecord:
             return self.stored.notices
         notices = list(self.estimate.notices)
         if self._has_peak:
-            ends = self.intervals("profile")
-            notices += assessment.checks(self.solution, self.estimate, ends, self.goodness)
-            if self.solution.problem.ordered and self.status in ("ok", "boundary"):
+            notices += assessment.checks(self.solution, self.estimate, self.ends(), self.goodness)
+            if self.solution.problem.observations.ordered and self.status in ("ok", "boundary"):
                 residuals = self.solution.engine["residual"](self.solution.point)[0]
-                notices += family_of(self.spec).review_residuals(self.spec, self.table, residuals)
-        return [*notices, *peel_notices(self.peels)]
+                notices += self.study.review_residuals(residuals)
+        return [*notices, *peel_notices(self.peels, self.study.answering.leading)]
 
     @property
     def warnings(self) -> list[str]:
-        return [*(notice.text for notice in self.notices), *self.table.warnings]
+        return [*(notice.text for notice in self.notices), *self.study.warnings]
 
     @property
     def passed(self) -> bool:
         return not any(notice.serious for notice in self.notices)
 
-    def intervals(self, method: str) -> Array:
+    def intervals(self, method: str) -> Intervals:
         require_choice("interval", method, assessment.INTERVALS)
         if method == "wald":
-            return assessment.wald_ends(self.estimate, self.estimate.errors)
-        if method not in self.ends:
+            return assessment.wald_intervals(self.estimate, self.estimate.errors)
+        if method not in self.known:
             if self._has_peak:
-                self.ends[method] = assessment.likelihood_ends(self.solution, method)
+                self.known[method] = assessment.likelihood_intervals(self.solution, method)
             else:
-                self.ends[method] = np.full((len(self.estimate.names), 2), np.nan)
-        return self.ends[method]
+                ends = np.full((len(self.estimate.names), 2), np.nan)
+                self.known[method] = Intervals.of(ends, self.estimate.elements, "none")
+        return self.known[method]
+
+    def ends(self, method: str = "profile") -> Array:
+        return self.intervals(method).ends
 
 
-def fitted(spec: Spec, table: Table, at: Mapping[str, Any] | None = None) -> FitRecord:
+def fitted(study: Study, at: Mapping[str, Any] | None = None) -> FitRecord:
     solution = None
     try:
-        if at is None and (found := family_of(spec).computed(spec, table)):
-            estimate = without_likelihood(spec, found)
+        if at is None and (found := study.computed()):
+            estimate = without_likelihood(study, found)
         else:
-            solution = solve(posed(spec, table), at)
-            estimate = describe(spec, table, solution, at is None)
+            solution = solve(study.problem(), at)
+            estimate = describe(study, solution, at is None)
     except Unsuited as reason:
         estimate = Estimate(reason.status, [Notice(str(reason), serious=True)])
     except ArithmeticError as reason:
         text = f"The fit failed: {reason}. Check the data for a misplaced value."
         estimate = Estimate("failed", [Notice(text, serious=True)])
-    return FitRecord(spec, table, estimate, None if at is None else dict(at), found=solution)
+    return FitRecord(study, estimate, None if at is None else dict(at), found=solution)

@@ -12,29 +12,26 @@ import pandas as pd
 from baranov.analysis import summaries
 from baranov.analysis.comparison.ranking import Resampled
 from baranov.analysis.comparison.record import ComparisonRecord
-from baranov.analysis.fit.estimate import Solution, as_reported, fixed_engine
 from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.fit.solution import as_reported, fixed_engine
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch
 from baranov.errors import InputError, require_choice
-from baranov.families.family import Spec, family_of
-from baranov.families.posing import problem_of
 from baranov.families.validation import number_option
+from baranov.inference.engines import search
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
 from baranov.inference.model.problem import Problem
-from baranov.inference.model.simulation import simulate
 from baranov.inference.optimise.laplace import laplace
-from baranov.inference.optimise.search import search
 from baranov.lazy import Array
-from baranov.tables.table import Table
+from baranov.studies.study import Study
 
 _MOST_REPLICATES = 1_000_000
 
 
-def _require_distribution(spec: Spec, problem: Problem) -> None:
-    if problem.estimator != "likelihood":
-        raise InputError(f"{spec.name} has no likelihood to simulate from. Use a model that has.")
+def _require_likelihood(study: Study, problem: Problem) -> None:
+    if problem.observations.estimator != "likelihood":
+        raise InputError(f"{study.name} has no likelihood to simulate from. Use a model that has.")
 
 
 def _require_possible(engine: Engine, point: Array) -> None:
@@ -50,35 +47,29 @@ def _require_possible(engine: Engine, point: Array) -> None:
 
 
 def _simulated(
-    spec: Spec, table: Table, engine: Engine, point: Array, rng: np.random.Generator
+    study: Study, engine: Engine, point: Array, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """Normal draws are floored at zero, and rounded if counts, so they can be refitted."""
     try:
-        observed = simulate(engine, point, rng)
+        observed = engine.problem.graph.simulate(engine, point, rng)
     except ValueError:
         observed = np.array([np.nan])
     if not np.isfinite(observed).all():
         raise InputError("These parameter values give no valid data. Check their sizes.")
-    observed = observed.round() if family_of(spec).counted or engine.problem.counts else observed
-    return family_of(spec).with_observed(spec, table, np.maximum(observed, 0)).frame()
+    return study.frame(observed.round() if engine.problem.observations.counts else observed)
+
+
+def at_values(design: Study, parameters: Mapping[str, Any]) -> tuple[Engine, Array]:
+    engine = fixed_engine(design.problem())
+    point = engine.problem.point(parameters)
+    _require_possible(engine, point)
+    return engine, point
 
 
 def simulated_frame(
-    spec: Spec,
-    table: Table,
-    source: Solution | Mapping[str, Any],
-    seed: int | None,
-    replicates: int | None,
+    study: Study, engine: Engine, point: Array, seed: int | None, replicates: int | None
 ) -> pd.DataFrame:
-    if isinstance(source, Solution):
-        engine, point = source.engine, source.point
-    else:
-        # The table gives the design alone, so its own counts, even all zeros, must not matter.
-        engine = fixed_engine(problem_of(spec, family_of(spec).placeholder(spec, table)))
-        point = engine.problem.point(source)
-        _require_possible(engine, point)
-    _require_distribution(spec, engine.problem)
-    draw = partial(_simulated, spec, table, engine, point, np.random.default_rng(chosen_seed(seed)))
+    _require_likelihood(study, engine.problem)
+    draw = partial(_simulated, study, engine, point, np.random.default_rng(chosen_seed(seed)))
     if replicates is None:
         frame = draw()
     else:
@@ -109,9 +100,9 @@ class Bootstrap:
         return pd.DataFrame(columns).rename_axis("parameter")
 
 
-def _refit(spec: Spec, names: list[str], sample: tuple[Table, Array | None]) -> Array | None:
+def _refit(names: list[str], sample: tuple[Study, Array | None]) -> Array | None:
     try:
-        problem = as_reported(problem_of(spec, sample[0]), names)
+        problem = as_reported(sample[0].problem(), names)
         optimum = search(problem, sample[1])
     except InputError:
         return None
@@ -122,28 +113,19 @@ def _refit(spec: Spec, names: list[str], sample: tuple[Table, Array | None]) -> 
     typical = optimum.engine["quantities"](optimum.engine.transform.start)[0]
     ran_up = shape.undetermined & (np.abs(shape.values) > 1e3 * np.abs(typical))
     values = np.where(ran_up, np.copysign(np.inf, shape.values), shape.values)
-    return (
-        np.append(values, problem.discrete.values[optimum.option]) if problem.discrete else values
-    )
+    return np.append(values, optimum.found)
 
 
-def _sample(
-    fit: FitRecord, engine: Engine, kind: str, rng: np.random.Generator
-) -> tuple[Table, Array | None]:
-    spec, table = fit.spec, fit.table
+def _sample(fit: FitRecord, kind: str, rng: np.random.Generator) -> tuple[Study, Array | None]:
+    """A study to refit, and how many more times each of its units counts."""
+    study, engine = fit.study, fit.solution.engine
     if kind == "parametric":
-        return family_of(spec).with_observed(
-            spec, table, simulate(engine, fit.solution.point, rng)
-        ), None
-    resample = family_of(spec).resampled
-    if (
-        resample
-        and not engine.problem.random_effects
-        and (resampled := resample(spec, table, rng)) is not None
-    ):
+        observed = engine.problem.graph.simulate(engine, fit.solution.point, rng)
+        return study.with_observed(observed), None
+    if not engine.effects_size and (resampled := study.resampled(rng)):
         return resampled, None
     units = engine["pointwise"].shapes[0][0]
-    return table, rng.multinomial(units, np.full(units, 1 / units)) - 1.0
+    return study, rng.multinomial(units, np.full(units, 1 / units)) - 1.0
 
 
 def bootstrap(
@@ -154,11 +136,11 @@ def bootstrap(
     seed = chosen_seed(seed)
     engine, rng = fit.solution.engine, np.random.default_rng(seed)
     if kind == "parametric":
-        _require_distribution(fit.spec, engine.problem)
-    samples = [_sample(fit, engine, kind, rng) for _ in range(count)]
+        _require_likelihood(fit.study, engine.problem)
+    samples = [_sample(fit, kind, rng) for _ in range(count)]
     rows = [
         row
-        for row in map_batch(partial(_refit, fit.spec, fit.estimate.names), samples, workers)
+        for row in map_batch(partial(_refit, fit.estimate.names), samples, workers)
         if row is not None
     ]
     if len(rows) < 2:
@@ -188,6 +170,6 @@ def with_bootstraps(
                 numbers = found.summary().to_numpy()
                 resampled = Resampled(kind, len(found.draws), found.failed, seed, numbers)
         except InputError as error:
-            fit.table.warnings.append(f"There is no bootstrap. {error}")
+            fit.study.warnings.append(f"There is no bootstrap. {error}")
         groups.append(replace(group, bootstrap=resampled))
     return replace(comparison, groups=groups)

@@ -7,8 +7,7 @@ import numpy as np
 
 from baranov.analysis.fit.estimate import Estimate
 from baranov.errors import listing
-from baranov.families.phrasing import by_label
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.lazy import Array
 
 _LARGE_RHO = 0.2
@@ -23,11 +22,6 @@ class Peels:
     rho: dict[str, float]  # Mohn's, over the peels that did not fail
 
 
-def places_in(estimate: Estimate, series: str) -> dict[str, int]:
-    """The places of a series' numbers among the estimates."""
-    return by_label({name: place for place, name in enumerate(estimate.names)}, series)
-
-
 def _status(peel: Estimate) -> str:
     serious = any(notice.serious for notice in peel.notices)
     return "failed" if serious and peel.status in ("ok", "boundary") else peel.status
@@ -36,7 +30,7 @@ def _status(peel: Estimate) -> str:
 def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | None:
     if not peels:
         return None
-    places = {series: places_in(whole, series) for series in whole.series}
+    places = {series: whole.places.vector(series) for series in whole.series}
     yearly = [series for series in whole.series if all(map(str.isdecimal, places[series]))]
     shortest = min(yearly, key=lambda series: len(places[series]))  # some run on past the catches
     years = list(map(int, places[shortest]))
@@ -47,7 +41,9 @@ def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | 
     for series in yearly:
         table = values[series] = np.full((1 + len(peels), len(years)), np.nan)
         for row, (end, fit) in ((0, (years[-1], whole)), *((i + 1, peels[i]) for i in sound)):
-            own = [fit.values[i] for year, i in places_in(fit, series).items() if int(year) <= end]
+            own = [
+                fit.values[i] for year, i in fit.places.vector(series).items() if int(year) <= end
+            ]
             table[row, : len(own)] = own
         revisions = [
             table[i + 1, years.index(last[i])] / table[0, years.index(last[i])] - 1 for i in sound
@@ -56,7 +52,7 @@ def peels_of(whole: Estimate, peels: Sequence[tuple[int, Estimate]]) -> Peels | 
     return Peels(years, last, statuses, values, rho)
 
 
-def peel_notices(peels: Peels | None) -> Iterator[Notice]:
+def peel_notices(peels: Peels | None, leading: str) -> Iterator[Notice]:
     if peels is None:
         return
     pairs = zip(peels.last, peels.statuses, strict=True)
@@ -65,7 +61,7 @@ def peel_notices(peels: Peels | None) -> Iterator[Notice]:
             f"The assessment fails when it ends in {listing(failed)}, so Mohn's rho leaves out "
             "that peel, and this one may be fragile too."
         )
-    name = "SSB" if "SSB" in peels.rho else next(iter(peels.rho))
+    name = leading if leading in peels.rho else next(iter(peels.rho))
     if abs(peels.rho[name]) > _LARGE_RHO:
         yield Notice(
             f"Earlier assessments put their last {name} {abs(peels.rho[name]):.0%} too "

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis.fit.assessment import cutoff
-from baranov.analysis.fit.estimate import Solution
 from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.fit.solution import Solution
 from baranov.errors import InputError, require_choice
 from baranov.families.validation import number_option
-from baranov.inference.intervals.profile import profile_ends, profile_surface
+from baranov.inference.intervals.profile import profile_intervals, profile_surface
+from baranov.inference.searched import SearchedOptimum
 from baranov.lazy import Array
 
 
@@ -25,7 +26,7 @@ def maxima(solution: Solution) -> pd.DataFrame:
 def _axes(solution: Solution, names: list[str], drop: float, points: int) -> list[Array]:
     """For each parameter, values that reach a little beyond a deviance of `drop`."""
     problem, transform = solution.problem, solution.engine.transform
-    ends = profile_ends(solution.optimum, solution.laplace, 1.4 * drop)
+    ends = profile_intervals(solution.optimum, solution.laplace, 1.4 * drop).ends
     grids = []
     for name in names:
         axis, values = problem.parameter_names.index(name), np.tile(solution.point, (2, 1))
@@ -56,9 +57,9 @@ def _frame(fit: FitRecord, columns: dict[str, Array], loglik: Array, drop: float
 
 def profile(fit: FitRecord, name: str, values: Any) -> pd.DataFrame:
     solution = fit.solution
-    problem, drop, logliks = solution.problem, cutoff(solution), solution.optimum.option_values
-    if problem.discrete and logliks is not None and name == problem.discrete.quantity.name:
-        best = pd.Series(logliks).groupby(problem.discrete.values).max()
+    problem, drop, optimum = solution.problem, cutoff(solution), solution.optimum
+    if isinstance(optimum, SearchedOptimum) and name == optimum.engine.discrete.quantity.name:
+        best = pd.Series(optimum.logliks).groupby(optimum.engine.discrete.values).max()
         return _frame(fit, {name: best.index.to_numpy()}, best.to_numpy(), drop)
     require_choice("free parameter", name, problem.parameter_names)
     grid = (

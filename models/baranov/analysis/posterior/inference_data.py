@@ -8,7 +8,7 @@ import xarray as xr
 from baranov import __version__
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.compat import inference_data
-from baranov.inference.model.simulation import predictive_draws
+from baranov.inference.random_effects.engine import IntegratedEngine
 from baranov.lazy import Array
 
 _SAMPLE = ("chain", "draw")
@@ -26,29 +26,26 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
     problem, shape = engine.problem, draws.shape[:2]
     coords = {dim: np.arange(size) for dim, size in zip(_SAMPLE, shape, strict=True)}
     variables, first = {}, 0
-    for quantity in [
-        *problem.quantities,
-        *([problem.discrete.quantity] if problem.discrete else []),
-    ]:
+    for quantity in problem.reported:
         block = values[..., first : (first := first + len(quantity.names))]
         labels = {f"{quantity.name}_label": list(quantity.labels)} if quantity.labels else {}
         variables[quantity.name] = xr.DataArray(block if labels else block[..., 0], coords | labels)
 
-    if problem.random_effects and problem.grouping and posterior.chains.scores is not None:
+    if isinstance(engine, IntegratedEngine) and posterior.chains.scores is not None:
         groups = {
-            "effect": list(problem.random_effects.sds),
-            "effect_group": list(problem.grouping.labels),
+            "effect": list(engine.random_effects.sds),
+            "effect_group": list(engine.grouping.labels),
         }
-        scores = posterior.chains.scores.reshape(*shape, *problem.effects_shape)
+        scores = posterior.chains.scores.reshape(*shape, *engine.effects_shape)
         variables["effect_scores"] = xr.DataArray(scores, coords | groups)
 
     observed = np.asarray(problem.inputs["observed"])
     dims = (
         ("unit",)
-        if engine["pointwise"].shapes[0] == observed.shape and not problem.grouping
+        if engine["pointwise"].shapes[0] == observed.shape and not problem.observations.grouping
         else ("row", "column")[: observed.ndim]
     )
-    replicates = predictive_draws(engine, posterior.points, posterior.rng(1))
+    replicates = engine.replicates(posterior.points, posterior.rng(1))
     replicates = replicates.reshape(*shape, *observed.shape)
     if not (replicates % 1).any():  # ArviZ draws counts as counts if they have an integer type
         observed, replicates = observed.astype(np.int64), replicates.astype(np.int64)
@@ -57,21 +54,21 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
     for name, kernel in (("log_likelihood", "loglik"), ("log_prior", "logprior")):
         statistics[f"total_{name}"] = (_SAMPLE, engine[kernel](draws).reshape(shape))
     cells = {dim: np.arange(size) for dim, size in zip(dims, observed.shape, strict=True)}
-    grouping = problem.grouping
+    grouping = problem.observations.grouping
     units = {"unit": np.array(grouping.labels) if grouping else np.arange(pointwise.shape[-1])}
     real: dict[str, Any] = {}
     predicted: dict[str, Any] = {}
-    if problem.units is not None:
+    if problem.observations.units is not None:
         # LOO-PIT needs one number for each unit that is left out.
-        total = f"{problem.response}_total"
-        real[total] = (("unit",), _by_unit(observed.ravel(), problem.units))
+        total = f"{problem.description.response}_total"
+        real[total] = (("unit",), _by_unit(observed.ravel(), problem.observations.units))
         predicted[total] = (
             (*_SAMPLE, "unit"),
-            _by_unit(replicates.reshape(*shape, -1), problem.units),
+            _by_unit(replicates.reshape(*shape, -1), problem.observations.units),
         )
         cells |= units
-    real[problem.response] = (dims, observed)
-    predicted[problem.response] = ((*_SAMPLE, *dims), replicates)
+    real[problem.description.response] = (dims, observed)
+    predicted[problem.description.response] = ((*_SAMPLE, *dims), replicates)
     about = {
         "inference_library": "baranov",
         "inference_library_version": __version__,
@@ -81,7 +78,7 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
         "posterior": xr.Dataset(variables, attrs=about),
         "sample_stats": xr.Dataset(statistics, coords),
         "log_likelihood": xr.Dataset(
-            {problem.response: ((*_SAMPLE, "unit"), pointwise)}, coords | units
+            {problem.description.response: ((*_SAMPLE, "unit"), pointwise)}, coords | units
         ),
         "posterior_predictive": xr.Dataset(predicted, coords | cells),
         "observed_data": xr.Dataset(real, cells),

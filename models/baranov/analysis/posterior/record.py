@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,15 @@ from baranov.analysis.fit.draws import as_draws
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.seeds import chosen_seed
 from baranov.effects.local import Draws
+from baranov.effects.model import Effects
 from baranov.errors import InputError, listing
-from baranov.families.family import family_of
 from baranov.families.validation import number_option
 from baranov.inference.checks import power_scaling, predictive_p_values
+from baranov.inference.engines import engine_for
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Notice
-from baranov.inference.model.simulation import discrete_draws, predictive_draws
+from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import HIGH_K, Criteria, criteria
 from baranov.inference.sampling.diagnostics import convergence
 from baranov.inference.sampling.nuts import (
@@ -41,7 +42,7 @@ _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
 _MOST_TERMS = 10**9
 _MOST_SCORES = 10**8
 _EFFECT_DRAWS = 2000
-_GROUP_TOLERANCE = 0.003  # in each one's marginal log-likelihood
+_FAILING_R_HAT, _FAILING_DIVERGENCES = 1.05, 0.01
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class PosteriorChecks:
     change_chances: dict[str, float]
     notices: list[Notice]
     by_group: ByGroup | None = None
-    all_caught: float = math.nan
+    at_least: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +81,14 @@ class PosteriorRecord:
             self.change_chances,
             self.notices,
             self.by_group,
-            self.all_caught,
+            self.at_least,
         )
         return replace(self, fit=fit, stored=checks)
 
     @cached_property
     def engine(self) -> Engine:
-        engine = Engine(self.fit.problem(), self.priors)
-        if groups := engine.problem.effects_shape[1]:
-            centre = np.median(self.chains.draws, axis=(0, 1))
-            engine.integral.start = engine.integral.modes(centre[None]).scores[0]
-            engine.integral.refine(centre, _GROUP_TOLERANCE * groups)
+        engine = engine_for(self.fit.problem(), self.priors)
+        engine.refine_for(self.chains.draws)
         return engine
 
     @property
@@ -99,7 +97,7 @@ class PosteriorRecord:
         draws, scores = self.chains.draws, self.chains.scores
         return draws if scores is None else np.concatenate([draws, scores], axis=2)
 
-    def _effect_draws(self) -> Draws:
+    def _effect_draws(self, effects: Effects) -> Draws:
         step = math.ceil(self.chains.statistics["diverging"].size / _EFFECT_DRAWS)
 
         def thinned(draws: Array) -> Array:
@@ -107,7 +105,9 @@ class PosteriorRecord:
 
         values = dict(zip(self.fit.estimate.names, thinned(self.values).T, strict=True))
         scores = None if self.chains.scores is None else thinned(self.chains.scores)
-        return as_draws(self.engine, thinned(self.chains.draws), values, scores, first_exact=False)
+        return as_draws(
+            effects, self.engine, thinned(self.chains.draws), values, scores, first_exact=False
+        )
 
     @cached_property
     def by_group(self) -> ByGroup | None:
@@ -115,7 +115,7 @@ class PosteriorRecord:
             return self.stored.by_group
         if self.fit.effects is None:
             return None
-        draws = self._effect_draws()
+        draws = self._effect_draws(self.fit.effects)
         return by_group(self.fit.effects, self.engine, draws, draws)
 
     def rng(self, purpose: int) -> np.random.Generator:
@@ -130,17 +130,8 @@ class PosteriorRecord:
         """Every quantity, as [chain, draw, quantity]."""
         if self.stored_values is not None:
             return self.stored_values
-        draws, discrete = self.chains.draws, self.engine.problem.discrete
-        if not discrete:
-            return self.engine["quantities"](draws).reshape(*draws.shape[:2], -1)
-        problem, flat = self.engine.problem, draws.reshape(-1, draws.shape[-1])
-        options = discrete_draws(self.engine, draws, self.rng(0))
-        values = np.column_stack(
-            [np.empty((len(flat), len(problem.names))), discrete.values[options]]
-        )
-        for option in np.unique(options):
-            engine = Engine(problem, option=int(option)) if discrete.pervasive else self.engine
-            values[options == option, :-1] = engine["quantities"](flat[options == option])
+        draws = self.chains.draws
+        values = self.engine.reported_values(draws.reshape(-1, draws.shape[-1]), self.rng(0))
         return values.reshape(*draws.shape[:2], -1)
 
     def unkept_values(self) -> Array:
@@ -171,16 +162,16 @@ class PosteriorRecord:
 
     @property
     def _steps(self) -> dict[int, float]:
-        """By row, for the quantities that count whole animals."""
-        fit, names = self.fit, self.fit.estimate.names
-        steps = family_of(fit.spec).answering.steps(fit.spec, fit.table)
-        return {names.index(name): step for name, step in steps.items() if name in names}
+        """By row, for the quantities that are whole numbers."""
+        study, places = self.fit.study, self.fit.estimate.places
+        steps = study.answering.steps(study.model, study.table)
+        return {places[name]: step for name, step in steps.items() if name in places}
 
     @cached_property
-    def all_caught(self) -> float:
-        """The chance that a number of animals is its least. Draws are weighted to whole numbers."""
+    def at_least(self) -> float:
+        """The chance that a whole number is its least. Draws are weighted to whole numbers."""
         if self.stored:
-            return self.stored.all_caught
+            return self.stored.at_least
         engine = self.engine
         first = engine.problem.parameters[0]
         if self._steps.get(engine.problem.names.index(first.names[0])) != 1:
@@ -257,13 +248,16 @@ class PosteriorRecord:
         frame, kernel = prediction.targets(self.fit, self.engine, None)
         draws = self._thinned(min(max(200, 10_000_000 // len(frame)), 1000))
         real = frame["x"].notna().to_numpy()
-        replicates = predictive_draws(self.engine, draws, self.rng(1)).reshape(len(draws), -1)
+        replicates = self.engine.replicates(draws, self.rng(1)).reshape(len(draws), -1)
         return frame[real], kernel(draws)[:, real], replicates[:, real]
 
     def check(self) -> pd.Series:
         frame, fitted, replicates = self.replicates()
         found = predictive_p_values(
-            frame["observed"].to_numpy(), fitted, replicates, self.engine.problem.ordered
+            frame["observed"].to_numpy(),
+            fitted,
+            replicates,
+            self.engine.problem.observations.ordered,
         )
         return pd.Series(found, name="p_value")
 
@@ -274,13 +268,17 @@ class PosteriorRecord:
     def predicted_draws(self, at: Mapping[str, Any]) -> Array:
         """As [draw, row]; with formulas, of the first group that is asked for."""
         if forecast := prediction.forecast_for(self.fit, at):
-            values, _ = forecast.drawn(self.engine, self._effect_draws(), forecast.wanted[0])
+            values, _ = forecast.drawn(
+                self.engine, self._effect_draws(forecast.effects), forecast.wanted[0]
+            )
             return np.hstack(list(values.values()))
         return self._predicted(at)[1]
 
     def predict(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
         if forecast := prediction.forecast_for(self.fit, at):
-            return prediction.named_numbers(forecast.frame(self.engine, self._effect_draws()), True)
+            return prediction.named_numbers(
+                forecast.frame(self.engine, self._effect_draws(forecast.effects)), True
+            )
         return prediction.from_draws(*self._predicted(at))
 
     def _sampler_notices(self) -> Iterator[Notice]:
@@ -291,7 +289,7 @@ class PosteriorRecord:
             yield Notice(
                 f"{self.divergences} draws diverged even at the smallest step size, so NUTS may "
                 f"miss a narrow part of the posterior. {advice}.",
-                serious=share > 0.01,
+                serious=share > _FAILING_DIVERGENCES,
             )
         if (r_hat > R_HAT_LIMIT).any() or (size < LEAST_ESS).any():
             poor = names[(r_hat > R_HAT_LIMIT) | (size < LEAST_ESS)]
@@ -299,7 +297,7 @@ class PosteriorRecord:
                 f"The chains mix poorly for {listing(poor, 4)} (R-hat up to "
                 f"{np.nanmax(r_hat):.3f}, ESS down to {np.nanmin(size):.0f}), so the posterior is "
                 f"imprecise. More draws may do; otherwise: {advice.lower()}.",
-                serious=np.nanmax(r_hat) > 1.05,
+                serious=np.nanmax(r_hat) > _FAILING_R_HAT,
             )
         if self.chains.modes > 1:
             yield Notice(
@@ -324,9 +322,7 @@ class PosteriorRecord:
             )
         pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))
         if swayed := [
-            name
-            for name, value in pull.items()
-            if value > _SENSITIVE and not estimate.is_in_series(name)
+            name for name in compress(pull, ~estimate.in_series) if pull[name] > _SENSITIVE
         ]:
             degree = "sets" if max(pull[name] for name in swayed) > _SET_BY_PRIOR else "shapes"
             notices.append(
@@ -366,7 +362,7 @@ def sampled(
     )
     _require_room(settings, fit.n_observations)
     solution = fit.solution
-    effects = math.prod(solution.problem.effects_shape)
+    effects = solution.engine.effects_size
     if settings.draws * settings.chains * effects > _MOST_SCORES:
         raise InputError(
             f"{effects:,} random effects are too many for {settings.chains} chains of "
@@ -374,6 +370,6 @@ def sampled(
         )
     peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
     found = sample(
-        Engine(solution.problem, priors), solution.engine.transform.natural(peaks), settings
+        engine_for(solution.problem, priors), solution.engine.transform.natural(peaks), settings
     )
     return PosteriorRecord(fit, priors, settings, found)

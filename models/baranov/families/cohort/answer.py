@@ -49,5 +49,7 @@ ANSWERING = Answering(
     subject="the stock by cohort analysis of its catches at age (Hiramatsu, n.d., ch. VII)",
     references=[THESIS],
     sentence=_sentence,
+    leading="SSB",
+    units=lambda spec, table: dict.fromkeys(("terminal_F", "last_mean_F", "mean_F", "F"), "a year"),
     assumptions=_assumptions,
 )

@@ -8,7 +8,7 @@ from baranov.errors import listing
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.family import Findings
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

@@ -16,7 +16,7 @@ from baranov.families.cohort import (
     untuned,
 )
 from baranov.families.cohort.stock import Stock, Unweighed
-from baranov.families.family import Family
+from baranov.families.family import Checks, Family, OverTime, Simulation
 from baranov.lazy import Array
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
@@ -55,11 +55,8 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=_with_observed,
-    placeholder=lambda model, checked: checked,
     describe=description.describe,
-    review=checks.review,
-    computed=untuned.computed,
-    peeled=peels.peeled,
-    tables=results.tables,
+    simulation=Simulation(_with_observed, lambda model, checked: checked),
+    checks=Checks(checks.review),
+    over_time=OverTime(untuned.computed, peels.peeled, results.tables),
 )

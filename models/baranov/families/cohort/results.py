@@ -11,6 +11,7 @@ from baranov.families.cohort.declaration import SHARES
 from baranov.families.cohort.spec import CURVES, ERRORS, CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.vpa import present
+from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import Quantity, Series
 from baranov.tables.table import Table
 
@@ -151,41 +152,32 @@ def equation(stock: Stock) -> str:
     return "; ".join(parts)
 
 
-def _series(estimates: pd.Series, name: str) -> pd.Series:
-    own = estimates[estimates.index.str.startswith(f"{name}[")]
-    return own.set_axis(own.index.str.slice(len(name) + 1, -1))
+def _by_age_and_year(values: ByName[float], name: str) -> pd.DataFrame:
+    own = values.vector(name)
+    cells = [tuple(map(int, level.split(","))) for level in own]
+    return pd.Series(
+        list(own.values()), pd.MultiIndex.from_tuples(cells, names=["age", None])
+    ).unstack()
 
 
-def _by_age_and_year(estimates: pd.Series, name: str) -> pd.DataFrame:
-    own = _series(estimates, name)
-    cells = pd.MultiIndex.from_tuples(
-        [tuple(map(int, label.split(","))) for label in own.index], names=["age", None]
-    )
-    return own.set_axis(cells).unstack()
-
-
-def stock_and_recruits(estimates: pd.Series) -> pd.DataFrame:
+def stock_and_recruits(values: ByName[float]) -> pd.DataFrame:
     """Each year is that of spawning, so recruits of age 1 come from the next year's numbers."""
-    spawning = _series(estimates, "SSB") if len(estimates) else estimates
-    if spawning.empty:
+    if not (spawning := values.vector("SSB")):
         raise InputError(
             "This fit has no spawning biomass. It needs --weight and --maturity, "
             "and a table by years."
         )
-    youngest = int(_series(estimates, "N").index[0].partition(",")[0])
-    recruits = _series(estimates, "recruitment").to_numpy()[youngest:]
-    parents = spawning.iloc[: len(recruits)]
-    return pd.DataFrame(
-        {"year": parents.index.astype(int), "stock": parents.to_numpy(), "recruits": recruits}
-    )
+    youngest = _by_age_and_year(values, "N").index[0]
+    recruits = list(values.vector("recruitment").values())[youngest:]
+    rows = zip(map(int, spawning), spawning.values(), recruits, strict=False)
+    return pd.DataFrame(rows, columns=["year", "stock", "recruits"])
 
 
 def tables(
-    spec: CohortSpec, table: Table, estimates: pd.Series
+    spec: CohortSpec, table: Table, values: ByName[float]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     if not Stock(spec, table).single:
-        yield from (
-            (f"{name}_at_age", _by_age_and_year(estimates, name).reset_index()) for name in "NF"
-        )
+        for name in "NF":
+            yield f"{name}_at_age", _by_age_and_year(values, name).reset_index()
         if "maturity" in table:
-            yield "stock_and_recruits", stock_and_recruits(estimates)
+            yield "stock_and_recruits", stock_and_recruits(values)

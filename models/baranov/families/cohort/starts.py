@@ -13,9 +13,10 @@ from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.terminal import mean_rule, selectivity_spline
 from baranov.families.scatter import variance
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -90,19 +91,26 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
     pairs = zip(stock.values["index_name"], stock.values["year"], strict=True)
     labels = [f"{name}, {year:.0f}" for name, year in pairs]
     return Problem(
-        structure=("cohort", stock.method),
+        graph=ModelFunction(
+            structure=("cohort", stock.method),
+            function=partial(tuned, stock.method),
+            axes=lambda: {"value": labels},
+        ),
         inputs=inputs,
         quantities=[*quantities, *reported(stock)],
-        model=partial(tuned, stock.method),
-        axes=lambda: {"value": labels},
-        equation=equation(stock),
-        response="index",
-        unit="value of an index",
-        observations=len(stock.values),
-        headline=headline(stock),
-        tries=4,
-        one_peak=stock.rule == "selectivity" or not spec.exponents,
-        slow=True,
-        variances=len(stock.index_names) if spec.error == "lognormal" else 1,
-        penalty="penalty" if spec.ridge else "",
+        observations=Observations(
+            len(stock.values), variances=len(stock.index_names) if spec.error == "lognormal" else 1
+        ),
+        hints=SearchHints(
+            tries=4,
+            one_peak=stock.rule == "selectivity" or not spec.exponents,
+            costly=True,
+            penalty="penalty" if spec.ridge else "",
+        ),
+        description=Description(
+            equation=equation(stock),
+            response="index",
+            unit="value of an index",
+            headline=headline(stock),
+        ),
     )

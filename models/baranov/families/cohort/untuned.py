@@ -12,7 +12,7 @@ from baranov.families.cohort.terminal import mean_rule
 from baranov.families.cohort.vpa import one_cohort
 from baranov.families.family import Computed
 from baranov.inference.model.parameters import Quantity, Series
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.tables.table import Table
 
 _NO_INTERVALS = Notice(

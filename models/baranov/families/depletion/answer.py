@@ -9,13 +9,15 @@ import numpy as np
 
 from baranov.families.answering import THESIS, Answering, Claim, WhatIf
 from baranov.families.depletion.closed.starts import pose
+from baranov.families.depletion.open.starts import pose_open
 from baranov.families.depletion.spec import DepletionSpec
-from baranov.families.phrasing import Results, by_label, date_text, stated, unit_of
-from baranov.inference.optimise.search import search
+from baranov.families.phrasing import Results, date_text, stated, unit_of
+from baranov.inference.engines import search
 from baranov.tables.table import Table
 
 _SPREAD = 0.5  # the CV of catchability between animals
 _NATURAL_LOSS = 0.1  # of the animals, over the whole study
+_POOLING = "To estimate those too, fit all sites in one model, with --pooled negative_binomial."
 _NEARLY_NONE = 1e-9
 _UNLIMITED = 20.0  # times the estimate
 
@@ -40,11 +42,18 @@ def _per_area(table: Table) -> str:
     return f"per {unit_of(table, 'area') or 'unit of area'}"
 
 
+def _units(spec: DepletionSpec, table: Table) -> dict[str, str]:
+    unit = "animals" if is_counted(spec, table) else unit_of(table, "catch")
+    pulses = spec.pulses if isinstance(spec.pulses, int) else len(spec.pulses or ())
+    sizes = ["N", "escapement", "abundance", *(f"P{number + 1}" for number in range(pulses))]
+    return dict.fromkeys(sizes, unit) | {"density": f"{unit} {_per_area(table)}".strip()}
+
+
 def _of_sites(table: Table, results: Results) -> str:
     text = f"The mean density is {stated(results, 'density', _per_area(table), 'for {}', True)}."
     if "N" in results:
         text += f" All sites together held {results['N'].text('animals')}."
-    if "p" in results and not by_label(results, "p"):
+    if "p" in results and not results.vector("p"):
         text += f" A pass catches {results['p'].times(100).text('%')} of those left."
     return text
 
@@ -120,7 +129,7 @@ def _under_other_mortality(
             ("N_if_M_doubled", "M were twice as high", 2 * rate),
         ]
     for name, condition, M in cases:
-        optimum = search(pose(replace(spec, pulses=pulses, natural_mortality=M), table))
+        optimum = search(pose_open(replace(spec, pulses=pulses, natural_mortality=M), table))
         ratio = float(optimum.engine.transform.natural(optimum.best.point)[0]) / values["N"]
         yield WhatIf(name, condition, ratio if ratio < _UNLIMITED else math.inf)
 
@@ -179,7 +188,11 @@ ANSWERING = Answering(
     references=[THESIS],
     sentence=_sentence,
     assumptions=_assumptions,
+    units=_units,
+    leading="density",
+    if_undetermined=lambda spec: "" if spec.pooled else _POOLING,
     steps=_steps,
+    at_least="all were caught",
     companions=_companions,
     claim=Claim(
         "pulse",

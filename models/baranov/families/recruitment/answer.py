@@ -9,6 +9,7 @@ from baranov.families.family import formulas_of
 from baranov.families.phrasing import Estimated, Results, stated, unit_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
+from baranov.inference.model.names import Key
 from baranov.tables.table import Table
 
 _FEWEST_YEARS = 8  # for a correlation between them to be worth a parameter
@@ -21,8 +22,13 @@ def _companions(spec: RecruitmentSpec, table: Table) -> Iterator[RecruitmentSpec
         yield replace(spec, error="lognormal_ar1")
 
 
-def _quantities(names: list[str]) -> list[str]:
-    return ["R_mean_stock", *_POINTS, *(n for n in names if n not in ("R_mean_stock", "Smsy"))]
+def _quantities(keys: list[Key]) -> list[Key]:
+    return [*map(Key, ["R_mean_stock", *_POINTS]), *keys]
+
+
+def _units(spec: RecruitmentSpec, table: Table) -> dict[str, str]:
+    stocks = dict.fromkeys(("Smsy", "Sgen", "Smsy_mean", "Sgen_mean"), unit_of(table, "stock"))
+    return stocks | dict.fromkeys(("R_mean_stock", "Rmax", "R0"), unit_of(table, "recruits"))
 
 
 def _reference_points(results: Results, unit: str) -> str:
@@ -65,7 +71,9 @@ ANSWERING = Answering(
     sentence=_sentence,
     assumptions=_assumptions,
     quantities=_quantities,
-    stand_ins=lambda name: [name.removesuffix("_mean")],  # under normal errors they are one
+    units=_units,
+    # Under normal errors, the mean curve is the median one.
+    stand_ins={f"{name}_mean": name for name in ("Smsy", "Umsy", "Sgen")},
     companions=_companions,
     claim=Claim(
         "relation",

@@ -9,7 +9,7 @@ from baranov.families.family import Findings, formulas_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
 from baranov.inference.checks import lag_correlation, largest_step
-from baranov.inference.model.problem import CHANGE, Notice
+from baranov.inference.notices import CHANGE, Notice
 from baranov.lazy import Array
 from baranov.tables.table import Table
 

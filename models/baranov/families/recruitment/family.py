@@ -1,6 +1,6 @@
 """The parts of the recruitment family."""
 
-from baranov.families.family import Family, filled_with_ones
+from baranov.families.family import Checks, Family, Simulation, filled_with_ones
 from baranov.families.recruitment import (
     answer,
     checks,
@@ -10,6 +10,7 @@ from baranov.families.recruitment import (
     spec,
     starts,
     table,
+    walk,
 )
 
 FAMILY = Family(
@@ -20,12 +21,10 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
-    placeholder=filled_with_ones("recruits"),
     describe=description.describe,
-    review=checks.review,
-    review_residuals=checks.review_residuals,
     layout=layout.layout,
     variables=("stock", "year"),
     grid=figure.grid,
+    simulation=Simulation(table.with_observed, filled_with_ones("recruits")),
+    checks=Checks(checks.review, checks.review_residuals, walk.walk_test),
 )

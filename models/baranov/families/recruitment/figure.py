@@ -52,6 +52,8 @@ def picture(spec: RecruitmentSpec, table: Table) -> Picture:
         "year" if "year" in table.roles else "row",
         table.roles.get("recruits", "recruits") + scaled,
         curve="median_recruits",
+        axis="stock",
+        limits=("range_lower", "range_upper"),
         curve_xlabel=table.roles.get("stock", "stock") + scaled,
         points=points,
         marks=[Mark("Smsy", "Smsy")],

@@ -9,9 +9,10 @@ from baranov.effects.coding import year_of
 from baranov.effects.expression import Node
 from baranov.effects.layout import FormulaLayout
 from baranov.families.family import formulas_of
-from baranov.families.recruitment.spec import RecruitmentSpec
+from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.families.recruitment.starts import can_walk
 from baranov.families.recruitment.table import pairs
+from baranov.families.recruitment.walk import drift
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -71,6 +72,7 @@ def layout(spec: RecruitmentSpec, whole: Table) -> FormulaLayout:
         variables={"stock": table["stock"], "year": table["year"]},
         refusal=_each_alone(spec, table),
         walks=("alpha",) if can_walk(spec) else (),
+        drift=drift if has_walk(spec) else None,
         shifts=spec.error in ("lognormal", "normal"),
         without=without,
         unit=partial(_unit, table) if spec.curve in _PER_SPAWNER else None,

@@ -9,10 +9,10 @@ from baranov.distributions.local_level import filtered_level
 from baranov.families.curve import Curve, call
 from baranov.families.family import formulas_of
 from baranov.families.recruitment.reference_points import unfished_points, yield_points
-from baranov.families.recruitment.spec import REGRESSIONS, RecruitmentSpec
+from baranov.families.recruitment.spec import LOGNORMAL, REGRESSIONS, RecruitmentSpec
 from baranov.inference.model.builder import Builder, Symbols
+from baranov.inference.model.graph import Prediction
 from baranov.inference.model.parameters import Quantity
-from baranov.inference.model.problem import Prediction
 from baranov.lazy import Tensor, pm, pt
 
 WALK_SD = "sd(alpha|year)"
@@ -88,9 +88,10 @@ def walking(m: Builder, curve: Curve) -> None:
     Each later year is predicted from those before it. In this curve alpha is 1, but for covariates.
     """
     shape, sigma2 = median(curve, m, m.data("stock")), m.parameter("sigma2")
-    m.walked = pt.log(beside(m.data("first_recruits"), m.observed) / shape)
+    readings = pt.log(beside(m.data("first_recruits"), m.observed) / shape)
+    m.kernels["readings"] = [readings]
     steps = m.parameter("walk_variance") * m.data("gap")
-    level, variance = filtered_level(m.walked, sigma2, steps)
+    level, variance = filtered_level(readings, sigma2, steps)
     centre, spread = shape[1:] * pt.exp(level[:-1]), variance[:-1] + steps + sigma2
     m.observe("recruits", continuous.lognormal(m.observed, centre, spread), dims="year")
     alpha = pt.exp(level[-1] + pt.sqrt(variance[-1]) * m.parameter("alpha_score"))
@@ -118,7 +119,7 @@ def recruitment(spec: RecruitmentSpec, curve: Curve, m: Builder) -> None:
     derived = {"R_mean_stock": recruits(typical)}
     if spec.reference_points:
         derived |= yield_points(spec.curve, recruits, values | of_curve)
-    if spec.reference_points and spec.error.startswith("lognormal"):
+    if spec.reference_points and spec.error in LOGNORMAL:
         lift = pt.exp(_yearly_variance(m.typical()) / 2)
         on_mean = yield_points(spec.curve, recruits, values | of_curve, lift)
         derived |= {f"{name}_mean": value for name, value in on_mean.items()}
@@ -139,7 +140,7 @@ def prediction(error: str, curve: Curve) -> Prediction:
             return [centre, centre, centre - reach, centre + reach]
         return [centre * pt.exp(shift) for shift in (0 * reach, spread / 2, -reach, reach)]
 
-    lower = 0.0 if error.startswith("lognormal") else -math.inf
+    lower = 0.0 if error in LOGNORMAL else -math.inf
     names = ["median_recruits"] + (
         [] if error in REGRESSIONS else ["mean_recruits", "range_lower", "range_upper"]
     )

@@ -24,10 +24,11 @@ ERRORS = {
     "normal": "R is normal about the curve, with variance sigma2",
     "lognormal_ar1": "ln R - ln(curve) is AR(1), with correlation rho and innovation "
     "variance sigma2",
-    "inverse": "1/R is normal about 1/curve, with variance sigma2 (Beverton-Holt only)",
-    "ratio": "S/R is normal about S/curve, with variance sigma2 (Beverton-Holt only)",
+    "inverse": "1/R is normal about 1/curve, with variance sigma2",
+    "ratio": "S/R is normal about S/curve, with variance sigma2",
 }
 
+LOGNORMAL = ("lognormal", "lognormal_ar1")
 REGRESSIONS = ("inverse", "ratio")
 
 
@@ -99,4 +100,5 @@ def candidates(
 
 def catalogue() -> Catalogue:
     curves = {name: curve.equation for name, curve in CURVES.items()}
-    return listed("curve", curves) + listed("error", ERRORS)
+    errors = ERRORS | {name: f"{ERRORS[name]} (Beverton-Holt only)" for name in REGRESSIONS}
+    return listed("curve", curves) + listed("error", errors)

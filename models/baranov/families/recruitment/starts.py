@@ -13,13 +13,20 @@ from baranov.families.family import formulas_of
 from baranov.families.recruitment.curves import CURVES, LEVEL, LINEARISED, RMAX
 from baranov.families.recruitment.model import WALK_SD, prediction, recruitment
 from baranov.families.recruitment.reference_points import MEAN_YIELD, UNFISHED, YIELD
-from baranov.families.recruitment.spec import ERRORS, REGRESSIONS, RecruitmentSpec, has_walk
+from baranov.families.recruitment.spec import (
+    ERRORS,
+    LOGNORMAL,
+    REGRESSIONS,
+    RecruitmentSpec,
+    has_walk,
+)
 from baranov.families.recruitment.table import pairs
 from baranov.families.scatter import variance
 from baranov.families.validation import require_positive
+from baranov.inference.model.model_function import ModelFunction, function_of
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -30,7 +37,7 @@ def _scatter(spec: RecruitmentSpec, table: Table) -> list[Quantity]:
         require_positive(table, recruits, "recruitment", spec.error)
         if spec.curve != "constant":
             require_positive(table, stock, "stock", spec.error)
-    if spec.error.startswith("lognormal"):
+    if spec.error in LOGNORMAL:
         scatter: list[Quantity] = [variance(0.3, "variance of ln R")]
         if spec.error == "lognormal_ar1":
             meaning = "correlation between neighbouring years"
@@ -63,7 +70,7 @@ def _with_walk(problem: Problem, table: Table) -> Problem:
         raise Unsuited(f"A walk takes one stock, with up to {LONGEST} years. For several use --by.")
     alpha, *rest = problem.quantities
     walk = [
-        Quantity(WALK_SD, closed=True, meaning="SD of a year's step in ln alpha"),
+        Quantity(WALK_SD, closed=True, kind="sd", meaning="SD of a year's step in ln alpha"),
         SpecialParameter(
             "walk_variance",
             0.02,
@@ -90,16 +97,16 @@ def _with_walk(problem: Problem, table: Table) -> Problem:
         "gap": _gaps(table, "A walk")[1:],
         "alpha": 1.0,
     }
+    graph, words = function_of(problem), problem.description
+    equation = f"{words.equation}; the likelihood is of the later years, given the first"
     return replace(
         problem,
         inputs=problem.inputs | given | {"observed": table["recruits"][1:]},
         quantities=[Quantity("alpha", meaning=alpha.meaning), *rest, *walk],
-        plain=problem.quantities,
-        axes=lambda: {"year": table["year"][1:]},
-        equation=f"{problem.equation}; the likelihood is of the later years, given the first",
-        observations=len(table) - 1,
-        tries=4,
-        sequential=True,
+        graph=replace(graph, plain=problem.quantities, axes=lambda: {"year": table["year"][1:]}),
+        observations=replace(problem.observations, count=len(table) - 1, sequential=True),
+        hints=SearchHints(tries=4),
+        description=replace(words, equation=equation),
     )
 
 
@@ -126,28 +133,35 @@ def pose(spec: RecruitmentSpec, table: Table) -> Problem:
         Quantity("R_mean_stock", meaning=LEVEL, lower=-math.inf if curve is LINEARISED else 0.0)
     ]
     if spec.reference_points:
-        extra += [RMAX, *YIELD, *(MEAN_YIELD if spec.error.startswith("lognormal") else ())]
+        extra += [RMAX, *YIELD, *(MEAN_YIELD if spec.error in LOGNORMAL else ())]
     if spec.spawners_per_recruit:
         inputs["spawners_per_recruit"] = spec.spawners_per_recruit
         extra += UNFISHED
     extra = [q for q in extra if q.name not in {other.name for other in own}]
+    flexible = spec.curve == "shepherd" or isinstance(spec.curve, Curve)
     problem = Problem(
-        structure=("recruitment", identity, spec.error),
+        graph=ModelFunction(
+            structure=("recruitment", identity, spec.error),
+            function=partial(recruitment, spec, curve),
+            axes=lambda: {"year": table["year"]},
+            prediction=prediction(spec.error, curve),
+            persist=isinstance(spec.curve, str),
+        ),
         inputs=inputs,
         quantities=[*own, *scatter, *extra],
-        model=partial(recruitment, spec, curve),
-        axes=lambda: {"year": table["year"]},
-        prediction=prediction(spec.error, curve),
-        equation=f"{curve.equation or curve.name}; {ERRORS[spec.error].partition(' (B')[0]}",
-        response="recruits",
-        unit="year",
-        observations=len(table),
-        headline=["Smsy", "R_mean_stock", *(["alpha"] if spec.effects else [])],
-        tries=10 if spec.curve == "shepherd" or isinstance(spec.curve, Curve) else 2,
-        sequential=spec.error == "lognormal_ar1",
-        ordered=True,
-        autocorrelated=spec.error == "lognormal_ar1",
-        fixed={} if spec.break_at is None else {"beta": spec.break_at},
-        persist=isinstance(spec.curve, str),
+        observations=Observations(
+            len(table),
+            ordered=True,
+            sequential=spec.error == "lognormal_ar1",
+            autocorrelated=spec.error == "lognormal_ar1",
+        ),
+        hints=SearchHints(tries=10 if flexible else 2, many_peaks=flexible),
+        description=Description(
+            equation=f"{curve.equation or curve.name}; {ERRORS[spec.error]}",
+            response="recruits",
+            unit="year",
+            headline=["Smsy", "R_mean_stock", *(["alpha"] if spec.effects else [])],
+            fixed={} if spec.break_at is None else {"beta": spec.break_at},
+        ),
     )
     return _with_walk(problem, table) if has_walk(spec) and can_walk(spec) else problem

@@ -22,5 +22,6 @@ ANSWERING = Answering(
     subject="recoveries of tags on drifting seaweed (Tanaka 1972)",
     references=["Tanaka (1972). Nippon Suisan Gakkaishi 38: 25-28."],
     sentence=_sentence,
+    units=lambda spec, table: dict.fromkeys(("kF", "M", "D", "H", "L"), time_unit(table)),
     assumptions=_assumptions,
 )

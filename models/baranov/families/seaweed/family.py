@@ -1,6 +1,6 @@
 """The parts of the seaweed family."""
 
-from baranov.families.family import Family, filled_with_ones
+from baranov.families.family import Family, Simulation, filled_with_ones
 from baranov.families.seaweed import answer, figure, spec, starts, table
 
 FAMILY = Family(
@@ -12,7 +12,6 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
-    placeholder=filled_with_ones(*spec.WAYS),
     grid=figure.grid,
+    simulation=Simulation(table.with_observed, filled_with_ones(*spec.WAYS)),
 )

@@ -8,9 +8,11 @@ import numpy as np
 from baranov.errors import Uninformative
 from baranov.families.seaweed.model import STATES, predict, seaweed
 from baranov.families.seaweed.spec import CURVES, WAYS, SeaweedSpec
+from baranov.inference.model.graph import Prediction
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Prediction, Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.tables.table import Table
 from baranov.tables.values.periods import period_labels
 
@@ -61,7 +63,16 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
     ]
     exact = spec.curve == "exact"
     return Problem(
-        structure=("seaweed", spec.curve),
+        graph=ModelFunction(
+            structure=("seaweed", spec.curve),
+            function=partial(seaweed, exact=exact),
+            axes=lambda: {
+                "period_and_way": [f"{span} {way}" for span in period_labels(table) for way in WAYS]
+            },
+            prediction=Prediction(
+                partial(predict, exact=exact), [Quantity(name, upper=1.0) for name in STATES]
+            ),
+        ),
         inputs={
             "observed": observed.ravel(),
             "released": released,
@@ -69,21 +80,18 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
             "end": table["end"],
         },
         quantities=quantities,
-        model=partial(seaweed, exact=exact),
-        axes=lambda: {
-            "period_and_way": [f"{span} {way}" for span in period_labels(table) for way in WAYS]
-        },
-        units=np.repeat(np.arange(len(table)), 3),
-        prediction=Prediction(
-            partial(predict, exact=exact), [Quantity(name, upper=1.0) for name in STATES]
+        observations=Observations(
+            observed.size,
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=True,
+            units=np.repeat(np.arange(len(table)), 3),
         ),
-        equation=f"{CURVES[spec.curve]}; recoveries are multinomial, at the rates kF "
-        "N_T by the fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
-        response="recoveries",
-        unit="period",
-        observations=observed.size,
-        headline=["kF", "M"],
-        tries=6,
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=True,
+        hints=SearchHints(tries=6),
+        description=Description(
+            equation=f"{CURVES[spec.curve]}; recoveries are multinomial, at the rates kF "
+            "N_T by the fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
+            response="recoveries",
+            unit="period",
+            headline=["kF", "M"],
+        ),
     )

@@ -1,16 +1,18 @@
 """Selectivity's answer in words."""
 
 from baranov.families.answering import THESIS, Answering
-from baranov.families.phrasing import Results, by_label, plainly, stated, unit_of
+from baranov.families.phrasing import Results, plainly, stated, unit_of
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.tables.table import Table
 
+_LENGTHS = ("L50", "SR", "L25", "L75", "L0", "mode", "mode2", "peak", "spread", "spread2")
+
 
 def _sentence(spec: SelectivitySpec, table: Table, results: Results) -> str:
-    unit, names = unit_of(table, "length"), {name.partition("[")[0] for name in results}
+    unit, names = unit_of(table, "length"), {key.quantity for key in results.key_of.values()}
     if names & {"catch_ratio", "ratio"}:
         first, second = (table.roles.get(role, role) for role in ("gear_a", "gear_b"))
-        name = "catch_ratio" if by_label(results, "catch_ratio") else "ratio"
+        name = "catch_ratio" if results.vector("catch_ratio") else "ratio"
         ratios = stated(results, name, "", f"at length {{}} {unit}".strip(), True)
         return f"For each fish that '{second}' catches, '{first}' catches {ratios}."
     if "mode" in names:
@@ -18,7 +20,7 @@ def _sentence(spec: SelectivitySpec, table: Table, results: Results) -> str:
         return f"The smallest mesh best catches fish of length {best}."
     if not {"L50", "SR"} <= names:
         return plainly(spec, table, results)
-    by_mesh = "mesh" in table and all(label[0].isdigit() for label in by_label(results, "L50"))
+    by_mesh = "mesh" in table and all(label[0].isdigit() for label in results.vector("L50"))
     form = f"with a mesh of {{}} {unit_of(table, 'mesh')}".strip() if by_mesh else "for {}"
     return (
         f"Half of the fish are retained at a length of {stated(results, 'L50', unit, form, True)}. "
@@ -41,5 +43,6 @@ ANSWERING = Answering(
     subject="the gear's selection by length (Hiramatsu, n.d., ch. IV)",
     references=[THESIS],
     sentence=_sentence,
+    units=lambda spec, table: dict.fromkeys(_LENGTHS, unit_of(table, "length")),
     assumptions=_assumptions,
 )

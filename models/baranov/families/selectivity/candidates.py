@@ -99,7 +99,8 @@ def _gillnets(
     named = {formula.parameter for formula in formulas_in(options)}
     usual = list(GILLNET)
     if named:  # the curves with one mode, and with the parameters that are named
-        usual = usual[:4] if named == {"mode"} else usual[:2]
+        usual = ["normal_location", "normal_scale"]
+        usual += ["lognormal", "gamma"] if named == {"mode"} else []
     for curve in curves or usual:
         for error in errors or ["binomial"]:
             yield {"curve": curve, "error": error, **options}

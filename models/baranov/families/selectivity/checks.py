@@ -8,7 +8,7 @@ import numpy as np
 from baranov.families.family import Findings
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of
 from baranov.families.selectivity.spec import SelectivitySpec
-from baranov.inference.model.problem import Notice
+from baranov.inference.notices import Notice
 from baranov.tables.table import Table
 
 

@@ -10,12 +10,14 @@ from baranov.effects.bases import natural_spline, quantile_knots
 from baranov.errors import Uninformative, Unsuited, listing
 from baranov.families.family import formulas_of
 from baranov.families.scatter import dispersion
-from baranov.families.selectivity.designs import Towed, labels
+from baranov.families.selectivity.designs import Towed, haul_clusters, labels
 from baranov.families.selectivity.model import comparison, predict_comparison
 from baranov.families.selectivity.spec import COMPARISONS, DISTRIBUTION_NAMES
+from baranov.inference.model.graph import Prediction
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Prediction, Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -120,23 +122,29 @@ def pose_comparison(design: Towed) -> Problem:
     quantities = _quantities(design, basis, reported)
     knots = f", with knots at {listing(labels(basis.knots), 12)}" if basis.spline else ""
     return Problem(
-        structure=("catch comparison", basis.degree),
+        graph=ModelFunction(
+            structure=("catch comparison", basis.degree),
+            function=partial(comparison, basis.degree),
+            axes=lambda: {"length": design.length},
+            prediction=Prediction(
+                partial(predict_comparison, basis.degree),
+                [Quantity("catch_ratio"), Quantity("share", upper=1.0)],
+            ),
+        ),
         inputs=inputs,
         quantities=quantities,
-        model=partial(comparison, basis.degree),
-        axes=lambda: {"length": design.length},
-        prediction=Prediction(
-            partial(predict_comparison, basis.degree),
-            [Quantity("catch_ratio"), Quantity("share", upper=1.0)],
+        observations=Observations(
+            len(design.table),
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=spec.error != "beta_binomial",
+            clusters=haul_clusters(design.hauls),
         ),
-        equation=f"{COMPARISONS[str(spec.curve)]}{knots}; "
-        f"gear_a's count is {DISTRIBUTION_NAMES[spec.error]}",
-        response="gear_a",
-        unit="length class",
-        observations=len(design.table),
-        headline=[quantities[0].name],
-        one_peak=spec.error != "beta_binomial",
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=spec.error != "beta_binomial",
-        clusters=design.hauls,
+        hints=SearchHints(one_peak=spec.error != "beta_binomial"),
+        description=Description(
+            equation=f"{COMPARISONS[str(spec.curve)]}{knots}; "
+            f"gear_a's count is {DISTRIBUTION_NAMES[spec.error]}",
+            response="gear_a",
+            unit="length class",
+            headline=[quantities[0].name],
+        ),
     )

@@ -12,6 +12,7 @@ from baranov.families.selectivity.spec import (
     is_for_comparison,
     is_for_gillnets,
 )
+from baranov.inference.model.problem import Clusters
 from baranov.lazy import Array
 from baranov.tables.table import Table
 from baranov.tables.values.covariates import joined_codes
@@ -113,6 +114,14 @@ class Gillnet:
 
 def design_of(spec: SelectivitySpec, table: Table) -> Towed | Gillnet:
     return Gillnet(spec, table) if is_for_gillnets(spec) else Towed(spec, table)
+
+
+def haul_clusters(hauls: Array | None) -> Clusters | None:
+    remedy = (
+        'Use a model with haul effects, such as --effect "L50 ~ (1 | haul)", or the intervals of '
+        "--bootstrap case."
+    )
+    return None if hauls is None else Clusters(hauls, "hauls", remedy)
 
 
 def labels(numbers: Iterable[float]) -> list[str]:

@@ -1,6 +1,6 @@
 """The parts of the selectivity family."""
 
-from baranov.families.family import Family
+from baranov.families.family import Checks, Family, Simulation
 from baranov.families.selectivity import (
     answer,
     candidates,
@@ -21,12 +21,10 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
-    placeholder=table.placeholder,
     describe=description.describe,
-    review=checks.review,
     layout=layout.layout,
     variables=("length", "mesh"),
     grid=figure.grid,
-    resampled=table.resampled,
+    simulation=Simulation(table.with_observed, table.placeholder, resampled=table.resampled),
+    checks=Checks(checks.review),
 )

@@ -35,9 +35,14 @@ def _towed_grid(design: Towed, at: Mapping[str, Any]) -> pd.DataFrame:
 
 def _marks(design: Towed) -> list[Mark]:
     if not design.apart:
-        return [Mark("L50", "L50", span=("SR", "L25", "L75"))]
+        return [Mark("L50", "L50", span=("SR", "L25", "L75", "SR"))]
     return [
-        Mark("L50", f"L50[{mesh}]", f"mesh {mesh}", ("SR", f"L25[{mesh}]", f"L75[{mesh}]"))
+        Mark(
+            "L50",
+            f"L50[{mesh}]",
+            f"mesh {mesh}",
+            ("SR", f"L25[{mesh}]", f"L75[{mesh}]", f"SR[{mesh}]"),
+        )
         for mesh in dict.fromkeys(labels(design.table["mesh"]))
     ]
 
@@ -58,6 +63,9 @@ def _towed_picture(design: Towed) -> Picture:
         "share in the test gear" if design.paired else "share retained",
         divisor=design.total,
         curve="share" if design.paired else "retention",
+        axis="length",
+        panels="mesh" if apart else "",
+        rising=True,
         points=points.assign(y=points["kept"] / (points["kept"] + points["other"])),
         curves={"retention": ""} if design.paired else {},
         curves_label="retention",
@@ -98,6 +106,7 @@ def _gillnet_picture(design: Gillnet) -> Picture:
         units=[f"{value:g}" for value in design.length],
         curves={"retention": ""},
         curves_label="relative retention",
+        panels="mesh",
     )
 
 

@@ -11,12 +11,14 @@ from baranov.errors import InputError, Uninformative, Unsuited
 from baranov.families.scatter import dispersion
 from baranov.families.selectivity.comparison import pose_comparison
 from baranov.families.selectivity.curves import positive_parameter
-from baranov.families.selectivity.designs import Gillnet, Towed, design_of, labels
+from baranov.families.selectivity.designs import Gillnet, Towed, design_of, haul_clusters, labels
 from baranov.families.selectivity.model import gillnet, predict_gillnet, predict_towed, towed
 from baranov.families.selectivity.spec import DISTRIBUTION_NAMES, SelectivitySpec
+from baranov.inference.model.graph import Prediction
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Prediction, Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -29,6 +31,7 @@ _LANDMARKS = [
 
 _MOST_CURVES = 50
 
+_MANY_ROWS = 500
 _FACTOR = Quantity(
     "SF", lower=-math.inf, meaning="selection factor, L50 / mesh, in the table's units"
 )
@@ -125,31 +128,38 @@ def _pose_towed(design: Towed) -> Problem:
         share = share.replace("q ", "") if design.paired else "r"
     predicted = ["retention", "share"] if design.paired else ["retention"]
     return Problem(
-        structure=("towed", design.identity, design.paired),
+        graph=ModelFunction(
+            structure=("towed", design.identity, design.paired),
+            function=partial(towed, design, free),
+            axes=lambda: {"length": design.length},
+            prediction=Prediction(
+                partial(predict_towed, design, free),
+                [Quantity(name, upper=1.0) for name in predicted],
+                logits=True,
+            ),
+            persist=isinstance(spec.curve, str),
+        ),
         inputs=inputs,
         quantities=quantities,
-        model=partial(towed, design, free),
-        axes=lambda: {"length": design.length},
-        prediction=Prediction(
-            partial(predict_towed, design, free),
-            [Quantity(name, upper=1.0) for name in predicted],
-            logits=True,
+        observations=Observations(
+            len(design.table),
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=spec.error != "beta_binomial",
+            clusters=haul_clusters(design.hauls),
         ),
-        equation=f"{equation}; the {design.sides[0]} count is "
-        f"{DISTRIBUTION_NAMES[spec.error]}, with chance {share}",
-        response=design.sides[0],
-        unit="length class",
-        observations=len(design.table),
-        headline=["L50", "SR"],
-        tries=4,
-        # These log-likelihoods are concave in a and b.
-        one_peak=spec.curve in ("logistic", "probit", "cloglog")
-        and spec.error != "beta_binomial"
-        and not (design.paired or design.master),
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=spec.error != "beta_binomial",
-        clusters=design.hauls,
-        persist=isinstance(spec.curve, str),
+        hints=SearchHints(
+            tries=4,
+            one_peak=spec.curve in ("logistic", "probit", "cloglog")
+            and spec.error != "beta_binomial"
+            and not (design.paired or design.master),
+        ),
+        description=Description(
+            equation=f"{equation}; the {design.sides[0]} count is "
+            f"{DISTRIBUTION_NAMES[spec.error]}, with chance {share}",
+            response=design.sides[0],
+            unit="length class",
+            headline=["L50", "SR"],
+        ),
     )
 
 
@@ -175,7 +185,13 @@ def _pose_gillnet(design: Gillnet) -> Problem:
     parameters = [q.name for q in quantities if isinstance(q, Parameter)]
     two_peaks = design.spec.curve == "binormal"
     return Problem(
-        structure=("gillnet", design.identity),
+        graph=ModelFunction(
+            structure=("gillnet", design.identity),
+            function=partial(gillnet, design.curve),
+            axes=lambda: {"length": design.length, "mesh": design.meshes},
+            prediction=Prediction(partial(predict_gillnet, design.curve), [Quantity("retention")]),
+            persist=isinstance(design.spec.curve, str),
+        ),
         inputs={
             "observed": design.catch,
             "total": design.catch.sum(axis=1),
@@ -184,27 +200,32 @@ def _pose_gillnet(design: Gillnet) -> Problem:
             "power": design.effort * _power(design),
         },
         quantities=quantities,
-        model=partial(gillnet, design.curve),
-        axes=lambda: {"length": design.length, "mesh": design.meshes},
-        units=np.repeat(np.arange(len(design.length)), len(design.meshes)),
-        prediction=Prediction(partial(predict_gillnet, design.curve), [Quantity("retention")]),
-        equation=f"{design.curve.equation or design.curve.name}, k = mesh / smallest mesh; each "
-        "length's catch is multinomial over the meshes, in proportion to fishing power times r",
-        response="catch",
-        unit="length class",
-        observations=int((design.effort > 0).sum()) - len(design.length),
-        headline=["peak"] if two_peaks else parameters[:1],
-        aliases={"mode": "peak"} if two_peaks else {},
-        tries=3 if len(parameters) < 3 else 30,
-        estimator="quasi" if design.spec.error == "quasi" else "likelihood",
-        counts=True,
-        clusters=design.hauls,
-        persist=isinstance(design.spec.curve, str),
+        observations=Observations(
+            int((design.effort > 0).sum()) - len(design.length),
+            estimator="quasi" if design.spec.error == "quasi" else "likelihood",
+            counts=True,
+            units=np.repeat(np.arange(len(design.length)), len(design.meshes)),
+            clusters=haul_clusters(design.hauls),
+        ),
+        hints=SearchHints(tries=3 if len(parameters) < 3 else 30, many_peaks=len(parameters) >= 3),
+        description=Description(
+            equation=f"{design.curve.equation or design.curve.name}, k = mesh / smallest mesh; "
+            "each length's catch is multinomial over the meshes, in proportion to fishing power "
+            "times r",
+            response="catch",
+            unit="length class",
+            headline=["peak"] if two_peaks else parameters[:1],
+            aliases={"mode": "peak"} if two_peaks else {},
+        ),
     )
 
 
 def pose(spec: SelectivitySpec, table: Table) -> Problem:
     design = design_of(spec, table)
     if isinstance(design, Gillnet):
-        return _pose_gillnet(design)
-    return pose_comparison(design) if design.comparing else _pose_towed(design)
+        problem = _pose_gillnet(design)
+    else:
+        problem = pose_comparison(design) if design.comparing else _pose_towed(design)
+    if design.hauls is not None and problem.observations.count > _MANY_ROWS:
+        problem.hints = problem.hints._replace(costly=True)
+    return problem

@@ -7,7 +7,7 @@ from baranov.tables.table import Table
 
 
 def _sentence(spec: SightingSpec, table: Table, results: Results) -> str:
-    shares = {name: result.times(100) for name, result in results.items()}
+    shares = results.mapped(lambda result: result.times(100))
     form = f"{{}} day {spec.change_day}"
     return (
         f"Daily mortality is {stated(shares, 'r5', '%', form, True)}. In 30 days that kills "
@@ -25,5 +25,6 @@ ANSWERING = Answering(
         "Tanaka, Yamakawa, Yamada, Nonaka and Hasegawa (1991). Nippon Suisan Gakkaishi 57: 189-194."
     ],
     sentence=_sentence,
+    units=lambda spec, table: {"r5": "a day", "monthly_mortality": "in 30 days"},
     assumptions=_assumptions,
 )

@@ -1,6 +1,6 @@
 """The parts of the sighting family."""
 
-from baranov.families.family import Family, filled_with_ones
+from baranov.families.family import Family, Simulation, filled_with_ones
 from baranov.families.sighting import answer, figure, spec, starts, table
 
 FAMILY = Family(
@@ -12,7 +12,6 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
-    placeholder=filled_with_ones("alive", "dead"),
     grid=figure.grid,
+    simulation=Simulation(table.with_observed, filled_with_ones("alive", "dead")),
 )

@@ -8,9 +8,11 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.sighting.model import PREDICTED, predict, sighting
 from baranov.families.sighting.spec import CURVES, SightingSpec
+from baranov.inference.model.graph import Prediction
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Prediction, Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -97,7 +99,14 @@ def pose(spec: SightingSpec, table: Table) -> Problem:
     count = max(6, int(day.max()).bit_length())
     phases = 2 if spec.change_day else 1
     return Problem(
-        structure=("sighting", spec.curve, count, spec.change_day and spec.changing),
+        graph=ModelFunction(
+            structure=("sighting", spec.curve, count, spec.change_day and spec.changing),
+            function=partial(sighting, count=count, phases=phases),
+            axes=lambda: {"day": day, "seen": ["alive", "dead"]},
+            prediction=Prediction(
+                partial(predict, phases=phases), [Quantity(name, upper=1.0) for name in PREDICTED]
+            ),
+        ),
         inputs={
             "observed": observed,
             "released": table["released"][0],
@@ -105,19 +114,20 @@ def pose(spec: SightingSpec, table: Table) -> Problem:
             "digits": _day_digits(spec, day, count),
         },
         quantities=_quantities(spec),
-        model=partial(sighting, count=count, phases=phases),
-        axes=lambda: {"day": day, "seen": ["alive", "dead"]},
-        units=np.repeat(np.arange(len(day)), 2),
-        prediction=Prediction(
-            partial(predict, phases=phases), [Quantity(name, upper=1.0) for name in PREDICTED]
+        observations=Observations(
+            observed.size,
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=True,
+            units=np.repeat(np.arange(len(day)), 2),
         ),
-        equation=f"{CURVES[spec.curve]}; each survey is multinomial, with chances pi1 = r6 p1 "
-        "of being seen alive and pi2 = r7 p3 of being seen dead",
-        response="sightings",
-        unit="survey",
-        observations=observed.size,
-        headline=["r5", "monthly_mortality"],
-        tries=24 if spec.curve == "markov" and not spec.change_day else 96,
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=True,
+        hints=SearchHints(
+            tries=24 if spec.curve == "markov" and not spec.change_day else 96, many_peaks=True
+        ),
+        description=Description(
+            equation=f"{CURVES[spec.curve]}; each survey is multinomial, with chances pi1 = r6 p1 "
+            "of being seen alive and pi2 = r7 p3 of being seen dead",
+            response="sightings",
+            unit="survey",
+            headline=["r5", "monthly_mortality"],
+        ),
     )

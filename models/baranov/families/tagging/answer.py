@@ -1,20 +1,23 @@
 """Tagging's answer in words, and whether it may speak of a change in the rates."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Results, stated, time_unit
-from baranov.families.tagging.curves import MATRIX
+from baranov.families.tagging.curves import (
+    BROWNIE,
+    CHANGING,
+    MATRIX,
+)
+from baranov.families.tagging.mortality import RATE_OF
 from baranov.families.tagging.spec import TaggingSpec, reported
+from baranov.inference.model.names import Key
 from baranov.tables.table import Table
-
-_PHASE = re.compile(r"^([FM])[12]")
 
 
 def _searches(spec: TaggingSpec) -> bool | None:
-    if spec.curve.startswith("model"):
+    if spec.curve in CHANGING:
         return True if spec.change_day is None else None
     return False
 
@@ -29,18 +32,22 @@ def _is_contained(spec: TaggingSpec, others: Sequence[TaggingSpec]) -> bool:
     return spec.natural_mortality == 0 and replace(spec, natural_mortality="free") in others
 
 
-def _quantities(names: list[str]) -> list[str]:
+def _quantities(keys: list[Key]) -> list[Key]:
     """A rate that changes in any of the models is given for both phases."""
-    changing = {name[0] for name in names if _PHASE.match(name)}
+    changing = {RATE_OF[key.quantity] for key in keys if key.quantity in RATE_OF}
+    if not changing:
+        return keys
     found = set()
-    for name in names if changing else ():
-        rate, label = name[0], "".join(name.partition("[")[1:])
-        found |= {f"{rate}{phase}{label}" for phase in ("12" if rate in changing else [""])}
-    return [*sorted(found), "change_day"] if changing else names
+    for key in keys:
+        rate = RATE_OF.get(key.quantity, key.quantity)
+        phases = [f"{rate}1", f"{rate}2"] if rate in changing else [rate]
+        found |= {Key(phase, key.level) for phase in phases}
+    return [*sorted(found, key=str), Key("change_day")]
 
 
-def _has(results: Results, name: str) -> bool:
-    return any(own.partition("[")[0] == name for own in results)
+def _units(spec: TaggingSpec, table: Table) -> dict[str, str]:
+    unit = "a year" if spec.curve in MATRIX else time_unit(table)
+    return dict.fromkeys(["F", "M", "Z", "Z1", "Z2", *RATE_OF], unit)
 
 
 def _of_phases(spec: TaggingSpec, results: Results, unit: str) -> str:
@@ -51,11 +58,11 @@ def _of_phases(spec: TaggingSpec, results: Results, unit: str) -> str:
         when = f"day {spec.change_day:g}"
     parts: list[str] = []
     for rate, word in (("F", "Fishing"), ("M", "Natural")):
-        if _has(results, f"{rate}1"):
+        if results.has(f"{rate}1"):
             before = stated(results, f"{rate}1", unit, "for {}", first=not parts)
             after = stated(results, f"{rate}2", "", "for {}")
             parts.append(f"{word} mortality was {before} before the change, and {after} after it.")
-        elif _has(results, rate):
+        elif results.has(rate):
             steady = stated(results, rate, unit, "for {}", first=not parts)
             parts.append(f"{word} mortality was {steady} throughout.")
     return f"{' '.join(parts)} The change came after {when}."
@@ -64,25 +71,25 @@ def _of_phases(spec: TaggingSpec, results: Results, unit: str) -> str:
 def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
     yearly = spec.curve in MATRIX
     unit, form = ("a year", "in {}") if yearly else (time_unit(table), "for {}")
-    if _has(results, "F1") or _has(results, "M1"):
+    if results.has("F1") or results.has("M1"):
         return _of_phases(spec, results, unit)
-    if spec.curve.startswith("brownie"):
-        shares = {name: result.times(100) for name, result in results.items()}
+    if spec.curve in BROWNIE:
+        shares = results.mapped(lambda result: result.times(100))
         parts = [
             f"{words} {stated(shares, name, '%', form, name == 'S')}"
             for name, words in (("S", "Yearly survival is"), ("f", "the share of tags returned is"))
-            if _has(results, name)
+            if results.has(name)
         ]
         return f"{'; '.join(parts)}."
     text = f"Fishing mortality F is {stated(results, 'F', unit, form, True)}"
-    if _has(results, "M"):
+    if results.has("M"):
         return f"{text}; natural mortality M is {stated(results, 'M', '', form)}."
     return f"{text}, with M fixed at {spec.natural_mortality}."
 
 
 def _assumptions(spec: TaggingSpec, table: Table) -> str:
     text = "Tagged fish mix at once and behave like the rest"
-    if spec.curve.startswith("brownie"):
+    if spec.curve in BROWNIE:
         return f"{text}, and keep their tags."
     if reported(spec) < 1 or spec.reporting_rate:
         return f"{text}, and tags are kept and reported at the rates given."
@@ -95,7 +102,8 @@ ANSWERING = Answering(
     sentence=_sentence,
     assumptions=_assumptions,
     quantities=_quantities,
-    stand_ins=lambda name: [_PHASE.sub(r"\1", name)],
+    units=_units,
+    stand_ins=RATE_OF,
     companions=_companions,
     is_contained=_is_contained,
     claim=Claim(

@@ -7,7 +7,7 @@ from baranov.families.family import Findings
 from baranov.families.tagging.designs import ReturnMatrix, SingleRelease, design_of
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.inference.hypotheses import TestResult, equal_proportions
-from baranov.inference.model.problem import SEARCH, Notice
+from baranov.inference.notices import SEARCH, Notice
 from baranov.tables.table import Table
 
 

@@ -20,14 +20,21 @@ GROUPS = {
 }
 
 
-_RATES = "P_ij = phi lambda F_j / Z_j (1 - exp(-Z_j)) exp(-sum_(k=i..j-1) Z_k), Z_j = F_j + M"
+RATES_EQUATION = (
+    "P_ij = phi lambda F_j / Z_j (1 - exp(-Z_j)) exp(-sum_(k=i..j-1) Z_k), Z_j = F_j + M"
+)
 
-_BROWNIE = "P_ij = f_j prod_(k=i..j-1) S_k"
+BROWNIE_EQUATION = "P_ij = f_j prod_(k=i..j-1) S_k"
 
 MATRIX = {
-    "instantaneous": _RATES,
-    "instantaneous_constant": f"{_RATES}, one F for all years",
-    "brownie": _BROWNIE,
-    "brownie_constant_survival": f"{_BROWNIE}, one S for all years",
-    "brownie_constant": f"{_BROWNIE}, one S and one f for all years",
+    "instantaneous": RATES_EQUATION,
+    "instantaneous_constant": f"{RATES_EQUATION}, one F for all years",
+    "brownie": BROWNIE_EQUATION,
+    "brownie_constant_survival": f"{BROWNIE_EQUATION}, one S for all years",
+    "brownie_constant": f"{BROWNIE_EQUATION}, one S and one f for all years",
 }
+
+
+CHANGING = ("model 2", "model 3", "model 4")
+BROWNIE = ("brownie", "brownie_constant_survival", "brownie_constant")
+CONSTANT = ("constant", "instantaneous_constant", "brownie_constant")

@@ -4,7 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from baranov.families.tagging.curves import MATRIX, SINGLE
+from baranov.families.tagging.curves import (
+    BROWNIE,
+    MATRIX,
+    SINGLE,
+)
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
 from baranov.tables.table import Table
@@ -76,7 +80,7 @@ class ReturnMatrix:
         self.observed, self.watched = np.zeros((2, len(self.cohorts), len(self.years)))
         self.observed[self.cells], self.watched[self.cells] = table["recoveries"], 1.0
         self.released = table["released"][first]
-        self.brownie = spec.curve.startswith("brownie")
+        self.brownie = spec.curve in BROWNIE
 
     def with_observed(self, observed: Array) -> Table:
         return self.table.changed({"recoveries": observed[self.cells]})

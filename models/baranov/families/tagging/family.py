@@ -1,6 +1,6 @@
 """The parts of the tagging family."""
 
-from baranov.families.family import Family, filled_with_ones
+from baranov.families.family import Checks, Family, Simulation, filled_with_ones
 from baranov.families.tagging import (
     answer,
     candidates,
@@ -21,14 +21,12 @@ FAMILY = Family(
     pose=starts.pose,
     picture=figure.picture,
     answering=answer.ANSWERING,
-    with_observed=table.with_observed,
-    placeholder=filled_with_ones("recoveries", "recoveries2"),
-    counted=True,
     describe=description.describe,
-    review=checks.review,
     layout=layout.layout,
     variables=("day", "release_year", "recovery_year"),
     grid=figure.grid,
-    nested=checks.nested,
-    tests=checks.tests,
+    simulation=Simulation(
+        table.with_observed, filled_with_ones("recoveries", "recoveries2"), counted=True
+    ),
+    checks=Checks(checks.review, nested=checks.nested, tests=checks.tests),
 )

@@ -7,15 +7,21 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import Uninformative, Unsuited, listing
-from baranov.families.tagging.curves import MATRIX
+from baranov.families.tagging.curves import (
+    BROWNIE_EQUATION,
+    CONSTANT,
+    MATRIX,
+    RATES_EQUATION,
+)
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.distributions import DISTRIBUTIONS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
 from baranov.families.tagging.spec import fixed_rates, reported
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem
 
 
 def _why_no_returns(design: ReturnMatrix) -> str:
@@ -73,7 +79,7 @@ def _brownie_quantities(
 
 
 def _rate_quantities(design: ReturnMatrix, inputs: dict[str, Any], rate: float) -> list[Quantity]:
-    spec, constant = design.spec, design.spec.curve.endswith("constant")
+    spec, constant = design.spec, design.spec.curve in CONSTANT
     labels = () if constant else tuple(f"{year:g}" for year in design.years)
     inputs["reported"] = reported(spec)
     start = min(1.3 * rate / reported(spec), 2.0)
@@ -114,27 +120,34 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
     rate = min(max(float(design.observed.max(axis=1).sum() / design.released.sum()), 1e-6), 0.3)
     quantities = (_brownie_quantities if design.brownie else _rate_quantities)(design, inputs, rate)
     quantities += scatter_quantities(spec.error, design.observed.mean(), design.released.max())
-    equation = MATRIX[spec.curve].partition(", one")[0] if spec.effects else MATRIX[spec.curve]
+    equation = MATRIX[spec.curve]
     model = brownie if design.brownie else instantaneous
     if spec.effects:
+        equation = BROWNIE_EQUATION if design.brownie else RATES_EQUATION
         model, inputs["at_large"] = varying_matrix, design.years >= design.cohorts[:, None]
     return Problem(
-        structure=("return matrix", spec.curve, spec.error),
+        graph=ModelFunction(
+            structure=("return matrix", spec.curve, spec.error),
+            function=partial(model, spec),
+            axes=lambda: {"release_year": design.cohorts, "recovery_year": design.years},
+        ),
         inputs=inputs,
         quantities=quantities,
-        model=partial(model, spec),
-        axes=lambda: {"release_year": design.cohorts, "recovery_year": design.years},
-        units=np.where(design.watched.ravel(), design.watched.cumsum() - 1, -1).astype(int),
-        equation=f"{equation}; for each release, {DISTRIBUTIONS[spec.error].equation}",
-        response="recoveries",
-        unit="release and year of recovery",
-        observations=len(design.table),
-        headline=[
-            q.name
-            for q in sorted(quantities[:2], key=lambda q: len(q.labels))
-            if isinstance(q, Parameter)
-        ],
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not DISTRIBUTIONS[spec.error].scatter,
-        fixed=fixed_rates(spec),
+        observations=Observations(
+            len(design.table),
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=not DISTRIBUTIONS[spec.error].scatter,
+            units=np.where(design.watched.ravel(), design.watched.cumsum() - 1, -1).astype(int),
+        ),
+        description=Description(
+            equation=f"{equation}; for each release, {DISTRIBUTIONS[spec.error].equation}",
+            response="recoveries",
+            unit="release and year of recovery",
+            headline=[
+                q.name
+                for q in sorted(quantities[:2], key=lambda q: len(q.labels))
+                if isinstance(q, Parameter)
+            ],
+            fixed=fixed_rates(spec),
+        ),
     )

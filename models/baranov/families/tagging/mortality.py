@@ -2,6 +2,7 @@
 
 from baranov.inference.model.parameters import Parameter, SpecialParameter
 
+RATE_OF = {"F1": "F", "F2": "F", "M1": "M", "M2": "M"}  # that each phase is a part of
 WHEN = {"1": " up to the change", "2": " after the change"}
 
 
@@ -12,6 +13,7 @@ def mortality(name: str, total: float, labels: tuple[str, ...] = ()) -> Paramete
         closed=True,
         scale=total,
         labels=labels,
+        parent=RATE_OF.get(name, ""),
         meaning="natural mortality, with tag loss and emigration" + WHEN.get(name[-1], ""),
         implied=lambda given: (
             given[name.replace("M", "Z")] - given.get(name.replace("M", "F"), given.get("F"))

@@ -146,7 +146,7 @@ def _by_period(sheet: Sheet, spec: TaggingSpec) -> Table:
     else:
         columns = {"recoveries": sheet.counts("recoveries")}
         columns["released"] = np.full(len(sheet.rows), number_released(sheet, spec.released))
-    roles = [role for role in columns if role.startswith("recoveries")]
+    roles = [role for role in columns if role in ("recoveries", "recoveries2")]
     written = np.column_stack([columns[role] for role in roles])
     counts = list(with_blanks_as_zeros(sheet, [sheet.roles[role] for role in roles], written).T)
     columns |= dict(zip(roles, counts, strict=True))

@@ -10,7 +10,14 @@ import numpy as np
 
 from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, with_effects
-from baranov.families.tagging.curves import GROUPS, MATRIX, SINGLE
+from baranov.families.tagging.curves import (
+    BROWNIE,
+    CHANGING,
+    CONSTANT,
+    GROUPS,
+    MATRIX,
+    SINGLE,
+)
 from baranov.families.tagging.distributions import DISTRIBUTIONS, SEVERAL_RELEASES
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.values.times import as_date
@@ -87,19 +94,17 @@ class TaggingSpec(Spec):
             require_choice("groups model", self.groups, GROUPS)
             if self.error != PAIRED or self.curve in MATRIX:
                 raise InputError(f"Two groups take one release and the {PAIRED} error only.")
-        if self.change_day is not None and not self.curve.startswith("model"):
+        if self.change_day is not None and self.curve not in CHANGING:
             raise InputError(
                 "A change day goes with the curves 'model 2', 'model 3' and 'model 4'."
             )
         if self.natural_mortality != "free" and self.curve in ("model 2", "model 3"):
             raise InputError(f"M changes under {self.curve}, so it cannot be fixed. Use 'model 4'.")
-        if self.curve.startswith("brownie") and (
-            self.natural_mortality != "free" or reported(self) < 1
-        ):
+        if self.curve in BROWNIE and (self.natural_mortality != "free" or reported(self) < 1):
             raise InputError(
                 "Brownie's model has no M or reporting rate. Use the instantaneous curve."
             )
-        if self.effects and (self.groups or not self.curve.endswith("constant")):
+        if self.effects and (self.groups or self.curve not in CONSTANT):
             raise InputError(
                 "Formulas go with the constant curves, and not with the groups models. Let the "
                 "formula vary the rate, as in F ~ bs(day, df=4), F ~ shift(day, 14) or "

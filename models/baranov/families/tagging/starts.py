@@ -20,9 +20,17 @@ from baranov.families.tagging.model import batches, one_release, return_rate, tw
 from baranov.families.tagging.mortality import WHEN, mortality
 from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
+from baranov.inference.model.graph import Prediction
+from baranov.inference.model.model_function import ModelFunction, function_of
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import DiscreteParameter, Prediction, Problem
+from baranov.inference.model.problem import (
+    Description,
+    DiscreteParameter,
+    Observations,
+    Problem,
+    SearchHints,
+)
 from baranov.lazy import Array
 from baranov.tables.table import Table
 from baranov.tables.values.periods import period_labels
@@ -118,7 +126,7 @@ def _change(design: SingleRelease, inputs: dict[str, Any]) -> DiscreteParameter 
     if not len(days):
         raise Unsuited("Searching for a change day needs at least four periods.")
     days = days[:: math.ceil(len(days) / _MOST_DAYS)]
-    quantity = Quantity("change_day", meaning="last day of the first phase")
+    quantity = Quantity("change_day", kind="searched", meaning="last day of the first phase")
     return DiscreteParameter(quantity, days, _phases(design, days[:, None]))
 
 
@@ -160,22 +168,28 @@ def _pose_single(design: SingleRelease) -> Problem:
         parts[0] = f"{design.equation}, changing after day {spec.change_day:g}"
     groups: dict[str, Any] = {"group": design.group_names} if spec.groups else {}
     return Problem(
-        structure=("tagging", spec.curve, spec.error, spec.groups, spec.change_day is None),
+        graph=ModelFunction(
+            structure=("tagging", spec.curve, spec.error, spec.groups, spec.change_day is None),
+            function=partial(two_groups if spec.groups else one_release, design),
+            axes=lambda: groups | {"period": period_labels(design.table)},
+        ),
         inputs=inputs,
         quantities=quantities,
-        model=partial(two_groups if spec.groups else one_release, design),
-        axes=lambda: groups | {"period": period_labels(design.table)},
-        units=np.tile(np.arange(len(design.table)), 2) if spec.groups else None,
-        equation="; ".join(part for part in parts if part),
-        response="recoveries",
-        unit="period",
-        observations=design.observed.size,
-        headline=list(dict.fromkeys(design.fishing + design.natural)),
         discrete=discrete,
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not distribution.scatter,
-        ordered=not spec.groups,
-        fixed=fixed_rates(spec),
+        observations=Observations(
+            design.observed.size,
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=not distribution.scatter,
+            ordered=not spec.groups,
+            units=np.tile(np.arange(len(design.table)), 2) if spec.groups else None,
+        ),
+        description=Description(
+            equation="; ".join(part for part in parts if part),
+            response="recoveries",
+            unit="period",
+            headline=list(dict.fromkeys(design.fishing + design.natural)),
+            fixed=fixed_rates(spec),
+        ),
     )
 
 
@@ -198,25 +212,31 @@ def _pose_batches(design: Batches) -> Problem:
     fixed = fixed_rates(spec)
     scatter = scatter_quantities(spec.error, design.observed.mean(), design.released.max())
     return Problem(
-        structure=("batches", spec.error),
+        graph=ModelFunction(
+            structure=("batches", spec.error),
+            function=partial(batches, spec),
+            axes=lambda: {
+                "batch": np.unique(table["batch"]),
+                "period": np.arange(1, design.cells[1].max() + 2),
+            },
+            prediction=Prediction(return_rate, [Quantity("return_rate")]),
+        ),
         inputs=inputs | fixed,
         quantities=[*_rates(design), *scatter],
-        model=partial(batches, spec),
-        axes=lambda: {
-            "batch": np.unique(table["batch"]),
-            "period": np.arange(1, design.cells[1].max() + 2),
-        },
-        units=design.matrix(np.arange(len(table)), -1).astype(int).ravel(),
-        prediction=Prediction(return_rate, [Quantity("return_rate")]),
-        equation=f"{design.equation}, with t since each batch's release; for each batch, "
-        f"{DISTRIBUTIONS[spec.error].equation}",
-        response="recoveries",
-        unit="period of one batch",
-        observations=len(table),
-        headline=["F", "M"],
-        estimator="quasi" if spec.error == "quasi" else "likelihood",
-        counts=not DISTRIBUTIONS[spec.error].scatter,
-        fixed=fixed,
+        observations=Observations(
+            len(table),
+            estimator="quasi" if spec.error == "quasi" else "likelihood",
+            counts=not DISTRIBUTIONS[spec.error].scatter,
+            units=design.matrix(np.arange(len(table)), -1).astype(int).ravel(),
+        ),
+        description=Description(
+            equation=f"{design.equation}, with t since each batch's release; for each batch, "
+            f"{DISTRIBUTIONS[spec.error].equation}",
+            response="recoveries",
+            unit="period of one batch",
+            headline=["F", "M"],
+            fixed=fixed,
+        ),
     )
 
 
@@ -229,14 +249,16 @@ def _with_varying_rates(problem: Problem, design: SingleRelease) -> Problem:
         earlier = np.roll(before + during, 1, axis=-1)
         earlier[..., 0] = 0
         inputs[f"{kind}_gap"] = np.maximum(before - earlier, 0)
+    graph, words = function_of(problem), problem.description
+    function = partial(varying, design, ("batch", "period") if several else "period")
     return replace(
         problem,
-        structure=("varying", problem.structure),
+        graph=ModelFunction(
+            structure=("varying", graph.structure), function=function, axes=graph.axes
+        ),
         inputs=given | inputs,
-        model=partial(varying, design, ("batch", "period") if several else "period"),
-        prediction=None,
-        equation=problem.equation.replace(design.equation, _VARYING),
-        tries=6,
+        description=replace(words, equation=words.equation.replace(design.equation, _VARYING)),
+        hints=SearchHints(tries=6),
     )
 
 

@@ -116,7 +116,8 @@ def push(
         start, slope, _ = chosen.expand(points, np.arange(len(which)), upper)
         head_start = 0.3 * np.sqrt((slope**2 / (1 + stiffness)).sum(axis=1)) + 1e-12 * abs(start)
         reach = _Reach(density, chosen, sign, start - sign * (head_start + 1e-300), floor)
-        for reach.barrier in _BARRIERS:
-            found = maximise(reach, points, lower, upper, 1e-3 * reach.barrier, 100)
+        for barrier in _BARRIERS:
+            reach.barrier = barrier
+            found = maximise(reach, points, lower, upper, 1e-3 * barrier, 100)
             points = found.points
     return points, found.decrements < 1e-5

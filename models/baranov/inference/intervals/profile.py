@@ -1,14 +1,12 @@
 """Profile-likelihood intervals (Hiramatsu, II-1-3), for parameters and derived quantities alike.
 
 An end of an interval is the most extreme value that the quantity takes where the deviance is under
-the cutoff. Newton's method finds it (`barrier`). Where that stalls, on a kink, a ridge or the edge
-of where the quantity is defined, or where one quantity's search beats another's, the region is
-explored as a whole (`region`). An end is open only if the quantity is seen to run off. Models
-that cost too much for all this go to `constrained`.
+the cutoff. Newton's method finds it (`barrier`), or SLSQP in a costly model (`constrained`). Where
+either stalls, on a kink, a ridge or the edge of where the quantity is defined, the region is
+explored as a whole (`region`). An end is open only if the quantity is seen to run off.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,42 +14,37 @@ from scipy.special import chdtri, fdtri
 
 from baranov.inference.intervals.barrier import Searches, push
 from baranov.inference.intervals.constrained import constrained_ends
+from baranov.inference.intervals.ends import Intervals, ranges_of, stacked
+from baranov.inference.intervals.openness import open_ends
 from baranov.inference.intervals.region import Region
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.laplace import Laplace
 from baranov.inference.optimise.newton import Density, maximise
-from baranov.inference.optimise.search import MANY_PEAKS, Optimum
+from baranov.inference.optimise.search import Optimum
 from baranov.lazy import Array
 
 _MOST_PEAKS = 60
 _ROUNDS = 4
-_RUNAWAY = 1e4  # times a quantity's usual size
+_MOST_EXPLORED = 12  # parameters of a costly model; with more, a doubtful end stays not found
 
 
-def _small_samples(problem: Problem) -> Iterator[tuple[float, float]]:
-    """The count and the degrees of freedom behind each variance that is estimated."""
-    if problem.dispersions and problem.residual_df > 0:
-        yield problem.observations / problem.variances, problem.residual_df / problem.variances
-    if problem.random_effects and problem.grouping:
-        yield len(problem.grouping.labels), problem.grouping.df
-
-
-def deviance_cutoff(problem: Problem, dimensions: int = 1, small_sample: bool = True) -> float:
+def deviance_cutoff(engine: Engine, dimensions: int = 1, small_sample: bool = True) -> float:
     """Twice the drop in log-likelihood at the edge of a 95% region.
 
-    Where the distribution estimates its own variance, the chi-square value is too small for few
-    rows. The F-based value that replaces it is exact for a linear regression. With random effects,
-    the groups take the place of its rows.
+    Where the model estimates its own variance, the chi-square value is too small for few rows. The
+    F-based value that replaces it is exact for a linear regression. With random effects, the groups
+    take the place of its rows.
     """
     cutoffs = [float(chdtri(dimensions, 0.05))]
-    for count, df in _small_samples(problem) if small_sample else ():
-        cutoffs.append(count * math.log1p(dimensions * fdtri(dimensions, df, 0.95) / df))
+    if small_sample:
+        for count, df in engine.small_samples():
+            cutoffs.append(count * math.log1p(dimensions * fdtri(dimensions, df, 0.95) / df))
     return max(cutoffs)
 
 
-def reach(problem: Problem) -> float:
+def reach(engine: Engine) -> float:
     """How many SEs a 95% interval extends each way, in a model with formulas."""
-    spans = [count / df * fdtri(1, df, 0.95) for count, df in _small_samples(problem)]
+    spans = [count / df * fdtri(1, df, 0.95) for count, df in engine.small_samples()]
     return math.sqrt(max([chdtri(1, 0.05), *spans]))
 
 
@@ -96,34 +89,48 @@ def _settle(region: Region, laplace: Laplace, known: Array) -> Array:
     return unsettled
 
 
-def _open_ends(region: Region, laplace: Laplace, unsettled: Array) -> Array:
-    """For each quantity and side, whether it has no limit short of the edge of its range."""
-    engine = region.engine
-    inner, outer = region.best.reshape(2, -1, 2)  # each lower end has its sign changed
-    signed = np.array([[quantity.lower < 0] for quantity in engine.problem.elements])
-    sizes = np.abs([engine["quantities"](engine.transform.start)[0], laplace.values])
-    sizes[1, laplace.undetermined] = np.nan
-    sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
-    least, greatest = np.fmin(*sizes)[:, None], np.fmax(*sizes)[:, None]
-    # A coefficient starts at zero, and may be estimated there too.
-    errors = laplace.errors[:, None]
-    greatest = np.where(
-        signed & bool(engine.problem.predictors), np.fmax(greatest, errors), greatest
-    )
-    with np.errstate(all="ignore"):
-        # It is still on the move as a parameter runs off, long after a finite limit is reached.
-        width = np.fmin(greatest, inner.sum(axis=1, keepdims=True))
-        enough = np.where(signed, 0.1 * np.maximum(abs(inner), width), abs(inner) * [0.5, 0.25])
-        moving = np.where(inner > -np.inf, outer - inner > enough, laplace.undetermined[:, None])
-        # Or it shoots off between finite parameters, as a ratio does at a zero.
-        stuck = np.isin(np.arange(2 * outer.size), unsettled)[outer.size :].reshape(-1, 2)
-        shot = (stuck | signed) & (outer > _RUNAWAY * greatest)
-        # Or it shrinks until it is undefined, as Smsy does when no surplus is left.
-        shrunk = region.undefined[:, None] & ~signed & (abs(outer) < least / _RUNAWAY)
-    return moving | shot | (shrunk & [True, False])
+def _region_ends(
+    region: Region, laplace: Laplace, known: Array, everywhere: bool = False
+) -> tuple[Array, Array]:
+    """The ends, once those that are not `known` are settled; and which of them that moved."""
+    unsettled, before = np.empty(0, dtype=int), known.copy()
+    if everywhere or len(region.wanted(known)):
+        unsettled = _settle(region, laplace, known)
+    ends = region.best.reshape(2, -1, 2)[1] * [-1, 1]
+    ranges = ranges_of(region.engine.problem.elements)
+    ends = np.where(open_ends(region, laplace, unsettled), ranges, ends)
+    return ends, (known != before).reshape(2, -1, 2)[1]
 
 
-def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
+def _by_barrier(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array, Array]:
+    engine = optimum.engine
+    searches, stiffness = _from_peaks(optimum, laplace, floor)
+    points, converged = push(engine, laplace, floor, searches, stiffness)
+    region = Region(engine, floor)
+    region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
+    goals = region.goal(searches.which, searches.sign)
+    known = np.full(len(region.best), -np.inf)
+    np.fmax.at(known, goals, region.signed_values(points, goals))
+    known[goals[~converged]] = -np.inf
+    ends, explored = _region_ends(region, laplace, known, engine.problem.hints.many_peaks)
+    return ends, np.where(explored, "exploration", "barrier")
+
+
+def _by_slsqp(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array, Array]:
+    engine = optimum.engine
+    ends, points = constrained_ends(optimum, laplace, floor)
+    doubtful = np.isnan(ends) & ~np.isnan(laplace.values)[:, None]
+    if not doubtful.any() or engine.problem.size > _MOST_EXPLORED:
+        return ends, np.full(ends.shape, "slsqp")
+    region = Region(engine, floor)
+    region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
+    known = np.tile(np.where(doubtful, -np.inf, np.inf).ravel(), 2)
+    explored, _ = _region_ends(region, laplace, known)
+    return np.where(doubtful, explored, ends), np.where(doubtful, "exploration", "slsqp")
+
+
+def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Intervals:
+    """A series gets the delta method's intervals, on the log scale if it is positive."""
     brief = optimum.engine.without_series()
     count = len(brief.problem.names)
     leading = replace(
@@ -132,40 +139,29 @@ def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
         spread=laplace.spread[:count],
         undetermined=laplace.undetermined[:count],
     )
+    elements = optimum.engine.problem.elements[count:]
     values, errors = laplace.values[count:, None], np.nan_to_num(laplace.errors[count:, None])
+    moves = errors * math.sqrt(cutoff) * np.array([-1, 1])
     with np.errstate(all="ignore"):
-        factors = np.exp(np.nan_to_num(errors / values) * math.sqrt(cutoff) * np.array([-1, 1]))
-    rest = np.where(laplace.undetermined[count:, None], np.nan, values * factors)
-    return np.vstack([profile_ends(replace(optimum, engine=brief), leading, cutoff), rest])
+        logged = values * np.exp(np.nan_to_num(moves / values))
+    ends = np.where(ranges_of(elements)[:, :1] >= 0, logged, values + moves)
+    ends[laplace.undetermined[count:]] = np.nan
+    profiled = profile_intervals(replace(optimum, engine=brief), leading, cutoff)
+    return stacked(profiled, Intervals.of(ends, elements, "delta"))
 
 
-def profile_ends(optimum: Optimum, laplace: Laplace, cutoff: float) -> Array:
-    """Lower and upper ends, a row for each quantity. An open end is the edge of its range."""
-    engine, floor = optimum.engine, optimum.peaks[0].value - cutoff / 2
-    if engine.problem.series:
+def profile_intervals(optimum: Optimum, laplace: Laplace, cutoff: float) -> Intervals:
+    problem = optimum.engine.problem
+    if problem.series:
         return _with_series(optimum, laplace, cutoff)
-    if engine.problem.costly:
-        return constrained_ends(optimum, laplace, cutoff)
-    searches, stiffness = _from_peaks(optimum, laplace, floor)
-    points, converged = push(engine, laplace, floor, searches, stiffness)
-    region = Region(engine, floor)
-    region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
-
-    goals = region.goal(searches.which, searches.sign)
-    known = np.full(len(region.best), -np.inf)
-    np.fmax.at(known, goals, region.signed_values(points, goals))
-    known[goals[~converged]] = -np.inf
-    unsettled = np.empty(0, dtype=int)
-    if len(region.wanted(known)) or engine.problem.tries >= MANY_PEAKS:
-        unsettled = _settle(region, laplace, known)
-
-    ranges = np.array([(quantity.lower, quantity.upper) for quantity in engine.problem.elements])
-    ends = region.best.reshape(2, -1, 2)[1] * [-1, 1]
-    ends = np.where(_open_ends(region, laplace, unsettled), ranges, ends)
+    route = _by_slsqp if problem.hints.costly else _by_barrier
+    ends, methods = route(optimum, laplace, optimum.peaks[0].value - cutoff / 2)
+    ranges = ranges_of(problem.elements)
     ends[np.isnan(laplace.values) | (ends[:, 0] == np.inf)] = np.nan
     ends = np.clip(ends, ranges[:, :1], ranges[:, 1:])
     bounded = np.isfinite(ranges).all(axis=1, keepdims=True)
-    return np.where(bounded & np.isclose(ends, ranges, rtol=1e-7, atol=1e-7), ranges, ends)
+    ends = np.where(bounded & np.isclose(ends, ranges, rtol=1e-7, atol=1e-7), ranges, ends)
+    return Intervals.of(ends, problem.elements, methods)
 
 
 def profile_surface(optimum: Optimum, axes: list[int], values: Array) -> Array:

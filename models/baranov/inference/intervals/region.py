@@ -11,7 +11,7 @@ from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.newton import Density
 from baranov.lazy import Array
 
-_INNER = 11.0  # here a parameter is 60,000 times its typical size
+INNER = 11.0  # here a parameter is 60,000 times its typical size
 _KEPT, _TRIALS, _GENERATIONS = 12, 12, 60
 _WALKERS, _WALKS = 150, 60
 
@@ -28,6 +28,7 @@ class Region:
         # For each goal, best first: the signed values, and their points.
         self._values = np.full((len(inner), _KEPT), -np.inf)
         self._points = np.zeros((len(inner), _KEPT, engine.problem.size))
+        self._economy = 4 if engine.problem.hints.costly else 1
         self._rng = np.random.default_rng(0)
 
     @property
@@ -44,7 +45,7 @@ class Region:
     def boxes(self, goals: Array) -> tuple[Array, Array]:
         transform, limit = (
             self.engine.transform,
-            np.where(self._inner[goals], _INNER, np.inf)[:, None],
+            np.where(self._inner[goals], INNER, np.inf)[:, None],
         )
         return np.maximum(transform.lower, -limit), np.minimum(transform.upper, limit)
 
@@ -71,7 +72,7 @@ class Region:
         values = self.engine.quantities_at(points)
         self.undefined |= np.isnan(values).any(axis=0)
         signed = self.sign[:, None] * values.T[self.which]
-        beyond = np.abs(points).max(axis=1) > _INNER
+        beyond = np.abs(points).max(axis=1) > INNER
         signed[np.isnan(signed) | (self._inner[:, None] & beyond)] = -np.inf
         pooled = np.hstack([self._values, signed])
         order = np.argsort(-pooled, axis=1, kind="stable")[:, :_KEPT]
@@ -93,7 +94,7 @@ class Region:
         rng, transform = self._rng, self.engine.transform
         found = np.unique(self._points[self._values > -np.inf], axis=0)
         walkers, visited = found[rng.integers(len(found), size=_WALKERS)], []
-        for walk in range(_WALKS):
+        for walk in range(_WALKS // self._economy):
             apart = walkers[rng.permutation(_WALKERS)] - walkers[rng.permutation(_WALKERS)]
             trials = walkers + rng.normal(0, 0.5, (_WALKERS, 1)) * apart * (walk % 3 > 0)
             trials = np.clip(
@@ -107,7 +108,7 @@ class Region:
     def evolve(self, goals: Array) -> None:
         """Differential evolution of each goal's best points."""
         rng = self._rng
-        for _ in range(_GENERATIONS):
+        for _ in range(_GENERATIONS // self._economy):
             goals = goals[np.isfinite(self._values[goals, 0])]
             if not len(goals):
                 return

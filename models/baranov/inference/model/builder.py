@@ -56,7 +56,7 @@ class Builder(Symbols):
         self.cells: tuple[Tensor, Tensor] | None = None
         self.deviations: list[Tensor] = []  # for each random effect, every group's
         self.penalty: Tensor | None = None  # taken from the log-likelihood; infinite to forbid
-        self.walked: Tensor | None = None  # the noisy readings of a level that takes a random walk
+        self.kernels: dict[str, list[Tensor]] = {}  # more outputs, for a family's own checks
 
     def has(self, name: str) -> bool:
         return name in self.values or name in self._free

@@ -1,27 +1,23 @@
 """A problem's kernels, compiled or loaded on demand and bound to its data."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from baranov.compiler.cache import Source, kernel_for
+from baranov.compiler.cache import kernel_for
 from baranov.compiler.kernel import Bound
 from baranov.inference.model.parameters import Series
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Notice, Problem
-from baranov.inference.model.pymc_model import Built, build, prior_inputs
+from baranov.inference.model.problem import Problem
+from baranov.inference.model.pymc_model import prior_inputs
 from baranov.inference.model.transform import Transform
-from baranov.inference.random_effects.integral import Integral
-from baranov.inference.random_effects.kernels import Conditional, GroupTerms, Marginal, Summed
+from baranov.inference.notices import Notice
 from baranov.lazy import Array
 
-_built: dict[Hashable, Built] = {}
 _BUSY_KERNELS = ("posterior", "groups", "group_slopes")
-_CONDITIONAL_KERNELS = ("fitted", "residual", "distribution", "cells")
 _PRIOR_KERNELS = ("posterior", "logprior")
 
 
@@ -34,89 +30,52 @@ class _Leading(Bound):
 
 
 class Engine:
-    """Without `priors`, the likelihood at one `option` of the choice. With them, the posterior."""
+    """Without `priors`, the likelihood. With them, the posterior. `engine_for` picks the kind.
 
-    def __init__(
-        self, problem: Problem, priors: Mapping[str, Prior] | None = None, option: int = 0
-    ) -> None:
+    The kernels `likelihood` and `posterior` take transformed coordinates, and give a density and
+    its gradient. With an input `extra`, each unit's term is added that many more times. The rest
+    take natural values: `quantities`, `loglik`, `logprior`, `pointwise`, `fitted`, `residual`,
+    `cells`, and any that the graph adds.
+    """
+
+    is_plain = True  # nothing is integrated or summed out, and a mode describes the posterior
+    patient = True  # whether NUTS may make its slowest attempt
+    effects_size = 0  # how many random effects follow the parameters, in a point of the posterior
+
+    def __init__(self, problem: Problem, priors: Mapping[str, Prior] | None = None) -> None:
         self.problem, self.priors = problem, priors
         self.transform = Transform(problem.parameters, priors)
         self.inputs = problem.inputs | prior_inputs(priors or {}, problem.parameters)
-        if problem.discrete:
-            for name, values in problem.discrete.inputs.items():
-                self.inputs[name] = values if priors else values[option]
-        self._structure = (
-            problem.structure,
-            tuple(
-                (q.name, 0 if isinstance(q, Series) else len(q.labels)) for q in problem.quantities
-            ),
-            tuple(problem.inputs),
-            bool(priors and problem.discrete),
-            problem.predictors,
-            problem.random_effects,
-            bool(priors) and problem.counted < problem.size,
-        )
-        self._prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
+        self.key = problem.graph.key(self)
+        self.prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
         self._fallbacks: list[str] = []
         self._bound: dict[str, Bound] = {}
 
-    @property
-    def built(self) -> Built:
-        key = (self._structure, self._prior_kinds)
-        if key not in _built:
-            _built[key] = build(self.problem, self.inputs, self.priors)
-        return _built[key]
-
     def bind(self, name: str, **changes: Any) -> Bound:
-        """The kernel on these data, with some inputs replaced or added.
-
-        Random effects are integrated out of a likelihood. Other kernels that need them take them
-        after the parameters, or else use their conditional modes.
-        """
-        if name == "posterior" and not (self.problem.random_effects or self.problem.discrete):
-            # So that LOO's refits need no kernel of their own.
+        """The kernel on these data, with some inputs replaced or added."""
+        if name == "posterior" and self.is_plain:  # so that LOO's refits need no other kernel
             changes.setdefault("extra", np.zeros(self["pointwise"].shapes[0]))
-        if not self.problem.random_effects:
-            return self._bind(name, changes)
-        if name == "likelihood":
-            return Marginal(self.integral, self.transform, 1 + changes.get("extra", 0.0))
-        if name == "pointwise":
-            return GroupTerms(self.integral)
-        if name == "loglik":
-            return Summed(self["pointwise"])
-        width = {"point_size": self.integral.width}
-        if name in _CONDITIONAL_KERNELS:
-            return Conditional(self.integral, self._bind(name, changes | width))
-        return self._bind(name, changes | width if name in ("posterior", "scores") else changes)
-
-    @cached_property
-    def integral(self) -> Integral:
-        size, (effects, groups) = self.problem.size, self.problem.effects_shape
-        values = self._bind("groups", {"point_size": size + effects * groups})
-        slopes = self._bind("group_slopes", {"point_size": size + (effects + 1) * groups})
-        return Integral(values, slopes, size, effects, groups)
-
-    def _bind(self, name: str, changes: dict[str, Any]) -> Bound:
-        inputs = (
-            self.inputs | {"offset": self.transform.offset, "scale": self.transform.scale} | changes
-        )
-
-        def graph() -> Source:
-            from baranov.inference.model.sources import source
-
-            return source(name, self.problem, self.built, self.transform, inputs)
-
+        graph, transform = self.problem.graph, self.transform
+        inputs = self.inputs | {"offset": transform.offset, "scale": transform.scale} | changes
         key = (
             name,
-            self._structure,
-            self._prior_kinds if name in _PRIOR_KERNELS else (),
-            self.transform.links if name in ("likelihood", "posterior", "scores") else (),
+            self.key,
+            self.prior_kinds if name in _PRIOR_KERNELS else (),
+            transform.links if name in ("likelihood", "posterior", "scores") else (),
             "extra" in changes,
         )
-        bound = kernel_for(key, graph, self.problem.persist, name in _BUSY_KERNELS).bind(inputs)
+        kernel = kernel_for(
+            key, lambda: graph.source(name, self, inputs), graph.persist, name in _BUSY_KERNELS
+        )
+        bound = kernel.bind(inputs)
         if bound.fallback:
             self._fallbacks.append(bound.fallback)
         return bound
+
+    def __getitem__(self, name: str) -> Bound:
+        if name not in self._bound:
+            self._bound[name] = self.bind(name)
+        return self._bound[name]
 
     def without_series(self) -> "Engine":
         """For searches over its likelihood and its other quantities."""
@@ -132,11 +91,62 @@ class Engine:
             for cause in self._fallbacks[:1]
         ]
 
-    def __getitem__(self, name: str) -> Bound:
-        if name not in self._bound:
-            self._bound[name] = self.bind(name)
-        return self._bound[name]
-
     def quantities_at(self, points: Array) -> Array:
         """The reported quantities at points in transformed coordinates, of any leading shape."""
         return self["quantities"](self.transform.natural(points)).reshape(*points.shape[:-1], -1)
+
+    def signed_box(self) -> tuple[Array, Array]:
+        """The coordinates' range, with room for negative SDs: the likelihood is even in an SD."""
+        lower = self.transform.lower.copy()
+        lower[self.sd_places] = -3.0
+        return lower, self.transform.upper
+
+    def replicates(self, points: Array, rng: np.random.Generator) -> Array:
+        return self.problem.graph.replicates(self, points, rng)
+
+    # The other kinds of engine replace what follows.
+
+    @property
+    def has_expected_information(self) -> bool:
+        return self.problem.observations.counts and not self.problem.observations.totals
+
+    @property
+    def sd_places(self) -> list[int]:
+        """In the parameter vector, of the SDs of random effects."""
+        return []
+
+    def small_samples(self) -> Iterator[tuple[float, float]]:
+        """The count and the degrees of freedom behind each variance that is estimated."""
+        problem, variances = self.problem, self.problem.observations.variances
+        if problem.dispersions and problem.residual_df > 0:
+            yield problem.observations.count / variances, problem.residual_df / variances
+
+    def residual_df(self, point: Array) -> int:
+        return self.problem.residual_df
+
+    def refine_at(self, point: Array) -> None:
+        """Makes the likelihood accurate near a point that no search has reached."""
+
+    def refine_for(self, draws: Array) -> None:
+        """The same, for a posterior's draws."""
+
+    def sampler_inputs(self, position: Array, weights: Array | float) -> dict[str, Array]:
+        """What the posterior's kernel needs to know of where its mass lies."""
+        return {}
+
+    def affordable_refits(self, wanted: int) -> int:
+        return wanted
+
+    def reported_values(self, draws: Array, rng: np.random.Generator) -> Array:
+        """Every reported quantity, a row for each of a posterior's draws."""
+        return self["quantities"](draws)
+
+    def at_drawn_options(
+        self, arguments: list[Array], points: Array, rng: np.random.Generator
+    ) -> list[Array]:
+        """A kernel's outputs, with a value drawn for any parameter that was summed out."""
+        return arguments
+
+    def notices(self) -> Iterator[Notice]:
+        """On the accuracy of the likelihood, once it has been searched."""
+        yield from ()

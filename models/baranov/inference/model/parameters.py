@@ -2,12 +2,23 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, Literal
 
 import numpy as np
 
+from baranov.inference.model.names import Key
 from baranov.inference.model.priors import Prior
+
+Kind = Literal[
+    "plain",
+    "coefficient",  # of a term in a formula
+    "basis",  # it means nothing alone, as one of a spline's coefficients does not
+    "sd",  # of random effects
+    "correlation",  # between random effects
+    "searched",  # a day or a year that is found by trying each
+    "random_effect",
+]
 
 
 @dataclass
@@ -22,18 +33,33 @@ class Quantity:
     closed: bool = False  # whether it may lie on a bound
     labels: Sequence[str] = ()
     shown: str = ""  # in tables, where PyMC cannot have that as its name
+    kind: Kind = "plain"
+    label: str = ""  # in the field's words, if its meaning says more than that
+    unit: str = ""
+    parent: str = ""  # the parameter that it is a part of, as a coefficient or a phase is
+
+    @property
+    def keys(self) -> list[Key]:
+        name = self.shown or self.name
+        return [Key(name, level) for level in self.labels] or [Key(name)]
 
     @property
     def names(self) -> list[str]:
-        name = self.shown or self.name
-        return [f"{name}[{label}]" for label in self.labels] or [name]
+        return [str(key) for key in self.keys]
+
+    def as_reported(self, unit: str = "") -> "Quantity":
+        """Without what only a search needs, and under the name that users see."""
+        own = {field.name: getattr(self, field.name) for field in fields(Quantity)}
+        own |= {"name": self.shown or self.name, "shown": "", "labels": list(self.labels)}
+        own |= {"label": self.label or self.meaning, "unit": self.unit or unit}
+        return Quantity(**own)
 
 
 @dataclass
 class Series(Quantity):
-    """A long vector of positive numbers, such as abundance by year. These come last in a model.
+    """A long vector, such as abundance by year. These come last in a model.
 
-    There may be thousands, so their intervals are by the delta method on the log scale.
+    There may be thousands, so their intervals are by the delta method.
     """
 
 

@@ -103,6 +103,10 @@ class RandomEffects:
     pairs: tuple[tuple[int, int, str], ...] = ()
     whole: str = ""  # the quantity that reports such a partial correlation as a whole one
 
+    @property
+    def correlation_names(self) -> list[str]:
+        return [self.whole, *(name for *_, name in self.pairs)]
+
     def _mixing(self, lookup: Lookup, xp: Any = pt) -> list[list[Tensor]]:
         """The Cholesky factor of the correlations, which any values from -1 to 1 make valid."""
         rows = []

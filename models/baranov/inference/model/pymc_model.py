@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from baranov.inference.model.priors import Prior, support
 from baranov.inference.model.problem import Problem
 from baranov.inference.model.transform import allowed_range
 from baranov.lazy import Array, Tensor, in_double_precision, pm, pt, pytensor
+
+if TYPE_CHECKING:
+    from baranov.inference.model.model_function import ModelFunction
 
 
 @dataclass
@@ -31,8 +34,10 @@ class Built:
 
 def prior_inputs(priors: Mapping[str, Prior], parameters: Sequence[Parameter]) -> dict[str, Any]:
     """A default prior is stretched to each label's own units. A user's is taken as it is."""
+    if not priors:
+        return {}
     inputs = {}
-    for parameter in parameters if priors else ():
+    for parameter in parameters:
         prior, units = priors[parameter.name], traits(parameter).units
         stretch = units if prior == parameter.prior else 1 + 0 * units
         for argument, value in prior.arguments:
@@ -130,7 +135,7 @@ def _summed_out(
 ) -> dict[str, list[Tensor]]:
     """The first axis of the terms runs over the values of the choice, all equally likely."""
     each = terms.sum(axis=tuple(range(1, terms.ndim))) - penalty
-    total = pm.Potential(problem.response, _log_mean_exp(each))
+    total = pm.Potential(problem.description.response, _log_mean_exp(each))
     weights = pt.exp(each - total) / each.shape[0]
     return {
         "loglik": [total],
@@ -142,7 +147,7 @@ def _summed_out(
 
 def _random_effects(m: Builder, model: Any, problem: Problem) -> Tensor:
     """Non-centred: each group's deviations are its standard normal scores, mixed and scaled."""
-    random_effects, grouping = problem.random_effects, problem.grouping
+    random_effects, grouping = problem.random_effects, problem.observations.grouping
     assert random_effects and grouping
     model.add_coords({"effect": random_effects.sds, "effect_group": grouping.labels})
     scores = pm.Normal("effect_scores", dims=("effect", "effect_group"))
@@ -152,25 +157,26 @@ def _random_effects(m: Builder, model: Any, problem: Problem) -> Tensor:
     return scores
 
 
-def _report_effects(m: Builder, problem: Problem) -> dict[str, Tensor]:
+def _report_effects(m: Builder, graph: "ModelFunction") -> dict[str, Tensor]:
     """Returns the typical value of each parameter that the model has without its formulas."""
     typical = m.typical()
-    for predictor in problem.predictors:
+    for predictor in graph.predictors:
         if predictor.by_level:
             m.report(**{f"{predictor.parameter}_typical": typical.parameter(predictor.parameter)})
         if predictor.contrasts:
             m.report(**{predictor.contrasts: predictor.differences(m.variable)})
-    return {q.name: typical.parameter(q.name) for q in problem.plain if isinstance(q, Parameter)}
+    return {q.name: typical.parameter(q.name) for q in graph.plain if isinstance(q, Parameter)}
 
 
 def build(
+    graph: "ModelFunction",
     problem: Problem,
     inputs: Mapping[str, Any],
     priors: Mapping[str, Prior] | None,
     for_users: bool = False,
 ) -> Built:
     """Without `priors` they are flat. With them, a discrete choice is summed out."""
-    axes, summed, scores = problem.axes(), bool(priors and problem.discrete), None
+    axes, summed, scores = graph.axes(), bool(priors and problem.discrete), None
     labels = {dim: quantity.labels for quantity in problem.quantities for dim in dims_of(quantity)}
     make = _for_users if for_users else _for_kernels
     with in_double_precision(), pm.Model(coords=axes | labels, model=None) as model:
@@ -188,18 +194,18 @@ def build(
                 return pm.Normal(parameter.name)
             return make(parameter, priors[parameter.name] if priors else None, data)
 
-        m = Builder(data, problem.quantities, variable, summed, problem.predictors)
+        m = Builder(data, problem.quantities, variable, summed, graph.predictors)
         if problem.random_effects:
             scores = _random_effects(m, model, problem)
-        problem.model(m)
-        typical = _report_effects(m, problem)
+        graph.function(m)
+        typical = _report_effects(m, graph)
         free, distribution = (
             [m.variable(p.name) for p in problem.parameters],
             _distribution_of(m, model),
         )
         terms = pm.logp(distribution.dist, m.observed)
         pointwise = terms if distribution.pointwise is None else distribution.pointwise
-        if problem.grouping and not summed:
+        if problem.observations.grouping and not summed:
             places = pt.zeros_like(data["groups"])[pt.cast(data["group_of_term"], "int64")]
             pointwise = pt.inc_subtensor(places, terms)
         if summed:
@@ -212,11 +218,11 @@ def build(
             latent = [m.variable(p.name) for p in problem.parameters if traits(p).latent]
             outputs = {
                 "loglik": [whole - sum(pt.sqr(score) / 2 for score in latent if not priors)],
-                "walked": [m.walked],
                 "pointwise": [pointwise],
                 "cells": list(distribution.cells or ()),
             }
             outputs |= {"fitted": [distribution.fitted], "residual": [distribution.residual]}
+            outputs |= m.kernels
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
     if not (summed and problem.discrete and problem.discrete.pervasive):
@@ -227,7 +233,7 @@ def build(
         *distribution.dist.owner.op.dist_params(distribution.dist.owner),
     ]
     outputs["plain"] = [
-        typical[q.name] if q.name in typical else model[q.name] for q in problem.plain
+        typical[q.name] if q.name in typical else model[q.name] for q in graph.plain
     ]
     lengths = [model.dim_lengths[dim] for dim in axes]
     return Built(

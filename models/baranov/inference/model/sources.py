@@ -10,6 +10,7 @@ from pytensor.graph.traversal import ancestors
 
 from baranov.compiler.cache import Source
 from baranov.inference.model.builder import Symbols
+from baranov.inference.model.model_function import function_of
 from baranov.inference.model.parameters import Parameter
 from baranov.inference.model.problem import Problem
 from baranov.inference.model.pymc_model import Built
@@ -124,7 +125,8 @@ def _given_scores(
     point: Tensor,
     data: dict[str, Tensor],
 ) -> list[Tensor]:
-    values, effects = _split(problem, transform, point), problem.effects_shape[0]
+    assert problem.random_effects
+    values, effects = _split(problem, transform, point), len(problem.random_effects.sds)
     if name != "group_slopes":
         scores = point[problem.size :].reshape((effects, -1))
         return _at(built, "pointwise" if name == "groups" else name, values, data, scores)
@@ -136,9 +138,9 @@ def _given_scores(
 
 
 def _predicted(name: str, problem: Problem, symbols: Mapping[str, Tensor]) -> list[Tensor]:
-    assert problem.prediction
-    outputs = list(problem.prediction.formula(Symbols(symbols)))
-    if problem.prediction.logits and name != "predict_logits":
+    assert problem.graph.prediction
+    outputs = list(problem.graph.prediction.formula(Symbols(symbols)))
+    if problem.graph.prediction.logits and name != "predict_logits":
         return [pt.sigmoid(logit) for logit in outputs]
     return outputs
 
@@ -146,18 +148,17 @@ def _predicted(name: str, problem: Problem, symbols: Mapping[str, Tensor]) -> li
 def source(
     name: str, problem: Problem, built: Built, transform: Transform, inputs: Mapping[str, Any]
 ) -> Source:
-    """`likelihood` and `posterior` take coordinates and give a density, then its gradient.
+    """The kernels that `Engine` lists, and those of formulas and random effects.
 
-    With an input `extra`, each unit's term is added that many more times. Every other kernel takes
-    the parameters on their natural scale. Where there are formulas, `plain` takes one value of each
-    plain parameter, and `predict_rows` one for each row that is predicted.
+    Where there are formulas, `plain` takes one value of each plain parameter, and `predict_rows`
+    one for each row that is predicted.
 
     Random effects follow the parameters in the point, for the kernels that need them. `groups`
     gives each group's log-likelihood. `group_slopes` also takes a weight for each, and adds the
     gradient of their weighted sum. `scores` gives the effects that a point of `posterior` means.
     """
     data = _symbols(inputs)
-    plain = [q.name for q in problem.plain if isinstance(q, Parameter)]
+    plain = [q.name for q in function_of(problem).plain if isinstance(q, Parameter)]
     size = None if "point_size" in inputs else len(plain) if name == "plain" else problem.size
     point = pt.tensor("point", dtype="float64", shape=(size,))
     if name in ("likelihood", "posterior", "scores"):

@@ -1,5 +1,6 @@
 """Estimates and their covariance at a peak, and what the peak's shape says about the data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +9,13 @@ from numpy.typing import NDArray
 from baranov.compiler.kernel import Bound
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.transform import FAR
-from baranov.inference.optimise.newton import stencil
+from baranov.inference.optimise.differences import differentiated
 from baranov.inference.optimise.search import Peak
 from baranov.lazy import Array
 
 # A direction is flat if its standard error would pass 100 in transformed coordinates: a factor of
 # exp(100).
 _FLAT = 1e-4
-_STEP = 1e-5
 
 
 @dataclass
@@ -37,31 +37,30 @@ class Laplace:
         return np.asarray(self.spread @ self.spread.T)
 
 
-def _differences(engine: Engine, peak: Peak) -> tuple[Array, Array]:
+def jacobian(engine: Engine, kernel: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
+    """A kernel's outputs at a transformed point, and their derivatives by its coordinates."""
     transform = engine.transform
-    around, spans = stencil(peak.point[None], transform.lower[None], transform.upper[None], _STEP)
-    return around[0], spans[0]
-
-
-def _slopes(values: Array, spans: Array) -> Array:
-    return ((values[1 : len(spans) + 1] - values[len(spans) + 1 :]) / spans).T
+    with np.errstate(all="ignore"):
+        return differentiated(
+            lambda points: kernel(transform.natural(points)),
+            point,
+            transform.lower,
+            transform.upper,
+        )
 
 
 def expected_information(engine: Engine, peak: Peak) -> Array:
     """The sum over cells of grad(mean) grad(mean)' / mean (Tanaka et al. 1991, eq. 10)."""
-    around, spans = _differences(engine, peak)
-    means = engine["cells"].outputs(engine.transform.natural(around))[1].reshape(len(around), -1)
-    means = means[:, means[0] > 1e-50]
-    slopes = _slopes(means, spans)
-    return slopes.T @ (slopes / means[0][:, None])
+    means, slopes = jacobian(engine, lambda at: engine["cells"].outputs(at)[1], peak.point)
+    kept = means > 1e-50
+    return slopes[kept].T @ (slopes[kept] / means[kept, None])
 
 
 def delta_method(engine: Engine, peak: Peak, root: Array, kernel: Bound) -> tuple[Array, Array]:
     """A kernel's outputs at the peak, and their standard errors."""
-    around, spans = _differences(engine, peak)
-    values = kernel(engine.transform.natural(around))
+    values, slopes = jacobian(engine, kernel, peak.point)
     with np.errstate(all="ignore"):
-        return values[0], np.linalg.norm(_slopes(values, spans) @ root, axis=1)
+        return values, np.linalg.norm(slopes @ root, axis=1)
 
 
 def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Laplace:
@@ -71,14 +70,12 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
     on_bound = ((point < transform.lower + 1e-9) | (point > transform.upper - 1e-9)) & ~far
     free = ~on_bound if information is None else np.ones_like(far)
     information = -peak.hessian if information is None else information
-    around, spans = _differences(engine, peak)
+    values, slopes = jacobian(engine, engine["quantities"], point)
     with np.errstate(all="ignore"):
-        values = engine.quantities_at(around)
-        jacobian = _slopes(values, spans)
         curvature, axes = np.linalg.eigh(information if free.all() else information[free][:, free])
         curvature = np.abs(curvature)
         flat = curvature < _FLAT + 1e-10 * curvature.max(initial=0.0)
-        along = jacobian[:, free] @ axes
+        along = slopes[:, free] @ axes
         root = np.zeros((len(point), len(flat) - flat.sum()))
         root[free] = axes[:, ~flat] / np.sqrt(curvature[~flat])
         scaled = along[:, ~flat] / np.sqrt(curvature[~flat])
@@ -88,15 +85,15 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
             # A coordinate at the edge is loose too, unless a flat ridge already accounts for it.
             loose = far.copy()
             loose[free] &= (axes[:, flat] ** 2).sum(axis=1) < 0.01
-            drift = np.abs(np.hstack([along[:, flat], jacobian[:, loose]])).max(axis=1)
-            undetermined = drift > 0.01 * (np.abs(values[0]) + errors)
+            drift = np.abs(np.hstack([along[:, flat], slopes[:, loose]])).max(axis=1)
+            undetermined = drift > 0.01 * (np.abs(values) + errors)
             # A quantity held at the edge has a spurious error of its own size or more.
-            undetermined |= (np.abs(jacobian[:, loose].T) > 0.5 * np.abs(values[0])).any(axis=0)
+            undetermined |= (np.abs(slopes[:, loose].T) > 0.5 * np.abs(values)).any(axis=0)
     spread = scaled if scaled.size else np.zeros((len(errors), 1))
     spread[undetermined | ~(errors > 0)] = np.nan
     unbounded = bool(far.any() and (np.abs(peak.gradient[far]) > 0.05).any())
     return Laplace(
-        values[0],
+        values,
         root,
         spread,
         undetermined,

@@ -6,16 +6,15 @@ of a fit, cost little more Python than a single climb. SciPy's optimisers take o
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 
 from baranov.compiler.kernel import Bound
+from baranov.inference.optimise.differences import differentiated
 from baranov.lazy import Array
 
 Rows = Any  # the indices of the problems that are still climbing
-_DIFFERENCE = 1e-5
 _LONGEST_STEP = 2.0
 _LENGTHS = np.array([1.0, 2.0, 0.45, 0.15, 0.03, 0.003, 1e-4])
 
@@ -28,20 +27,6 @@ class Objective(Protocol):
         """Values, gradients and Hessians at `points[problem]`."""
 
 
-@cache
-def _offsets(size: int) -> Array:
-    return np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-
-
-def stencil(points: Array, lower: Array, upper: Array, step: float) -> tuple[Array, Array]:
-    """Each point, a step up each axis, and a step down, all inside the box; and the spans."""
-    size = points.shape[-1]
-    around = points[:, None] + step * _offsets(size)
-    np.minimum(np.maximum(around, lower[:, None], out=around), upper[:, None], out=around)
-    spans = (around[:, 1 : size + 1] - around[:, size + 1 :]).diagonal(0, 1, 2)
-    return around, np.maximum(spans, 1e-300)[..., None]
-
-
 class Density:
     """A kernel that gives a log-density and its gradient. Differences give the Hessian."""
 
@@ -52,11 +37,9 @@ class Density:
         return self.kernel.log_densities(points).reshape(points.shape[:-1])
 
     def expand(self, points: Array, rows: Rows, lower: Array, upper: Array) -> tuple[Array, ...]:
-        size = points.shape[1]
-        around, spans = stencil(points, lower, upper, _DIFFERENCE)
-        out = self.kernel(around).reshape(len(points), -1, size + 1)
-        half = (out[:, 1 : size + 1, 1:] - out[:, size + 1 :, 1:]) / (2 * spans)
-        return out[:, 0, 0], out[:, 0, 1:], half + half.transpose(0, 2, 1)
+        outputs, slopes = differentiated(self.kernel, points, lower, upper)
+        half = slopes[:, 1:] / 2
+        return outputs[:, 0], outputs[:, 1:], half + half.transpose(0, 2, 1)
 
 
 @dataclass

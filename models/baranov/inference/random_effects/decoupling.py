@@ -10,7 +10,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from baranov.inference.model.problem import Problem
 from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.integral import Integral
 from baranov.inference.random_effects.triangles import Matrix, backward, cholesky, forward
@@ -20,16 +19,14 @@ _STEP = 1e-5
 
 
 def approximation(
-    problem: Problem,
     transform: Transform,
     integral: Integral,
+    sds: list[int],
+    correlations: list[int],
     position: Array,
     weights: Array | float,
 ) -> dict[str, Array]:
     """The inputs of `decoupled`, from the groups' likelihoods near a transformed position."""
-    assert problem.random_effects
-    sds = problem.places(problem.random_effects.sds)
-    correlations = problem.places(name for *_, name in problem.random_effects.pairs)
     points = transform.natural(position + _STEP * np.eye(len(position) + 1, len(position), -1))
     spread = np.maximum(points[0, sds], transform.start[sds] / 4)
     points[:, sds], points[:, correlations] = spread, 0.0

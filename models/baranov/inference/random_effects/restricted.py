@@ -9,10 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baranov.inference.intervals.ends import Intervals
+from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
-from baranov.inference.model.problem import Problem
-from baranov.inference.optimise.newton import Density, stencil
-from baranov.inference.optimise.search import Optimum, Peak, climb
+from baranov.inference.optimise.laplace import jacobian
+from baranov.inference.optimise.newton import Density
+from baranov.inference.optimise.search import Peak, climb
+from baranov.inference.random_effects.engine import IntegratedEngine
 from baranov.inference.random_effects.search import NOISE
 from baranov.lazy import Array
 
@@ -24,56 +27,49 @@ _CLOSE = 1.0  # from a decrement under this, the peak's log-likelihood is extrap
 @dataclass(frozen=True)
 class Restricted:
     peak: Peak  # of the adjusted likelihood
-    ends: Array  # for each quantity
+    intervals: Intervals
 
 
-def needs_restricting(problem: Problem) -> bool:
-    groups = problem.effects_shape[1]
-    return bool(groups) and any(len(p.labels) >= groups for p in problem.parameters)
-
-
-def _mean_axes(problem: Problem) -> Array:
-    assert problem.random_effects
-    scatter = {*problem.random_effects.sds, *(pair[2] for pair in problem.random_effects.pairs)}
+def _mean_axes(engine: IntegratedEngine) -> Array:
+    problem, effects = engine.problem, engine.random_effects
+    scatter = {*effects.sds, *(pair[2] for pair in effects.pairs)}
     kept = [
         not (traits(p).dispersion or p.name in scatter) for p in problem.parameters for _ in p.names
     ]
     return np.flatnonzero(kept)
 
 
-def _extremes(optimum: Optimum, point: Array, covariance: Array, spare: float) -> Array:
+def _extremes(engine: Engine, point: Array, covariance: Array, spare: float) -> Array:
     """Each quantity's ends on an ellipsoid about the point, in the parameters of the mean."""
-    engine, transform, size = optimum.engine, optimum.engine.transform, len(point)
-    around, spans = stencil(point[None], transform.lower[None], transform.upper[None], 1e-5)
-    values = engine.quantities_at(around[0])
-    slopes = np.nan_to_num((values[1 : size + 1] - values[size + 1 :]) / spans[0]).T
+    transform = engine.transform
+    slopes = np.nan_to_num(jacobian(engine, engine["quantities"], point)[1])
     moves = slopes @ covariance
     moves *= np.sqrt(spare / np.maximum((moves * slopes).sum(axis=1, keepdims=True), 1e-300))
     points = np.clip([point - moves, point + moves], transform.lower, transform.upper)
     return np.asarray(engine.quantities_at(points).diagonal(0, 1, 2).T)
 
 
-def _peak_at(optimum: Optimum, start: Array, axis: int, coordinate: float) -> Peak:
+def _peak_at(engine: IntegratedEngine, start: Array, axis: int, coordinate: float) -> Peak:
     """With the SD held at this coordinate. Its value is the adjusted log-likelihood."""
-    transform, mean = optimum.engine.transform, _mean_axes(optimum.engine.problem)
+    transform, mean = engine.transform, _mean_axes(engine)
     lower, upper = transform.lower.copy(), transform.upper.copy()
     lower[axis] = upper[axis] = coordinate
-    density = Density(optimum.engine["likelihood"])
+    density = Density(engine["likelihood"])
     (peak,) = climb(density, start[None], lower, upper, _CLOSE, 8, NOISE)
     adjustment = np.linalg.slogdet(-peak.hessian[np.ix_(mean, mean)])[1]
     return peak._replace(value=peak.value + (peak.decrement - adjustment) / 2)
 
 
-def _ridge(optimum: Optimum, axis: int, cutoff: float) -> list[Peak]:
+def _ridge(engine: IntegratedEngine, best: Peak, axis: int, cutoff: float) -> list[Peak]:
     """By rising SD, as far each way as is plausible and one step more."""
-    transform = optimum.engine.transform
-    natural = np.tile(transform.natural(optimum.best.point), (len(_MULTIPLES), 1))
+    transform = engine.transform
+    natural = np.tile(transform.natural(best.point), (len(_MULTIPLES), 1))
     natural[:, axis] = _MULTIPLES * max(natural[0, axis], transform.start[axis] / 2)
     grid, peaks = transform.coordinates(natural)[:, axis], []
     for coordinates in (grid[_MULTIPLES >= 1], grid[_MULTIPLES < 1][::-1]):
-        point = optimum.best.point
+        point = best.point
         for coordinate in coordinates:
-            peaks.append(_peak_at(optimum, point, axis, coordinate))
+            peaks.append(_peak_at(engine, point, axis, coordinate))
             point = peaks[-1].point
             if not 2 * (max(peak.value for peak in peaks) - peaks[-1].value) < cutoff:
                 break
@@ -81,14 +77,15 @@ def _ridge(optimum: Optimum, axis: int, cutoff: float) -> list[Peak]:
     return sorted(finite, key=lambda peak: peak.point[axis])
 
 
-def restricted(optimum: Optimum, cutoff: float) -> Restricted | None:
+def restricted(engine: Engine, peak: Peak, cutoff: float) -> Restricted | None:
     """Along the first SD, an intercept's: a slope is hardly confounded with a group's level."""
+    if not (isinstance(engine, IntegratedEngine) and engine.needs_restricting):
+        return None
     from scipy.interpolate import PchipInterpolator
 
-    engine, problem = optimum.engine, optimum.engine.problem
-    assert problem.random_effects
-    axis, mean = problem.places(problem.random_effects.sds)[0], _mean_axes(problem)
-    peaks = _ridge(optimum, axis, cutoff)
+    problem = engine.problem
+    axis, mean = engine.sd_places[0], _mean_axes(engine)
+    peaks = _ridge(engine, peak, axis, cutoff)
     if len(peaks) < 2:
         return None
     best = max(peaks, key=lambda peak: peak.value)
@@ -97,7 +94,7 @@ def restricted(optimum: Optimum, cutoff: float) -> Restricted | None:
         covariance = np.zeros_like(peak.hessian)
         covariance[np.ix_(mean, mean)] = np.linalg.pinv(-peak.hessian[np.ix_(mean, mean)])
         if deviance < cutoff:
-            each.append(_extremes(optimum, peak.point, covariance, cutoff - deviance))
+            each.append(_extremes(engine, peak.point, covariance, cutoff - deviance))
     ends = np.column_stack([np.fmin.reduce(each)[:, 0], np.fmax.reduce(each)[:, 1]])
 
     grid = [peak.point[axis] for peak in peaks]
@@ -112,4 +109,5 @@ def restricted(optimum: Optimum, cutoff: float) -> Restricted | None:
     hessian, gradient = best.hessian.copy(), best.gradient.copy()
     hessian[axis] = hessian[:, axis] = gradient[axis] = 0.0
     hessian[axis, axis] = -4 * _DROP / (inside[-1] - inside[0]) ** 2
-    return Restricted(best._replace(gradient=gradient, hessian=hessian), ends)
+    intervals = Intervals.of(ends, problem.elements, "restricted")
+    return Restricted(best._replace(gradient=gradient, hessian=hessian), intervals)

@@ -19,7 +19,6 @@ _MOST_REFITS, _MOST_LONG_REFITS, _LONG = 30, 5, 500
 _COLUMNS_AT_ONCE = 500
 _UNIT_ERROR, _GROUP_ERROR = 0.03, 0.1  # in a log-density: about what a refit by NUTS leaves
 _GROUP_REFIT_DRAWS = 250
-_REFIT_WORK = 100_000  # refits with random effects, times observations, times parameters
 
 
 @dataclass
@@ -86,7 +85,9 @@ def _refitted(
     """A unit's log predictive density, by sampling the posterior without it."""
     extra = -(np.arange(terms.shape[1]) == unit).astype(float)
     without = replace(settings, seed=settings.seed + 1 + unit)
-    if engine.problem.grouping:  # whose tables are long, and whose terms may cost a quadrature
+    if (
+        engine.problem.observations.grouping
+    ):  # whose tables are long, and whose terms may cost a quadrature
         without = replace(without, draws=min(settings.draws, _GROUP_REFIT_DRAWS))
     try:
         starts = np.median(draws, axis=(0, 1))[None]
@@ -106,14 +107,12 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
             parts.append([*_smoothed_loo(block), _log_mean_exp(block), block.var(axis=1, ddof=1)])
     loo, pareto_k, fitted, penalty = np.concatenate(parts, axis=1)
     refitted = np.zeros(len(loo), dtype=bool)
-    limit = HIGH_K if problem.grouping else _REFIT_K
+    limit = HIGH_K if problem.observations.grouping else _REFIT_K
     high = [int(unit) for unit in np.argsort(loo - fitted) if pareto_k[unit] > limit]
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
-    if problem.random_effects:
-        high = high[: _REFIT_WORK // (problem.observations * problem.size)]
-    ratios = high and not (problem.random_effects or problem.discrete)
-    evidence = Evidence(engine, draws) if ratios else None
-    tolerance = _GROUP_ERROR if problem.grouping else _UNIT_ERROR
+    high = high[: engine.affordable_refits(len(high))]
+    evidence = Evidence(engine, draws) if high and engine.is_plain else None
+    tolerance = _GROUP_ERROR if problem.observations.grouping else _UNIT_ERROR
     for unit in high:
         density = evidence.held_out(unit, tolerance) if evidence else None
         if density is None:

@@ -1,6 +1,5 @@
 """Draws from a posterior with NUTS, in coordinates whitened by its Laplace approximation."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,6 @@ from baranov.compiler.kernel import Bound
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.newton import Density
 from baranov.inference.optimise.search import Peak, climb
-from baranov.inference.random_effects.decoupling import approximation
 from baranov.inference.sampling.diagnostics import convergence
 from baranov.inference.sampling.nutpie_bridge import Run, run_nuts
 from baranov.lazy import Array
@@ -62,13 +60,9 @@ def _inside(engine: Engine, values: Array) -> Array:
 
 def _changes(engine: Engine, position: Array, extra: Array | None) -> dict[str, Array]:
     """The inputs of the posterior's kernel, besides its centre and whitening."""
-    changes = {} if extra is None else {"extra": extra}
-    if engine.problem.random_effects:
-        weights = 1.0 if extra is None else 1 + extra
-        changes |= approximation(
-            engine.problem, engine.transform, engine.integral, position, weights
-        )
-    return changes
+    if extra is None:
+        return engine.sampler_inputs(position, 1.0)
+    return {"extra": extra} | engine.sampler_inputs(position, 1 + extra)
 
 
 def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Peak]:
@@ -78,7 +72,7 @@ def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Pea
     points = np.vstack(
         [_inside(engine, np.vstack([starts, engine.transform.start])), np.zeros(size)]
     )
-    if effects := math.prod(engine.problem.effects_shape):
+    if effects := engine.effects_size:
         kernel, points = _AtCentres(kernel, size, effects), points[: len(starts)]
     peaks = climb(Density(kernel), points, np.full(size, -np.inf), np.full(size, np.inf))
     if not np.isfinite(peaks[0].value):
@@ -108,9 +102,7 @@ def sample(
 
     If not `patient`, the slowest attempt is left out.
     """
-    size, effects = engine.problem.size, math.prod(engine.problem.effects_shape)
-    if engine.problem.discrete and engine.problem.discrete.pervasive:
-        patient = False  # each gradient sums over the choice, so that attempt would take minutes
+    size, effects = engine.problem.size, engine.effects_size
     changes = _changes(engine, _inside(engine, starts[0]), extra)
     modes = _modes(engine, starts, changes)
     curvature, axes = _curvature(modes[0])
@@ -119,7 +111,9 @@ def sample(
     offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
     distinct = 1 + int((np.linalg.norm(offsets, axis=1) > 2).sum())
     seeds = np.random.SeedSequence(settings.seed).generate_state(len(_ATTEMPTS))
-    for (accept, thin), seed in zip(_ATTEMPTS if patient else _ATTEMPTS[:-1], seeds, strict=False):
+    for (accept, thin), seed in zip(
+        _ATTEMPTS if patient and engine.patient else _ATTEMPTS[:-1], seeds, strict=False
+    ):
         inputs = changes | {"centre": centre, "whitening": whitening}
         offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
         run = Run(

@@ -30,9 +30,11 @@ _MOST_PANELS, _CROWD = 24, 300
 Words = tuple[str, str]  # the legends of the curve and of its band
 
 
-def _curves(predict: Predict) -> pd.DataFrame:
+def _curves(picture: Picture, predict: Predict) -> pd.DataFrame:
     frame = predict({}).rename(columns={"median": "estimate"})
-    series = [f"mesh {mesh:g}" for mesh in frame["mesh"]] if "mesh" in frame else ""
+    series = (
+        [f"{picture.panels} {own:g}" for own in frame[picture.panels]] if picture.panels else ""
+    )
     return frame.assign(x=frame.iloc[:, 0], series=series)
 
 
@@ -51,7 +53,7 @@ def _band(ax: Any, frame: pd.DataFrame, colour: str, line: str, band: str) -> No
 
 def _data_and_fit(picture: Picture, predict: Predict) -> tuple[pd.DataFrame, pd.DataFrame]:
     if picture.points is not None:
-        return picture.points, _curves(predict)
+        return picture.points, _curves(picture, predict)
     frame = predict(None).rename(columns={"median": "estimate"})
     divisor = np.broadcast_to(picture.divisor, len(picture.observations))[frame.index]
     for column in ("observed", "estimate", "lower", "upper"):
@@ -72,7 +74,7 @@ def _draw_panel(
     dots = {"color": INK, "lw": 0, "alpha": 0.8, "rasterized": len(points) > MANY_POINTS}
     ax.scatter(points["x"], points["y"], area, zorder=3, label="data", **dots)
     curve = curve[curve["quantity"] == (picture.curve or "fitted")]
-    if picture.curve in ("retention", "share") and picture.guide is None:
+    if picture.rising and picture.guide is None:
         # These curves only rise, whatever the delta method says far out in a tail.
         curve = curve.assign(lower=curve["lower"].cummax(), upper=curve["upper"][::-1].cummin())
     _band(ax, curve, COLOURS[0], *words)
@@ -122,7 +124,7 @@ def fitted_figure(
         xlabel = picture.falling_label
     elif picture.curve:
         xlabel = picture.curve_xlabel or xlabel
-        if reference := fit.estimate.reference.partition(",")[0]:
+        if reference := [*fit.estimate.conditions, fit.estimate.averaged][0]:
             words = f"{words[0]}, {reference}", words[1]
     figure, axes, columns = _grid_for(len(names))
     for ax, name in zip(axes, names, strict=True):
@@ -131,8 +133,8 @@ def fitted_figure(
         _draw_panel(ax, picture, own, curve, area, words)
         if picture.curve and len(names) == 1:
             effect_figures.add_group_curves(ax, fit, predict, picture.curve)
-        for end in ("range_lower", "range_upper") if not fit.effects else ():
-            if len(limit := curve[curve["quantity"] == end]):
+        for end in picture.limits:
+            if not fit.effects and len(limit := curve[curve["quantity"] == end]):
                 style = {"color": GREY, "ls": "--", "lw": 1, "label": "95% range of the data"}
                 ax.plot(limit["x"], limit["estimate"], **style)
         _limit_panel(ax, picture, own, curve)
@@ -168,7 +170,7 @@ def named_curves(fit: FitRecord, predict: Predict) -> Figure:
     if not picture.curves:
         raise InputError(f"{fit.name} has no curves besides those of plot('fit').")
     figure, ((ax,),) = canvas()
-    frame = _curves(predict)
+    frame = _curves(picture, predict)
     parts = frame[frame["quantity"].isin(list(picture.curves))].groupby(
         ["quantity", "series"], sort=False
     )

@@ -14,8 +14,8 @@ from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit import prediction, surfaces
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
-from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import InputError
+from baranov.inference.model.names import Key
 from baranov.inference.sampling.criteria import HIGH_K
 from baranov.report.figures.style import (
     COLOURS,
@@ -73,7 +73,7 @@ def profile(fit: FitRecord, name: str) -> Figure:
     ax.plot(
         frame[name],
         frame["deviance"],
-        marker="o" if name in ("change_day", SHIFT_YEAR) else None,
+        marker="o" if Key(name) in fit.estimate.of_kind("searched") else None,
         ms=4,
     )
     ax.axhline(frame.attrs["cutoff"], color=COLOURS[1], ls="--", lw=1, label="95% cutoff")
@@ -201,7 +201,7 @@ def predictive(posterior: PosteriorRecord) -> Figure:
         xlabel="observation, one series after another"
         if frame["series"].nunique() > 1
         else "observation",
-        ylabel=posterior.engine.problem.response,
+        ylabel=posterior.engine.problem.description.response,
         title=f"Posterior predictive check of {label(posterior.fit.name)}\np-values: {p_values}",
     )
     legend(figure, 4)
@@ -301,7 +301,7 @@ def criteria(group: Group) -> Figure:
 
 def groups(comparison: ComparisonRecord) -> Figure:
     shown = comparison.groups[:_MOST_GROUPS]
-    rows = [main_result(comparison.answer(group)) for group in shown]
+    rows = [main_result(comparison, group) for group in shown]
     numbers = np.array([row[1][:3] for row in rows])
     finite = numbers[np.isfinite(numbers)]
     figure, ((ax,),) = canvas(size=(7.2, 1.6 + 0.2 * len(shown)))

@@ -49,10 +49,10 @@ def plotted_covariates(fit: FitRecord) -> list[str]:
         return []
     formulas = (part.formula for part in effects.parts.values())
     fixed = {name for f in formulas for term in f.terms for node in term for name in node.names()}
-    if fit.picture().curve:
-        fixed -= {name for axis in ("length", "stock") for name in fit.table.names_for(axis)}
-    if effects.problem.grouping:
-        fixed.discard(effects.problem.grouping.name)
+    if axis := fit.picture().axis:
+        fixed -= set(effects.layout.table.names_for(axis))
+    if effects.grouping:
+        fixed.discard(effects.grouping.name)
     return [name for name in covariates_of(effects) if name in fixed]
 
 
@@ -63,8 +63,11 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
     if not (effects and members) or effects.layout.axis is None:
         return
     chosen = np.unique(np.linspace(0, len(members.labels) - 1, _MOST_GROUPS).round().astype(int))
-    estimate, axis = draws.of_fit(fit.solution, True, estimate_only=True), effects.layout.axis
-    usual = Forecast(fit.spec, fit.table, effects, {})
+    estimate, axis = (
+        draws.of_fit(effects, fit.solution, True, estimate_only=True),
+        effects.layout.axis,
+    )
+    usual = Forecast(fit.study, effects, {})
     name, noun = usual.grid.columns[0], noun_for(members.by)
     levels = usual.levels_along_curve()
     for member in chosen:
@@ -74,7 +77,7 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
         size = 1.0
         if picture.sizes is not None:
             size = float(picture.sizes[cells].mean())
-        forecast = Forecast(fit.spec, fit.table, effects, {name: x})
+        forecast = Forecast(fit.study, effects, {name: x})
         y = forecast.drawn(fit.solution.engine, estimate, members.labels[member])[0][quantity]
         ax.plot(
             size * x,
@@ -84,7 +87,7 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
             zorder=1,
             label=f"each {label(noun)}",
         )
-    if effects.problem.random_effects:
+    if effects.random:
         frame = predict({"group": AVERAGE}).rename(columns={"median": "estimate"})
         frame = frame[frame["quantity"] == quantity].drop_duplicates(name)
         text = f"average over {label(noun)}s"

@@ -68,10 +68,10 @@ def _add_mark(ax: Any, mark: Mark, results: Results) -> None:
     ax.set_xlim(left, max(right, result.estimate + (right - left) / 20))
     ax.axvline(result.estimate, color=_MARKED, lw=1)
     text = f"{mark.text} = {result.rounded()}"
-    if mark.span and all(name in results for name in mark.span[1:]):
-        low, high = (results[name].estimate for name in mark.span[1:])
+    if mark.span and all(name in results for name in mark.span[1:3]):
+        low, high = (results[name].estimate for name in mark.span[1:3])
         ax.axvspan(low, high, color=_MARKED, alpha=0.12, lw=0, label=mark.span[0], zorder=0)
-        width = results.get(mark.quantity.replace(mark.text, mark.span[0], 1))
+        width = results.get(mark.span[3])
         text += f"\n{mark.span[0]} = {width.rounded()}" if width else ""
     else:
         _interval_on_axis(ax, mark, result)
@@ -100,7 +100,7 @@ def _add_labels(ax: Any, points: pd.DataFrame) -> None:
 
 def add_all(ax: Any, picture: Picture, points: pd.DataFrame, results: Results) -> None:
     limits = ax.get_ylim()
-    if "size" in points and picture.curve in ("retention", "share"):
+    if "size" in points and picture.rising:
         _add_frequencies(ax, points)
     for mark in picture.marks:
         if mark.series == points["series"].iloc[0]:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from baranov.analysis.answer.record import Answer
@@ -13,6 +14,8 @@ from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.errors import InputError, require_choice
 from baranov.families import phrasing
+from baranov.inference.model.names import ByName
+from baranov.lazy import Array
 from baranov.report.figures import diagnostics, effect_figures, series_figures
 from baranov.report.figures.curve_figures import fitted_figure, named_curves
 from baranov.report.figures.style import name_group, styled
@@ -37,9 +40,11 @@ def _require_kind(kind: str, names: tuple[str, ...], wanted: dict[str, int]) -> 
         raise InputError(f"plot('{kind}') takes {wanted[kind]} parameter name(s) after the kind.")
 
 
-def _results_of(fit: FitRecord) -> dict[str, phrasing.Estimated]:
-    rows = zip(fit.estimate.names, fit.estimate.values, fit.intervals("profile"), strict=True)
-    return {name: phrasing.Estimated(value, *ends) for name, value, ends in rows}
+def _results_of(fit: FitRecord, numbers: Array | None = None) -> phrasing.Results:
+    """The fit's estimates with their intervals, or other numbers for the same quantities."""
+    if numbers is None:
+        numbers = np.column_stack([fit.estimate.values, fit.ends()])
+    return ByName(fit.estimate.keys, (phrasing.Estimated(*row) for row in numbers))
 
 
 @styled
@@ -71,8 +76,7 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
 def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
     _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
     fit, predict = posterior.fit, posterior.predict
-    rows = zip(fit.estimate.names, posterior.summary[:, 2:5], strict=True)
-    results = {name: phrasing.Estimated(*row) for name, row in rows}
+    results = _results_of(fit, posterior.summary[:, 2:5])
     if kind == "trajectories":
         return series_figures.trajectories(fit, results)
     if kind in ("fit", "series"):

@@ -1,7 +1,6 @@
 """Figures of a stock through time, and of its retrospective peels."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -29,13 +28,13 @@ def _panels(picture: Picture, title: str) -> tuple[Figure, list[Any]]:
     return figure, list(axes.flat)
 
 
-def trajectories(fit: FitRecord, results: Mapping[str, phrasing.Estimated]) -> Figure:
+def trajectories(fit: FitRecord, results: phrasing.Results) -> Figure:
     picture = fit.picture()
     if not picture.trajectories:
         raise InputError(f"{fit.name} does not follow a stock through time. Use plot('fit').")
     figure, axes = _panels(picture, label(fit.name, 70))
     for ax, name in zip(axes, picture.trajectories, strict=True):
-        own = phrasing.by_label(results, name)
+        own = results.vector(name)
         x = np.array([float(text.rstrip("+")) for text in own])
         values, lower, upper = np.array([row[:3] for row in own.values()]).T
         ax.plot(x, values, color=COLOURS[0], marker="." if len(x) < 60 else None, label="estimate")

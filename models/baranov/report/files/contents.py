@@ -11,7 +11,6 @@ from baranov.analysis.comparison import running  # noqa: F401 (a worker that imp
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
-from baranov.effects.model import SHIFT_YEAR
 from baranov.report.text.conclusion import leader_of
 from baranov.report.text.wording import file_name
 
@@ -148,9 +147,9 @@ def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
     if sum(math.isfinite(own.fit.aic) for own in group.sets[0]) > 1:
         yield Plot("comparison", "The models compared", "comparison", "criteria")
     yield Plot("residuals", "Residuals should show no pattern", "fit", "residuals")
-    for name, file in ((SHIFT_YEAR, "shift-profile"), ("change_day", "change-day-profile")):
-        if name in fit.estimate.names:
-            yield Plot(file, "The fit for each time of the change", "fit", "profile", (name,))
+    if (searched := fit.estimate.of_kind("searched")) and not fit.estimate.series:
+        file = "shift-profile" if fit.study.formulas else "change-day-profile"
+        yield Plot(file, "The fit for each time of the change", "fit", "profile", (str(*searched),))
     yield from _of_posterior(entry) if entry.posterior else ()
 
 
@@ -172,7 +171,7 @@ def _figure_files(comparison: ComparisonRecord) -> Iterator[FigureFiles]:
         # A process that draws a model must fit it again, which for these may take long.
         for own in (
             [plots]
-            if entry.fit.spec.effects or entry.fit.estimate.series
+            if entry.fit.study.formulas or entry.fit.estimate.series
             else ([plot] for plot in plots)
         ):
             yield FigureFiles(_only(comparison, [group]), position, own)

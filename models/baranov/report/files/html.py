@@ -95,7 +95,7 @@ def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
             overview=overview,
             overview_figures=_shown(images, OVERVIEW, True),
             sections=sections,
-            reading=reading_blocks(next((g for g in groups if g.shown.fit.table.roles), groups[0])),
+            reading=reading_blocks(groups),
             facts={name: value for name, value in facts.items() if value is not None},
         )
     )

@@ -10,11 +10,11 @@ from baranov.analysis.answer.record import Answer
 from baranov.analysis.comparison.averaging import Row
 from baranov.analysis.comparison.ranking import CRITERIA, Group
 from baranov.analysis.comparison.record import ComparisonRecord
-from baranov.analysis.fit.record import HAULS, FitRecord
+from baranov.analysis.fit.record import CLUSTERED, FitRecord
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
 from baranov.report.text.conclusion import conclude, study_of
-from baranov.studies.description import read_as
 from baranov.studies.inspection import FIRST_ROWS, InspectionRecord
+from baranov.tables.table import Table
 
 JSON_FORMAT = 1
 _ESTIMATED = ("estimate", "se", "lower", "upper")
@@ -61,8 +61,8 @@ def _advice_json(complaints: list[str]) -> list[Row]:
 
 def _effects_json(fit: FitRecord) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    if fit.spec.effects:
-        found = {"effects": list(fit.spec.effects), "coding": fit.table.coding}
+    if fit.study.formulas and fit.study.table is not None:
+        found = {"effects": list(fit.study.formulas), "coding": fit.study.table.coding}
         found["tests"] = [asdict(test) for test in fit.estimate.tests]
     if table := fit.by_group:
         words = zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
@@ -99,15 +99,16 @@ def _bootstrap_json(group: Group) -> dict[str, Any]:
 
 
 def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
-    estimate, ends = fit.estimate, fit.intervals(interval)
-    rows = zip(estimate.values, estimate.errors, *ends.T, strict=True)
+    estimate, (ends, statuses, methods) = fit.estimate, fit.intervals(interval)
     parameters = {
-        name: _numbers(_ESTIMATED, row)
-        | {"open": _open_ends(row[2:])}
-        | {"meaning": meaning, "posterior": None}
-        for name, meaning, row in zip(estimate.names, estimate.meanings, rows, strict=True)
+        name: _numbers(_ESTIMATED, (estimate.values[i], estimate.errors[i], *ends[i]))
+        | {"open": _open_ends(ends[i]), "meaning": own.meaning, "posterior": None}
+        | {"kind": own.kind, "label": own.label, "unit": own.unit}
+        | {"end_status": statuses[i].tolist(), "end_method": methods[i].tolist()}
+        for i, (name, own) in enumerate(zip(estimate.names, estimate.elements, strict=True))
     }
-    for parameter, own in zip(parameters.values(), fit.ends.get(HAULS, ()), strict=False):
+    clustered = fit.known[CLUSTERED].ends if CLUSTERED in fit.known else ()
+    for parameter, own in zip(parameters.values(), clustered, strict=False):
         parameter["haul_interval"] = list(map(json_number, own))
     goodness = {key: json_number(value) for key, value in asdict(fit.goodness).items()}
     return (
@@ -117,7 +118,7 @@ def fit_json(fit: FitRecord, interval: str) -> dict[str, Any]:
             "status": fit.status,
             "passed": fit.passed,
             "warnings": fit.warnings,
-            "read_as": read_as(fit.spec, [fit.table] if len(fit.table) else []),
+            "read_as": fit.study.read_as([fit.study]),
             "equation": estimate.equation,
             "n_observations": fit.n_observations,
             "n_parameters": fit.n_parameters,
@@ -163,7 +164,7 @@ def posterior_json(posterior: PosteriorRecord, interval: str) -> dict[str, Any]:
             "high_pareto_k": posterior.unreliable,
         },
         "change_probabilities": posterior.change_chances or None,
-        "all_caught": json_number(posterior.all_caught),
+        "all_caught": json_number(posterior.at_least),
     }
 
 
@@ -172,6 +173,7 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
         name: _numbers(("estimate", "lower", "upper"), answer.numbers[i])
         | {"open": _open_ends(answer.numbers[i, 1:])}
         | {"meaning": answer.meanings[i], "method": answer.methods[i]}
+        | {"label": answer.labels[i], "unit": answer.units[i]}
         for i, name in enumerate(answer.names)
     }
     verdict = answer.verdict
@@ -197,7 +199,9 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
             ranks |= {name: int(value) for name in _WHOLE if (value := ranks.get(name)) is not None}
             named = {"group": group.label, "model": entry.name, "passed": entry.passed}
             fits.append(record | named | {"preferred": entry is group.best, **ranks})
-        table = group.shown.fit.table
+        table = group.shown.fit.study.table
+        if table is None:
+            table = Table({}, [])
         groups.append(
             {
                 "group": group.label,

@@ -11,10 +11,8 @@ from baranov.analysis.fit.by_group import NEW
 from baranov.effects.formula import noun_for
 from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import listing
-from baranov.families.family import family_of
 from baranov.families.phrasing import Estimated
 from baranov.report.text.wording import shortened, significant
-from baranov.studies.description import read_as
 
 _MOST_DOUBTS, _MOST_EFFECTS = 6, 4
 
@@ -28,9 +26,8 @@ class Conclusion(NamedTuple):
 
 def study_of(groups: list[Group]) -> str:
     """What these groups' tables were taken to be."""
-    fits = [group.shown.fit for group in groups]
-    tables = [fit.table for fit in fits if len(fit.table)]
-    return read_as(fits[0].spec, tables, len(fits) - len(tables))
+    studies = [group.shown.fit.study for group in groups]
+    return studies[0].read_as(studies)
 
 
 def leader_of(group: Group, answer: Answer) -> Entry:
@@ -41,18 +38,26 @@ def leader_of(group: Group, answer: Answer) -> Entry:
 
 def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
     estimate, table = entry.fit.estimate, entry.fit.by_group
-    by_level = {name.partition("[")[0] for name in answer.names if ":" not in name and "[" in name}
-    contrasts = [n for n in estimate.effects if "[" in n and n.partition(":")[0] in by_level]
-    if names := [n for n in estimate.effects if n in answer.names and n not in contrasts]:
+    # A factor's contrasts add nothing to an answer that gives each level.
+    by_level = {key.quantity for key in estimate.keys if key.level and str(key) in answer.names}
+    names = [
+        str(key)
+        for key in estimate.effects
+        if str(key) in answer.names
+        and not (key.level and estimate.elements[estimate.places[str(key)]].parent in by_level)
+    ]
+    if names:
         listed = listing(f"{n} = {answer.result(n).text()}" for n in names[:_MOST_EFFECTS])
         yield f"Among the effects, {listed}."
-    if SHIFT_YEAR in answer.names:
+    if SHIFT_YEAR in answer.names and entry.fit.study.formulas:
         year, first, last, _ = answer.result(SHIFT_YEAR)
         yield f"The shift came in {year:g} ({first:g} to {last:g})."
     for test in estimate.tests:
         yield f"For {test.name}, p = {test.p_value:.2g} by simulation."
-    for i, kind in enumerate(table.kinds) if table else ():
-        if table and kind == NEW and table.numbers[i, 4] > table.numbers[i, 3]:
+    if table is None:
+        return
+    for i, kind in enumerate(table.kinds):
+        if kind == NEW and table.numbers[i, 4] > table.numbers[i, 3]:
             spread = Estimated(*table.numbers[i, [0, 3, 4]]).interval()
             yield f"A new {noun_for(table.by[i])}'s {table.quantities[i]} would be {spread}."
             break
@@ -138,14 +143,14 @@ def conclusion_of(comparison: ComparisonRecord, group: Group) -> Conclusion:
     return Conclusion(
         " ".join(sentences),
         assumed.strip(),
-        [*group.shown.fit.table.warnings, *answer.cautions],
+        [*group.shown.fit.study.warnings, *answer.cautions],
         _ranking(group, answer),
     )
 
 
 def conclude(comparison: ComparisonRecord, group: Group) -> str:
     found = conclusion_of(comparison, group)
-    care = _take_care(group.shown.fit.table.warnings, comparison.answer(group).cautions)
+    care = _take_care(group.shown.fit.study.warnings, comparison.answer(group).cautions)
     return " ".join(filter(None, [found.answer, found.assumptions, care, found.ranking]))
 
 
@@ -158,7 +163,7 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
     """Each once, the most widespread first."""
     found: dict[str, list[str]] = {}
     for group in groups:
-        for text in group.shown.fit.table.warnings:
+        for text in group.shown.fit.study.warnings:
             found.setdefault(text, []).append(f"“{shortened(group.label)}”")
     return [
         text if len(labels) == len(groups) else f"In {listing(labels, 3)}: {text}"
@@ -166,17 +171,17 @@ def _doubts_of_groups(groups: list[Group]) -> list[str]:
     ]
 
 
-def main_result(answer: Answer) -> tuple[str, Estimated]:
-    """The first quantity, in words too; a density, where there is one, says more across sites."""
+def main_result(comparison: ComparisonRecord, group: Group) -> tuple[str, Estimated]:
+    """The family's leading quantity, or else the answer's first, with its label."""
+    answer, leading = comparison.answer(group), group.shown.fit.study.answering.leading
     if not answer.names:
         return "", Estimated(math.nan, math.nan, math.nan)
-    name = "density" if "density" in answer.names else answer.names[0]
-    meaning = answer.meanings[answer.names.index(name)].partition(";")[0]
-    return f"{name} ({meaning})", answer.result(name)
+    name = leading if leading in answer.names else answer.names[0]
+    return f"{name} ({answer.labels[answer.names.index(name)]})", answer.result(name)
 
 
 def _range_over_groups(comparison: ComparisonRecord) -> str:
-    rows = [(*main_result(comparison.answer(group)), group.label) for group in comparison.groups]
+    rows = [(*main_result(comparison, group), group.label) for group in comparison.groups]
     known = [row for row in rows if math.isfinite(row[1].estimate)]
     known = sorted((row for row in known if row[0] == known[0][0]), key=lambda row: row[1].estimate)
     if len(known) < 2:
@@ -199,8 +204,9 @@ def _overview(comparison: ComparisonRecord) -> str:
     if bounded := sum(group.best.fit.status == "boundary" for group in groups if group.best):
         text += f" In {bounded} the estimate lies on a bound, so quote the interval with it."
     undetermined = [group.shown.fit for group in groups if group.shown.fit.status == "unidentified"]
-    if undetermined and not (family := family_of(undetermined[0].spec)).pools(undetermined[0].spec):
-        text += f" {family.pooling}".rstrip()
+    if undetermined:
+        study = undetermined[0].study
+        text += f" {study.answering.if_undetermined(study.model)}".rstrip()
     if assumed := next(filter(None, (comparison.answer(g).assumptions for g in groups)), ""):
         text += f" Assumptions: {assumed}"
     return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()

@@ -11,7 +11,6 @@ from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.effects.formula import parsed
 from baranov.errors import listing
-from baranov.families.family import family_named
 from baranov.report.text.conclusion import leader_of
 from baranov.report.text.equations import typeset
 
@@ -58,7 +57,7 @@ def _on_intervals(group: Group, answers: list[Answer]) -> Iterator[str]:
 def _on_sampling(entry: Entry, several: bool) -> Iterator[str]:
     if posterior := entry.posterior:
         settings = posterior.settings
-        priors = "our own" if entry.fit.spec.priors else "weak"
+        priors = "our own" if entry.fit.study.is_users(posterior.priors) else "weak"
         yield (
             f"Posteriors under {priors} priors were sampled in {settings.chains} chains of "
             f"{settings.draws:,} draws by the No-U-Turn sampler (Hoffman and Gelman 2014)."
@@ -77,7 +76,7 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
     if not fitted:
         return None
     group, entry = comparison.groups[fitted[0]], leaders[fitted[0]]
-    answering, names = family_named(comparison.family).answering, [e.name for e in group.entries]
+    answering, names = entry.fit.study.answering, [e.name for e in group.entries]
     where = (
         f"each of {len(answers)} groups"
         if len(answers) > 1
@@ -98,9 +97,9 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
         sentences.append(f"By Baranov's names they were {listing(names, 30)}.")
     whose = f" in {group.label}" if len(answers) > 1 else ""
     opening = f"The model with the most weight{whose} was" if len(names) > 1 else "The model was"
-    equation = typeset(entry.fit.estimate.equation, entry.fit.spec.effects)
+    equation = typeset(entry.fit.estimate.equation, entry.fit.study.formulas)
     sentences.append(Markup("{} {}, in which {}.").format(opening, entry.name, equation))
-    if any(parsed(text).bars for own in group.entries for text in own.fit.spec.effects):
+    if any(parsed(text).bars for own in group.entries for text in own.fit.study.formulas):
         sentences.append("Random effects were integrated out by adaptive Gauss-Hermite quadrature.")
     sentences += [*_on_intervals(group, answers), *_on_sampling(entry, len(names) > 1)]
     if found := group.bootstrap:

@@ -1,12 +1,11 @@
 """What is shown of how a table was read."""
 
-from collections.abc import Mapping
-
 from baranov.errors import listing
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.wording import shortened, significant
 from baranov.studies.inspection import FIRST_ROWS, InspectionRecord, Reading
 from baranov.tables.roles.account import GROUP, SITE
+from baranov.tables.table import Table
 
 _MOST_GROUPS = 3
 
@@ -15,14 +14,15 @@ def read_as_blocks(study: str) -> list[Block]:
     return [("text", f"Read as: {study}.")] if study else []
 
 
-def column_notes(roles: Mapping[str, str], unused: Mapping[str, str]) -> list[str]:
-    plain = {role: header for role, header in roles.items() if not role.startswith("covariate ")}
+def column_notes(table: Table) -> list[str]:
+    roles, unused, named = table.roles, table.unused, {f"covariate {n}" for n in table.covariates}
+    plain = {role: header for role, header in roles.items() if role not in named}
     used = ", ".join(f"{role} = '{header}'" for role, header in plain.items())
     if covariates := [repr(header) for header in roles.values() if header not in plain.values()]:
         used += f". In formulas: {listing(covariates, 12)}"
     others = [repr(header) for header, reason in unused.items() if reason not in (GROUP, SITE)]
     rest = f" Not used: {listing(others, 12)}." if others else ""
-    return [f"Columns: {used}.{rest}"] if roles else []
+    return [f"Columns: {used}.{rest}"]
 
 
 def _reading_blocks(reading: Reading) -> list[Block]:

@@ -1,7 +1,6 @@
 """The tables of a model's long series and of its peels, as text in cells."""
 
 from baranov.analysis.fit.record import FitRecord
-from baranov.analysis.fit.retrospective import places_in
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.wording import decimals, significant, span
 
@@ -9,11 +8,11 @@ _MOST_ROWS = 30
 
 
 def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
-    estimate, ends = fit.estimate, fit.intervals(interval)
+    estimate, ends = fit.estimate, fit.ends(interval)
     if not estimate.series:
         return []
     picture = fit.picture()
-    places = {name: places_in(estimate, name) for name in picture.trajectories}
+    places = {name: estimate.places.vector(name) for name in picture.trajectories}
     labels = list(next(iter(places.values())))
     known = any(estimate.errors > 0)
 

@@ -22,6 +22,7 @@ from baranov.report.text.series_tables import series_blocks
 from baranov.report.text.wording import decimals, shortened, significant, span
 from baranov.studies.inspection import InspectionRecord
 
+_MOST_IN_FULL = 3  # groups
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
 
 
@@ -76,10 +77,10 @@ def criteria_grid(group: Group) -> TextTable:
 
 
 def estimates_grid(entry: Entry, interval: str) -> TextTable:
-    estimate, ends, posterior = entry.fit.estimate, entry.fit.intervals(interval), entry.posterior
+    estimate, ends, posterior = entry.fit.estimate, entry.fit.ends(interval), entry.posterior
     rows = []
     for i, name in enumerate(estimate.names):
-        if estimate.is_in_series(name):
+        if estimate.in_series[i]:
             continue
         row = [
             name,
@@ -121,7 +122,7 @@ def overview_grid(comparison: ComparisonRecord) -> TextTable:
             for i, (name, (value, lower, upper)) in enumerate(
                 zip(answer.names, answer.numbers, strict=True)
             )
-            if i == 0 or name == "density"
+            if i == 0 or name == entry.fit.study.answering.leading
         ]
         verdict = "widened" if answer.weights and not entry.passed else _verdict(entry)
         rows.append(
@@ -141,7 +142,7 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     if not fit.estimate.names:
         return blocks
     blocks += [
-        ("equation", fit.estimate.equation, fit.spec.effects),
+        ("equation", fit.estimate.equation, fit.study.formulas),
         estimates_grid(entry, interval),
     ]
     blocks += series_blocks(fit, interval)
@@ -171,14 +172,14 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
                 f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
             )
         )
-        if posterior.all_caught >= 0.01:
-            text = f"The posterior chance that all were caught is {posterior.all_caught:.0%}."
-            blocks.append(("note", text))
+        if posterior.at_least >= 0.01:
+            event, chance = fit.study.answering.at_least, posterior.at_least
+            blocks.append(("note", f"The posterior chance that {event} is {chance:.0%}."))
         if likely := sorted(posterior.change_chances.items(), key=lambda item: -item[1])[:5]:
             blocks.append(
                 (
                     "note",
-                    f"Most probable {'years of the shift' if fit.spec.effects else 'days'}: "
+                    f"Most probable {'years of the shift' if fit.study.formulas else 'days'}: "
                     + ", ".join(f"{d} ({p:.2f})" for d, p in likely)
                     + ".",
                 )
@@ -186,9 +187,12 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     return blocks
 
 
-def reading_blocks(group: Group) -> list[Block]:
-    table = group.shown.fit.table
-    return [("note", text) for text in column_notes(table.roles, table.unused) + table.notes]
+def reading_blocks(groups: list[Group]) -> list[Block]:
+    """Of the first table that was read."""
+    for table in (group.shown.fit.study.table for group in groups):
+        if table is not None and table.roles:
+            return [("note", text) for text in column_notes(table) + table.notes]
+    return []
 
 
 def _model_notes(comparison: ComparisonRecord, group: Group) -> list[Block]:
@@ -250,7 +254,7 @@ def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
     """Each warning once, after the names of the models that have it."""
     found: dict[str, list[str]] = {}
     for entry in group.criteria:
-        for text in [*entry.fit.table.warnings, *(notice.text for notice in entry.notices)]:
+        for text in [*entry.fit.study.warnings, *(notice.text for notice in entry.notices)]:
             found.setdefault(text, []).append(entry.name)
     return [
         text if len(names) == len(group.entries) else f"{', '.join(names)}: {text}"
@@ -282,10 +286,10 @@ def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
         blocks.append(overview_grid(result))
     elif run.get("interrupted"):
         blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
-    for group in groups if len(groups) <= 3 else ():
+    in_full = groups if len(groups) <= _MOST_IN_FULL else []
+    for group in in_full:
         if group.label is not None:
             blocks.append(("heading", f"Group {shortened(group.label)}"))
         blocks += answer_blocks(result, group, warnings) + group_blocks(result, group)
-    read = next((group for group in groups if group.shown.fit.table.roles), groups[0])
-    notes = reading_blocks(read)
+    notes = reading_blocks(groups)
     return blocks + ([("heading", "How the table was read"), *notes] if notes else [])

@@ -6,17 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from baranov.errors import listing
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS
 from baranov.families.depletion.closed.starts import lead
-from baranov.families.depletion.open.checks import open_notices, pulse_notices
+from baranov.families.depletion.open.checks import pulse_notices
 from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.family import Findings
 from baranov.families.posing import problem_of
-from baranov.inference.model.problem import Notice
+from baranov.inference.engines import search
+from baranov.inference.notices import Notice
 from baranov.inference.optimise.laplace import laplace
-from baranov.inference.optimise.search import search
 from baranov.tables.table import Table
 
 _SMALL_PART = 0.25  # of an SE: a bias of this size costs a 95% interval under 1% of its coverage
@@ -55,40 +54,7 @@ def _approximation_notices(
     )
 
 
-def _pooled_notices(findings: Findings) -> Iterator[Notice]:
-    lost = [name for name in findings.undetermined if name.startswith(("density", "p"))]
-    # A level where nothing was caught has a density of zero, which is an answer.
-    empty = [
-        name
-        for name in lost
-        if name.startswith("density[")
-        and findings.values[name]
-        < 1e-4 * max(value for own, value in findings.values.items() if own.startswith("density["))
-    ]
-    if empty:
-        yield Notice(
-            f"Nothing was caught where {listing(empty)} applies, so it has an upper limit only, "
-            "and the mean over levels is undefined. Leave those sites out with --where, or make "
-            "that factor a random effect.",
-            serious=True,
-            status="boundary",
-        )
-    elif any(name.startswith("density") for name in lost):
-        yield Notice(
-            f"These data do not determine {listing(lost, 5)}. Only the decline between passes "
-            "tells density from p, so use a simpler formula for p, or report the lower limits.",
-            serious=True,
-            status="unidentified",
-        )
-
-
 def review(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[Notice]:
-    if spec.pooled:
-        yield from _pooled_notices(findings)
-        return
-    if spec.pulses is not None:
-        yield from open_notices(spec, table, findings)
-        return
     yield from pulse_notices(spec, table)
     catch, values = fished(table)["catch"], findings.values
     level = lead(catch, fished(table)["effort"]) < 1e-9 and not spec.effects

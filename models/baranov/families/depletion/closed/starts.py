@@ -9,15 +9,14 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, equation
 from baranov.families.depletion.model import depletion
-from baranov.families.depletion.open.starts import pose_open
-from baranov.families.depletion.pooled.starts import pose_pooled
 from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.scatter import count_scatter, variance
 from baranov.families.validation import require_positive
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -110,10 +109,6 @@ def _quantities(
 
 
 def pose(spec: DepletionSpec, table: Table) -> Problem:
-    if spec.pooled:
-        return pose_pooled(spec, table)
-    if spec.pulses is not None:
-        return pose_open(spec, table)
     period, table, distribution = table["period"], fished(table), DISTRIBUTIONS[spec.error]
     _require_suited(spec, table)
     catch, effort, rate = table["catch"], table["effort"], spec.natural_mortality
@@ -141,20 +136,25 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
         density = Quantity("density", lower=catch.sum() / area, closed=True, meaning=meaning)
         quantities.insert(1, density)
     return Problem(
-        structure=("depletion", spec.error),
+        graph=ModelFunction(
+            structure=("depletion", spec.error),
+            function=partial(depletion, distribution.model),
+            axes=lambda: {"period": table["period"]},
+        ),
         inputs=inputs,
         quantities=quantities,
-        model=partial(depletion, distribution.model),
-        axes=lambda: {"period": table["period"]},
-        equation=equation(spec.error, bool(rate)) + halves,
-        response="catch",
-        unit="period",
-        observations=len(catch),
-        headline=["N", "density"],
-        tries=3,
-        one_peak=rate != "free" and not distribution.first_pass,
-        estimator=estimator,
-        counts=distribution.counts and not distribution.scatter and estimator != "other",
-        sequential=distribution.sequential,
-        ordered=True,
+        observations=Observations(
+            len(catch),
+            estimator=estimator,
+            counts=distribution.counts and not distribution.scatter and estimator != "other",
+            ordered=True,
+            sequential=distribution.sequential,
+        ),
+        hints=SearchHints(tries=3, one_peak=rate != "free" and not distribution.first_pass),
+        description=Description(
+            equation=equation(spec.error, bool(rate)) + halves,
+            response="catch",
+            unit="period",
+            headline=["N", "density"],
+        ),
     )

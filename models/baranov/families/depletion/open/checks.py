@@ -10,7 +10,7 @@ from baranov.families.depletion.open.starts import fitted_rows
 from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.family import Findings
-from baranov.inference.model.problem import CHANGE, SEARCH, Notice
+from baranov.inference.notices import CHANGE, SEARCH, Notice
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -74,7 +74,7 @@ def _why_undetermined(spec: DepletionSpec) -> str:
 
 def open_notices(spec: DepletionSpec, table: Table, findings: Findings) -> Iterator[Notice]:
     rows, values = fitted_rows(spec, table), findings.values
-    abundance = np.array([value for name, value in values.items() if name.startswith("abundance[")])
+    abundance = np.array(list(values.vector("abundance").values()))
     flexible = spec.exponents and spec.natural_mortality == "free"
     vague = findings.errors["N"] > values["N"]
     emptied = table["period"][rows][abundance < _NEARLY_EMPTY * table["catch"][rows]]

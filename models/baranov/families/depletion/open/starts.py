@@ -14,9 +14,16 @@ from baranov.families.depletion.model import open_season
 from baranov.families.depletion.open.timings import Timings, plausible_timings
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.scatter import count_scatter
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, Series, SpecialParameter
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import DiscreteParameter, Problem
+from baranov.inference.model.problem import (
+    Description,
+    DiscreteParameter,
+    Observations,
+    Problem,
+    SearchHints,
+)
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -98,11 +105,13 @@ def _searched(problem: Problem, pulses: int) -> Problem:
             f"{len(time)} periods are too few to search for {pulses} pulse(s). Use fewer."
         )
     days = [
-        Quantity(f"P{j}_day", lower=-math.inf, meaning=f"period of pulse {j}")
+        Quantity(f"P{j}_day", lower=-math.inf, kind="searched", meaning=f"period of pulse {j}")
         for j in range(1, pulses + 1)
     ]
     *leading, series = problem.quantities
-    problem = replace(problem, quantities=[*leading, *days[1:], series])
+    headline = [*problem.description.headline, *(day.name for day in days)]
+    words = replace(problem.description, headline=headline)
+    problem = replace(problem, quantities=[*leading, *days[1:], series], description=words)
 
     def over(timings: Timings) -> Problem:
         inputs = {f"arrival{j + 1}": time[timings.periods[:, j]] for j in range(pulses)}
@@ -111,9 +120,7 @@ def _searched(problem: Problem, pulses: int) -> Problem:
         discrete = DiscreteParameter(
             days[0], inputs["arrival1"] + origin, inputs, tried, pervasive=True
         )
-        return replace(
-            problem, discrete=discrete, headline=[*problem.headline, *(d.name for d in days)]
-        )
+        return replace(problem, discrete=discrete)
 
     return over(plausible_timings(over, len(time), pulses))
 
@@ -155,19 +162,22 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
     ]
     mean = "q E_t^alpha N_t^beta" if spec.exponents else "q E_t N_t"
     problem = Problem(
-        structure=("open season", spec.error, count, isinstance(spec.pulses, int)),
+        graph=ModelFunction(
+            structure=("open season", spec.error, count, isinstance(spec.pulses, int)),
+            function=partial(open_season, error=spec.error, pulses=count),
+            axes=lambda: {"period": period[rows]},
+        ),
         inputs=inputs,
         quantities=[*_parameters(spec, inputs, count), *results],
-        model=partial(open_season, error=spec.error, pulses=count),
-        axes=lambda: {"period": period[rows]},
-        equation=f"{_DISTRIBUTIONS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
-        response="catch",
-        unit="period",
-        observations=int(rows.sum()),
-        headline=["N", *(f"P{j + 1}" for j in range(count)), "exploitation_rate", "escapement"],
-        tries=5 if spec.exponents else 2,
-        one_peak=not spec.exponents and rate != "free",
-        sequential=True,
-        ordered=True,
+        observations=Observations(int(rows.sum()), ordered=True, sequential=True),
+        hints=SearchHints(
+            tries=5 if spec.exponents else 2, one_peak=not spec.exponents and rate != "free"
+        ),
+        description=Description(
+            equation=f"{_DISTRIBUTIONS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
+            response="catch",
+            unit="period",
+            headline=["N", *(f"P{j + 1}" for j in range(count)), "exploitation_rate", "escapement"],
+        ),
     )
     return _searched(problem, count) if isinstance(spec.pulses, int) and count else problem

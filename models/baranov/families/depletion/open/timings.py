@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.inference.model.engine import Engine
+from baranov.inference.model.model_function import function_of
 from baranov.inference.model.problem import Problem
-from baranov.inference.optimise.search import search_option
+from baranov.inference.optimise.search import search_peaks
+from baranov.inference.searched import SearchedEngine
 from baranov.lazy import Array
 
 Timing = tuple[int, ...]  # for each pulse, the first period that it is in
@@ -41,9 +42,9 @@ class _Screening:
         ordered = {tuple(sorted(own)) for own in timings}
         new = sorted(t for t in ordered if t not in self.logliks and len(set(t)) == len(t))
         if new:
-            problem = self.over(Timings.of(new))
+            engine = SearchedEngine(self.over(Timings.of(new)))
             for option, timing in enumerate(new):
-                self.logliks[timing] = search_option(Engine(problem, option=option)).best.value
+                self.logliks[timing] = search_peaks(engine.at(option)).best.value
 
     def plausible(self) -> list[Timing]:
         """The best first."""
@@ -89,13 +90,13 @@ def _thinned(ranked: list[Timing]) -> Timings:
 
 
 def plausible_timings(over: Callable[[Timings], Problem], periods: int, pulses: int) -> Timings:
-    """`over` poses the problem with these timings as its choice."""
+    """`over` poses the problem with these timings as its discrete parameter's values."""
     if pulses == 1 and periods <= _BEST_KEPT:
         return Timings.of((period,) for period in range(1, periods))
     sample = over(Timings.of([tuple(range(1, pulses + 1))]))
     numbers = np.concatenate(list(sample.inputs.values()), axis=None, dtype=float)
     key = hashlib.sha256(
-        repr((sample.structure, sample.parameter_names)).encode() + numbers.tobytes()
+        repr((function_of(sample).structure, sample.parameter_names)).encode() + numbers.tobytes()
     ).hexdigest()
     if key not in _known:
         if len(_known) > 100:

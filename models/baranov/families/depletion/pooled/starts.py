@@ -9,9 +9,10 @@ from baranov.families.depletion.model import pooled
 from baranov.families.depletion.pooled.sites import Sites
 from baranov.families.depletion.spec import POOLED, DepletionSpec
 from baranov.families.scatter import dispersion
+from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity
 from baranov.inference.model.priors import Prior
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import Description, Observations, Problem, SearchHints
 from baranov.tables.table import Table
 
 _REMEDIES = {
@@ -58,19 +59,26 @@ def pose_pooled(spec: DepletionSpec, table: Table) -> Problem:
         raise Uninformative("No site has a second pass, so density cannot be told from p.")
     passes, caught = sites.made.sum(axis=1), sites.catch.any(axis=1)
     return Problem(
-        structure=("pooled", distribution),
+        graph=ModelFunction(
+            structure=("pooled", distribution),
+            function=pooled,
+            axes=lambda: {"site": sites.labels, "pass": np.arange(1, sites.made.shape[1] + 1)},
+        ),
         inputs={"observed": sites.catch, "effort": sites.effort, "area": sites.area},
         quantities=_quantities(spec, sites),
-        model=pooled,
-        axes=lambda: {"site": sites.labels, "pass": np.arange(1, sites.made.shape[1] + 1)},
-        units=np.where(sites.made, np.arange(len(passes))[:, None], -1).ravel(),
-        equation=f"{POOLED[distribution]}; each pass takes each fish that is left with chance p",
-        response="catch",
-        unit="site",
-        observations=int(passes.sum()),
-        headline=["density", "p"],
-        one_peak=True,
-        counts=True,
-        totals=0 if distribution == "poisson" else int(np.where(caught, 1, passes).sum()),
-        remedy=_REMEDIES[distribution],
+        observations=Observations(
+            int(passes.sum()),
+            counts=True,
+            totals=0 if distribution == "poisson" else int(np.where(caught, 1, passes).sum()),
+            units=np.where(sites.made, np.arange(len(passes))[:, None], -1).ravel(),
+        ),
+        hints=SearchHints(one_peak=True),
+        description=Description(
+            equation=f"{POOLED[distribution]}; each pass takes each fish that is left with "
+            "chance p",
+            response="catch",
+            unit="site",
+            headline=["density", "p"],
+            remedy=_REMEDIES[distribution],
+        ),
     )

@@ -8,15 +8,15 @@ from baranov.families.phrasing import Estimated
 from baranov.lazy import Array
 
 
-def _upper_end(estimates: Array, lower: Array, upper: Array, weights: Array) -> float:
-    """Where the weighted tails add up to 2.5%.
+def upper_end(estimates: Array, lower: Array, upper: Array, weights: Array) -> float:
+    """Where the weighted tails add up to 2.5% (after Turek and Fletcher 2012).
 
     A model's tail is normal, with an SD that changes in a line so as to meet both its ends. That is
     exact for a quantity whose reciprocal is normal, and it lets an end be open.
     """
     closed = np.isfinite(upper)
     if weights[closed].sum() < 0.5:
-        return np.inf
+        return np.inf if np.isinf(upper).any() else np.nan
     beside_a_limit = np.where(np.isfinite(lower), lower + np.abs(lower), upper - np.abs(upper))
     centres = np.where(np.isfinite(estimates), estimates, beside_a_limit)
     least = 1e-12 * np.abs(upper[closed]).max() + 1e-200
@@ -51,5 +51,5 @@ def combined(table: Array, weights: Array, positive: bool) -> Estimated:
     else:
         mean = np.average(estimates[known], weights=weights[known])
     with np.errstate(all="ignore"):
-        least = 0.0 - _upper_end(-estimates, -upper, -lower, weights)
-        return Estimated(float(mean), least, _upper_end(estimates, lower, upper, weights))
+        least = 0.0 - upper_end(-estimates, -upper, -lower, weights)
+        return Estimated(float(mean), least, upper_end(estimates, lower, upper, weights))

@@ -1,0 +1,111 @@
+"""A model together with its data: what is fitted, sampled and compared."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.effects.model import Effects
+from baranov.errors import InputError
+from baranov.families.answering import Answering
+from baranov.families.family import Computed, Findings
+from baranov.families.picture import Picture
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.names import ByName
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
+from baranov.inference.notices import Notice
+from baranov.inference.optimise.search import Optimum
+from baranov.lazy import Array
+from baranov.tables.table import Table
+
+
+class Study(ABC):
+    """A study must pose a problem. A table, formulas and a family's words are extras."""
+
+    model: Any  # as the user made it
+    name: str
+    family: str
+    table: Table | None = None
+    formulas: Sequence[str] = ()
+    answering = Answering()
+
+    @abstractmethod
+    def problem(self) -> Problem:
+        """Raises `Unsuited` where the model cannot take the data."""
+
+    @abstractmethod
+    def priors(self, problem: Problem, strict: bool = True) -> dict[str, Prior]:
+        """For each parameter. `strict` refuses a prior for a parameter that is absent."""
+
+    @abstractmethod
+    def is_users(self, priors: Mapping[str, Prior]) -> bool:
+        """Whether the user chose any of these priors."""
+
+    @abstractmethod
+    def picture(self) -> Picture:
+        """How the observations are named and drawn."""
+
+    @abstractmethod
+    def frame(self, simulated: Array | None = None) -> pd.DataFrame:
+        """The data, or the same design with simulated observations."""
+
+    @abstractmethod
+    def read_as(self, groups: Sequence[Any]) -> str:
+        """One line that says what the data of these like studies were taken to be."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the data."""
+        return [] if self.table is None else self.table.warnings
+
+    def with_observed(self, observed: Array) -> "Study":
+        raise InputError(
+            f"{self.name} cannot be refitted to simulated data. Use the case bootstrap."
+        )
+
+    def resampled(self, rng: np.random.Generator) -> "Study | None":
+        """A case-bootstrap sample, where that is more than drawing LOO's units again."""
+        return None
+
+    def effects(self) -> Effects | None:
+        return None
+
+    def grid(self, at: Mapping[str, Any]) -> pd.DataFrame | None:
+        """Where to predict, if there is a curve."""
+        return None
+
+    def computed(self) -> Computed | None:
+        """The results, if they need no likelihood."""
+        return None
+
+    def review(self, findings: Findings) -> Iterable[Notice]:
+        return ()
+
+    def review_residuals(self, residuals: Array) -> Iterable[Notice]:
+        return ()
+
+    def tests_at(self, optimum: Optimum) -> Iterable[tuple[TestResult, list[Notice]]]:
+        """Of a part of the model against its absence, each with what it means."""
+        return ()
+
+    def peeled(self, values: ByName[float]) -> Iterable[tuple[int, "Study"]]:
+        """The same study on fewer and fewer years, each with its last."""
+        return ()
+
+    def companions(self) -> Iterable["Study"]:
+        """Models of the same data that are fitted for the answer alone."""
+        return ()
+
+    def nested(self) -> Iterable[Any]:
+        """The models that this one contains."""
+        return ()
+
+    def tests_of_data(self) -> Iterable[TestResult]:
+        return ()
+
+    def more_tables(self, values: ByName[float]) -> Iterable[tuple[str, pd.DataFrame]]:
+        """For a report's folder, by name."""
+        return ()

@@ -1,0 +1,146 @@
+"""A family's model with a checked table."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baranov.effects.model import Effects
+from baranov.effects.shift_test import shift_test
+from baranov.errors import InputError, listing
+from baranov.families.family import Computed, Findings, Spec, family_of
+from baranov.families.phrasing import counted
+from baranov.families.picture import Picture
+from baranov.families.posing import effects_of, problem_of
+from baranov.inference.engines import engine_for
+from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.model_function import function_of
+from baranov.inference.model.names import ByName
+from baranov.inference.model.parameters import default_prior
+from baranov.inference.model.priors import Prior
+from baranov.inference.model.problem import Problem
+from baranov.inference.model.pymc_model import build
+from baranov.inference.notices import Notice
+from baranov.inference.optimise.search import Optimum
+from baranov.lazy import Array
+from baranov.studies.study import Study
+from baranov.tables.table import Table
+
+
+class TableStudy(Study):
+    """It hands each question to the model's family."""
+
+    model: Spec
+    table: Table
+
+    def __init__(self, model: Spec, table: Table) -> None:
+        self.model, self.table, self._hooks = model, table, family_of(model)
+        self.name, self.family, self.formulas = model.name, model.family, model.effects
+        self.answering = self._hooks.answering
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableStudy, (self.model, self.table)
+
+    def problem(self) -> Problem:
+        return problem_of(self.model, self.table)
+
+    def priors(self, problem: Problem, strict: bool = True) -> dict[str, Prior]:
+        """The user's, else the weak ones."""
+        given, names = self.model.priors, [parameter.name for parameter in problem.parameters]
+        if strict and (unknown := [name for name in given if name not in names]):
+            raise InputError(
+                f"{self.name} has no free parameter {listing(unknown)}. Priors can be given for "
+                f"{listing(names, 20)}."
+            )
+        return {p.name: given.get(p.name) or default_prior(p) for p in problem.parameters}
+
+    def is_users(self, priors: Mapping[str, Prior]) -> bool:
+        return bool(priors.keys() & self.model.priors.keys())
+
+    def pymc_model(self, flat: bool) -> Any:
+        problem = self.problem()
+        if flat and problem.discrete:
+            raise InputError(f"A flat-prior model needs a fixed {problem.discrete.quantity.name}.")
+        priors = None if flat else self.priors(problem)
+        inputs = engine_for(problem, priors).inputs
+        return build(function_of(problem), problem, inputs, priors, for_users=True).model
+
+    def picture(self) -> Picture:
+        return self._hooks.picture(self.model, self.table)
+
+    def frame(self, simulated: Array | None = None) -> pd.DataFrame:
+        """Normal draws are floored at zero, and rounded if counts, so they can be refitted."""
+        if simulated is None:
+            return self.table.frame()
+        counts = simulated.round() if self._hooks.simulation.counted else simulated
+        return self.with_observed(np.maximum(counts, 0)).frame()
+
+    def read_as(self, groups: Sequence["TableStudy"]) -> str:
+        tables = [study.table for study in groups if len(study.table)]
+        if not tables:
+            return ""
+        text = self._hooks.describe(self.model, tables)
+        if len(tables) > 1:
+            headers = listing(repr(header) for header in tables[0].group)
+            text += (
+                f"; {len(tables):,} groups{f' by {headers}' if headers else ''}, fitted one by one"
+            )
+        if refused := len(groups) - len(tables):
+            text += f"; {counted(refused, 'more group')} could not be read"
+        return text
+
+    def with_observed(self, observed: Array) -> "TableStudy":
+        table = self._hooks.simulation.with_observed(self.model, self.table, observed)
+        return TableStudy(self.model, table)
+
+    def design(self) -> "TableStudy":
+        """With a count in every cell, so that its own counts, even all zeros, do not matter."""
+        return TableStudy(self.model, self._hooks.simulation.placeholder(self.model, self.table))
+
+    def resampled(self, rng: np.random.Generator) -> Study | None:
+        table = self._hooks.simulation.resampled(self.model, self.table, rng)
+        return None if table is None else TableStudy(self.model, table)
+
+    def effects(self) -> Effects | None:
+        return effects_of(self.model, self.table)
+
+    def grid(self, at: Mapping[str, Any]) -> pd.DataFrame | None:
+        return self._hooks.grid(self.model, self.table, at) if self._hooks.grid else None
+
+    def computed(self) -> Computed | None:
+        return self._hooks.over_time.computed(self.model, self.table)
+
+    def review(self, findings: Findings) -> Iterable[Notice]:
+        return self._hooks.checks.review(self.model, self.table, findings)
+
+    def review_residuals(self, residuals: Array) -> Iterable[Notice]:
+        return self._hooks.checks.review_residuals(self.model, self.table, residuals)
+
+    def tests_at(self, optimum: Optimum) -> Iterator[tuple[TestResult, list[Notice]]]:
+        yield from self._hooks.checks.tests_at(optimum)
+        for predictor in function_of(optimum.engine.problem).predictors:
+            if predictor.shift:
+                yield shift_test(optimum, predictor.shift)
+
+    def peeled(self, values: ByName[float]) -> Iterator[tuple[int, Study]]:
+        for last, model, table in self._hooks.over_time.peeled(self.model, self.table, values):
+            yield last, TableStudy(model, table)
+
+    def companions(self) -> Iterator[Study]:
+        for model in self.answering.companions(self.model, self.table):
+            yield TableStudy(model, self.table)
+
+    def nested(self) -> Iterable[Spec]:
+        return self._hooks.checks.nested(self.model)
+
+    def tests_of_data(self) -> Iterable[TestResult]:
+        return self._hooks.checks.tests(self.model, self.table)
+
+    def more_tables(self, values: ByName[float]) -> Iterable[tuple[str, pd.DataFrame]]:
+        return self._hooks.over_time.tables(self.model, self.table, values)
+
+
+def unread(model: Spec) -> TableStudy:
+    """Stands for a group whose table was refused."""
+    return TableStudy(model, Table({}, np.empty(0)))
