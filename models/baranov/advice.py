@@ -176,6 +176,14 @@ class Complaint(str):
         return Complaint(f"{opening}{self.problem}", *self.advice, topic=self.topic)
 
 
+class LeftOut(Complaint):
+    """A warning that rows were left out."""
+
+
+class FormatNote(str):
+    """A note on the kind of file, as against its contents."""
+
+
 def complaint_of(said: str | InputError) -> Complaint:
     text = said.args[0] if isinstance(said, InputError) else said
     return text if isinstance(text, Complaint) else Complaint(str(text))

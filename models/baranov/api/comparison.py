@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from baranov.analysis import summaries
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import compared, finished_groups
-from baranov.api.fit import Fit, Posterior
+from baranov.api.fit import Fit, Interval, Posterior
 from baranov.api.model import Model
 from baranov.api.result import Result
 from baranov.errors import InputError
@@ -22,6 +22,7 @@ from baranov.studies.request import names_in, request_for
 from baranov.tables.sheet import Columns
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -44,16 +45,29 @@ class Comparison(Result):
         """What to report: each main quantity, with an interval that allows for the choice of model.
 
         It is empty if no model is sound. `attrs` has the `assumptions` and the models' `weights`.
+
+        Args:
+            group: The group's name, if there are several.
         """
         return summaries.answer_frame(self._record.answer(self._record.group(group)))
 
     def fit(self, model: str | None = None, *, group: Any = None) -> Fit:
-        """The fit of the named model, or of the preferred one."""
+        """One model's fit.
+
+        Args:
+            model: Its name in `table`. Without it, the preferred model.
+            group: The group's name, if there are several.
+        """
         entry = self._record.entry(model, group)
         return self._fits.setdefault(entry, Fit(entry.fit))
 
     def posterior(self, model: str | None = None, *, group: Any = None) -> Posterior:
-        """The posterior of the named model, or of the preferred one."""
+        """One model's posterior.
+
+        Args:
+            model: Its name in `table`. Without it, the preferred model.
+            group: The group's name, if there are several.
+        """
         entry = self._record.entry(model, group)
         if entry.posterior is None:
             raise InputError(f"{entry.name} was not sampled. {entry.mishap}".strip())
@@ -73,24 +87,49 @@ class Comparison(Result):
         return summaries.comparison_summary(self._record)
 
     def average(self, **at: Any) -> pd.DataFrame:
-        """The shared quantities by AIC and by stacking weights; with `stock=[...]`, predictions."""
+        """The quantities that the models share, averaged by AIC and by stacking weights.
+
+        Args:
+            **at: Values along the curve, as in `stock=[1, 2]`, to average predictions instead.
+        """
         return summaries.averages_table(self._record, at)
 
     def conclusion(self, *, group: Any = None) -> str:
-        """The answer in words, its assumptions, what to be careful of, and the preferred model."""
+        """The answer in words, its assumptions, what to be careful of, and the preferred model.
+
+        Args:
+            group: The group's name, if there are several.
+        """
         if group is None:
             return overall_conclusion(self._record)
         return conclude(self._record, self._record.group(group))
 
-    def plot(self, kind: str = "criteria", *, group: Any = None, ax: Any = None) -> "Figure":
-        """ "answer" or "criteria" for one group, or "groups" for every group's main estimate."""
+    def plot(
+        self,
+        kind: Literal["answer", "criteria", "groups"] = "criteria",
+        *,
+        group: Any = None,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draws the answer or the ranking.
+
+        Args:
+            kind: "answer" or "criteria" for one group, or "groups" for each one's main estimate.
+            group: The group's name, if there are several.
+            ax: Matplotlib axes to draw in. Without them, there is a new figure.
+        """
         from baranov.report.figures.plots import plot_comparison
         from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_comparison(self._record, kind, group), ax)
 
     def report(self, folder: str | PathLike[str], *, force: bool = False) -> None:
-        """Writes report.html, tables, JSON, figures and draws, as `--out` does."""
+        """Writes report.html, tables, JSON, figures and draws, as `--out` does.
+
+        Args:
+            folder: Where to write. It is made if need be.
+            force: Whether to replace earlier results there.
+        """
         from baranov.report.files.folder import write_folder
 
         write_folder(self._record, folder, force, workers=1)
@@ -107,18 +146,37 @@ def compare(
     by: str | Sequence[str] = (),
     columns: Columns | None = None,
     mle_only: bool = False,
-    interval: str = "profile",
+    interval: Interval = "profile",
     seed: int | None = None,
     draws: int = 1000,
     workers: int | Executor | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
-    """Fits and samples each model, for each group of `by`, and ranks them by AIC, WAIC and LOO.
+    """Fits and samples each model, and ranks them by AIC, WAIC and LOO.
 
-    A group that cannot be read is reported and stops nothing. `workers` is a number of processes
-    or any `concurrent.futures` executor; results do not depend on it. `progress` is called with the
-    number of fits done and their total. On Ctrl-C, the `KeyboardInterrupt` carries the groups that
-    had finished as its attribute `finished`.
+    A group that cannot be read is reported and stops nothing. On Ctrl-C, the `KeyboardInterrupt`
+    carries the groups that had finished as its attribute `finished`.
+
+    Args:
+        models: Models of one family, such as `Depletion.candidates()`.
+        data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+        by: The headers of groups that are fitted one by one.
+        columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+        mle_only: Whether to leave out NUTS, WAIC and LOO.
+        interval: The kind of 95% interval, as in `Fit.summary`.
+        seed: Makes the run repeatable. Without it, one is chosen.
+        draws: How many to keep from each of four chains.
+        workers: A number of processes, or any `concurrent.futures` executor. Results do not depend
+            on it.
+        progress: Is called with the number of fits done, and their total.
+
+    Example:
+        >>> import baranov as bv
+        >>> crab = bv.datasets.load("blue_crab")
+        >>> models = [bv.Depletion("leslie"), bv.Depletion("lognormal")]
+        >>> comparison = bv.compare(models, crab, mle_only=True)
+        >>> comparison.answer().index[0]
+        'N'
     """
     models = [models] if isinstance(models, Model) else list(models)
     if (

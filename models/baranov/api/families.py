@@ -50,7 +50,12 @@ class Tagging(TaggingSpec, Model):
     __doc__ = TaggingSpec.__doc__
 
     def equal_recovery_rates(self, data: Data, *, columns: Columns | None = None) -> TestResult:
-        """Tests whether two groups return one share of their tags (Kitada and Kishino, 4.1)."""
+        """Tests whether two groups return one share of their tags (Kitada and Kishino, 4.1).
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+        """
         paired = replace(self, groups=self.groups or "A", error=PAIRED)
         return tagging_checks.tests(paired, whole_table(paired, data, columns))[0]
 
@@ -64,6 +69,14 @@ class Seaweed(SeaweedSpec, Model):
         """N, N_T, n and n_T as shares of the release, exact and approximate, at the given days.
 
         N_T and n_T are the same in both. `N_ratio` and `n_ratio` are approximate over exact.
+
+        Args:
+            days: Times since the release.
+            kF: The rate at which tagged weed is fished and its tag found.
+            M: The rate at which tags are shed.
+            D: The rate at which weed drifts out of the fishing ground.
+            H: The rate at which it then comes ashore.
+            L: The rate at which it leaves the study area instead.
         """
         return seaweed.solution(days, kF=kF, M=M, D=D, H=H, L=L)
 
@@ -74,7 +87,11 @@ class Cohort(CohortSpec, Model):
 
     @staticmethod
     def stock_and_recruits(fit: Fit) -> pd.DataFrame:
-        """Each year's spawning biomass with the recruits that it produced, for `Recruitment`."""
+        """Each year's spawning biomass with the recruits that it produced, for `Recruitment`.
+
+        Args:
+            fit: A cohort analysis with weights and maturity.
+        """
         return stock_and_recruits(fit._record.estimate.by_name())  # noqa: SLF001
 
 

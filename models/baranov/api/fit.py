@@ -3,10 +3,11 @@
 from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from baranov.analysis import summaries
 from baranov.analysis.comparison import hypotheses
@@ -20,11 +21,33 @@ from baranov.inference.model.engine import Engine
 from baranov.report.files.json_output import fit_json, posterior_json
 
 if TYPE_CHECKING:
+    from arviz import InferenceData
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from xarray import DataTree
+
+    from baranov.api.model import Model
+
+Interval = Literal["profile", "profile_chi2", "wald"]
+Information = Literal["observed", "expected"]
+Status = Literal["ok", "boundary", "unidentified", "skipped", "failed"]
+_Plot = Literal["fit", "series", "trajectories", "curves", "groups", "effect"]
+FitPlot = Literal[_Plot, "residuals", "profile", "region", "peels"]
+PosteriorPlot = Literal[_Plot, "trace", "pairs", "predictive", "pareto_k", "change_day"]
 
 
 class Fit(Result):
-    """Made by a model's `fit`. Intervals and checks are worked out when they are first used."""
+    """A maximum-likelihood fit, made by a model's `fit`.
+
+    Intervals and checks are worked out when they are first used.
+
+    Example:
+        >>> import baranov as bv
+        >>> crab = bv.datasets.load("blue_crab")
+        >>> fit = bv.Depletion().fit(crab)
+        >>> fit.summary().loc["N", ["lower", "upper"]].astype(int).tolist()
+        [7030, 8422]
+    """
 
     _record: FitRecord
 
@@ -37,20 +60,23 @@ class Fit(Result):
         return self._record.solution
 
     @property
-    def model(self) -> Any:
+    def model(self) -> "Model":
+        """The model that was fitted."""
         return self._record.study.model
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         return self._record.name
 
     @property
-    def status(self) -> str:
-        """ "ok", "boundary", "unidentified", "skipped" or "failed"."""
-        return self._record.status
+    def status(self) -> Status:
+        """Whether the estimates can be used. `warnings` gives the reason for any but "ok"."""
+        return cast(Status, self._record.status)
 
     @property
     def equation(self) -> str:
+        """The model, written out."""
         return self._record.estimate.equation
 
     @property
@@ -60,10 +86,12 @@ class Fit(Result):
 
     @property
     def n_parameters(self) -> int:
+        """How many parameters AIC counts."""
         return self._record.n_parameters
 
     @property
     def n_observations(self) -> int:
+        """How many observed numbers were free to vary."""
         return self._record.n_observations
 
     @property
@@ -73,10 +101,12 @@ class Fit(Result):
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, 2 k - 2 loglik. NaN if there is no log-likelihood."""
         return self._record.aic
 
     @property
     def aicc(self) -> float:
+        """AIC with the correction for small samples."""
         return self._record.aicc
 
     @property
@@ -86,6 +116,7 @@ class Fit(Result):
 
     @property
     def standard_errors(self) -> pd.Series:
+        """By the Laplace approximation; NaN for an estimate on a bound, or with none."""
         return summaries.standard_errors(self._record)
 
     @property
@@ -98,17 +129,37 @@ class Fit(Result):
         """Whether the fit passed its checks, so that it can be recommended."""
         return self._record.passed
 
-    def covariance(self, information: str = "observed") -> pd.DataFrame:
-        """From the Hessian, or with "expected" from Fisher's information for counts."""
+    def covariance(self, information: Information = "observed") -> pd.DataFrame:
+        """The covariance of the parameters and derived quantities.
+
+        Args:
+            information: "observed" is from the Hessian; "expected" is Fisher's, for counts.
+        """
         return summaries.covariance(self._record, information)
 
-    def correlation(self, information: str = "observed") -> pd.DataFrame:
+    def correlation(self, information: Information = "observed") -> pd.DataFrame:
+        """The correlations of the parameters and derived quantities.
+
+        Args:
+            information: "observed" is from the Hessian; "expected" is Fisher's, for counts.
+        """
         covariance = self.covariance(information)
         errors = np.sqrt(np.diag(covariance))
         return covariance / np.outer(errors, errors)
 
-    def summary(self, interval: str = "profile", information: str = "observed") -> pd.DataFrame:
-        """Estimates, SEs and 95% intervals: "profile", "profile_chi2" or "wald"."""
+    def summary(
+        self, interval: Interval = "profile", information: Information = "observed"
+    ) -> pd.DataFrame:
+        """Estimates, SEs and 95% intervals, a row for each quantity.
+
+        An end that the data do not set is the edge of the quantity's range, and one that was not
+        found is NaN. `to_dict` has each end's status.
+
+        Args:
+            interval: "profile" allows for a variance that is estimated from few rows;
+                "profile_chi2" takes the plain chi-square cutoff; "wald" is 1.96 SEs each way.
+            information: "observed" is from the Hessian; "expected" is Fisher's, for counts.
+        """
         return summaries.fit_summary(self._record, interval, information)
 
     def goodness_of_fit(self) -> pd.Series:
@@ -120,19 +171,32 @@ class Fit(Result):
         """Every local maximum that the search found, the highest first."""
         return surfaces.maxima(self._record.solution)
 
-    def profile(self, name: str, values: Any = None) -> pd.DataFrame:
-        """The log-likelihood and AIC along one free parameter, or along a searched change day."""
+    def profile(self, name: str, values: ArrayLike | None = None) -> pd.DataFrame:
+        """The log-likelihood and AIC along one quantity, with the rest fitted again.
+
+        Args:
+            name: A parameter, a derived quantity or a searched day.
+            values: Where to work it out. Without them, a grid spans the interval.
+        """
         return surfaces.profile(self._record, name, values)
 
     def region(self, first: str, second: str, points: int = 41) -> pd.DataFrame:
-        """A grid over two free parameters; `inside` marks their joint 95% confidence region."""
+        """A grid over two free parameters; `inside` marks their joint 95% confidence region.
+
+        Args:
+            first: The name of one parameter.
+            second: That of the other.
+            points: How many values of each.
+        """
         return surfaces.region(self._record, first, second, points)
 
     def predict(self, **at: Any) -> pd.DataFrame:
-        """The curve with 95% intervals, as in `predict(stock=[1, 2])`; else the fitted values.
+        """The curve with 95% intervals; or the fitted values, if the model has no curve.
 
-        With formulas it also takes their covariates, and `group`: "typical", "average", "new" or a
-        group's label. Covariates alone give the parameters there, in place of the curve.
+        Args:
+            **at: Values along the curve, as in `stock=[1, 2]`. With formulas, also their
+                covariates, and `group`: "typical", "average", "new" or a group's label. Covariates
+                alone give the parameters there.
         """
         return prediction.from_fit(self._record, at)
 
@@ -149,45 +213,82 @@ class Fit(Result):
         return prediction.residuals(self._record)
 
     def simulate(self, *, seed: int | None = None, replicates: int | None = None) -> pd.DataFrame:
-        """A table simulated at the estimates, with the design of the data."""
+        """A table simulated at the estimates, with the design of the data.
+
+        Args:
+            seed: Makes the run repeatable. Without it, one is chosen.
+            replicates: Stacks this many tables, ready for `compare(..., by="replicate")`.
+        """
         study, found = self._record.study, self._record.solution
         return resampling.simulated_frame(study, found.engine, found.point, seed, replicates)
 
     def bootstrap(
         self,
-        kind: str = "parametric",
+        kind: Literal["parametric", "case"] = "parametric",
         *,
         replicates: int = 1000,
         seed: int | None = None,
         workers: int | Executor | None = None,
     ) -> resampling.Bootstrap:
-        """Refits to simulated ("parametric") or resampled ("case") data."""
+        """Refits to many new data sets. The result has `draws`, `failed` and `summary()`.
+
+        Args:
+            kind: "parametric" simulates them from the fit; "case" resamples the data.
+            replicates: How many.
+            seed: Makes the run repeatable. Without it, one is chosen.
+            workers: A number of processes, or any `concurrent.futures` executor. Results do not
+                depend on it.
+        """
         return resampling.bootstrap(self._record, kind, replicates, seed, workers)
 
     def sample(self, *, seed: int | None = None, draws: int = 1000, chains: int = 4) -> "Posterior":
-        """The posterior by NUTS, started and preconditioned from this fit."""
+        """The posterior by NUTS, started and preconditioned from this fit.
+
+        Args:
+            seed: Makes the run repeatable. Without it, one is chosen.
+            draws: How many to keep from each chain.
+            chains: How many to run.
+        """
         priors = self._record.study.priors(self._record.problem())
         return Posterior(sampled(self._record, priors, seed, draws, chains), self)
 
-    def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":
-        """ "fit", "series", "residuals", "curves", "profile" with one name, or "region" with two.
+    def plot(self, kind: FitPlot = "fit", *names: str, ax: "Axes | None" = None) -> "Figure":
+        """Draws the fit, or a check of it.
 
-        With formulas, also "groups", and "effect" with a covariate's name. For an open population
-        or a cohort analysis, "trajectories"; for the latter, "peels". It is drawn in `ax`, or in a
-        new figure that `pyplot.show()` shows.
+        Args:
+            kind: "groups" and "effect" need formulas, "trajectories" an open population or a cohort
+                analysis, and "peels" the latter.
+            *names: One quantity for "profile", two parameters for "region", a covariate for
+                "effect".
+            ax: Matplotlib axes to draw in. Without them, there is a new figure.
         """
         from baranov.report.figures.plots import plot_fit
         from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_fit(self._record, kind, names), ax)
 
-    def to_dict(self, interval: str = "profile") -> dict[str, Any]:
-        """The fit's entry in the JSON."""
+    def to_dict(self, interval: Interval = "profile") -> dict[str, Any]:
+        """The fit's entry in the JSON.
+
+        Args:
+            interval: The kind of 95% interval, as in `Fit.summary`.
+        """
         return fit_json(self._record, interval)
 
 
 class Posterior(Result):
-    """Made by a model's `sample`. Criteria and checks are worked out when they are first used."""
+    """Draws from a posterior, made by a model's `sample`.
+
+    It has the `fit` that it started from, and the `priors` by parameter. Criteria and checks are
+    worked out when they are first used.
+
+    Example:
+        >>> import baranov as bv
+        >>> crab = bv.datasets.load("blue_crab")
+        >>> posterior = bv.Depletion().sample(crab, seed=1)
+        >>> bool(7000 < posterior.summary().loc["N", "median"] < 8000)
+        True
+    """
 
     _record: PosteriorRecord
 
@@ -195,7 +296,7 @@ class Posterior(Result):
         self._record, self.fit, self.priors = record, fit, record.priors
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """`idata` stays behind, for its size."""
+        """A pickle leaves out `idata`, which is large and can be made again."""
         return Posterior, (self._record, self.fit)
 
     @property
@@ -205,10 +306,12 @@ class Posterior(Result):
 
     @property
     def seed(self) -> int:
+        """The seed that repeats this run."""
         return self._record.settings.seed
 
     @property
     def divergences(self) -> int:
+        """How many draws diverged, which there should be none of."""
         return self._record.divergences
 
     @property
@@ -252,7 +355,11 @@ class Posterior(Result):
         return self._record.check()
 
     def predict(self, **at: Any) -> pd.DataFrame:
-        """As `Fit.predict`, from the draws."""
+        """The curve or the fitted values, with 95% posterior intervals.
+
+        Args:
+            **at: As in `Fit.predict`.
+        """
         return self._record.predict(at)
 
     def by_group(self) -> pd.DataFrame:
@@ -260,7 +367,7 @@ class Posterior(Result):
         return summaries.group_frame(self._record.by_group, self.fit.name, sampled=True)
 
     @cached_property
-    def idata(self) -> Any:
+    def idata(self) -> "InferenceData | DataTree":
         """The draws, pointwise log-likelihood and posterior predictive draws, for ArviZ."""
         from baranov.analysis.posterior.inference_data import to_arviz
 
@@ -273,20 +380,28 @@ class Posterior(Result):
 
     @property
     def passed(self) -> bool:
+        """Whether the sampling passed its checks."""
         return self._record.passed
 
-    def plot(self, kind: str = "fit", *names: str, ax: Any = None) -> "Figure":
-        """ "fit", "series", "curves", "groups", or "effect" with a name, as for a `Fit`.
+    def plot(self, kind: PosteriorPlot = "fit", *names: str, ax: "Axes | None" = None) -> "Figure":
+        """Draws the posterior, or a check of it.
 
-        Or "trace", "pairs", "predictive", "pareto_k" or "change_day".
+        Args:
+            kind: "groups" and "effect" need formulas, and "change_day" a search.
+            *names: A covariate, for "effect".
+            ax: Matplotlib axes to draw in. Without them, there is a new figure.
         """
         from baranov.report.figures.plots import plot_posterior
         from baranov.report.figures.style import for_user
 
         return for_user(lambda: plot_posterior(self._record, kind, names), ax)
 
-    def to_dict(self, interval: str = "profile") -> dict[str, Any]:
-        """The fit's entry in the JSON, with the posterior filled in."""
+    def to_dict(self, interval: Interval = "profile") -> dict[str, Any]:
+        """The fit's entry in the JSON, with the posterior filled in.
+
+        Args:
+            interval: The kind of 95% interval, as in `Fit.summary`.
+        """
         return posterior_json(self._record, interval)
 
 
@@ -295,5 +410,9 @@ def likelihood_ratio(null: Fit, full: Fit) -> TestResult:
 
     Where the null puts parameters on a bound, as M = 0 does in tagging, the reference distribution
     is a binomial mixture of chi-squares (Self and Liang 1987), exact for one such parameter.
+
+    Args:
+        null: The fit of the smaller model.
+        full: That of the larger, to the same data.
     """
     return hypotheses.likelihood_ratio(null._record, full._record)  # noqa: SLF001 (this module's)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any
 
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
@@ -13,10 +12,14 @@ from baranov.families.curve import Curve
 from baranov.storage.archive import read_archive
 
 
-def load(path: str | PathLike[str], *, curves: Sequence[Curve] = ()) -> Any:
-    """Opens a saved `Fit`, `Posterior` or `Comparison`, or the folder that `--out` wrote.
+def load(
+    path: str | PathLike[str], *, curves: Sequence[Curve] = ()
+) -> Fit | Posterior | Comparison:
+    """Opens a saved `Fit`, `Posterior` or `Comparison`.
 
-    A result of your own curve needs that curve in `curves` before it can plot or predict.
+    Args:
+        path: A file that `save` wrote, or the folder of a report.
+        curves: Your own curves, which a result of them needs before it can plot or predict.
     """
     record = read_archive(path, curves, lambda name, options: public_class(name.lower())(**options))
     if isinstance(record, FitRecord):

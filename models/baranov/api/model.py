@@ -1,7 +1,7 @@
 """What every family's public class can do."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import pandas as pd
 
@@ -18,8 +18,13 @@ from baranov.studies.table_study import TableStudy
 from baranov.tables.layout.frames import as_frame
 from baranov.tables.sheet import Columns
 
+if TYPE_CHECKING:
+    import pymc
+
 
 class Model(Spec):
+    """A model of one family, which can be fitted to any table of that family."""
+
     @classmethod
     def candidates(
         cls,
@@ -32,7 +37,18 @@ class Model(Spec):
     ) -> list[Self]:
         """The usual models, or every pairing of the given curves and errors.
 
-        With `data`, the usual ones are those that suit its layout. Each model gets the `options`.
+        Args:
+            data: A table, to get only the models that suit its layout.
+            curves: Names of curves, or `Curve`s.
+            errors: Names of error distributions.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+            **options: Arguments that every model gets.
+
+        Example:
+            >>> import baranov as bv
+            >>> models = bv.Recruitment.candidates(curves=["ricker"], errors=["normal"])
+            >>> [model.name for model in models]
+            ['ricker/normal']
         """
         curves = [curves] if isinstance(curves, str) else curves
         errors = [errors] if isinstance(errors, str) else errors
@@ -49,17 +65,41 @@ class Model(Spec):
     def inspect(
         self, data: Data, *, by: str | Sequence[str] = (), columns: Columns | None = None
     ) -> Inspection:
-        """How the table is read, with no fit: each column's use, the warnings, the first rows."""
+        """How the table is read, with no fit: each column's use, the warnings, the first rows.
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            by: The headers of groups that are fitted one by one.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+        """
         return Inspection(self.family, *readings(request_for([self], data, columns, names_in(by))))
 
     def fit(self, data: Data, *, columns: Columns | None = None) -> Fit:
-        """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance."""
+        """The maximum-likelihood fit: the MAP under flat priors, with its Laplace covariance.
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+
+        Example:
+            >>> import baranov as bv
+            >>> crab = bv.datasets.load("blue_crab")
+            >>> fit = bv.Depletion().fit(crab)
+            >>> fit.status, round(fit.estimates["N"])
+            ('ok', 7621)
+        """
         return Fit(fitted(self._study(data, columns)))
 
     def evaluate(
         self, data: Data, parameters: Mapping[str, Any], *, columns: Columns | None = None
     ) -> Fit:
-        """The likelihood and every quantity at given parameter values, with no search."""
+        """The likelihood and every quantity at given parameter values, with no search.
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            parameters: A value for each free parameter, by name.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+        """
         return Fit(fitted(self._study(data, columns), at=parameters))
 
     def sample(
@@ -71,7 +111,22 @@ class Model(Spec):
         chains: int = 4,
         columns: Columns | None = None,
     ) -> Posterior:
-        """The posterior by NUTS, under weak proper priors or those in `priors`."""
+        """The posterior by NUTS, under weak proper priors or those in `priors`.
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            seed: Makes the run repeatable. Without it, one is chosen.
+            draws: How many to keep from each chain.
+            chains: How many to run.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+
+        Example:
+            >>> import baranov as bv
+            >>> crab = bv.datasets.load("blue_crab")
+            >>> posterior = bv.Depletion().sample(crab, seed=1, draws=200)
+            >>> posterior.draws.shape[0]
+            800
+        """
         return self.fit(data, columns=columns).sample(seed=seed, draws=draws, chains=chains)
 
     def simulate(
@@ -83,15 +138,28 @@ class Model(Spec):
         replicates: int | None = None,
         columns: Columns | None = None,
     ) -> pd.DataFrame:
-        """A simulated table with the design of `data`, at `parameters` or else at the MLE.
+        """A simulated table with the design of `data`.
 
-        With `replicates`, that many are stacked, ready for `compare(..., by="replicate")`.
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            parameters: A value for each free parameter. Without them, the estimates are used.
+            seed: Makes the run repeatable. Without it, one is chosen.
+            replicates: Stacks this many tables, ready for `compare(..., by="replicate")`.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
         """
         if parameters is None:
             return self.fit(data, columns=columns).simulate(seed=seed, replicates=replicates)
         study = self._study(data, columns)
         return simulated_frame(study, *at_values(study.design(), parameters), seed, replicates)
 
-    def to_pymc(self, data: Data, *, flat: bool = False, columns: Columns | None = None) -> Any:
-        """A plain `pm.Model`. With `flat` priors, its MAP is the maximum-likelihood estimate."""
+    def to_pymc(
+        self, data: Data, *, flat: bool = False, columns: Columns | None = None
+    ) -> "pymc.Model":
+        """The model and its data as a plain `pm.Model`, to extend and give to `from_pymc`.
+
+        Args:
+            data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+            flat: Whether its priors are flat, so that its MAP is the maximum-likelihood estimate.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+        """
         return self._study(data, columns).pymc_model(flat)

@@ -20,5 +20,10 @@ class Result:
         return notebook_view(self._record)
 
     def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
-        """Writes a file that `baranov.load` opens. Only `force` replaces an existing one."""
+        """Writes a file that `baranov.load` opens.
+
+        Args:
+            path: The file's name.
+            force: Whether to replace an existing file.
+        """
         save(self._record, path, force)

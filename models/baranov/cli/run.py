@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -90,7 +90,7 @@ def _priors(texts: tuple[str, ...]) -> dict[str, Prior]:
             raise InputError(
                 f"Cannot read the prior '{text}'. Write it like --prior {example}."
             ) from None
-        priors[name] = Prior(distribution, **arguments)
+        priors[name] = Prior(cast(Any, distribution), **arguments)
     return priors
 
 

@@ -109,8 +109,9 @@ def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     axes = range(len(source.shape))
     gone = [a for a in axes if node.op.axis is None or a in node.op.axis]
     kept = [a for a in axes if a not in gone]
-    for axis in gone if name == "Maximum" else ():
-        code.require_below(0, source.shape[axis])  # nothing has no maximum
+    if name == "Maximum":
+        for axis in gone:
+            code.require_below(0, source.shape[axis])  # nothing has no maximum
 
     def load(outer: Sequence[Index]) -> str:
         def step(total: str, inner: Sequence[Index]) -> str:
@@ -253,10 +254,8 @@ def _increment(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     def fill(base: str) -> None:
         code.write(target, base)
         with code.loops(shape) as index:
-            address, number = (
-                code.address(base, target.shape, locate(index)),
-                _broadcast(change, index),
-            )
+            address = code.address(base, target.shape, locate(index))
+            number = _broadcast(change, index)
             if not node.op.set_instead_of_inc:
                 old = code.value(f"load double, ptr {address}")
                 number = code.value(f"fadd double {old}, {number}")

@@ -157,7 +157,11 @@ def with_design(name: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
 
 
 def load(name: str) -> pd.DataFrame:
-    """A bundled data set. Its citation and number released are in `attrs`."""
+    """A bundled data set. Its citation and number released are in `attrs`.
+
+    Args:
+        name: One of those in `catalogue()`.
+    """
     require_choice("data set", name, _ENTRIES)
     frame = pd.read_csv(Path(__file__).with_name(f"{name}.csv"))
     frame.attrs = {"source": name, **_ENTRIES[name]._asdict()}

@@ -68,10 +68,8 @@ def natural_spline(x: Array, knots: list[float]) -> Array:
     """A column for each knot but the first: the spline that is 1 there, and 0 at the others."""
     from scipy.interpolate import CubicSpline
 
-    spline, inside = (
-        CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural"),
-        np.clip(x, knots[0], knots[-1]),
-    )
+    spline = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")
+    inside = np.clip(x, knots[0], knots[-1])
     return np.asarray(spline(inside) + (x - inside)[:, None] * spline(inside, 1))
 
 

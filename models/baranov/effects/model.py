@@ -184,10 +184,8 @@ class _FormulaTerms:
         self, problem: Problem, layout: FormulaLayout, coding: Coding, grouping: Term
     ) -> None:
         self.problem, self.layout, self.coding = problem, layout, coding
-        self.name, self.plain = (
-            term_name(grouping),
-            function_of(problem).plain or problem.quantities,
-        )
+        self.name = term_name(grouping)
+        self.plain = function_of(problem).plain or problem.quantities
         self.labels: list[str] = []
         self.groups = np.zeros(layout.rows.size, dtype=int)
         if grouping:

@@ -20,10 +20,15 @@ def _nothing() -> dict[str, Tensor]:
 
 @dataclass(frozen=True)
 class Curve:
-    """A curve for `Recruitment` or `Selectivity`.
+    """Your own curve, for `Recruitment` or `Selectivity`.
 
-    `formula` takes the stock or the length, then its parameters by name, and is written with
-    `pytensor.tensor`. `parameters` takes typical values of the data and returns `Parameter`s.
+    Args:
+        name: For tables.
+        formula: Takes the stock or the length, then its parameters by name. It is written with
+            `pytensor.tensor`.
+        parameters: Takes typical values of the data, and returns `Parameter`s.
+        equation: The formula as text, for reports.
+        derived: Takes the parameters by name, and returns any quantities that follow from them.
     """
 
     name: str

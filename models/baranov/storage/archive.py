@@ -31,11 +31,7 @@ def write_archive(result: schema.Saved, path: Path) -> None:
                 return value.item()  # a NumPy scalar
             dtype = "str" if value.dtype.kind == "U" else value.dtype.name
             if value.size < 500:
-                return {
-                    "array": value.ravel().tolist(),
-                    "shape": value.shape,
-                    "dtype": dtype,
-                }
+                return {"array": value.ravel().tolist(), "shape": value.shape, "dtype": dtype}
             name = f"arrays/{len(archive.filelist)}.npy"
             with archive.open(name, "w") as member:
                 np.save(member, value, allow_pickle=False)

@@ -221,10 +221,8 @@ def _fit_document(fit: FitRecord) -> Document:
 
 
 def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRecord:
-    estimate, methods = (
-        _estimate(document["estimate"], _tests(document)),
-        document.get("end_methods", {}),
-    )
+    estimate = _estimate(document["estimate"], _tests(document))
+    methods = document.get("end_methods", {})
     return FitRecord(
         study=_study(document, curves, make),
         estimate=estimate,

@@ -121,11 +121,9 @@ def _check_fit(fit: FitRecord) -> Problem | None:
 
 
 def _check_posterior(posterior: PosteriorRecord, problem: Problem | None) -> None:
-    chains, criteria, count = (
-        posterior.chains,
-        posterior.criteria,
-        len(posterior.fit.estimate.names),
-    )
+    chains = posterior.chains
+    criteria = posterior.criteria
+    count = len(posterior.fit.estimate.names)
     draws = chains.draws.shape[:2]
     _shaped("the draws", [chains.draws], *draws, problem.size if problem else chains.draws.shape[2])
     _shaped("the draws", [posterior.values], *draws, count)

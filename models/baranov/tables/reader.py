@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice, advice_that_reads, complaint_of, joined
+from baranov.advice import Advice, FormatNote, advice_that_reads, complaint_of, joined
 from baranov.errors import InputError, listing, require_choice
 from baranov.tables.formats.encodings import decode
 from baranov.tables.formats.grid import Grid, transposed
@@ -95,7 +95,7 @@ def _from_workbook(content: bytes, name: str, options: _Options) -> TableLayout:
     header_row, transpose = options.header_row, options.transpose
     if len(grids) == 1:
         layout = _arranged(grids[0], name, header_row, transpose)
-        layout.notes.insert(0, f"Read from the sheet '{grids[0].name}'.")
+        layout.notes.insert(0, FormatNote(f"Read from the sheet '{grids[0].name}'."))
         return layout
     layouts = {
         grid.name: _arranged(grid, f"{name}, sheet '{grid.name}'", header_row, transpose)
@@ -161,20 +161,35 @@ def read_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     separator: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    dates: Literal["dmy", "mdy", "ymd"] | None = None,
     where: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     header_row: int | None = None,
     transpose: bool = False,
 ) -> pd.DataFrame:
-    """Reads text, a workbook, or a Parquet, R, MARK or Lowestoft file: a path, a file or "-".
+    """Reads text, a workbook, or a Parquet, R, MARK or Lowestoft file.
 
-    The index holds the file's row numbers. `where` keeps the rows that meet a condition, such as
-    "year >= 2001 and site != 'B'", and `missing` gives codes for a missing value. The other options
-    are needed only where the file is ambiguous, and the error then says which: `sheet` is a name,
-    a number from 1 or "all"; `decimal` is "." or ","; `dates` is "dmy", "mdy" or "ymd";
-    `header_row` is a row's number, or 0 for none; `transpose` reads rows as columns.
+    The index holds the file's row numbers. Most options are needed only where the file is
+    ambiguous, and the error then says which.
+
+    Args:
+        source: A path, an open file, or "-" for standard input.
+        sheet: A name, a number from 1, or "all".
+        encoding: That of a text file, such as "cp932".
+        separator: The character between its cells.
+        decimal: Its decimal mark.
+        dates: The order of day, month and year.
+        where: Keeps the rows that meet a condition, such as "year >= 2001 and site != 'B'".
+        missing: Codes that stand for a missing value.
+        header_row: The number of the row of headers, or 0 for none.
+        transpose: Whether to read rows as columns.
+
+    Example:
+        >>> import io
+        >>> import baranov as bv
+        >>> bv.read_table(io.StringIO("day;catch\\n1;40\\n2;25"))["catch"].tolist()
+        [40, 25]
     """
     if decimal is not None:
         require_choice("decimal mark", decimal, (".", ","))

@@ -154,10 +154,8 @@ def compared(
     task = _Task(columns, interval, chosen_seed(seed), draws, left_out)
     _require_known_priors(models, parts[0], columns)
 
-    jobs, names = (
-        [(model, part) for part in parts for model in models],
-        _distinct_names(models),
-    )
+    jobs = [(model, part) for part in parts for model in models]
+    names = _distinct_names(models)
     entries: dict[int, Entry] = {}
     refusals = []
 

@@ -38,10 +38,8 @@ def _require_possible(engine: Engine, point: Array) -> None:
     """Bounds that come from the table's own counts, as N's does, do not bind a simulation."""
     for parameter in engine.problem.parameters:
         values = point[engine.transform.slices[parameter.name]]
-        lower, upper = (
-            min(parameter.lower, 0),
-            np.inf if traits(parameter).knots else parameter.upper,
-        )
+        lower = min(parameter.lower, 0)
+        upper = np.inf if traits(parameter).knots else parameter.upper
         if not ((values >= lower) & (values <= upper)).all():
             raise InputError(f"{parameter.name} must lie between {lower:g} and {upper:g}.")
 

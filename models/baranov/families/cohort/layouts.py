@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.advice import Advice
+from baranov.advice import Advice, FormatNote, LeftOut
 from baranov.errors import InputError, listing
 from baranov.families.cohort import wide
 from baranov.families.cohort.declaration import AT_AGE, DECLARATION
@@ -191,12 +191,12 @@ def _matrix_in(sheet: Sheet, role: str) -> Matrix:
         sheet.refuse(f"no slot holds the {in_words(role)}. Give another file.")
     if role == "index":
         _warn_of_unread_measures(sheet)
-    if lost := [text for text in sheet.warnings if text.startswith("Left out")]:
+    if lost := [text for text in sheet.warnings if isinstance(text, LeftOut)]:
         raise InputError(f"{source}: {lost[0]} Keep only the numbers themselves in this file.")
     return Matrix(
         source,
         tuple(entry._replace(row=str(entry.row)) for entry in entries),
-        tuple(by_hand(note, role) for note in sheet.notes if not note.startswith("Read ")),
+        tuple(by_hand(note, role) for note in sheet.notes if not isinstance(note, FormatNote)),
         tuple(by_hand(text, role) for text in sheet.warnings),
         unnamed=role == "index" and not (sheet.has("index_name") or is_flr(sheet)),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def peeled(
     for back in range(1, min(spec.peels, len(stock.years) - _FEWEST_YEARS) + 1):
         earlier = replace(
             spec,
-            terminal=None if stock.rule == "given" else stock.rule,
+            terminal=None if stock.rule == "given" else cast(Any, stock.rule),
             terminal_years=[year - back for year in spec.terminal_years or ()],
             recruit_years=[year - back for year in spec.recruit_years or ()],
             last_recruits=None,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 from baranov.errors import InputError, require_choice
 from baranov.families.cohort.declaration import AT_AGE, SHARES
@@ -51,32 +51,55 @@ def _ages(name: str, given: Any) -> tuple[int, int] | None:
 
 @dataclass(frozen=True, repr=False)
 class CohortSpec(Spec):
-    """Numbers and fishing mortality at age, back-calculated from the catches (Hiramatsu, eq. 7.1).
+    """Numbers and fishing mortality at age, back-calculated from catches (Hiramatsu, eq. 7.1).
 
-    The data are the catch in numbers by age and year. `natural_mortality` is a rate or a table, and
-    `weight`, `maturity` and each `index` a table: a path or a DataFrame. `index_of` says what each
-    index measures, as in "ssb" or "numbers 1-3 at 0.5". The oldest age is a plus group unless
-    `plus_group` is "none", or an age from which to pool. `terminal` is the rule for the last year's
-    F: "mean" or "selectivity", over `terminal_years`, or "free"; or `terminal_f` fixes it.
-    `recruit_years` or `last_recruits` sets the youngest age's instead. `exponents` and `ridge` are
-    for tuning, and `peels` is the number of retrospective runs.
+    The data are the catch in numbers by age and year. A table of M, weight, maturity or an index is
+    a path or a DataFrame. With Z = F + M, at each age and year,
 
-    `ages`, as in "2-8", leaves out younger fish and pools older ones, and `mean_f_ages` are those
-    over which F is averaged. `f_before_spawning` and `m_before_spawning` are the shares of a year's
-    F and M that come before spawning, each a number or a table; without them, SSB is at the start
-    of the year. `index_after_catch` also tunes to the year after the last catch.
+        catch = F / Z (1 - exp(-Z)) N
+
+    Args:
+        curve: That equation, or Pope's approximation.
+        error: Whether each index has its own variance, or all share one.
+        natural_mortality: A rate a year, or a table.
+        weight: A table of the weight at age.
+        maturity: A table of the share mature at age.
+        index: Tables of abundance indices to tune to.
+        index_of: What each index measures, as in "ssb" or "numbers 1-3 at 0.5".
+        plus_group: The age from which to pool, or "none". By default the oldest is a plus group.
+        terminal: The rule for the last year's F.
+        terminal_years: The years for that rule.
+        terminal_f: Fixes the last F instead.
+        recruit_years: The youngest age's last F is its mean over these years.
+        last_recruits: Or this is the youngest age's last number.
+        exponents: Lets each index follow a power of abundance.
+        ridge: The weight, under 1, of a penalty on the squares of the last F.
+        peels: How many retrospective runs to make.
+        ages: As in "2-8". Younger fish are left out, and older ones pooled.
+        mean_f_ages: The ages over which F is averaged.
+        f_before_spawning: The share of a year's F that comes before spawning: a number or a table.
+        m_before_spawning: The same for M. Without these, SSB is at the start of the year.
+        index_after_catch: Also tunes to the year after the last catch.
+        effects: This family takes no formulas.
+        correlated: Has no use without them.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> bv.Cohort(peels=0).fit(bv.datasets.load("cohort_simulated")).status
+        'ok'
     """
 
-    curve: str = "exact"
-    error: str = "lognormal"
+    curve: Literal["exact", "pope"] = "exact"
+    error: Literal["lognormal", "lognormal_common"] = "lognormal"
     _: KW_ONLY
     natural_mortality: Any = None
     weight: Any = None
     maturity: Any = None
     index: Any = ()
     index_of: Sequence[str] = ()
-    plus_group: float | str | None = None
-    terminal: str | None = None
+    plus_group: float | Literal["none"] | None = None
+    terminal: Literal["mean", "selectivity", "free"] | None = None
     terminal_years: Any = None
     terminal_f: float | None = None
     recruit_years: Any = None
@@ -135,6 +158,7 @@ class CohortSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         parts = [
             self.curve,
             self.error != "lognormal" and self.error,

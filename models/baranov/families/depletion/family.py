@@ -14,14 +14,7 @@ from baranov.families.depletion.pooled import table as site_table
 from baranov.families.depletion.pooled.starts import pose_pooled
 from baranov.families.depletion.reading import grouping, mean_weight, passes, table
 from baranov.families.depletion.reading.marking import query_marking
-from baranov.families.family import (
-    Checks,
-    Family,
-    Findings,
-    Simulation,
-    Sites,
-    filled_with_ones,
-)
+from baranov.families.family import Checks, Family, Findings, Simulation, Sites, filled_with_ones
 from baranov.inference.model.problem import Problem
 from baranov.inference.notices import Notice
 from baranov.lazy import Array
@@ -77,9 +70,5 @@ FAMILY = Family(
     variables=("pass", "period", "effort", "area"),
     simulation=Simulation(_with_observed, filled_with_ones("catch")),
     checks=Checks(_review),
-    sites=Sites(
-        grouping.site_columns,
-        passes.sites,
-        pools=lambda model: model.pooled,
-    ),
+    sites=Sites(grouping.site_columns, passes.sites, pools=lambda model: model.pooled),
 )

@@ -26,10 +26,8 @@ def picture(spec: DepletionSpec, table: Table) -> Picture:
     wide = "," in table.roles.get("catch", "")
     catch = "catch" if wide else table.roles.get("catch", "catch")
     catch = "animals caught" if "mean_weight" in table.roles else catch
-    effort, unit = (
-        table.roles.get("effort", ""),
-        "" if "mean_weight" in table.roles else unit_of(table, "catch"),
-    )
+    effort = table.roles.get("effort", "")
+    unit = "" if "mean_weight" in table.roles else unit_of(table, "catch")
     per = "effort" if "," in effort else effort
     return Picture(
         observation_frame(table["period"], (f"{period:g}" for period in table["period"])),

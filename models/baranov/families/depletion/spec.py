@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,29 +22,65 @@ POOLED = {
     "negative_binomial": "a site's N is negative binomial, with mean density * area",
 }
 
+ErrorName = Literal[
+    "multinomial",
+    "binomial_normal",
+    "binomial_normal_dispersed",
+    "weighted_dispersed",
+    "normal",
+    "leslie",
+    "leslie_cohort",
+    "lognormal",
+    "binomial_normal_exact",
+    "binomial_normal_dispersed_exact",
+    "leslie_exact",
+    "negative_binomial",
+    "leslie_regression",
+    "delury_regression",
+    "quasi",
+    "moran",
+    "zippin",
+    "schnute",
+    "carle_strub",
+]
+
 
 @dataclass(frozen=True, repr=False)
 class DepletionSpec(Spec):
-    """The size N of a closed population, from the fall in catch per effort (Hiramatsu, ch. VI).
+    """The size N of a population, from the fall in catch per effort (Hiramatsu, ch. VI).
 
-    Columns: `catch`, and optionally `effort`, `period` and `area`; or one column a pass; or one
-    row a fish.
-    `natural_mortality` is None, a rate, or "free". `ricker` applies Ricker's modification to the
-    two regressions. `in_weight` says that catches are weights, so that N is a biomass. `weighting`
-    holds the two beta parameters of Carle and Strub's estimator. `pooled`, "poisson" or
-    "negative_binomial", fits many sites at once, with the parameters `density` and `p`. `effects`
-    gives those formulas, or at one site `q`. `pulses` opens the population to recruits: a number of
-    pulses to search for, or their periods or dates. `exponents` then raises effort and abundance to
-    powers.
+    The columns are `catch` and perhaps `effort`, `period` and `area`; or there is one column a
+    pass, or one row a fish. By default, with K the catch so far and E the effort,
+
+        catch ~ Normal((N - K) (1 - exp(-q E)), sigma2 E^2)
+
+    Args:
+        error: The distribution of the catches, or a classical estimator.
+        natural_mortality: M for each unit of time, or "free" to estimate it.
+        ricker: Applies Ricker's modification to the two regressions.
+        in_weight: Says that catches are weights, so that N is a biomass.
+        weighting: The two beta parameters of Carle and Strub's estimator.
+        pooled: Fits many sites at once, with this distribution for their populations.
+        pulses: Lets recruits in: a number of pulses to search for, or their periods or dates.
+        exponents: With pulses, raises effort and abundance to powers.
+        effects: Formulas for parameters, as in "density ~ habitat" or "q ~ temperature".
+        correlated: Whether different parameters' random effects are correlated.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("blue_crab")
+        >>> print(round(bv.Depletion().fit(data).estimates["N"], 0))
+        7621.0
     """
 
-    error: str = "leslie"
+    error: ErrorName = "leslie"
     _: KW_ONLY
-    natural_mortality: float | str | None = None
+    natural_mortality: float | Literal["free"] | None = None
     ricker: bool = False
     in_weight: bool = False
     weighting: tuple[float, float] = (1.0, 1.0)
-    pooled: str | None = None
+    pooled: Literal["poisson", "negative_binomial"] | None = None
     pulses: int | Sequence[float | str] | None = None
     exponents: bool = False
 
@@ -100,6 +136,7 @@ class DepletionSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         if self.pooled:
             return with_effects(f"pooled {self.pooled}", self)
         rate = self.natural_mortality

@@ -38,11 +38,9 @@ def lognormal(m: Builder, curve: Curve) -> None:
 
 def lognormal_ar1(m: Builder, curve: Curve) -> None:
     """The same, with good and bad years in runs."""
-    centre, sigma2, rho = (
-        median(curve, m, m.data("stock")),
-        m.parameter("sigma2"),
-        m.parameter("rho"),
-    )
+    centre = median(curve, m, m.data("stock"))
+    sigma2 = m.parameter("sigma2")
+    rho = m.parameter("rho")
     m.observe(
         "recruits",
         continuous.lognormal_ar1(m.observed, centre, sigma2, rho, m.data("gap")),

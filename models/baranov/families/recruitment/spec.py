@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Literal
 
 from baranov.errors import InputError, require_choice
 from baranov.families.curve import Curve, resolve
@@ -31,20 +31,38 @@ ERRORS = {
 LOGNORMAL = ("lognormal", "lognormal_ar1")
 REGRESSIONS = ("inverse", "ratio")
 
+CurveName = Literal["beverton_holt", "ricker", "constant", "shepherd", "cushing", "hockey_stick"]
+ErrorName = Literal["lognormal", "normal", "lognormal_ar1", "inverse", "ratio"]
+
 
 @dataclass(frozen=True, repr=False)
 class RecruitmentSpec(Spec):
-    """Recruits R as a curve of the parent stock S, with an error distribution (Hiramatsu, ch. III).
+    """Recruits R as a curve of the parent stock S (Hiramatsu, ch. III).
 
-    Columns: `stock`, `recruits`, and optionally `year`. `lag` pairs each year's stock with the
-    recruits listed that many years later. `reference_points` adds Smsy, Umsy and Sgen, which need
-    stock and recruits in one unit. `spawners_per_recruit` adds steepness and R0. `break_at` fixes
-    the hockey stick's break. `effects` gives parameters formulas, as in
-    "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
+    The columns are `stock`, `recruits` and perhaps `year`. By default,
+
+        ln R ~ Normal(ln(alpha S exp(-beta S)), sigma2)
+
+    Args:
+        curve: A curve's name, or your own `Curve`.
+        error: How recruits scatter about it.
+        lag: Pairs each year's stock with the recruits listed that many years later.
+        reference_points: Adds Smsy, Umsy and Sgen, which need stock and recruits in one unit.
+        spawners_per_recruit: That of an unfished stock, which adds steepness and R0.
+        break_at: Fixes the hockey stick's break at this stock.
+        effects: Formulas for parameters, as in "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
+        correlated: Whether different parameters' random effects are correlated.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("pink_salmon")
+        >>> print(round(bv.Recruitment("ricker").fit(data).estimates["alpha"], 1))
+        3.1
     """
 
-    curve: str | Curve = "ricker"
-    error: str = "lognormal"
+    curve: CurveName | Curve = "ricker"
+    error: ErrorName = "lognormal"
     _: KW_ONLY
     lag: int = 0
     reference_points: bool = False
@@ -70,6 +88,7 @@ class RecruitmentSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         lag = f"/lag {self.lag}" if self.lag else ""
         fixed = "" if self.break_at is None else f"/break at {self.break_at:g}"
         return with_effects(f"{resolve(self.curve, CURVES).name}/{self.error}{lag}{fixed}", self)

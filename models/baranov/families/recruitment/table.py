@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from baranov.advice import column_advice
+from baranov.advice import LeftOut, column_advice
 from baranov.errors import listing, rows_named
 from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
@@ -148,8 +148,10 @@ def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
     lost = ~np.isin(_times(table), _times(paired)) & (years + lag <= last)
     if lost.any():
         sheet.warn(
-            f"Left out for lack of a stock, or of recruits {lag} years later: the stock of "
-            f"{rows_named(table.rows[lost])}."
+            LeftOut(
+                f"Left out for lack of a stock, or of recruits {lag} years later: the stock of "
+                f"{rows_named(table.rows[lost])}."
+            )
         )
 
 

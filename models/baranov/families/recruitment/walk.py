@@ -28,10 +28,8 @@ def drift(engine: Engine, points: Array, values: Mapping[str, Array], first_exac
     if first_exact:
         noise[0] = 0.0
     spread, axes = np.linalg.eigh(np.minimum.outer(ago, ago))
-    prior, sigma2 = (
-        values["walk_variance"][:, None] * np.maximum(spread, 0),
-        values["sigma2"][:, None],
-    )
+    prior = values["walk_variance"][:, None] * np.maximum(spread, 0)
+    sigma2 = values["sigma2"][:, None]
     share = prior / (prior + sigma2)
     readings = (engine["readings"](points) - np.log(values["alpha"])[:, None]) @ axes
     return np.asarray((share * readings + np.sqrt(share * sigma2) * noise) @ axes.T)

@@ -1,7 +1,7 @@
 """The options of a seaweed model."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Literal
 
 from baranov.errors import require_choice
 from baranov.families.family import Catalogue, Spec, every_pairing, listed
@@ -25,14 +25,32 @@ WAYS = ("fishery", "ashore_retained", "ashore_shed")
 
 @dataclass(frozen=True, repr=False)
 class SeaweedSpec(Spec):
-    """Rates of fishing, drift and tag shedding, from tags released on drifting seaweed.
+    """Rates of fishing, drift and tag shedding, from tags on drifting seaweed (Tanaka 1972).
 
-    Columns: `day` or `start` and `end`, with the recoveries by the `fishery`, `ashore_retained`
-    (still on the weed) and `ashore_shed`.
+    The columns are `day` or `start` and `end`, with the recoveries by the `fishery`,
+    `ashore_retained` (still on the weed) and `ashore_shed`. The tagged weed N_T in the fishing
+    ground falls as
+
+        dN_T / dt = -(D + kF + M) N_T
+
+    Args:
+        curve: The exact solution, or the paper's approximation.
+        error: The distribution of the recoveries.
+        released: The number released, unless a column gives it.
+        release_date: The date of release, where the table has dates.
+        effects: This family takes no formulas.
+        correlated: Has no use without them.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("seaweed_simulated")
+        >>> print(round(bv.Seaweed(released=3000).fit(data).estimates["kF"], 3))
+        0.027
     """
 
-    curve: str = "exact"
-    error: str = "multinomial"
+    curve: Literal["exact", "approximate"] = "exact"
+    error: Literal["multinomial", "quasi"] = "multinomial"
     _: KW_ONLY
     released: float | None = None
     release_date: Any = None
@@ -49,6 +67,7 @@ class SeaweedSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         return self.curve + ("" if self.error == "multinomial" else f"/{self.error}")
 
 

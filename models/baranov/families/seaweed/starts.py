@@ -30,10 +30,8 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
     if not observed.any():
         raise Uninformative("No tag came back, so no rate can be estimated.")
     pace = float(observed.sum() / (observed.sum(axis=1) @ (table["start"] + table["end"]) / 2))
-    fished, ashore = (
-        (observed[:, 0].sum() + 1) / released,
-        (observed[:, 1:].sum() + 1) / released,
-    )
+    fished = (observed[:, 0].sum() + 1) / released
+    ashore = (observed[:, 1:].sum() + 1) / released
     starts = {
         "kF": 2 * fished * pace,
         "M": pace / 3,

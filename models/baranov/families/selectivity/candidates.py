@@ -88,8 +88,8 @@ def _retention(
             for error in errors or usual_errors:
                 yield {"curve": curve, "error": error, "meshes": meshes, **extra(meshes), **options}
         varied = isinstance(curve, str) and curve in TOWED and (curves or curve == "logistic")
-        for effects in _towed_effects(hauls, curve, own_ways, paired) if varied else ():
-            if not (errors or formulas):
+        if varied and not (errors or formulas):
+            for effects in _towed_effects(hauls, curve, own_ways, paired):
                 yield {"curve": curve, **options, **effects, **extra(effects.get("meshes"))}
 
 

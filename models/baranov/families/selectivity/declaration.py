@@ -30,10 +30,8 @@ _NETS = (
     Role("gear_a", spellings="ngeara", phrases=("gear a",), holds="counts"),
     Role("gear_b", spellings="ngearb", phrases=("gear b",), holds="counts"),
 )
-_FRACTION, _RAISING = (
-    "fraction|frac|sampling|subsampling|subsample|sampled|q",
-    "raising|raise|rf|scaling",
-)
+_FRACTION = "fraction|frac|sampling|subsampling|subsample|sampled|q"
+_RAISING = "raising|raise|rf|scaling"
 _ABBREVIATED = {"codend": "codrf", "cover": "covrf"}
 _SHORT_FRACTIONS = {"gear_a": "qa", "gear_b": "qb"}
 

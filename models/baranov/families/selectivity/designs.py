@@ -93,11 +93,9 @@ class Gillnet:
         first = np.unique(row, return_index=True)[1]
         self.used = catch.sum(axis=1) > 0
         self.first_rows = first[self.used]  # in the table
-        self.length, self.catch, self.effort = (
-            keys[self.used, 1],
-            catch[self.used],
-            effort[self.used],
-        )
+        self.length = keys[self.used, 1]
+        self.catch = catch[self.used]
+        self.effort = effort[self.used]
 
     @property
     def hauls(self) -> Array | None:

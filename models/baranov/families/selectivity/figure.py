@@ -87,10 +87,8 @@ def _towed_picture(design: Towed) -> Picture:
 
 
 def _gillnet_grid(design: Gillnet, at: Mapping[str, Any]) -> pd.DataFrame:
-    allowed, usual = (
-        ["length", "mesh"],
-        np.linspace(0.8 * design.length.min(), 1.2 * design.length.max(), 121),
-    )
+    allowed = ["length", "mesh"]
+    usual = np.linspace(0.8 * design.length.min(), 1.2 * design.length.max(), 121)
     meshes = pd.DataFrame({"mesh": grid_values(at, allowed, "mesh", design.meshes)})
     lengths = pd.DataFrame({"length": grid_values(at, allowed, "length", usual)})
     return meshes.merge(lengths, how="cross")[allowed]

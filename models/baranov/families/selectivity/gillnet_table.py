@@ -189,7 +189,9 @@ def _absent_panels(nets: pd.DataFrame) -> pd.DataFrame:
     )
     full = full.merge(nets, how="left", indicator=True)
     absent = full[full["_merge"] == "left_only"].drop(columns=["gang", "_merge"])
-    for key in ("haul", "mesh") if "effort" in nets else ():
+    if "effort" not in nets:
+        return absent
+    for key in ("haul", "mesh"):
         efforts = nets.groupby(key)["effort"]
         if (efforts.nunique() == 1).all():
             return absent.assign(effort=absent[key].map(efforts.first()))

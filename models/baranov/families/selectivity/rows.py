@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from baranov.advice import column_advice
+from baranov.advice import LeftOut, column_advice
 from baranov.errors import listing, rows_named
 from baranov.lazy import Array
 from baranov.tables.roles.account import Vacancy
@@ -49,8 +49,11 @@ def read_lengths(sheet: Sheet, above: bool = False) -> tuple[Array, Array]:
         sheet.notes.append(f"Each class in '{header}' is taken at its midpoint.")
     if is_open.any():
         sheet.warn(
-            f"Left out as an open class, which has no midpoint: {rows_named(sheet.rows[is_open])}. "
-            "That does not bias the curve. To fit it, write its fish's mean length."
+            LeftOut(
+                f"Left out as an open class, which has no midpoint: "
+                f"{rows_named(sheet.rows[is_open])}. "
+                "That does not bias the curve. To fit it, write its fish's mean length."
+            )
         )
     return sheet.checked(lengths, header, 0.0, above), is_open
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -47,26 +47,58 @@ def _positive(name: str, values: Any) -> tuple[float, ...]:
     return tuple(number_option(name, value, 1e-30) for value in np.atleast_1d(values).tolist())
 
 
+CurveName = Literal[
+    "logistic",
+    "power_logistic",
+    "richards",
+    "probit",
+    "cloglog",
+    "normal_location",
+    "normal_scale",
+    "lognormal",
+    "gamma",
+    "binormal",
+    "polynomial",
+    "spline",
+]
+
+
 @dataclass(frozen=True, repr=False)
 class SelectivitySpec(Spec):
-    """The chance r that a gear retains a fish of length L.
+    """The chance r that a gear retains a fish of length L (Hiramatsu, ch. IV).
 
-    Columns: `length`, with `codend` and `cover`, or `test` and `control`, or for gillnets one
-    column a mesh. `meshes` says how several cod-end meshes share a curve, and `predict_meshes` adds
-    untried ones to the master curve. `split` fixes the share of fish that enter the test gear.
-    For gillnets, `fishing_power` is "equal", "mesh" or a number for each mesh, and `mesh_sizes`
-    gives the meshes of a wide table whose headers do not. The curves "polynomial" and "spline", of
-    some `degree`, compare the catches of `gear_a` and `gear_b`. `effects` gives parameters
-    formulas, as in "L50 ~ mesh + (1 | haul)".
+    The columns are `length`, with `codend` and `cover`, `test` and `control`, `gear_a` and
+    `gear_b`, or one for each mesh of a gillnet. By default,
+
+        r = 1 / (1 + exp(-2 ln 3 (L - L50) / SR))
+
+    Args:
+        curve: A curve's name, or your own `Curve`. "polynomial" and "spline" compare two gears.
+        error: The distribution of the counts.
+        meshes: How several cod-end meshes share a curve.
+        predict_meshes: Untried meshes, for the master curve to predict.
+        split: Fixes the share of fish that enter the test gear.
+        fishing_power: That of each gillnet: equal, in proportion to its mesh, or these numbers.
+        mesh_sizes: The gillnets' meshes, where the headers do not give them.
+        degree: The terms in length of a polynomial or spline.
+        effects: Formulas for parameters, as in "L50 ~ mesh + (1 | haul)".
+        correlated: Whether different parameters' random effects are correlated.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("sole")
+        >>> print(round(bv.Selectivity(meshes="per_mesh").fit(data).estimates["L50[73.7]"], 1))
+        22.8
     """
 
-    curve: str | Curve = "logistic"
-    error: str = "binomial"
+    curve: CurveName | Curve = "logistic"
+    error: Literal["binomial", "beta_binomial", "quasi"] = "binomial"
     _: KW_ONLY
-    meshes: str | None = None
+    meshes: Literal["per_mesh", "tokai_kitahara", "pooled"] | None = None
     predict_meshes: Sequence[float] = ()
     split: float | None = None
-    fishing_power: str | Sequence[float] = "equal"
+    fishing_power: Literal["equal", "mesh"] | Sequence[float] = "equal"
     mesh_sizes: Sequence[float] = ()
     degree: int | None = None
 
@@ -130,6 +162,7 @@ class SelectivitySpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         power = self.fishing_power
         parts = [
             self._curve_name,

@@ -177,13 +177,12 @@ def _fractions(sheet: Sheet, pair: tuple[str, ...]) -> dict[str, Array]:
     found = {}
     for side in pair:
         fraction, raising = f"{side}_fraction", f"{side}_raising"
-        for header in sheet.matches(fraction) if not sheet.is_given(fraction) else ():
-            vague = not (
-                normalise(header) in spellings(fraction) or has_word(header, _SAMPLING | _PERCENT)
+        guessed = [] if sheet.is_given(fraction) else sheet.matches(fraction)
+        for header in guessed:  # 'Cover sampled' may be a weight
+            clear = normalise(header) in spellings(fraction) or has_word(
+                header, _SAMPLING | _PERCENT
             )
-            if (
-                vague and (sheet.contents(header).known > 1).any()
-            ):  # 'Cover sampled' may be a weight
+            if not clear and (sheet.contents(header).known > 1).any():
                 sheet.matching.reject(fraction, header)
         if sheet.has(fraction) and not (sheet.is_given(raising) and sheet.has(raising)):
             found[fraction] = _fraction(sheet, side)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Final, Literal
 
 import numpy as np
 
@@ -21,25 +21,45 @@ CURVES = {
 
 _ERRORS = {"multinomial": "every animal is seen independently", "quasi": QUASI}
 
-_TRANSITIONS = ("r1", "r2", "r3", "r4", "r5")
+_TRANSITIONS: Final = ("r1", "r2", "r3", "r4", "r5")
 
 
 @dataclass(frozen=True, repr=False)
 class SightingSpec(Spec):
-    """Mortality and sighting rates, from repeated counts of tagged animals seen alive and dead.
+    """Mortality, from repeated counts of tagged animals seen alive and dead (Tanaka et al. 1991).
 
-    Columns: `day`, `alive`, `dead`. `initial_state` gives the shares released alive and exposed,
-    alive and hidden, dead and exposed, dead and hidden. After `change_day`, the rates named in
-    `changing` take new values.
+    The columns are `day`, `alive` and `dead`. Each day an animal may hide, come out or die, by a
+    matrix R of chances, so the shares in each state on day t are
+
+        p(t) = R^t p(0)
+
+    Args:
+        curve: Under "markov_by_place", hidden animals die at a rate of their own.
+        error: The distribution of the counts.
+        released: The number released, unless a column gives it.
+        initial_state: The shares released alive and exposed, alive and hidden, dead and exposed,
+            and dead and hidden.
+        change_day: The last day of the first set of rates.
+        changing: The rates that then change.
+        release_date: The date of release, where the table has dates.
+        effects: This family takes no formulas.
+        correlated: Has no use without them.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("abalone").query("group == 'small'")
+        >>> print(round(bv.Sighting(released=471).fit(data).estimates["r5"], 3))
+        0.031
     """
 
-    curve: str = "markov"
-    error: str = "multinomial"
+    curve: Literal["markov", "markov_by_place"] = "markov"
+    error: Literal["multinomial", "quasi"] = "multinomial"
     _: KW_ONLY
     released: float | None = None
     initial_state: Sequence[float] = (1.0, 0.0, 0.0, 0.0)
     change_day: int | None = None
-    changing: Sequence[str] = _TRANSITIONS
+    changing: Sequence[Literal["r1", "r2", "r3", "r4", "r5"]] = _TRANSITIONS
     release_date: Any = None
 
     family = "sighting"
@@ -64,6 +84,7 @@ class SightingSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         error = "" if self.error == "multinomial" else f"/{self.error}"
         return self.curve + error + (f"/day {self.change_day}" if self.change_day else "")
 

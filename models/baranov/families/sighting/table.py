@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from baranov.advice import LeftOut
 from baranov.errors import rows_named
 from baranov.families.phrasing import extent
 from baranov.families.sighting.spec import SightingSpec
@@ -27,7 +28,9 @@ def check(spec: SightingSpec, sheet: Sheet) -> Table:
         sheet.refuse(problem, int(odd.argmax()), sheet.roles[role])
     usable = sheet.complete(day, alive, dead)
     if (at_release := (day == 0) & (alive == released)).any():
-        sheet.warn(f"Left out as the release itself: {rows_named(sheet.rows[at_release])}.")
+        sheet.warn(
+            LeftOut(f"Left out as the release itself: {rows_named(sheet.rows[at_release])}.")
+        )
     rows = np.flatnonzero(usable & ~at_release)
     sheet.require_rows(len(rows), 4, "surveys")
     sheet.require_distinct(day[rows], role, rows)

@@ -5,11 +5,7 @@ from dataclasses import replace
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Results, stated, time_unit
-from baranov.families.tagging.curves import (
-    BROWNIE,
-    CHANGING,
-    MATRIX,
-)
+from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
 from baranov.families.tagging.mortality import RATE_OF
 from baranov.families.tagging.spec import TaggingSpec, reported
 from baranov.inference.model.names import Key

@@ -34,10 +34,8 @@ def candidates(
     two_batches = sheet and has_release_dates(sheet)
     if not groups and ((two_numbers and not two_batches) or (sheet and has_two_groups(sheet))):
         groups = list(GROUPS)
-    free, day = (
-        options.get("natural_mortality", "free") == "free",
-        options.pop("change_day", None),
-    )
+    free = options.get("natural_mortality", "free") == "free"
+    day = options.pop("change_day", None)
     if named := {formula.parameter for formula in formulas_in(options)}:
         if not curves and sheet and is_matrix(sheet):
             curves = ["brownie_constant" if named & {"S", "f"} else "instantaneous_constant"]

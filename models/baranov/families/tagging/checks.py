@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from baranov.families.family import Findings
 from baranov.families.tagging.designs import ReturnMatrix, SingleRelease, design_of
@@ -31,7 +32,7 @@ def review(spec: TaggingSpec, table: Table, findings: Findings) -> Iterator[Noti
 
 
 def nested(spec: TaggingSpec) -> list[TaggingSpec]:
-    smaller = {"B": "A", "D": "CB"}.get(str(spec.groups), "")
+    smaller: Any = {"B": "A", "D": "CB"}.get(str(spec.groups), "")
     return [replace(spec, groups=groups) for groups in smaller]
 
 

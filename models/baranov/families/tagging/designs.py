@@ -4,11 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.families.tagging.curves import (
-    BROWNIE,
-    MATRIX,
-    SINGLE,
-)
+from baranov.families.tagging.curves import BROWNIE, MATRIX, SINGLE
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
 from baranov.tables.table import Table

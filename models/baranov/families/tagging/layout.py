@@ -15,10 +15,8 @@ _REFUSAL = "An M that is fixed takes none."
 
 def _of_releases(design: Batches | ReturnMatrix, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """Each cell's row in the table, and whether it has one of its own."""
-    rows, real = (
-        np.repeat(design.first_rows[:, None], shape[1], axis=1),
-        np.zeros(shape, dtype=bool),
-    )
+    rows = np.repeat(design.first_rows[:, None], shape[1], axis=1)
+    real = np.zeros(shape, dtype=bool)
     rows[design.cells], real[design.cells] = np.arange(len(design.table)), True
     return rows, real
 

@@ -7,12 +7,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import Uninformative, Unsuited, listing
-from baranov.families.tagging.curves import (
-    BROWNIE_EQUATION,
-    CONSTANT,
-    MATRIX,
-    RATES_EQUATION,
-)
+from baranov.families.tagging.curves import BROWNIE_EQUATION, CONSTANT, MATRIX, RATES_EQUATION
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.distributions import DISTRIBUTIONS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix

@@ -223,10 +223,8 @@ def _absent_cells(sheet: Sheet, cells: pd.DataFrame, tallied: bool) -> pd.DataFr
         taken, remedy = "not watched", "If no tag came back, add its row, with 0"
         found = absent[:0]
     else:
-        taken, remedy = (
-            "watched, with no tag returned",
-            "If it was not watched, add its row, with NA",
-        )
+        taken = "watched, with no tag returned"
+        remedy = "If it was not watched, add its row, with NA"
         found = absent
     if len(absent) and not tallied:
         first = absent.iloc[0]

@@ -81,7 +81,8 @@ def _settle_plain_counts(sheet: Sheet, role: str | None) -> None:
     if time and sheet.contents(time[0]).distinct < len(sheet.rows):
         return
     for other in ("released", "frequency"):
-        for header in sheet.matches(other) if not sheet.is_given(other) else ():
+        guessed = [] if sheet.is_given(other) else sheet.matches(other)
+        for header in guessed:
             if (
                 is_count_word(header)
                 and sheet.contents(header).distinct > 1

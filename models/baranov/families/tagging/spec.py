@@ -4,25 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Final, Literal
 
 import numpy as np
 
 from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, with_effects
-from baranov.families.tagging.curves import (
-    BROWNIE,
-    CHANGING,
-    CONSTANT,
-    GROUPS,
-    MATRIX,
-    SINGLE,
-)
+from baranov.families.tagging.curves import BROWNIE, CHANGING, CONSTANT, GROUPS, MATRIX, SINGLE
 from baranov.families.tagging.distributions import DISTRIBUTIONS, SEVERAL_RELEASES
 from baranov.families.validation import mortality_option, number_option
 from baranov.tables.values.times import as_date
 
-PAIRED = "generalized_dispersed"
+PAIRED: Final = "generalized_dispersed"
 
 
 def curve_name(name: Any) -> Any:
@@ -31,26 +24,76 @@ def curve_name(name: Any) -> Any:
     return name if not match else "constant" if match[1] == "1" else f"model {match[1].upper()}"
 
 
+CurveName = Literal[
+    "constant",
+    "model 2",
+    "model 3",
+    "model 4",
+    "instantaneous",
+    "instantaneous_constant",
+    "brownie",
+    "brownie_constant_survival",
+    "brownie_constant",
+]
+ErrorName = Literal[
+    "",
+    "multinomial",
+    "conditional",
+    "quasi",
+    "dirichlet_multinomial",
+    "poisson",
+    "negative_binomial",
+    "normal",
+    "lognormal",
+    "generalized",
+    "generalized_dispersed",
+    "weighted",
+    "weighted_dispersed",
+]
+
+
 @dataclass(frozen=True, repr=False)
 class TaggingSpec(Spec):
-    """Fishing mortality F and natural mortality M, from the tags that come back over time.
+    """Fishing and natural mortality, from the tags that come back (Hiramatsu, ch. V).
 
-    Columns: `recoveries`, with `day` or `start` and `end`, and optionally `effort`; or one row a
-    tag; or a matrix of years. Under "model 2" to "model 4" the rates change after `change_day`,
-    which is searched for if None. `groups`, "A" to "D", fits two groups released together.
-    Without `reporting_rate` and `tag_survival`, F is the reported rate. `period_length` and
-    `study_end`, a time or a date, say how rows of single tags are counted. If those have several
-    dates of release, `released` has a number for each, unless every fish is listed. `effects` gives
-    the rates formulas, as in "F ~ bs(day, df=4)" or "M ~ size + (1 | batch)".
+    The columns are `recoveries`, with `day` or `start` and `end`, and perhaps `effort`; or there is
+    one row a tag, or a matrix of years. By default, with Z = F + M, a tag's chance of coming back
+    between two times is
+
+        F / Z (exp(-Z start) - exp(-Z end))
+
+    Args:
+        error: The distribution of the recoveries. By default "multinomial", or for two groups
+            "generalized_dispersed".
+        curve: How the rates vary. Under "model 2" to "model 4" they change once.
+        released: The number released, or one for each group or date, unless a column gives it.
+        natural_mortality: M for each unit of time, or "free" to estimate it.
+        change_day: When the rates change. Without it, the day is searched for.
+        groups: The model for two groups that were released together.
+        reporting_rate: The known share of caught tags that are reported.
+        tag_survival: The known share of fish that survive tagging and keep the tag. Without these
+            two, F is the reported rate.
+        release_date: The date of release, where the table has dates.
+        period_length: For one row a tag, the length of a period.
+        study_end: For one row a tag, when returns stopped being recorded.
+        effects: Formulas for parameters, as in "F ~ bs(day, df=4)" or "M ~ size + (1 | batch)".
+        correlated: Whether different parameters' random effects are correlated.
+        priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
+
+    Example:
+        >>> import baranov as bv
+        >>> data = bv.datasets.load("prawn")
+        >>> print(round(bv.Tagging(released=6481).fit(data).estimates["F"], 3))
+        0.009
     """
 
-    error: str = ""  # multinomial, or generalized_dispersed for two groups
-    curve: str = "constant"
+    error: ErrorName = ""  # multinomial, or generalized_dispersed for two groups
+    curve: CurveName = "constant"
     _: KW_ONLY
     released: float | Sequence[float] | None = None
-    natural_mortality: float | str = "free"
+    natural_mortality: float | Literal["free"] = "free"
     change_day: float | None = None
-    groups: str | None = None
+    groups: Literal["A", "B", "C", "D"] | None = None
     reporting_rate: float | None = None
     tag_survival: float | None = None
     release_date: Any = None
@@ -117,6 +160,7 @@ class TaggingSpec(Spec):
 
     @property
     def name(self) -> str:
+        """The model's name in tables and in the JSON."""
         parts = [
             self.curve != "constant" and self.curve,
             f"model {self.groups}" if self.groups else self.error,

@@ -43,10 +43,8 @@ def _exposure(design: SingleRelease, times: Array) -> Array:
     """Fishing since release, in units of time at the average effort."""
     if "effort" not in design.whole:
         return times
-    effort, edges = (
-        design.whole["effort"],
-        np.column_stack([design.whole["start"], design.whole["end"]]),
-    )
+    effort = design.whole["effort"]
+    edges = np.column_stack([design.whole["start"], design.whole["end"]])
     fished = np.column_stack([effort.cumsum() - effort, effort.cumsum()]) / design.mean_effort
     return np.interp(times, edges.ravel(), fished.ravel())
 
@@ -62,10 +60,8 @@ def _phases(design: SingleRelease, change: Any) -> dict[str, Array]:
             ("time", edges),
             ("fishing", [_exposure(design, times) for times in edges]),
         ):
-            found[f"{kind}_before{phase}"], found[f"{kind}{phase}"] = (
-                opening - origin,
-                closing - opening,
-            )
+            found[f"{kind}_before{phase}"] = opening - origin
+            found[f"{kind}{phase}"] = closing - opening
     return found
 
 

@@ -1,9 +1,6 @@
 """Recoveries in any layout, and the same table with other counts."""
 
-from baranov.families.tagging.curves import (
-    BROWNIE,
-    MATRIX,
-)
+from baranov.families.tagging.curves import BROWNIE, MATRIX
 from baranov.families.tagging.designs import design_of
 from baranov.families.tagging.matrix_table import check_matrix
 from baranov.families.tagging.period_table import check_single

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from baranov.advice import Advice, column_advice
+from baranov.advice import Advice, LeftOut, column_advice
 from baranov.errors import rows_named
 from baranov.families.tagging.spec import TaggingSpec
 from baranov.lazy import Array
@@ -289,7 +289,9 @@ def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
         if len(sizes) == 1:
             sheet.refuse("every return is at the release. Check the times.")
         rows = rows_named(sheet.rows[dated & unwatched[batch]])
-        sheet.warn(f"Left out as released at the study's end or later: {rows}. See --study-end.")
+        sheet.warn(
+            LeftOut(f"Left out as released at the study's end or later: {rows}. See --study-end.")
+        )
 
     length = spec.period_length or _period_length(at_large[returned], follow_up.max(), len(sizes))
     if np.maximum(follow_up, 0).sum() / length > _MOST_PERIODS:

@@ -43,10 +43,8 @@ class Region:
         return len(self.which) // 2 + 2 * which + (sign > 0)
 
     def boxes(self, goals: Array) -> tuple[Array, Array]:
-        transform, limit = (
-            self.engine.transform,
-            np.where(self._inner[goals], INNER, np.inf)[:, None],
-        )
+        transform = self.engine.transform
+        limit = np.where(self._inner[goals], INNER, np.inf)[:, None]
         return np.maximum(transform.lower, -limit), np.minimum(transform.upper, limit)
 
     def signed_values(self, points: Array, goals: Array) -> Array:

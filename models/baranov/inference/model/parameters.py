@@ -40,15 +40,21 @@ class Quantity:
 
     @property
     def keys(self) -> list[Key]:
+        """The key of each element."""
         name = self.shown or self.name
         return [Key(name, level) for level in self.labels] or [Key(name)]
 
     @property
     def names(self) -> list[str]:
+        """The name of each element, as tables show it."""
         return [str(key) for key in self.keys]
 
     def as_reported(self, unit: str = "") -> "Quantity":
-        """Without what only a search needs, and under the name that users see."""
+        """A plain copy, under the name that users see.
+
+        Args:
+            unit: For one that has none.
+        """
         own = {field.name: getattr(self, field.name) for field in fields(Quantity)}
         own |= {"name": self.shown or self.name, "shown": "", "labels": list(self.labels)}
         own |= {"label": self.label or self.meaning, "unit": self.unit or unit}
@@ -65,10 +71,24 @@ class Series(Quantity):
 
 @dataclass
 class Parameter(Quantity):
-    """A free parameter: `Parameter("alpha", start)`. It is positive unless bounds say otherwise.
+    """A free parameter of your own `Curve`.
 
-    `start` is a typical value, worked out from the data. The search starts there and the default
-    prior is centred there. `scale` is a typical change, for a parameter that can be zero or less.
+    Args:
+        name: As in the curve's formula.
+        start: A typical value, worked out from the data. The search starts there, and the default
+            prior is centred there.
+        meaning: What it is, for tables.
+        lower: Its least value. By default it is positive.
+        upper: Its greatest value.
+        closed: Whether an estimate may lie on a bound.
+        labels: Makes it a vector, with an element for each.
+        shown: Its name in tables, if that differs.
+        kind: "plain", but for the parameters that formulas add.
+        label: A shorter meaning.
+        unit: Its unit.
+        parent: The parameter that it is a part of, if any.
+        scale: A typical change, for a parameter that can be zero or less.
+        prior: In place of the weak default.
     """
 
     start: Any

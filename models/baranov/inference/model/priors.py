@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from baranov.errors import InputError, require_choice
 
@@ -24,18 +24,40 @@ _DISTRIBUTIONS: dict[str, tuple[tuple[str, ...], tuple[float, float]]] = {
     "Beta": (("alpha", "beta"), (0.0, 1.0)),
 }
 
+Distribution = Literal[
+    "Normal",
+    "StudentT",
+    "Cauchy",
+    "TruncatedNormal",
+    "Uniform",
+    "LogNormal",
+    "HalfNormal",
+    "HalfCauchy",
+    "Exponential",
+    "Gamma",
+    "InverseGamma",
+    "Beta",
+]
+
 
 @dataclass(frozen=True, init=False)
 class Prior:
-    """A PyMC distribution by name: `Prior("LogNormal", mu=9, sigma=0.5)`.
+    """A PyMC distribution by name. It is cut off at the bounds of its parameter.
 
-    It is cut off at the bounds of the parameter that it is given to.
+    Args:
+        distribution: Its name in PyMC.
+        **arguments: Its arguments, by PyMC's names.
+
+    Example:
+        >>> import baranov as bv
+        >>> bv.Prior("LogNormal", mu=9, sigma=0.5)
+        LogNormal(mu=9, sigma=0.5)
     """
 
     distribution: str
     arguments: tuple[tuple[str, float], ...]
 
-    def __init__(self, distribution: str, **arguments: float) -> None:
+    def __init__(self, distribution: Distribution, **arguments: float) -> None:
         require_choice("prior distribution", distribution, _DISTRIBUTIONS)
         names = _DISTRIBUTIONS[distribution][0]
         if distribution == "TruncatedNormal":
@@ -56,7 +78,7 @@ def support(prior: Prior) -> tuple[float, float]:
 
 def _from_pymc(name: str, dist: Any) -> Prior:
     op = dist.owner.op
-    kind = type(op).__name__.removesuffix("RV").replace("InvGamma", "InverseGamma")
+    kind: Any = type(op).__name__.removesuffix("RV").replace("InvGamma", "InverseGamma")
     kind = kind.removeprefix("PyMC").replace("BetaClipped", "Beta")
     require_choice(f"prior distribution for {name},", kind, _DISTRIBUTIONS)
     try:

@@ -199,10 +199,8 @@ def build(
             scores = _random_effects(m, model, problem)
         graph.function(m)
         typical = _report_effects(m, graph)
-        free, distribution = (
-            [m.variable(p.name) for p in problem.parameters],
-            _distribution_of(m, model),
-        )
+        free = [m.variable(p.name) for p in problem.parameters]
+        distribution = _distribution_of(m, model)
         terms = pm.logp(distribution.dist, m.observed)
         pointwise = terms if distribution.pointwise is None else distribution.pointwise
         if problem.observations.grouping and not summed:

@@ -120,11 +120,9 @@ def _needs_more_nodes(marginal: Marginal, point: Array, gradient: Array, root: A
 
 def _by_chords(marginal: Marginal, near: Peak) -> Peak | None:
     """Newton's last steps on the one Hessian, which is the costly part. None if they go too far."""
-    root, point, gradient = (
-        np.linalg.cholesky(np.linalg.inv(-near.hessian)),
-        near.point,
-        near.gradient,
-    )
+    root = np.linalg.cholesky(np.linalg.inv(-near.hessian))
+    point = near.point
+    gradient = near.gradient
     for _ in range(12):
         point = point + root @ (gradient @ root)
         inside = ((near.lower < point) & (point < near.upper)).all()

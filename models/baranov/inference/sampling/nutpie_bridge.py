@@ -79,10 +79,8 @@ def _native(run: Run) -> Trace:
         run.start,
         None,
     )
-    head, store = (
-        (settings, run.cores, model, library.ProgressType.none()),
-        library.PyStorage.arrow(),
-    )
+    head = (settings, run.cores, model, library.ProgressType.none())
+    store = library.PyStorage.arrow()
     try:
         sampler = library.PySampler.from_pymc(*head, store)
     except TypeError:  # later versions also take a callback and its rate

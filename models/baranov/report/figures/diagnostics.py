@@ -210,11 +210,9 @@ def predictive(posterior: PosteriorRecord) -> Figure:
 
 def pareto_k(posterior: PosteriorRecord) -> Figure:
     frame = summaries.loo(posterior)
-    places, values, refitted = (
-        np.arange(1, len(frame) + 1),
-        frame["pareto_k"].clip(upper=5),
-        frame["refitted"],
-    )
+    places = np.arange(1, len(frame) + 1)
+    values = frame["pareto_k"].clip(upper=5)
+    refitted = frame["refitted"]
     figure, ((ax,),) = canvas(size=(6.4, 3.4))
     ax.scatter(places[~refitted], values[~refitted], label="importance sampling", **_DOTS)
     ax.scatter(

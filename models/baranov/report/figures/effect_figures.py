@@ -63,10 +63,8 @@ def add_group_curves(ax: Any, fit: FitRecord, predict: Predict, quantity: str) -
     if not (effects and members) or effects.layout.axis is None:
         return
     chosen = np.unique(np.linspace(0, len(members.labels) - 1, _MOST_GROUPS).round().astype(int))
-    estimate, axis = (
-        draws.of_fit(effects, fit.solution, True, estimate_only=True),
-        effects.layout.axis,
-    )
+    estimate = draws.of_fit(effects, fit.solution, True, estimate_only=True)
+    axis = effects.layout.axis
     usual = Forecast(fit.study, effects, {})
     name, noun = usual.grid.columns[0], noun_for(members.by)
     levels = usual.levels_along_curve()

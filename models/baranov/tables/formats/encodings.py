@@ -4,6 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
+from baranov.advice import FormatNote
 from baranov.errors import InputError
 
 _MARKS = (
@@ -89,7 +90,10 @@ def decode(content: bytes, source: str, encoding: str | None) -> Decoded:
         return Decoded(text, encoding or "utf-8", [], [])
     if sure:
         return Decoded(
-            text, inferred, [f"Read as {_USUAL[inferred]}; --encoding overrides that."], []
+            text,
+            inferred,
+            [FormatNote(f"Read as {_USUAL[inferred]}; --encoding overrides that.")],
+            [],
         )
     warning = (
         f"The file does not say its encoding, and {inferred} is a guess. The numbers are not "

@@ -7,6 +7,7 @@ from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
+from baranov.advice import FormatNote
 from baranov.errors import InputError, listing, rows_named
 from baranov.tables.formats.encodings import decode
 from baranov.tables.formats.grid import Row
@@ -133,10 +134,8 @@ class _Block:
                 f"{source}: the heading promises {len(years)} rows, and {len(lines)} follow. "
                 "Correct one."
             )
-        rows, self.rest = (
-            lines[: len(years)],
-            [line for line in lines[len(years) :] if line.numbers],
-        )
+        rows = lines[: len(years)]
+        self.rest = [line for line in lines[len(years) :] if line.numbers]
         _refuse_labels(lines, years, width, source)
         self.passed_over: list[str] = []
         longest = len(rows[0].numbers)
@@ -358,5 +357,5 @@ def lowestoft_layout(text: str, source: str) -> TableLayout:
     lines = _under_title(text)
     read = _matrix if _is_matrix(lines) else _surveys if _is_surveys(lines) else _stock
     layout = read(lines, source)
-    layout.notes.insert(0, "Read as a Lowestoft file, in which -1 is a missing value.")
+    layout.notes.insert(0, FormatNote("Read as a Lowestoft file, in which -1 is a missing value."))
     return layout

@@ -2,6 +2,7 @@
 
 import re
 
+from baranov.advice import FormatNote
 from baranov.errors import InputError
 from baranov.tables.formats.grid import Row
 from baranov.tables.layout.finding import TableLayout, stacked
@@ -88,5 +89,5 @@ def mark_layout(text: str, source: str) -> TableLayout:
     else:
         layouts = {name: _matrix(own, source, line) for name, (line, own) in groups.items()}
         layout = stacked(layouts, "group") if len(layouts) > 1 else layouts.popitem()[1]
-    layout.notes.append("Read as an input file of MARK.")
+    layout.notes.append(FormatNote("Read as an input file of MARK."))
     return layout

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from baranov.advice import FormatNote
 from baranov.errors import InputError
 from baranov.tables.formats.arrow_files import arrow_frame, is_arrow
 from baranov.tables.formats.limits import MOST_BYTES, MOST_CELLS, Size, require_within
@@ -72,7 +73,7 @@ def _from_r(
     frame = _stacked(frames, source) if len(names) > 1 else frames[names[0]]
     if len(names) == 1 and names[0]:
         kind = "the data frame " if chosen[0].used[0].is_a("data.frame") else ""
-        frame.attrs["notes"].insert(0, f"Read from {kind}'{names[0]}'.")
+        frame.attrs["notes"].insert(0, FormatNote(f"Read from {kind}'{names[0]}'."))
     frame.attrs["notes"] += decoded.notes
     frame.attrs["warnings"] += decoded.warnings
     return frame

@@ -71,7 +71,8 @@ def text_grid(text: str, source: str, separator: str | None) -> tuple[Grid, str]
         rows = [row for row in _rows(text, separator) if any(row[1])]
     except csv.Error:
         raise InputError(f"{source}: a cell is far too long, or {open_quote}") from None
-    for number, cells in rows if '"' in text else ():
+    quoted = rows if '"' in text else []
+    for number, cells in quoted:
         # An open quote swallows the rows after it; a real cell of several lines holds no table.
         lines = (line for cell in cells for line in cell.split("\n")[1:])
         if any(

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from baranov.advice import Advice, Complaint, complaint_of
+from baranov.advice import Advice, Complaint, LeftOut, complaint_of
 from baranov.errors import InputError, listing, rows_named
 from baranov.tables.formats.grid import Grid, Row, filled, is_value, padded
 from baranov.tables.formats.limits import MOST_CELLS, Size, require_within
@@ -123,7 +123,7 @@ def _one_table(grid: Grid, header: Header, source: str) -> TableLayout:
             f"Titles, units and notes were passed over: {rows_named(sorted(rows.wordy))}."
         )
     for reason, numbers in rows.left_out.items():
-        layout.warnings.append(f"Left out as {reason}: {rows_named(numbers)}.")
+        layout.warnings.append(LeftOut(f"Left out as {reason}: {rows_named(numbers)}."))
     if rows.suspects:
         doubt = "Fitted, though labelled like a total or a mean: {}. The numbers are not that."
         layout.warnings.append(_doubted(rows.suspects, doubt))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice, Complaint, complaint_of
+from baranov.advice import Advice, Complaint, LeftOut, complaint_of
 from baranov.errors import InputError, rows_named
 from baranov.lazy import Array
 from baranov.tables.formats.grid import is_value
@@ -146,7 +146,11 @@ def _meeting(frame: pd.DataFrame, where: str, hidden: Array) -> tuple[pd.DataFra
     for header, blank in blanks.items():
         if (lost := blank & ~kept).any():
             named = rows_named(frame.index[lost])
-            noted(result, "warnings", f"Left out by the condition with '{header}' empty: {named}.")
+            noted(
+                result,
+                "warnings",
+                LeftOut(f"Left out by the condition with '{header}' empty: {named}."),
+            )
     return result, hidden[kept] & ("hidden" not in blanks)
 
 

@@ -38,8 +38,9 @@ def _by_columns(sheet: Sheet, context: Context) -> list[Part]:
 
     places = [i for i, header in enumerate(headers) if not names_the_fish(header)]
     samples: dict[tuple[str, ...], list[int]] = {}
-    for key, positions in rows.items() if len(places) < len(headers) else ():
-        samples.setdefault(tuple(key[i] for i in places), []).extend(positions)
+    if len(places) < len(headers):
+        for key, positions in rows.items():
+            samples.setdefault(tuple(key[i] for i in places), []).extend(positions)
     together = {key: sheet.frame.take(np.sort(positions)) for key, positions in samples.items()}
 
     spellings = Counter(fold("\n".join(key)) for key in rows)

@@ -277,7 +277,8 @@ def sort_rows(rows: list[Row], headers: list[str]) -> Sorted:
     last = rows[-1][0] if rows else 0
     body = _Body([row for row in plain if row[0] <= last] if footnotes else plain, width)
     first = seen = 0  # among the plain rows: the first since a total, and how many have gone by
-    for row in rows if labels else ():
+    searched = rows if labels else []  # with no such label, no row is a total or a mean
+    for row in searched:
         place, cells = row
         column = next((c for c, cell in enumerate(cells) if cell in labels), None)
         if column is None:

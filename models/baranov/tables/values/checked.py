@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import Advice, Complaint, complaint_of, missing_advice
+from baranov.advice import Advice, Complaint, LeftOut, complaint_of, missing_advice
 from baranov.errors import InputError, rows_named
 from baranov.lazy import Array
 from baranov.tables.roles.contents import Contents
@@ -53,7 +53,8 @@ class ColumnValues:
 
     def warn(self, text: str, *advice: Advice, topic: str = "") -> None:
         if text not in self.warnings:
-            self.warnings.append(Complaint(text, *advice, topic=topic))
+            kind = LeftOut if isinstance(text, LeftOut) else Complaint
+            self.warnings.append(kind(text, *advice, topic=topic))
 
     def sources(self, header: str) -> Sequence[str]:
         """The table's own columns behind a header, which may be arithmetic."""
@@ -151,12 +152,12 @@ class ColumnValues:
         present = ~np.isnan(sum(columns[1:], columns[0]))
         if not present.all():
             rows = rows_named(self.rows[~present])
-            self.warn(f"Left out for a missing value: {rows}. {advice}".strip())
+            self.warn(LeftOut(f"Left out for a missing value: {rows}. {advice}".strip()))
         return present
 
     def require_rows(self, count: int, least: int, what: str = "rows") -> None:
         if count < least:
-            lost = [text for text in self.warnings if text.startswith("Left out")]
+            lost = [text for text in self.warnings if isinstance(text, LeftOut)]
             self.refuse(
                 f"too few usable {what}: {count}, where at least {least} are needed. "
                 + (lost[-1] if lost else "Add data.")

@@ -108,7 +108,9 @@ def _from_points(sheet: Sheet, points: Array, role: str, starts: bool) -> tuple[
 
 def _calendar_years(sheet: Sheet) -> Array | None:
     """The years since the first, from a column of them."""
-    for own in sheet.spare() if not sheet.is_given("day") else ():
+    if sheet.is_given("day"):
+        return None
+    for own in sheet.spare():
         if (
             own.is_years
             and own.distinct == len(own.known) == len(sheet.rows)

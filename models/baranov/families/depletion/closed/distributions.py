@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from baranov.families.depletion import model
 from baranov.families.scatter import QUASI
@@ -18,7 +18,7 @@ class CatchDistribution:
     counts: bool = False  # needs whole numbers of animals
     sequential: bool = False  # uses the catches so far
     estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
-    exact_form: str = ""  # for a distribution that rests on eq. 6.14, which is exact only without M
+    exact_form: Any = ""  # the error to use where this rests on eq. 6.14, exact only without M
     exact: bool = False  # it is such a form
     regression: bool = False  # a straight line, which takes Ricker's modification and no M
     whole: bool = False  # N is a whole number

@@ -58,11 +58,9 @@ def _require_suited(spec: DepletionSpec, table: Table) -> None:
 def _quantities(
     spec: DepletionSpec, catch: Array, effort: Array, time: Array, span: float
 ) -> list[Quantity]:
-    total, exposure, distribution = (
-        float(catch.sum()),
-        float(effort.sum()),
-        DISTRIBUTIONS[spec.error],
-    )
+    total = float(catch.sum())
+    exposure = float(effort.sum())
+    distribution = DISTRIBUTIONS[spec.error]
     depletion = _rough_depletion(catch, effort)
     needed, rate = total, spec.natural_mortality
     if distribution.exact and isinstance(rate, float):

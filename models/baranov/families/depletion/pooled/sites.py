@@ -16,10 +16,8 @@ class Sites:
         starts = np.append(True, table[LABEL][1:] != table[LABEL][:-1])
         first, site = np.flatnonzero(starts), starts.cumsum() - 1
         cells = site, np.arange(len(table)) - first[site]
-        self.labels, self.made = (
-            table[LABEL][first],
-            np.zeros((len(first), cells[1].max() + 1), bool),
-        )
+        self.labels = table[LABEL][first]
+        self.made = np.zeros((len(first), cells[1].max() + 1), bool)
         self.made[cells] = True
         self.rows = np.repeat(first[:, None], self.made.shape[1], axis=1)
         self.rows[cells] = np.arange(len(table))

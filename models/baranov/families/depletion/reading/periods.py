@@ -100,8 +100,10 @@ def _numbered_labels(texts: list[str]) -> Array | None:
 
 def _with_clock(sheet: Sheet, header: str, days: Array) -> Times:
     """Hours count only where the dates alone cannot tell the periods apart."""
+    if len(np.unique(days)) == len(days):
+        return Times([header], days, dated=True)
     clocks = [c.header for c in sheet.spare() if c.sample and all(map(is_time_of_day, c.sample))]
-    for source in [header, *clocks] if len(np.unique(days)) < len(days) else ():
+    for source in [header, *clocks]:
         hours = [time_of_day(cell).total_seconds() for cell in sheet.column(source).tolist()]
         if len(np.unique(moments := days + np.array(hours) / 86400)) == len(days):
             return Times(list(dict.fromkeys([header, source])), moments, dated=True)
