@@ -269,3 +269,29 @@ def test_a_band_stays_at_one_where_retention_is_complete():
     band = fit.predict(length=np.linspace(33, 45, 601), mesh=73.7)
     assert band["lower"].min() > 0.999
     assert (band["lower"] <= band["estimate"]).all()
+
+
+def test_each_end_says_how_it_was_found(request):
+    def ends(fit, name):
+        found = fit.to_dict()["parameters"][name]
+        return found["end_status"], found["end_method"]
+
+    crab = bv.Depletion().fit(bv.datasets.load("blue_crab"))
+    assert ends(crab, "N") == (["settled"] * 2, [request.node.callspec.params["route"]] * 2)
+    level = bv.Depletion("multinomial").fit({"catch": [20, 18, 17]})
+    assert ends(level, "N")[0] == ["settled", "open"]
+    assert ends(level, "p")[0] == ["open", "settled"]
+    tags = bv.Tagging(released=200).fit({"day": [1, 2, 3, 4], "recoveries": [10, 9, 9, 7]})
+    assert ends(tags, "M")[0] == ["bound", "settled"]
+    given = bv.Tagging(released=200).evaluate(tags.data, {"F": 0.05, "M": 0.1})
+    assert ends(given, "M")[0] == ["not_found"] * 2
+
+
+def test_random_effects_on_a_ridge():
+    """Rivers that do not differ leave the interval near that of the same rows with no rivers."""
+    stock, recruits = case("flat_beverton_holt.csv")
+    data = {"stock": stock, "recruits": recruits, "river": np.arange(len(stock)) % 6}
+    options = {"curve": "beverton_holt", "error": "normal"}
+    plain = bv.Recruitment(**options).fit(data).summary().loc["R_mean_stock"]
+    varied = bv.Recruitment(**options, effects=["alpha ~ (1 | river)"]).fit(data).summary()
+    assert 0.4 * plain["lower"] < varied.loc["R_mean_stock", "lower"] <= plain["lower"]

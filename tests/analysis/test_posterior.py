@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import baranov as bv
-from baranov.inference.sampling import nutpie_bridge
+from baranov.inference.sampling import nutpie_bridge, nuts
 
 CHUM, PINK = bv.datasets.load("chum_salmon"), bv.datasets.load("pink_salmon")
 
@@ -238,3 +238,18 @@ def test_pymc_can_sample_and_predict_from_the_plain_model(crab):
     assert float(replicates["posterior_predictive"]["catch"].mean()) == pytest.approx(
         crab["catch"].mean(), rel=0.02
     )
+
+
+@pytest.mark.quick
+def test_chains_that_disagree_fail_the_posterior(monkeypatch):
+    def apart(run):
+        draws = np.random.default_rng(0).normal(size=(run.chains, run.draws, run.starts.shape[1]))
+        draws[0, :, 0] += 1
+        statistics = {name: np.zeros(draws.shape[:2]) for name in nutpie_bridge.STATISTICS}
+        return draws, statistics
+
+    monkeypatch.setattr(nuts, "run_nuts", apart)
+    posterior = bv.Recruitment().sample(PINK, seed=1, draws=200)
+    assert 1.05 < posterior.summary()["r_hat"].max() < 2
+    assert not posterior.passed
+    assert "mix poorly" in posterior.warnings[0]

@@ -250,3 +250,13 @@ def test_the_shares_the_ages_and_next_year_s_survey_find_the_truth_and_are_saved
 def test_options_that_do_not_suit_are_named(options, message):
     with pytest.raises(bv.InputError, match=message):
         bv.Cohort(natural_mortality=0.2, **options).fit(CATCH)
+
+
+def test_a_survey_in_mid_year_sees_the_fish_that_are_left():
+    noise = np.random.default_rng(1).lognormal(0, 0.001, (4, 12))
+    N, F = (CELLS.pivot(index="age", columns="year", values=name).iloc[:4] for name in "NF")
+    index = 0.01 * N * np.exp(-0.5 * (F + 0.2)) * noise
+    measures = [f"numbers {age} at 0.5" for age in index.index]
+    fit = bv.Cohort(natural_mortality=0.2, index=index, index_of=measures, peels=0).fit(CATCH)
+    assert at_age(fit, "q") == pytest.approx(0.01, rel=0.002)
+    assert at_age(fit, "N") == pytest.approx(CELLS["N"].to_numpy(), rel=0.005)

@@ -110,3 +110,29 @@ def test_a_closed_model_warns_of_the_pulse_only_where_there_is_one():
 def test_bad_options_are_named(options, message):
     with pytest.raises(bv.InputError, match=message):
         bv.Depletion(**{"error": "lognormal"} | options).fit(DATA)
+
+
+@pytest.mark.quick
+def test_the_likelihood_with_exponents():
+    values = {"N": 11_000, "P1": 6000, "alpha": 0.8, "beta": 1.3, "level": 250, "sigma2": 0.02}
+    model = bv.Depletion("lognormal", pulses=[18], natural_mortality=0.01, exponents=True)
+    fit = model.evaluate(DATA, values)
+    numbers = day_by_day(DATA, values["N"], values["P1"])[:-1]
+    median = fit.estimates["q"] * DATA["effort"] ** 0.8 * numbers**1.3 * np.exp(-0.005)
+    expected = stats.lognorm.logpdf(DATA["catch"], np.sqrt(0.02), scale=median).sum()
+    assert fit.loglik == pytest.approx(expected)
+
+
+@pytest.mark.quick
+def test_abundance_has_the_delta_methods_interval():
+    fit, days = GIVEN.fit(DATA), len(DATA)
+    start = fit.estimates[["N", "P1"]].to_numpy()
+    numbers = day_by_day(DATA, *start)[:-1]
+    slopes = np.array([day_by_day(DATA, *(start + step))[:-1] - numbers for step in np.eye(2)])
+    covariance = fit.covariance().loc[["N", "P1"], ["N", "P1"]].to_numpy()
+    errors = np.sqrt((slopes * (covariance @ slopes)).sum(axis=0))
+    reach = np.sqrt(days * np.log1p(stats.f.ppf(0.95, 1, days - 3) / (days - 3)))
+    found = fit.summary().filter(like="abundance[", axis=0)
+    for end, sign in (("lower", -1), ("upper", 1)):
+        expected = numbers * np.exp(sign * reach * errors / numbers)
+        assert found[end].to_numpy() == pytest.approx(expected, rel=1e-5)
