@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     )
     from baranov.api.fit import Fit, Posterior, likelihood_ratio
     from baranov.api.loading import load
+    from baranov.api.own import from_pymc
     from baranov.errors import InputError
     from baranov.families.curve import Curve
     from baranov.inference.model.parameters import Parameter
@@ -27,7 +28,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Cohort", "Comparison", "Curve", "Depletion", "Fit", "InputError", "Parameter", "Posterior",
     "Prior", "Recruitment", "Seaweed", "Selectivity", "Sighting", "Tagging", "compare",
-    "datasets", "likelihood_ratio", "load", "read_table",
+    "datasets", "from_pymc", "likelihood_ratio", "load", "read_table",
 ]  # fmt: skip
 
 # Imported on first use, so that `baranov --help` starts at once.
@@ -40,6 +41,7 @@ _HOMES = {
     "Posterior": "api.fit",
     "Prior": "inference.model.priors",
     "compare": "api.comparison",
+    "from_pymc": "api.own",
     "likelihood_ratio": "api.fit",
     "load": "api.loading",
     "read_table": "tables.reader",

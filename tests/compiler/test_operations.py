@@ -42,6 +42,8 @@ SCALARS = {
     "IsInf": pt.isinf(X), "Sign": pt.sign(X), "Maximum": pt.maximum(X, Y),
     "Minimum": pt.minimum(X, Y), "Clip": pt.clip(X, Y, 2.0), "Switch": pt.switch(X, Y, 3.0),
     "Sigmoid": pt.sigmoid(X), "Softplus": pt.softplus(X), "Cast": pt.cast(X, "bool"),
+    "Sin": pt.sin(X), "Cos": pt.cos(X), "Log1mexp": pt.log1mexp(X), "both": (X > 0) * (Y > 0),
+    "LogAddExp": pt.logsumexp(pt.clip(pt.stack([X, Y]), -700, 700), axis=0),
 }  # fmt: skip
 
 V, M = X * P[0], A * P[1]
@@ -56,6 +58,8 @@ ARRAYS = {
     "slices": pt.concatenate([V[1:], V[:-1], V[::-1], V[2:-2], V[3:1]]),
     "index": V[4] + V[-5],
     "gather": V[whole(Y)],
+    "gather cells": M[whole(Y), whole(Y) * 0],
+    "products": V * pt.prod(X) + V.min(),
     "set": pt.set_subtensor(V[:2], P[1:]),
     "increment": pt.inc_subtensor(V[whole(Y)], Y * P[2]),
     "stack": pt.stack([V, P]),

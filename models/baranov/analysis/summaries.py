@@ -110,11 +110,7 @@ def draws(posterior: PosteriorRecord) -> pd.DataFrame:
 
 
 def loo(posterior: PosteriorRecord) -> pd.DataFrame:
-    picture, found = posterior.fit.picture(), posterior.criteria
-    shown = picture.observations.dropna(subset="x")
-    grouping = posterior.engine.problem.observations.grouping
-    named = grouping.labels if grouping else picture.units
-    labels = named or (shown["series"] + " " + shown["label"]).str.strip().tolist()
+    found, labels = posterior.criteria, posterior.fit.study.unit_labels()
     columns = {"elpd": found.loo, "pareto_k": found.pareto_k, "refitted": found.refitted}
     return pd.DataFrame(columns, pd.Index(labels, name=posterior.fit.estimate.unit))
 

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from baranov.analysis import summaries
+from baranov.analysis.comparison.own_models import compared_own
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import compared, finished_groups
 from baranov.api.fit import Fit, Interval, Posterior
 from baranov.api.model import Model
+from baranov.api.own import PyMCModel, study_of
 from baranov.api.result import Result
 from baranov.errors import InputError
 from baranov.report.files.json_output import comparison_json
@@ -140,8 +142,8 @@ class Comparison(Result):
 
 
 def compare(
-    models: Model | Iterable[Model],
-    data: Data,
+    models: Model | PyMCModel | Iterable[Model | PyMCModel],
+    data: Data | None = None,
     *,
     by: str | Sequence[str] = (),
     columns: Columns | None = None,
@@ -158,8 +160,9 @@ def compare(
     carries the groups that had finished as its attribute `finished`.
 
     Args:
-        models: Models of one family, such as `Depletion.candidates()`.
-        data: The table: a DataFrame, a dict of columns, or an Arrow or polars table.
+        models: Models of one family, such as `Depletion.candidates()`; or some from `from_pymc`.
+        data: The table: a DataFrame, a dict of columns, or an Arrow or polars table. Models from
+            `from_pymc` hold their own, and take none.
         by: The headers of groups that are fitted one by one.
         columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
         mle_only: Whether to leave out NUTS, WAIC and LOO.
@@ -178,15 +181,29 @@ def compare(
         >>> comparison.answer().index[0]
         'N'
     """
-    models = [models] if isinstance(models, Model) else list(models)
-    if (
-        not all(isinstance(model, Model) for model in models)
-        or len({m.family for m in models}) != 1
-    ):
-        raise InputError("Give one or more models of one family, such as Depletion.candidates().")
+    given = list(models) if isinstance(models, Iterable) else [models]
+    own = [study_of(model) for model in given if isinstance(model, PyMCModel)]
+    built_in = [model for model in given if isinstance(model, Model)]
+    if own and len(own) == len(given):
+        if data is not None or by or columns:
+            raise InputError(
+                "Models from from_pymc hold their data, so take no data, by or columns."
+            )
+        return Comparison(
+            compared_own(
+                own, mle_only=mle_only, interval=interval, seed=seed, draws=draws, progress=progress
+            )
+        )
+    if len(built_in) < len(given) or len({model.family for model in built_in}) != 1:
+        raise InputError(
+            "Give one or more models of one family, such as Depletion.candidates(); or only models "
+            "from from_pymc. A built-in model joins those as from_pymc(model.to_pymc(data))."
+        )
+    if data is None:
+        raise InputError("These models need a table, as in compare(models, data).")
     try:
         record = compared(
-            request_for(models, data, columns, names_in(by)),
+            request_for(built_in, data, columns, names_in(by)),
             mle_only=mle_only,
             interval=interval,
             seed=seed,

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from xarray import DataTree
 
     from baranov.api.model import Model
+    from baranov.api.own import PyMCModel
 
 Interval = Literal["profile", "profile_chi2", "wald"]
 Information = Literal["observed", "expected"]
@@ -60,8 +61,8 @@ class Fit(Result):
         return self._record.solution
 
     @property
-    def model(self) -> "Model":
-        """The model that was fitted."""
+    def model(self) -> "Model | PyMCModel | None":
+        """The model that was fitted. None for your own, if it was loaded without its code."""
         return self._record.study.model
 
     @property

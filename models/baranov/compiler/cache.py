@@ -89,7 +89,7 @@ def _read(path: Path) -> Kernel | None:
     return NativeKernel(object_code, StateLayout(**json.loads(layout)))
 
 
-def _compile(source: Source, path: Path | None) -> Kernel:
+def native_kernel(source: Source, path: Path | None = None) -> NativeKernel:
     from baranov.compiler.lowering import lower
 
     text, layout = lower(*source)
@@ -119,7 +119,7 @@ def _new_kernel(path: Path | None, source: Callable[[], Source], busy: bool) -> 
         graph = source()
         try:
             if native:
-                return _compile(graph, path)
+                return native_kernel(graph, path)
         except Unsupported as error:
             cause = f"the compiler does not translate {error}"
         except Exception as error:  # LLVM, or the system, can refuse in many ways

@@ -58,6 +58,7 @@ class _NativeBound(Bound):
     def __init__(self, kernel: NativeKernel, data: Mapping[str, Any]) -> None:
         layout, self._runtime = kernel.layout, runtime()
         self._size = layout.point_size or int(data["point_size"])
+        self._data = data  # among which may be a routine, whose code must outlive this
         self._state = np.zeros(layout.state_words, dtype=np.int64)
         self.state_address = self._address = self._state.ctypes.data
         # One private copy of all inputs: the caller's arrays may change or be freed.
@@ -122,6 +123,7 @@ class _InterpretedBound(Bound):
     def __init__(self, kernel: InterpretedKernel, data: Mapping[str, Any]) -> None:
         self._kernel, self.fallback = kernel, kernel.fallback
         self._data = [np.array(data[name], dtype=float) for name in kernel.inputs]
+        self._given = data  # as above
         self._size = kernel.size or int(data["point_size"])
         self.shapes = [np.shape(output) for output in self._evaluate(np.zeros(self._size))]
 

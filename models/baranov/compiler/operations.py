@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,20 @@ from baranov.compiler.scalars import apply_scalar, require_exact
 Rule = Callable[[Emitter, Any, list[Cells]], Cells | list[Cells]]
 Locate = Callable[[Sequence[Index]], list[Index]]
 
-_REDUCTION_STARTS = {"Add": 0.0, "AND": 1.0, "OR": 0.0, "Maximum": -math.inf}
+_REDUCTION_STARTS = {
+    "Add": 0.0,
+    "Mul": 1.0,
+    "AND": 1.0,
+    "Minimum": math.inf,
+    "OR": 0.0,
+    "LogAddExp": -math.inf,
+    "Maximum": -math.inf,
+}
 _LARGEST_EXTENT = 2**40
+
+
+class LogAddExp:
+    """Stands for a scalar operation that PyTensor lacks."""
 
 
 def _integer(code: Emitter, cells: Cells, *index: Index) -> Index:
@@ -101,15 +114,19 @@ def _accumulate(code: Emitter, start: float, extents: list[Index], step: Callabl
 
 
 def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
-    source, op = inputs[0], node.op.scalar_op
+    op = node.op.scalar_op
+    require_exact(op, [node.inputs[0].type.dtype], node.outputs[0].type.dtype)
+    return _reduced(code, op, inputs[0], node.op.axis)
+
+
+def _reduced(code: Emitter, op: Any, source: Cells, along: Sequence[int] | None) -> Cells:
     name = type(op).__name__.removeprefix("Scalar")
     if name not in _REDUCTION_STARTS:
         raise Unsupported(f"reduction by {name}")
-    require_exact(op, [node.inputs[0].type.dtype], node.outputs[0].type.dtype)
     axes = range(len(source.shape))
-    gone = [a for a in axes if node.op.axis is None or a in node.op.axis]
+    gone = [a for a in axes if along is None or a in along]
     kept = [a for a in axes if a not in gone]
-    if name == "Maximum":
+    if name in ("Maximum", "Minimum"):
         for axis in gone:
             code.require_below(0, source.shape[axis])  # nothing has no maximum
 
@@ -121,6 +138,11 @@ def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
         return _accumulate(code, _REDUCTION_STARTS[name], [source.shape[a] for a in gone], step)
 
     return Cells(tuple(source.shape[a] for a in kept), load, False)
+
+
+def _log_sum_exp(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    """PyTensor 3's own operation, which mixtures use."""
+    return _reduced(code, LogAddExp(), inputs[0], node.op.axis)
 
 
 def _dot(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
@@ -212,19 +234,24 @@ def _slicing(
 def _gathering(
     code: Emitter, shape: Sequence[Index], indices: Sequence[Any], rows: list[Cells]
 ) -> tuple[tuple[Index, ...], Locate]:
-    """The same for `array[rows]`, with one array of row numbers."""
-    if len(indices) != 1 or not getattr(indices[0], "dtype", "").startswith("int"):
+    """The same for `array[rows]` or `array[rows, columns]`, with arrays of positions."""
+    is_whole = [getattr(own, "dtype", "").startswith(("int", "uint")) for own in indices]
+    if not all(is_whole) or len({len(own.shape) for own in rows}) > 1:
         raise Unsupported("this advanced index")
-    depth = len(rows[0].shape)
+    picked = _common_shape(code, rows)
 
     def locate(index: Sequence[Index]) -> list[Index]:
-        row = _integer(code, rows[0], *index[:depth])
-        return [code.select(code.less(row, 0), code.add(row, shape[0]), row, "i64"), *index[depth:]]
+        places: list[Index] = []
+        for own, extent in zip(rows, shape, strict=False):
+            at = _integer(code, Cells(picked, partial(_broadcast, own)), *index[: len(picked)])
+            places.append(code.select(code.less(at, 0), code.add(at, extent), at, "i64"))
+        return [*places, *index[len(picked) :]]
 
-    # Row numbers come from the data alone, so the first call checks them for all the others.
-    with code.when(code.value(f"xor i1 {code.ready}, true")), code.loops(rows[0].shape) as index:
-        code.require_below(locate(index)[0], shape[0])
-    return (*rows[0].shape, *shape[1:]), locate
+    # Positions come from the data alone, so the first call checks them for all the others.
+    with code.when(code.value(f"xor i1 {code.ready}, true")), code.loops(picked) as index:
+        for place, extent in zip(locate(index), shape, strict=False):
+            code.require_below(place, extent)
+    return (*picked, *shape[len(rows) :]), locate
 
 
 def _selection(
@@ -372,6 +399,23 @@ def _specified(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     return inputs[0]
 
 
+def _call(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    """A routine that is compiled already, by its address and that of its state."""
+    argument, entry = inputs
+    function, state = (
+        code.value(f"inttoptr i64 {_integer(code, entry, i)} to ptr") for i in (0, 1)
+    )
+
+    def fill(out: str) -> None:
+        def call(point: str) -> None:
+            code.write(argument, point)
+            code.line(f"call void {function}(ptr {point}, ptr {out}, ptr {state})")
+
+        code.array(argument.shape, call)
+
+    return code.array([node.op.width], fill)
+
+
 def structural_inputs(node: Any) -> Sequence[Any]:
     """The indices, shapes and assertions, which are checked once and so must not vary."""
     name = type(node.op).__name__
@@ -396,6 +440,7 @@ RULES: dict[str, Rule] = {
     "ScalarOp": _elemwise,
     "DimShuffle": _dimshuffle,
     "CAReduce": _reduce,
+    "LogSumExp": _log_sum_exp,
     "Dot": _dot,
     "CumOp": _cumulate,
     "Subtensor": _subtensor,
@@ -411,6 +456,7 @@ RULES: dict[str, Rule] = {
     "Shape_i": _shape_item,
     "Alloc": _alloc,
     "Reshape": _reshape,
+    "Call": _call,
     "CheckAndRaise": _check,
     "SpecifyShape": _specified,
     "TypeCastingOp": _same,

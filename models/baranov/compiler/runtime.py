@@ -12,7 +12,7 @@ import llvmlite.binding as llvm
 
 _C_FUNCTIONS = (
     "malloc free memcpy memset memmove exp exp2 log pow sqrt floor trunc log1p expm1 sinh cosh tanh"
-    " erf erfc lgamma"
+    " erf erfc lgamma sin cos"
 )
 _loading = threading.RLock()
 _engines: list[Any] = []  # the code lives as long as its engine

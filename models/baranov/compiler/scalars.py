@@ -20,6 +20,8 @@ _FUNCTIONS = {
     "Pow": "llvm.pow.f64",
     "Log1p": "log1p",
     "Expm1": "expm1",
+    "Sin": "sin",
+    "Cos": "cos",
     "Sinh": "sinh",
     "Cosh": "cosh",
     "Tanh": "tanh",
@@ -54,6 +56,19 @@ def _softplus(code: Emitter, x: str) -> str:
     return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, ZERO)}")
 
 
+def _log_add_exp(code: Emitter, x: str, y: str) -> str:
+    same = code.value(f"fcmp oeq double {x}, {y}")  # as two infinities are
+    apart = code.select(same, ZERO, code.value(f"fsub double {x}, {y}"))
+    tail = code.call("log1p", _exp_of_minus_size(code, apart))
+    return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, y)}")
+
+
+def _log1mexp(code: Emitter, x: str) -> str:
+    near = code.call("llvm.log.f64", code.value(f"fneg double {code.call('expm1', x)}"))
+    far = code.call("log1p", code.value(f"fneg double {code.call('llvm.exp.f64', x)}"))
+    return code.select(code.value(f"fcmp olt double {x}, {literal(-math.log(2))}"), far, near)
+
+
 def _sign(code: Emitter, x: str) -> str:
     sign = code.value(f"fsub double {_truth(code, 'ogt', x, ZERO)}, {_truth(code, 'olt', x, ZERO)}")
     return code.select(code.value(f"fcmp uno double {x}, {x}"), x, sign)
@@ -82,6 +97,8 @@ _FORMULAS: dict[str, Callable[..., str]] = {
     ),
     "Sigmoid": _sigmoid,
     "Softplus": _softplus,
+    "LogAddExp": _log_add_exp,
+    "Log1mexp": _log1mexp,
 }
 
 
@@ -92,6 +109,7 @@ def require_exact(op: Any, inputs: list[str], output: str) -> None:
     narrowed = name == "Cast" and output not in ("float64", "int64", "bool")
     narrowed = narrowed and not np.can_cast(inputs[0], output)
     wraps = name in ("Add", "Sub", "Mul", "Sqr", "Pow") and output in ("bool", "uint8")
+    wraps = wraps and (name, output) != ("Mul", "bool")
     if bitwise or narrowed or wraps or "complex" in output:
         raise Unsupported(f"{name} of {inputs[0]} to {output}")
 

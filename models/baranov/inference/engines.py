@@ -8,11 +8,14 @@ from baranov.inference.model.problem import Problem
 from baranov.inference.optimise.search import Optimum, search_peaks
 from baranov.inference.random_effects.engine import IntegratedEngine
 from baranov.inference.random_effects.search import search_marginal
+from baranov.inference.sampling.joint import JointEngine
 from baranov.inference.searched import SearchedEngine, search_options
 from baranov.lazy import Array
 
 
 def engine_for(problem: Problem, priors: Mapping[str, Prior] | None = None) -> Engine:
+    if problem.hints.no_maximum:
+        return JointEngine(problem, priors)
     if problem.random_effects:
         return IntegratedEngine(problem, priors)
     if problem.discrete:

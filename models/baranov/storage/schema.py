@@ -4,7 +4,7 @@ A key never changes. To rename its field, map the one to the other here, as `hei
 what a key means, raise `FORMAT`, and migrate older documents in `first_files`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any, NoReturn
 
@@ -29,11 +29,13 @@ from baranov.inference.checks import Goodness
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.intervals.ends import Intervals
 from baranov.inference.model.parameters import Quantity
-from baranov.inference.model.priors import Prior
+from baranov.inference.model.priors import Prior, StatedPrior
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import Criteria
 from baranov.inference.sampling.nuts import Chains, Settings
 from baranov.storage import first_files
+from baranov.studies.own.study import OwnStudy
+from baranov.studies.own.variables import Observed, Outline
 from baranov.studies.study import Study
 from baranov.studies.table_study import TableStudy
 from baranov.tables.table import Table
@@ -49,10 +51,12 @@ _TABLE_ADDED = "unused covariates coding left_out origin yearless group by_pass"
 _ESTIMATE = (
     "status values covariance estimator parameters observations equation unit headline data_digest"
 )
-_ESTIMATE_ADDED = "aliases autocorrelated series root conditions averaged"
+_ESTIMATE_ADDED = "aliases autocorrelated series root conditions averaged free"
 _QUANTITY = "name meaning lower upper closed labels kind label unit parent"
 _GOODNESS = "pearson deviance df pearson_p deviance_p c_hat"
 _ADVICE = "option value reason placeholder replaces"
+_OUTLINE = "axes statements warnings"
+_OBSERVED = "name axes values term_axes x xlabel"
 _SETTINGS = "seed draws tune chains"
 _CHAINS, _CHAINS_ADDED = "draws statistics modes", "scores"
 _CRITERIA = "loo waic pareto_k refitted"
@@ -120,14 +124,22 @@ def _answer(document: Document) -> Answer:
     return Answer(**_fields(document, _ANSWER))
 
 
-def _priors_document(priors: Any) -> Document:
-    return {name: [prior.distribution, dict(prior.arguments)] for name, prior in priors.items()}
+def _priors_document(priors: Mapping[str, Prior]) -> Document:
+    """One of a user's own model has its text and its limits in place of its arguments."""
+    return {
+        name: [own.distribution, own.text, own.limits]
+        if isinstance(own, StatedPrior)
+        else [own.distribution, dict(own.arguments)]
+        for name, own in priors.items()
+    }
 
 
 def _priors(document: Document) -> dict[str, Prior]:
     return {
-        name: Prior(distribution, **arguments)
-        for name, (distribution, arguments) in document.items()
+        name: StatedPrior(distribution, given, tuple(*limits))
+        if limits
+        else Prior(distribution, **given)
+        for name, (distribution, given, *limits) in document.items()
     }
 
 
@@ -169,6 +181,10 @@ def _model(document: Document, curves: Sequence[Curve], make: MakeModel) -> Spec
 
 
 def _study_document(study: Study) -> Document:
+    if isinstance(study, OwnStudy):
+        outline = _written(study.outline, _OUTLINE)
+        observed = [_written(own, _OBSERVED) for own in study.outline.observed]
+        return {"pymc": outline | {"name": study.name, "observed": observed}}
     assert study.table is not None
     rows = [str(row) for row in study.table.rows]
     return {
@@ -179,6 +195,9 @@ def _study_document(study: Study) -> Document:
 
 
 def _study(document: Document, curves: Sequence[Curve], make: MakeModel) -> Study:
+    if own := document.get("pymc"):
+        observed = [Observed(**_fields(variable, _OBSERVED)) for variable in own["observed"]]
+        return OwnStudy(own["name"], Outline(observed, **_fields(own, _OUTLINE)))
     table = document["table"] | {"rows": np.array(document["table"]["rows"])}
     table["warnings"] = _with_advice(table["warnings"], document.get("advice", {}))
     model = _model(document["model"], curves, make)
@@ -281,13 +300,14 @@ def entry_document(entry: Entry) -> Document:
         "fit": _fit_document(entry.fit),
         "posterior": entry.posterior and _posterior_document(entry.posterior),
         "mishap": entry.mishap,
+        "unit_order": entry.unit_order,
     }
 
 
 def _entry(document: Document, curves: Sequence[Curve], make: MakeModel) -> Entry:
     fit = _fit(document["fit"], curves, make)
     posterior = _posterior(document["posterior"], fit) if document["posterior"] else None
-    return Entry(document["name"], fit, posterior, document["mishap"])
+    return Entry(document["name"], fit, posterior, document["mishap"], document.get("unit_order"))
 
 
 def to_document(result: Saved) -> Document:

@@ -24,6 +24,8 @@ from baranov.inference.intervals.ends import Intervals
 from baranov.inference.model.problem import Problem
 from baranov.lazy import Array
 from baranov.storage.schema import Saved
+from baranov.studies.own.study import OwnStudy
+from baranov.studies.own.variables import Outline, shape_of
 from baranov.tables.table import Table
 
 _hints = cache(get_type_hints)
@@ -81,7 +83,7 @@ def _check_estimate(estimate: Estimate, known: Mapping[str, Intervals]) -> None:
     _shaped("the intervals", [estimate.ranges, *(own.ends for own in known.values())], count, 2)
     if estimate.root is None:
         _shaped("the covariance", [estimate.covariance], count, count)
-    _require({*estimate.headline} <= {*estimate.names}, "the names")
+    _require({*estimate.headline, *estimate.free} <= {*estimate.names}, "the names")
     _require(count or estimate.notices, "no reason is given for a fit with no estimates")
 
 
@@ -106,6 +108,10 @@ def _posed(fit: FitRecord) -> Problem | None:
 def _check_fit(fit: FitRecord) -> Problem | None:
     if fit.study.table is not None:
         _check_table(fit.study.table)
+    if isinstance(fit.study, OwnStudy):
+        _require(_is_a(fit.study.outline, Outline), "a value of the model is of the wrong type")
+        for own in fit.study.outline.observed:
+            _require(own.values.shape == shape_of(own.axes), "the observed values")
     _check_estimate(fit.estimate, fit.known)
     _check_by_group(fit.by_group)
     if peels := fit.peels:
@@ -155,6 +161,11 @@ def _check_comparison(comparison: ComparisonRecord) -> None:
             problem = _check_fit(entry.fit)
             if entry.posterior:
                 _check_posterior(entry.posterior, problem)
+                if entry.unit_order is not None:
+                    _require(
+                        sorted(entry.unit_order) == list(range(len(entry.posterior.criteria.loo))),
+                        "the units",
+                    )
         if answer := comparison.known_answers.get(group.label):
             _check_answer(answer)
         if group.bootstrap:

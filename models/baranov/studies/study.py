@@ -14,6 +14,7 @@ from baranov.families.family import Computed, Findings
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.model.names import ByName
+from baranov.inference.model.parameters import Quantity, dims_of
 from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Problem
 from baranov.inference.notices import Notice
@@ -30,7 +31,10 @@ class Study(ABC):
     family: str
     table: Table | None = None
     formulas: Sequence[str] = ()
+    code: Sequence[str] = ()  # the clauses of its equation that stay as they were typed
+    title: str  # of a report
     answering = Answering()
+    is_own = False  # the user wrote it, priors and all
 
     @abstractmethod
     def problem(self) -> Problem:
@@ -49,6 +53,10 @@ class Study(ABC):
         """How the observations are named and drawn."""
 
     @abstractmethod
+    def unit_labels(self) -> Sequence[str]:
+        """The names of what LOO leaves out."""
+
+    @abstractmethod
     def frame(self, simulated: Array | None = None) -> pd.DataFrame:
         """The data, or the same design with simulated observations."""
 
@@ -60,6 +68,15 @@ class Study(ABC):
     def warnings(self) -> list[str]:
         """About the data."""
         return [] if self.table is None else self.table.warnings
+
+    @property
+    def is_runnable(self) -> bool:
+        """Whether more can be computed than was saved."""
+        return True
+
+    def axes_of(self, quantity: Quantity) -> dict[str, Array]:
+        """A quantity's dimensions, with their coordinates."""
+        return {dim: np.array(quantity.labels) for dim in dims_of(quantity)}
 
     def with_observed(self, observed: Array) -> "Study":
         raise InputError(
@@ -85,6 +102,13 @@ class Study(ABC):
         return ()
 
     def review_residuals(self, residuals: Array) -> Iterable[Notice]:
+        return ()
+
+    def review_ends(self, ends: Mapping[str, Array]) -> Iterable[Notice]:
+        return ()
+
+    def review_units(self) -> Iterable[Notice]:
+        """On what LOO leaves out."""
         return ()
 
     def tests_at(self, optimum: Optimum) -> Iterable[tuple[TestResult, list[Notice]]]:

@@ -37,7 +37,8 @@ class TableStudy(Study):
     def __init__(self, model: Spec, table: Table) -> None:
         self.model, self.table, self._hooks = model, table, family_of(model)
         self.name, self.family, self.formulas = model.name, model.family, model.effects
-        self.answering = self._hooks.answering
+        self.answering, self.code = self._hooks.answering, model.effects
+        self.title = model.family.capitalize()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TableStudy, (self.model, self.table)
@@ -68,6 +69,12 @@ class TableStudy(Study):
 
     def picture(self) -> Picture:
         return self._hooks.picture(self.model, self.table)
+
+    def unit_labels(self) -> Sequence[str]:
+        grouping, picture = self.problem().observations.grouping, self.picture()
+        shown = picture.observations.dropna(subset="x")
+        named = grouping.labels if grouping else picture.units
+        return named or (shown["series"] + " " + shown["label"]).str.strip().tolist()
 
     def frame(self, simulated: Array | None = None) -> pd.DataFrame:
         """Normal draws are floored at zero, and rounded if counts, so they can be refitted."""

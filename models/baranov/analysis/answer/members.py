@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.analysis.comparison.ranking import Entry, common_c_hat
+from baranov.analysis.comparison.ranking import Entry, common_c_hat, need_loo
 from baranov.analysis.fit import assessment
 from baranov.analysis.fit.record import CLUSTERED, FitRecord, fitted
 from baranov.effects.formula import parsed
 from baranov.errors import InputError
 from baranov.families.answering import Answering
+from baranov.inference.intervals.profile import profile_intervals
 from baranov.inference.notices import OVERDISPERSION
 from baranov.inference.sampling.criteria import akaike_weights
 from baranov.inference.searched import SearchedOptimum
@@ -31,13 +32,27 @@ class Member:
     weight: float
     widened: bool = False
     informed: Array | None = None  # medians and intervals, if the user gave this model a prior
+    criterion: str = "AIC"  # that its weight is from
 
     @cached_property
     def numbers(self) -> Array:
         """For each quantity, an estimate and its interval."""
         if self.informed is not None:
-            return self.informed
+            return self._stretched(self.informed) if self.widened else self.informed
         return np.column_stack([self.fit.estimate.values, self._ends()])
+
+    def _stretched(self, numbers: Array) -> Array:
+        """A posterior's intervals, widened about their medians as a profile's would be."""
+        goodness, ranges = self.fit.goodness, self.fit.estimate.ranges
+        factor = math.sqrt(assessment.widened_cutoff(goodness)) / assessment.Z95
+        centre, positive = numbers[:, :1], (ranges[:, :1] >= 0) & (numbers[:, 1:2] > 0)
+        with np.errstate(all="ignore"):
+            ends = np.where(
+                positive,
+                centre * (numbers / centre) ** factor,
+                centre + factor * (numbers - centre),
+            )
+        return np.clip(ends, ranges[:, :1], ranges[:, 1:])
 
     def _ends(self) -> Array:
         """The profile's, allowing for over-dispersion, for a search, and for clusters."""
@@ -46,7 +61,8 @@ class Member:
             others.append(fit.known[CLUSTERED])
         with suppress(InputError):  # a saved fit may lack its user's curve
             if self.widened:
-                others.append(assessment.widened_intervals(fit.solution, fit.goodness))
+                found, drop = fit.solution, assessment.widened_cutoff(fit.goodness)
+                others.append(profile_intervals(found.optimum, found.laplace, drop))
             optimum = fit.solution.optimum if fit.options_tried > 1 else None
             if isinstance(optimum, SearchedOptimum) and not optimum.engine.discrete.pervasive:
                 others.append(optimum.spanning(assessment.cutoff(fit.solution)))
@@ -81,7 +97,9 @@ def is_informed(entry: Entry) -> bool:
 def _has_passed(entry: Entry) -> bool:
     """A prior makes up for what the data alone leave undetermined."""
     faults = [notice for notice in entry.notices if notice.serious]
-    return not faults or (is_informed(entry) and all(n.status == "unidentified" for n in faults))
+    return entry.passed or (
+        bool(faults) and (is_informed(entry) and all(n.status == "unidentified" for n in faults))
+    )
 
 
 def _informed(entry: Entry) -> Array | None:
@@ -126,7 +144,7 @@ def _sound(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     sound = [
         entry
         for entry in entries
-        if entry in passed or all(n.topic == OVERDISPERSION for n in entry.notices if n.serious)
+        if entry in passed or {n.topic for n in entry.notices if n.serious} == {OVERDISPERSION}
     ]
     return sound, list(filter(_is_overdispersed, sound))
 
@@ -158,6 +176,8 @@ def _distinct(entries: list[Entry]) -> list[Entry]:
 
 def _scores(entries: list[Entry], widened: list[Entry]) -> dict[Entry, float]:
     """By QAIC where intervals are widened, or where there is no AIC; else all count alike."""
+    if need_loo(entries):
+        return {entry: entry.looic for entry in entries if math.isfinite(entry.looic)}
     c_hat = common_c_hat(entries)
     by_aic = {entry: score(entry.fit) for entry in entries}
     by_qaic = {e: e.fit.qaic(c_hat) + _price_of_search(e.fit) for e in entries}
@@ -192,7 +212,10 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
     ]
     if not entries:
         return [], None
-    scores = _scores(_distinct(_without_lucky_scatter(entries)), widened)
+    if not peers[0].fit.study.is_own:  # a user's own may differ in their priors or curves too
+        entries = _distinct(_without_lucky_scatter(entries))
+    if not (scores := _scores(entries, widened)):
+        return [], None
     verdict, claim = _verdict(scores, tried, answering), answering.claim
     if verdict and claim and claim.decides:
         losing = not verdict.supported
@@ -201,9 +224,10 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
             for e, value in scores.items()
             if claim.asserts(e.fit.study.model) is not losing
         }
+    criterion = "LOO" if need_loo(entries) else "AIC"
     weights = akaike_weights(np.array(list(scores.values())))
     members = [
-        Member(entry.name, entry.fit, float(weight), entry in widened, _informed(entry))
+        Member(entry.name, entry.fit, float(weight), entry in widened, _informed(entry), criterion)
         for entry, weight in zip(scores, weights, strict=True)
     ]
     return sorted(members, key=lambda member: -round(member.weight, 9)), verdict

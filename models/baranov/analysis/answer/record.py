@@ -12,6 +12,7 @@ from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.tails import combined
 from baranov.analysis.fit.by_group import TOTAL
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
+from baranov.errors import listing
 from baranov.families.answering import Answering
 from baranov.families.phrasing import Estimated
 from baranov.inference.model.names import ByName, Key
@@ -26,6 +27,7 @@ from baranov.inference.notices import (
 from baranov.lazy import Array
 
 WEIGHTY = 0.1  # a model with this weight brings its quantities and its warnings
+_HEARD = 0.01  # a model with this weight can move an interval
 _NEGLIGIBLE = 1e-3
 _MOST_EFFECTS = 12
 
@@ -84,10 +86,11 @@ def _method(members: list[Member], shares: Array) -> str:
     kind = "profile likelihood" if members[0].informed is None else "posterior"
     if members[0].fit.estimate.estimator == NO_LIKELIHOOD:
         return f"{members[0].name}, which has no likelihood and so no interval"
+    criterion = members[0].criterion
     if shares[0] > 0.995:
         text = f"{kind} under {members[0].name}"
     else:
-        text = f"average of {len(members)} models' {kind}s, by AIC weight"
+        text = f"average of {len(members)} models' {kind}s, by {criterion} weight"
     return text + (", widened for over-dispersion" if any(own.widened for own in members) else "")
 
 
@@ -202,6 +205,28 @@ def _cautions(members: list[Member], rows: dict[Key, _Row]) -> list[str]:
     return list(found.values())
 
 
+def _disagreements(members: list[Member], rows: dict[Key, _Row]) -> Iterator[str]:
+    """In users' own models, nothing but its name says that a quantity is the same in two."""
+    study = members[0].fit.study
+    if not study.is_own:
+        return
+    apart = []
+    for key in rows:
+        places = (
+            (own, _place(own, key, study.answering)) for own in members if own.weight >= _HEARD
+        )
+        ends = np.array([own.numbers[at, 1:] for own, at in places if at is not None]).reshape(
+            -1, 2
+        )
+        if ends[:, 0].max(initial=-np.inf) > ends[:, 1].min(initial=np.inf):
+            apart.append(key)
+    if apart:
+        yield (
+            f"The models' intervals for {listing(apart)} do not overlap. If it does not mean the "
+            "same in each, its average means nothing, so give it different names."
+        )
+
+
 def answer_of(peers: Sequence[Entry]) -> Answer:
     """`peers` are fitted to the same numbers, and come best first."""
     first = peers[0].fit
@@ -212,7 +237,8 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
     weights = {member.name: member.weight for member in members}
     # Where nothing is sound, a limit may still be known; any other number would mislead.
     if not members and first.status != "unidentified":
-        return Answer(cautions=[notice.text for notice in peers[0].notices if notice.serious])
+        reasons = (own for own in peers[0].notices if own.serious or own.status == "skipped")
+        return Answer(cautions=[notice.text for notice in reasons])
     members = members or [Member(peers[0].name, first, 1.0)]
     leader, spec, table = members[0], members[0].fit.study.model, members[0].fit.study.table
     found = {key: _row(members, key, answering) for key in _wanted(members, answering)}
@@ -240,6 +266,6 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
         remarks=list(_remarks(members, verdict, answering)),
         assumptions=answering.assumptions(spec, table),
         sensitivity=sensitivity,
-        cautions=_cautions(members, rows),
+        cautions=[*_cautions(members, rows), *_disagreements(members, rows)],
         verdict=verdict,
     )

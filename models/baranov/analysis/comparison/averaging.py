@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.ranking import Entry, Group, need_loo
 from baranov.analysis.comparison.tails import upper_end
 from baranov.analysis.fit.prediction import from_fit
 from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
@@ -73,7 +73,7 @@ def _weights(entries: list[Entry]) -> Array:
 
 
 def _stacking(entries: list[Entry]) -> Array | None:
-    loo = [entry.posterior.criteria.loo for entry in entries if entry.posterior]
+    loo = [entry.loo_terms for entry in entries if entry.posterior]
     alike = len({entry.fit.estimate.unit for entry in entries}) == len(set(map(len, loo))) == 1
     return stacking_weights(np.array(loo)) if alike and len(loo) == len(entries) else None
 
@@ -121,5 +121,5 @@ def _of_predictions(entries: list[Entry], at: Mapping[str, Any]) -> Iterator[Row
 
 def averages(group: Group, interval: str, at: Mapping[str, Any]) -> Iterator[Row]:
     entries = [entry for entry in group.sets[0] if entry.passed and math.isfinite(entry.fit.aic)]
-    if entries:
+    if entries and not need_loo(group.sets[0]):
         yield from _of_predictions(entries, at) if at else _of_quantities(entries, interval)

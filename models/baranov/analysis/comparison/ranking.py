@@ -1,12 +1,14 @@
 """Ranks the models of one group, and picks the one that can be recommended."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.inference.hypotheses import TestResult
@@ -41,6 +43,7 @@ class Entry:
     fit: FitRecord
     posterior: PosteriorRecord | None = None
     mishap: str = ""  # why there is no posterior, where one was expected
+    unit_order: Array | None = None  # in which LOO's terms pair with those of the other entries
 
     @property
     def notices(self) -> list[Notice]:
@@ -53,7 +56,23 @@ class Entry:
 
     @property
     def passed(self) -> bool:
-        return not any(notice.serious for notice in self.notices)
+        has_numbers = self.posterior or self.fit.status != "skipped"
+        return bool(has_numbers) and not any(notice.serious for notice in self.notices)
+
+    @property
+    def loo_terms(self) -> Array:
+        assert self.posterior
+        terms = self.posterior.criteria.loo
+        return terms if self.unit_order is None else terms[self.unit_order]
+
+    @property
+    def looic(self) -> float:
+        return self.posterior.looic if self.posterior else math.nan
+
+
+def need_loo(peers: Sequence[Entry]) -> bool:
+    """Whether some have a posterior alone, so that AIC cannot rank them all."""
+    return any(e.posterior and e.fit.estimate.estimator == POSTERIOR_ONLY for e in peers)
 
 
 def common_c_hat(peers: list[Entry]) -> float:
@@ -63,11 +82,11 @@ def common_c_hat(peers: list[Entry]) -> float:
 
 
 def _ranked(peers: list[Entry]) -> list[Entry]:
-    """By AIC; then by QAIC, for fits that have no AIC. Rounding keeps ties in their given order."""
-    c_hat = common_c_hat(peers)
+    """By AIC, then QAIC; or by LOO. Rounding keeps ties in their given order."""
+    c_hat, by_loo = common_c_hat(peers), need_loo(peers)
 
     def order(entry: Entry) -> list[float]:
-        values = entry.fit.aic, entry.fit.qaic(c_hat)
+        values = [entry.looic] if by_loo else [entry.fit.aic, entry.fit.qaic(c_hat)]
         return [round(value, 6) if math.isfinite(value) else math.inf for value in values]
 
     return sorted(peers, key=order)
@@ -94,7 +113,7 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
     if len({(e.fit.estimate.unit, len(p.criteria.loo)) for e, p in sampled.items()}) == 1:
         waic = {entry: posterior.waic for entry, posterior in sampled.items()}
         compare("waic", waic, "waic_weight", akaike_weights(np.array(list(waic.values()))))
-        loo = np.array([posterior.criteria.loo for posterior in sampled.values()])
+        loo = np.array([entry.loo_terms for entry in sampled])
         compare(
             "looic",
             {e: p.looic for e, p in sampled.items()},

@@ -48,7 +48,7 @@ def entry_of(study: Study, interval: str, seed: int, draws: int) -> Entry:
     """Everything about one model is worked out here, where its kernels are loaded."""
     fit = fitted(study)
     settled = fit.settled(interval)
-    if not (draws and np.isfinite(fit.loglik)):
+    if not (draws and (np.isfinite(fit.loglik) or (study.is_own and fit.estimate.names))):
         return Entry(study.name, settled)
     priors = study.priors(fit.problem(), strict=False)
     try:
@@ -97,7 +97,7 @@ def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns |
         )
 
 
-def _provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
+def provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
     text = frame.to_csv(index=False, lineterminator="\n")
     versions = {"baranov": __version__, "python": platform.python_version()}
     return {
@@ -108,7 +108,7 @@ def _provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
     }
 
 
-def _distinct_names(models: Sequence[Spec]) -> list[str]:
+def distinct_names(models: Sequence[Spec | Study]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for model in models:
@@ -155,7 +155,7 @@ def compared(
     _require_known_priors(models, parts[0], columns)
 
     jobs = [(model, part) for part in parts for model in models]
-    names = _distinct_names(models)
+    names = distinct_names(models)
     entries: dict[int, Entry] = {}
     refusals = []
 
@@ -170,7 +170,7 @@ def compared(
             models[0].family,
             groups,
             interval,
-            _provenance(request.frame, task.seed if draws else None),
+            provenance(request.frame, task.seed if draws else None),
         )
 
     try:

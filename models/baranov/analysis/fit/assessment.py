@@ -58,10 +58,9 @@ def likelihood_intervals(solution: Solution, method: str) -> Intervals:
     return optimum.with_plausible(found, drop) if isinstance(optimum, SearchedOptimum) else found
 
 
-def widened_intervals(solution: Solution, goodness: Goodness) -> Intervals:
+def widened_cutoff(goodness: Goodness) -> float:
     """As under quasi-likelihood. With one or two df, F would leave no limits at all."""
-    drop = goodness.c_hat * float(fdtri(1, max(goodness.df, 3), 0.95))
-    return profile_intervals(solution.optimum, solution.laplace, drop)
+    return goodness.c_hat * float(fdtri(1, max(goodness.df, 3), 0.95))
 
 
 def _overdispersion_notices(problem: Problem, goodness: Goodness) -> Iterator[Notice]:

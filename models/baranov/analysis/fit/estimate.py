@@ -15,12 +15,13 @@ from baranov.inference.hypotheses import TestResult
 from baranov.inference.intervals.ends import ranges_of
 from baranov.inference.model.names import ByName, Key
 from baranov.inference.model.parameters import Quantity, Series, traits
-from baranov.inference.model.problem import Problem
+from baranov.inference.model.problem import MOST_PARAMETERS, Problem
 from baranov.inference.notices import Notice
 from baranov.lazy import Array
 from baranov.studies.study import Study
 
 NO_LIKELIHOOD = "none"  # as an estimator: the numbers follow from the data by arithmetic
+POSTERIOR_ONLY = "posterior"  # it has a likelihood, but no maximum that means anything
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Estimate:
     tests: list[TestResult] = field(default_factory=list)  # of a part of the model against none
     autocorrelated: bool = False
     series: list[str] = field(default_factory=list)  # the quantities that are long vectors
+    free: list[str] = field(default_factory=list)  # the names of the parameters
     root: Array | None = None  # with those, of the covariance, which would be too large to keep
 
     @cached_property
@@ -83,6 +85,15 @@ class Estimate:
     def in_series(self) -> Array:
         return np.array([key.quantity in self.series for key in self.keys], dtype=bool)
 
+    @cached_property
+    def listed(self) -> Array:
+        """Which numbers a table for the reader lists. The rest are too many."""
+        few = [
+            own.kind != "random_effect" and len(own.labels) <= MOST_PARAMETERS
+            for own in self.elements
+        ]
+        return ~self.in_series & np.array(few, dtype=bool)
+
     def by_name(self) -> ByName[float]:
         return ByName(self.keys, self.values.tolist())
 
@@ -108,7 +119,7 @@ def _with_units(study: Study, quantities: list[Quantity]) -> list[Quantity]:
 
 
 def _digest(study: Study, observed: Array) -> str:
-    numbers = np.ascontiguousarray(observed, dtype=float)
+    numbers = np.ascontiguousarray(np.sort(observed) if study.is_own else observed, dtype=float)
     return hashlib.sha256(study.family.encode() + numbers.tobytes()).hexdigest()[:16]
 
 
@@ -132,16 +143,18 @@ def _estimate(
     study: Study, problem: Problem, notices: list[Notice], values: Array, root: Array, **more: Any
 ) -> Estimate:
     quantities, words = _with_units(study, problem.reported), problem.description
+    is_large = problem.series or problem.size > MOST_PARAMETERS
     wanted = (own for name in words.headline for own in quantities if own.name == name)
     return Estimate(
         status=_status(notices),
         notices=notices,
         quantities=quantities,
         values=values,
-        covariance=np.empty((0, 0)) if problem.series else root @ root.T,
-        root=root if problem.series else None,
+        covariance=np.empty((0, 0)) if is_large else root @ root.T,
+        root=root if is_large else None,
         series=problem.series,
-        estimator=problem.observations.estimator,
+        free=problem.parameter_names,
+        estimator=POSTERIOR_ONLY if problem.hints.no_maximum else problem.observations.estimator,
         parameters=problem.counted,
         observations=problem.observations.count,
         autocorrelated=problem.observations.autocorrelated,
@@ -156,6 +169,14 @@ def _estimate(
     )
 
 
+def without_maximum(study: Study, problem: Problem) -> Estimate:
+    """The quantities that its posterior will fill, and why there is nothing else."""
+    blank = np.full((len(problem.names), 1), np.nan)
+    return _estimate(
+        study, problem, [Notice(problem.hints.no_maximum, status="skipped")], blank[:, 0], blank
+    )
+
+
 def describe(study: Study, solution: Solution, searched: bool) -> Estimate:
     """If it was not `searched` for, the solution is at given values."""
     problem, shape, optimum = solution.problem, solution.laplace, solution.optimum
@@ -163,7 +184,7 @@ def describe(study: Study, solution: Solution, searched: bool) -> Estimate:
     loglik = optimum.best.value + findings.values.get(problem.hints.penalty, 0.0)
     notices, tests = [Notice("These are the given parameter values, not estimates.")], []
     if searched:
-        spike = 0.0 if shape.unbounded else status.spike_of(solution)
+        spike = 0.0 if shape.unbounded or study.is_own else status.spike_of(solution)
         notices = [*status.spike_notices(spike), *study.review(findings)]
         notices += status.shape_notices(solution, findings, any(own.status for own in notices))
         notices += solution.engine.notices()

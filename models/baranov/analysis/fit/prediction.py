@@ -19,8 +19,10 @@ from baranov.inference.optimise.laplace import delta_method
 from baranov.lazy import Array
 
 
-def _observations(fit: FitRecord) -> pd.DataFrame:
-    observed = np.ravel(fit.solution.problem.inputs["observed"])
+def _observations(fit: FitRecord, engine: Engine) -> pd.DataFrame:
+    observed = np.ravel(engine.inputs["observed"])
+    if not observed.size:
+        raise InputError(f"{fit.name} has no observed variable, so it has no fitted values.")
     return fit.picture().observations.assign(observed=observed)
 
 
@@ -36,7 +38,7 @@ def targets(
                 f"{fit.name} predicts its fitted values only. Call predict() as it is."
             )
         lower = 0.0 if (engine.inputs["observed"] >= 0).all() else -np.inf
-        frame = _observations(fit).assign(quantity="fitted", _lower=lower, _upper=np.inf)
+        frame = _observations(fit, engine).assign(quantity="fitted", _lower=lower, _upper=np.inf)
         return frame, engine["fitted"]
     inputs = {f"at_{column.lstrip('_')}": grid[column].to_numpy(float) for column in grid}
     parts = [
@@ -128,4 +130,4 @@ def from_draws(frame: pd.DataFrame, values: Array) -> pd.DataFrame:
 def residuals(fit: FitRecord) -> pd.DataFrame:
     engine, point = fit.solution.engine, fit.solution.point
     columns = {name: engine[name](point)[0] for name in ("fitted", "residual")}
-    return _public(_observations(fit).assign(**columns))
+    return _public(_observations(fit, engine).assign(**columns))

@@ -11,7 +11,14 @@ import numpy as np
 from baranov.analysis.fit import assessment, draws
 from baranov.analysis.fit.by_group import TYPICAL, ByGroup, by_group
 from baranov.analysis.fit.clusters import jackknifed
-from baranov.analysis.fit.estimate import NO_LIKELIHOOD, Estimate, describe, without_likelihood
+from baranov.analysis.fit.estimate import (
+    NO_LIKELIHOOD,
+    POSTERIOR_ONLY,
+    Estimate,
+    describe,
+    without_likelihood,
+    without_maximum,
+)
 from baranov.analysis.fit.retrospective import Peels, peel_notices, peels_of
 from baranov.analysis.fit.solution import Solution, as_reported, solve
 from baranov.effects.model import Effects
@@ -47,7 +54,9 @@ class FitRecord:
     found: Solution | None = None  # the search, which is run again if it was left behind
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Kernels stay behind."""
+        """Kernels stay behind. So does a user's own model, once it has done its work."""
+        if self.study.is_own and not self.stored:
+            return self.settled().__reduce__()
         return FitRecord, (self.study, self.estimate, self.at, self.known, self.stored)
 
     def settled(self, interval: str = "profile") -> "FitRecord":
@@ -165,7 +174,7 @@ class FitRecord:
     def goodness(self) -> Goodness:
         if self.stored:
             return self.stored.goodness
-        if not self.estimate.names or self.estimate.estimator == NO_LIKELIHOOD:
+        if not self.estimate.names or self.estimate.estimator in (NO_LIKELIHOOD, POSTERIOR_ONLY):
             return Goodness()
         return goodness_of_fit(self.solution.engine, self.solution.point)
 
@@ -176,6 +185,9 @@ class FitRecord:
         notices = list(self.estimate.notices)
         if self._has_peak:
             notices += assessment.checks(self.solution, self.estimate, self.ends(), self.goodness)
+            notices += self.study.review_ends(
+                dict(zip(self.estimate.names, self.ends(), strict=True))
+            )
             if self.solution.problem.observations.ordered and self.status in ("ok", "boundary"):
                 residuals = self.solution.engine["residual"](self.solution.point)[0]
                 notices += self.study.review_residuals(residuals)
@@ -187,7 +199,7 @@ class FitRecord:
 
     @property
     def passed(self) -> bool:
-        return not any(notice.serious for notice in self.notices)
+        return self.status != "skipped" and not any(notice.serious for notice in self.notices)
 
     def intervals(self, method: str) -> Intervals:
         require_choice("interval", method, assessment.INTERVALS)
@@ -210,8 +222,10 @@ def fitted(study: Study, at: Mapping[str, Any] | None = None) -> FitRecord:
     try:
         if at is None and (found := study.computed()):
             estimate = without_likelihood(study, found)
+        elif (problem := study.problem()).hints.no_maximum:
+            estimate = without_maximum(study, problem)
         else:
-            solution = solve(study.problem(), at)
+            solution = solve(problem, at)
             estimate = describe(study, solution, at is None)
     except Unsuited as reason:
         estimate = Estimate(reason.status, [Notice(str(reason), serious=True)])

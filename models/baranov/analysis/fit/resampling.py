@@ -135,6 +135,7 @@ def bootstrap(
     engine, rng = fit.solution.engine, np.random.default_rng(seed)
     if kind == "parametric":
         _require_likelihood(fit.study, engine.problem)
+    workers = 1 if fit.study.is_own else workers  # its compiled code is this process's
     samples = [_sample(fit, kind, rng) for _ in range(count)]
     rows = [
         row

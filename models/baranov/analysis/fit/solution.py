@@ -20,8 +20,6 @@ from baranov.inference.optimise.search import Optimum, Peak
 from baranov.inference.random_effects.restricted import Restricted, restricted
 from baranov.lazy import Array
 
-_MOST_PARAMETERS = 200
-
 
 @dataclass(frozen=True)
 class Solution:
@@ -42,21 +40,6 @@ class Solution:
     def restricted(self) -> Restricted | None:
         with np.errstate(all="ignore"):
             return restricted(self.engine, self.optimum.best, deviance_cutoff(self.engine))
-
-
-def _require_estimable(problem: Problem) -> None:
-    if problem.size > _MOST_PARAMETERS:
-        raise Unsuited(
-            f"{problem.size} parameters are over the limit of {_MOST_PARAMETERS}. Use a model with "
-            "constant rates, or fit fewer years at a time."
-        )
-    if problem.residual_df < (
-        1 if problem.dispersions or problem.observations.estimator == "quasi" else 0
-    ):
-        raise Unsuited(
-            f"{problem.observations.count} observations are too few for the {problem.size} "
-            "parameters of this model. Add data, or use a simpler model."
-        )
 
 
 def _transformed_point(engine: Engine, parameters: Mapping[str, Any]) -> Array:
@@ -89,7 +72,8 @@ def as_reported(problem: Problem, names: Collection[str]) -> Problem:
 
 
 def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
-    _require_estimable(problem)
+    if reason := problem.obstacle():
+        raise Unsuited(reason)
     if at is None:
         optimum = search(problem)
     else:

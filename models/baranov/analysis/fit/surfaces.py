@@ -10,6 +10,7 @@ from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.fit.solution import Solution
 from baranov.errors import InputError, require_choice
 from baranov.families.validation import number_option
+from baranov.inference.intervals.constrained import profile_along
 from baranov.inference.intervals.profile import profile_intervals, profile_surface
 from baranov.inference.searched import SearchedOptimum
 from baranov.lazy import Array
@@ -55,13 +56,31 @@ def _frame(fit: FitRecord, columns: dict[str, Array], loglik: Array, drop: float
     return frame
 
 
+def _derived_profile(fit: FitRecord, name: str, values: Any, drop: float) -> pd.DataFrame:
+    row = fit.estimate.places[name]
+    if values is None:  # a little beyond the interval, or five SEs towards an open end
+        estimate, ends = fit.estimate.values[row], fit.ends()[row]
+        reach = np.where(
+            np.isfinite(ends), 1.2 * (ends - estimate), fit.estimate.errors[row] * np.array([-5, 5])
+        )
+        low, high = np.clip(estimate + reach, *fit.estimate.ranges[row])
+        values = np.linspace(low, high, 41)
+    grid = np.array(values, dtype=float).ravel()
+    if not np.isfinite(grid).all():
+        raise InputError(f"{name} has no finite range to profile. Give the values to try.")
+    with np.errstate(all="ignore"):
+        return _frame(fit, {name: grid}, profile_along(fit.solution.optimum, row, grid), drop)
+
+
 def profile(fit: FitRecord, name: str, values: Any) -> pd.DataFrame:
     solution = fit.solution
     problem, drop, optimum = solution.problem, cutoff(solution), solution.optimum
     if isinstance(optimum, SearchedOptimum) and name == optimum.engine.discrete.quantity.name:
         best = pd.Series(optimum.logliks).groupby(optimum.engine.discrete.values).max()
         return _frame(fit, {name: best.index.to_numpy()}, best.to_numpy(), drop)
-    require_choice("free parameter", name, problem.parameter_names)
+    require_choice("quantity", name, problem.names)
+    if name not in problem.parameter_names:
+        return _derived_profile(fit, name, values, drop)
     grid = (
         _axes(solution, [name], drop, 81)[0]
         if values is None

@@ -1,5 +1,7 @@
 """A posterior in ArviZ's layout."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,8 +10,12 @@ import xarray as xr
 from baranov import __version__
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.compat import inference_data
+from baranov.errors import InputError
+from baranov.inference.model.parameters import Quantity
 from baranov.inference.random_effects.engine import IntegratedEngine
 from baranov.lazy import Array
+from baranov.studies.own.study import OwnStudy
+from baranov.studies.own.variables import Axes, shape_of
 
 _SAMPLE = ("chain", "draw")
 
@@ -21,16 +27,63 @@ def _by_unit(values: Array, units: Array) -> Array:
     return np.moveaxis(totals, 0, -1)
 
 
+def _posterior_group(posterior: PosteriorRecord, quantities: Sequence[Quantity]) -> xr.Dataset:
+    values, study, first = posterior.values, posterior.fit.study, 0
+    about = {
+        "inference_library": "baranov",
+        "inference_library_version": __version__,
+        "model": study.name,
+    }
+    variables = {}
+    for quantity in quantities:
+        block = values[..., first : (first := first + len(quantity.names))]
+        variables[quantity.name] = _drawn(block, study.axes_of(quantity))
+    return xr.Dataset(variables, attrs=about)
+
+
+def _drawn(values: Array, axes: Axes) -> xr.DataArray:
+    """From [chain, draw, element]."""
+    coords = {dim: np.arange(size) for dim, size in zip(_SAMPLE, values.shape, strict=False)} | axes
+    return xr.DataArray(values.reshape(shape_of(coords)), coords, dims=list(coords))
+
+
+def _of_own_model(posterior: PosteriorRecord, study: OwnStudy) -> dict[str, xr.Dataset]:
+    """Under the model's own names and dims. Without its code, only what was saved."""
+    draws, observed = posterior.chains.draws, list(study.variables())
+    groups = {
+        "posterior": _posterior_group(posterior, posterior.fit.estimate.quantities),
+        "sample_stats": xr.Dataset(
+            {name: _drawn(own, {}) for name, own in posterior.chains.statistics.items()}
+        ),
+        "observed_data": xr.Dataset(
+            {
+                own.name: xr.DataArray(own.values, own.axes, dims=list(own.axes))
+                for own, _ in observed
+            }
+        ),
+    }
+    if not study.is_runnable:
+        return groups
+    terms, first = posterior.engine["pointwise"](draws).reshape(*draws.shape[:2], -1), 0
+    groups["log_likelihood"] = xr.Dataset()
+    for own in study.outline.observed:
+        block = terms[..., first : (first := first + own.terms)]
+        groups["log_likelihood"][own.name] = _drawn(block, own.term_axes)
+    with suppress(InputError):  # PyMC cannot draw from every distribution
+        drawn = posterior.engine.replicates(draws, posterior.rng(1)).reshape(*draws.shape[:2], -1)
+        groups["posterior_predictive"] = xr.Dataset(
+            {own.name: _drawn(drawn[..., place], own.axes) for own, place in observed}
+        )
+    return groups
+
+
 def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
-    engine, draws, values = posterior.engine, posterior.chains.draws, posterior.values
+    if isinstance(posterior.fit.study, OwnStudy):
+        return _of_own_model(posterior, posterior.fit.study)
+    engine, draws = posterior.engine, posterior.chains.draws
     problem, shape = engine.problem, draws.shape[:2]
     coords = {dim: np.arange(size) for dim, size in zip(_SAMPLE, shape, strict=True)}
-    variables, first = {}, 0
-    for quantity in problem.reported:
-        block = values[..., first : (first := first + len(quantity.names))]
-        labels = {f"{quantity.name}_label": list(quantity.labels)} if quantity.labels else {}
-        variables[quantity.name] = xr.DataArray(block if labels else block[..., 0], coords | labels)
-
+    variables = _posterior_group(posterior, problem.reported)
     if isinstance(engine, IntegratedEngine) and posterior.chains.scores is not None:
         groups = {
             "effect": list(engine.random_effects.sds),
@@ -69,13 +122,8 @@ def arviz_groups(posterior: PosteriorRecord) -> dict[str, xr.Dataset]:
         cells |= units
     real[problem.description.response] = (dims, observed)
     predicted[problem.description.response] = ((*_SAMPLE, *dims), replicates)
-    about = {
-        "inference_library": "baranov",
-        "inference_library_version": __version__,
-        "model": posterior.fit.name,
-    }
     return {
-        "posterior": xr.Dataset(variables, attrs=about),
+        "posterior": variables,
         "sample_stats": xr.Dataset(statistics, coords),
         "log_likelihood": xr.Dataset(
             {problem.description.response: ((*_SAMPLE, "unit"), pointwise)}, coords | units

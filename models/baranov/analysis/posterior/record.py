@@ -13,6 +13,7 @@ import pandas as pd
 from baranov.analysis.fit import prediction
 from baranov.analysis.fit.by_group import ByGroup, by_group
 from baranov.analysis.fit.draws import as_draws
+from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.seeds import chosen_seed
 from baranov.effects.local import Draws
@@ -41,6 +42,7 @@ COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
 _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
 _MOST_TERMS = 10**9
 _MOST_SCORES = 10**8
+_TUNE_WITHOUT_MODE = 1000
 _EFFECT_DRAWS = 2000
 _FAILING_R_HAT, _FAILING_DIVERGENCES = 1.05, 0.01
 
@@ -68,8 +70,9 @@ class PosteriorRecord:
     stored_values: Array | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Kernels and derived draws stay behind."""
-        return PosteriorRecord, (self.fit, self.priors, self.settings, self.chains, self.stored)
+        """Kernels stay behind, and derived draws too if they can be made again."""
+        own, values = (self.settled(), self.values) if self.fit.study.is_own else (self, None)
+        return PosteriorRecord, (own.fit, own.priors, own.settings, own.chains, own.stored, values)
 
     def settled(self, interval: str = "profile") -> "PosteriorRecord":
         """With its checks made, and without what thousands of posteriors cannot all hold."""
@@ -172,6 +175,8 @@ class PosteriorRecord:
         """The chance that a whole number is its least. Draws are weighted to whole numbers."""
         if self.stored:
             return self.stored.at_least
+        if not self._steps:
+            return math.nan
         engine = self.engine
         first = engine.problem.parameters[0]
         if self._steps.get(engine.problem.names.index(first.names[0])) != 1:
@@ -224,10 +229,11 @@ class PosteriorRecord:
         if self.stored:
             return self.stored.sensitivity
         engine, draws = self.engine, self.chains.draws.reshape(-1, self.engine.problem.size)
+        effects = {own.name for own in engine.problem.parameters if own.kind == "random_effect"}
         log_prior = engine["logprior"](draws)[:, 0]
         # A log-normal prior is a belief about the logarithm, so its 1/x is not part of its pull.
         for name, prior in self.priors.items():
-            if prior.distribution == "LogNormal":
+            if prior.distribution == "LogNormal" and name not in effects:
                 log_prior += np.log(draws[:, engine.transform.slices[name]]).sum(axis=1)
         for parameter in engine.problem.parameters:
             own = draws[:, engine.transform.slices[parameter.name].start]
@@ -249,7 +255,9 @@ class PosteriorRecord:
         draws = self._thinned(min(max(200, 10_000_000 // len(frame)), 1000))
         real = frame["x"].notna().to_numpy()
         replicates = self.engine.replicates(draws, self.rng(1)).reshape(len(draws), -1)
-        return frame[real], kernel(draws)[:, real], replicates[:, real]
+        fitted = kernel(draws)  # where a distribution has no known centre, the replicates give one
+        fitted = np.where(np.isnan(fitted), np.median(replicates, axis=0), fitted)
+        return frame[real], fitted[:, real], replicates[:, real]
 
     def check(self) -> pd.Series:
         frame, fitted, replicates = self.replicates()
@@ -310,9 +318,15 @@ class PosteriorRecord:
         if self.stored:
             return self.stored.notices
         notices, estimate = list(self._sampler_notices()), self.fit.estimate
+        notices += self.fit.study.review_units()
         if self.unreliable:
             advice = "That is usual where each has a free parameter. Go by AIC."
-            if self.criteria.refitted.any():
+            if estimate.estimator == POSTERIOR_ONLY:
+                advice = (
+                    "That is usual where each has its own random effect. Trust only large "
+                    "differences."
+                )
+            elif self.criteria.refitted.any():
                 advice = "The most influential ones were refitted."
             notices.append(
                 Notice(
@@ -321,15 +335,17 @@ class PosteriorRecord:
                 )
             )
         pull = dict(zip(estimate.names, self.sensitivity[:, 0], strict=True))
-        if swayed := [
-            name for name in compress(pull, ~estimate.in_series) if pull[name] > _SENSITIVE
-        ]:
+        if swayed := [name for name in compress(pull, estimate.listed) if pull[name] > _SENSITIVE]:
             degree = "sets" if max(pull[name] for name in swayed) > _SET_BY_PRIOR else "shapes"
             notices.append(
                 Notice(
                     f"The prior, and not the data alone, {degree} the posterior of "
-                    f"{listing(swayed, 5)}. Give a prior that you can defend, or report the "
-                    "profile interval."
+                    f"{listing(swayed, 5)}. Give a prior that you can defend"
+                    + (
+                        "."
+                        if estimate.estimator == POSTERIOR_ONLY
+                        else ", or report the profile interval."
+                    )
                 )
             )
         return notices + [n for n in self.engine.fallback_notices() if n not in self.fit.notices]
@@ -353,7 +369,7 @@ def _require_room(settings: Settings, observations: int) -> None:
 def sampled(
     fit: FitRecord, priors: dict[str, Prior], seed: int | None, draws: int, chains: int
 ) -> PosteriorRecord:
-    if fit.estimate.estimator != "likelihood":
+    if fit.estimate.estimator not in ("likelihood", POSTERIOR_ONLY):
         raise InputError(f"{fit.name} has no likelihood, so it has no posterior. Use fit().")
     settings = Settings(
         chosen_seed(seed),
@@ -361,15 +377,16 @@ def sampled(
         chains=int(number_option("chains", chains, 1, 64, whole=True)),
     )
     _require_room(settings, fit.n_observations)
-    solution = fit.solution
-    effects = solution.engine.effects_size
+    engine = engine_for(fit.problem(), priors)
+    effects = engine.effects_size
     if settings.draws * settings.chains * effects > _MOST_SCORES:
         raise InputError(
             f"{effects:,} random effects are too many for {settings.chains} chains of "
             f"{settings.draws:,} draws. Give fewer --draws, or --mle-only."
         )
-    peaks = np.array([peak.point for peak in solution.optimum.peaks[:8]])
-    found = sample(
-        engine_for(solution.problem, priors), solution.engine.transform.natural(peaks), settings
-    )
-    return PosteriorRecord(fit, priors, settings, found)
+    if engine.has_mode:
+        peaks = np.array([peak.point for peak in fit.solution.optimum.peaks[:8]])
+        starts = fit.solution.engine.transform.natural(peaks)
+    else:
+        settings, starts = replace(settings, tune=_TUNE_WITHOUT_MODE), engine.transform.start[None]
+    return PosteriorRecord(fit, priors, settings, sample(engine, starts, settings))

@@ -215,6 +215,40 @@ class _Searches:
         return ends, np.array(self.points)[values.argmax(axis=0)]
 
 
+def profile_along(optimum: Optimum, row: int, values: Array) -> Array:
+    """The log-likelihood with a derived quantity held at each value. NaN where that failed."""
+    from scipy.optimize import minimize
+
+    engine, peak = optimum.engine, optimum.peaks[0]
+    climber = _Climber(engine, peak, peak.value - 2)
+
+    def quantity(white: Array) -> tuple[float, Array]:
+        return climber.slope(lambda points: engine.quantities_at(points)[:, row], white)
+
+    centre, gradient = quantity(0 * peak.point)
+    error, logliks = np.linalg.norm(gradient) or 1.0, np.full(len(values), np.nan)
+    walls = {"type": "ineq", "fun": lambda white: climber.room + climber.walls @ white}
+    for side in (values >= centre, values < centre):
+        white = 0 * peak.point  # each search starts where the one nearer the peak ended
+        for place in sorted(np.flatnonzero(side), key=lambda place: abs(values[place] - centre)):
+            held = {
+                "type": "eq",
+                "fun": lambda white, value=values[place]: (quantity(white)[0] - value) / error,
+                "jac": lambda white: quantity(white)[1] / error,
+            }
+            found = minimize(
+                lambda white: (-climber.spare(white)[0], -climber.spare(white)[1:]),
+                white,
+                jac=True,
+                method="SLSQP",
+                constraints=[held, walls] if len(climber.room) else [held],
+                options={"ftol": 1e-8},
+            )
+            if found.success:
+                white, logliks[place] = found.x, climber.floor - found.fun
+    return logliks
+
+
 def constrained_ends(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array, Array]:
     """Each quantity's ends, NaN where in doubt; and the points that were reached."""
     engine, searches = optimum.engine, _Searches(optimum, laplace)

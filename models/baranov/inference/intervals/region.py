@@ -61,7 +61,8 @@ class Region:
         return np.flatnonzero(wanted)
 
     def _inside(self, points: Array) -> Array:
-        return self._density.values(points) > self.floor
+        logliks = self._density.values(points)
+        return (logliks > self.floor) & (logliks < np.inf)  # rounding can make one infinite
 
     def offer(self, points: Array) -> None:
         points = points[self._inside(points)]

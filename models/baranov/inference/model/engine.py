@@ -39,6 +39,7 @@ class Engine:
     """
 
     is_plain = True  # nothing is integrated or summed out, and a mode describes the posterior
+    has_mode = True  # at which the posterior's curvature can precondition NUTS
     patient = True  # whether NUTS may make its slowest attempt
     effects_size = 0  # how many random effects follow the parameters, in a point of the posterior
 
@@ -56,7 +57,8 @@ class Engine:
         if name == "posterior" and self.is_plain:  # so that LOO's refits need no other kernel
             changes.setdefault("extra", np.zeros(self["pointwise"].shapes[0]))
         graph, transform = self.problem.graph, self.transform
-        inputs = self.inputs | {"offset": transform.offset, "scale": transform.scale} | changes
+        inputs = self.inputs | {"offset": transform.offset, "scale": transform.scale}
+        inputs |= graph.inputs_for(name) | changes
         key = (
             name,
             self.key,

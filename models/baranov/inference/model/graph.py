@@ -43,6 +43,10 @@ class Graph(ABC):
     def replicates(self, engine: "Engine", points: Array, rng: np.random.Generator) -> Array:
         """New observations for each point. One that builds on others gets the real ones."""
 
+    def inputs_for(self, name: str) -> dict[str, Any]:
+        """What one kernel takes besides the problem's inputs."""
+        return {}
+
     def simulate(self, engine: "Engine", point: Array, rng: np.random.Generator) -> Array:
         """A whole new experiment, with new groups if there are random effects."""
         point = np.append(point, rng.standard_normal(engine.effects_size))

@@ -109,6 +109,7 @@ class SpecialParameter(Parameter):
     implied: Callable[[Mapping[str, Any]], Any] | None = None
     units: Any = 1.0  # each label's size, as a multiple of what the default prior expects
     squared: bool = False  # its default prior is a belief about its square root
+    link: str = ""  # for the search, where a bound may be too far off to set the scale
     latent: bool = False  # a standard normal score, which no flat prior replaces and AIC omits
 
 

@@ -71,7 +71,22 @@ class Prior:
         return f"{self.distribution}({', '.join(f'{n}={v:.4g}' for n, v in self.arguments)})"
 
 
+class StatedPrior(Prior):
+    """A prior that is part of a user's own model, and so is only described here."""
+
+    text: str
+    limits: tuple[float, float]
+
+    def __init__(self, distribution: str, text: str, limits: tuple[float, float] = _REAL) -> None:
+        vars(self).update(distribution=distribution, arguments=(), text=text, limits=limits)
+
+    def __repr__(self) -> str:
+        return self.text
+
+
 def support(prior: Prior) -> tuple[float, float]:
+    if isinstance(prior, StatedPrior):
+        return prior.limits
     (lower, upper), given = _DISTRIBUTIONS[prior.distribution][1], dict(prior.arguments)
     return given.get("lower", lower), given.get("upper", upper)
 

@@ -13,6 +13,8 @@ from baranov.inference.model.parameters import Parameter, Quantity, Series, trai
 from baranov.inference.model.predictor import RandomEffects
 from baranov.lazy import Array
 
+MOST_PARAMETERS = 200  # of a maximum-likelihood fit
+
 
 @dataclass
 class DiscreteParameter:
@@ -67,6 +69,8 @@ class SearchHints(NamedTuple):
     one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
     many_peaks: bool = False  # there may be several maxima, or arms to a confidence region
     costly: bool = False  # intervals should do without second derivatives
+    starts: Sequence[Array] = ()  # more parameter vectors to climb from
+    no_maximum: str = ""  # why it would be wrong to look for one
     penalty: str = ""  # the quantity that is taken from the log-likelihood, in the search alone
 
 
@@ -137,6 +141,24 @@ class Problem:
     def counted(self) -> int:
         """The parameters that AIC counts."""
         return self.size - sum(traits(parameter).latent for parameter in self.parameters)
+
+    def obstacle(self) -> str:
+        """Why it has no maximum-likelihood estimate, if that can be told beforehand."""
+        if self.hints.no_maximum:
+            return self.hints.no_maximum
+        if self.size > MOST_PARAMETERS:
+            return (
+                f"{self.size} parameters are over the limit of {MOST_PARAMETERS}. Use a model with "
+                "constant rates, or fit fewer years at a time."
+            )
+        if self.residual_df < (
+            1 if self.dispersions or self.observations.estimator == "quasi" else 0
+        ):
+            return (
+                f"{self.observations.count} observations are too few for the {self.size} "
+                "parameters of this model. Add data, or use a simpler model."
+            )
+        return ""
 
     def places(self, names: Iterable[str]) -> list[int]:
         """In the parameter vector, of these scalar parameters."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from baranov.distributions.draws import number_of
 from baranov.distributions.likelihood import Likelihood
+from baranov.inference.model.annotations import Annotations, annotate
 from baranov.inference.model.builder import Builder
 from baranov.inference.model.parameters import Parameter, dims_of, traits, typical_change
 from baranov.inference.model.priors import Prior, support
@@ -221,6 +222,12 @@ def build(
             }
             outputs |= {"fitted": [distribution.fitted], "residual": [distribution.residual]}
             outputs |= m.kernels
+    if for_users:
+        known = {model[q.name]: q for q in problem.quantities if q.name in model.named_vars}
+        likelihoods = dict.fromkeys(model.observed_RVs, (distribution, problem.observations))
+        roles = dict.fromkeys(model.potentials, "likelihood" if summed else "constraint")
+        headline = tuple(problem.description.headline)
+        annotate(model, Annotations(known, likelihoods, roles, problem.hints, headline))
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
     if not (summed and problem.discrete and problem.discrete.pervasive):

@@ -19,7 +19,7 @@ from baranov.inference.random_effects.decoupling import decoupled
 from baranov.lazy import Tensor, pm, pt, pytensor
 
 
-def _symbols(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
+def symbols_for(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
     """Unnamed, since PyTensor tries to read a name such as cor(a,b) as a type."""
     return {
         name: pt.tensor(dtype="float64", shape=(None,) * np.ndim(value))
@@ -27,7 +27,7 @@ def _symbols(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
     }
 
 
-def _split(problem: Problem, transform: Transform, vector: Tensor) -> list[Tensor]:
+def split_point(problem: Problem, transform: Transform, vector: Tensor) -> list[Tensor]:
     return [
         vector[transform.slices[p.name]] if p.labels else vector[transform.slices[p.name].start]
         for p in problem.parameters
@@ -40,10 +40,20 @@ def _linked(link: str, u: Tensor) -> Tensor:
     return u if link == "identity" else getattr(pt, link)(u)
 
 
-def _log_slope(link: str, u: Tensor) -> Tensor:
+def log_slope(link: str, u: Tensor) -> Tensor:
     if link == "probit":
         return -pt.sqr(u).sum() / 2
     return u.sum() if link == "exp" else 0.0
+
+
+def natural_values(
+    problem: Problem, transform: Transform, position: Tensor, data: Mapping[str, Tensor]
+) -> tuple[list[Tensor], list[Tensor]]:
+    """Each parameter's coordinates, and its value."""
+    vectors = position, data["offset"], data["scale"]
+    u, offsets, scales = (split_point(problem, transform, vector) for vector in vectors)
+    parts = zip(transform.links, u, offsets, scales, strict=True)
+    return u, [offset + scale * _linked(link, part) for link, part, offset, scale in parts]
 
 
 def _copied(
@@ -87,13 +97,7 @@ def _density(
 ) -> list[Tensor]:
     own = point[: problem.size] if problem.random_effects else point
     position = own if name == "likelihood" else data["centre"] + data["whitening"].dot(own)
-    u, offsets, scales = (
-        _split(problem, transform, vector) for vector in (position, data["offset"], data["scale"])
-    )
-    values = [
-        offset + scale * _linked(link, part)
-        for link, part, offset, scale in zip(transform.links, u, offsets, scales, strict=True)
-    ]
+    u, values = natural_values(problem, transform, position, data)
     density, scores = 0.0, None
     if problem.random_effects:
         named = dict(zip((p.name for p in problem.parameters), values, strict=True))
@@ -108,7 +112,7 @@ def _density(
         density += _at(built, "loglik", values, data, scores)[0]
     if name == "posterior":
         density += _at(built, "logprior", values, data)[0]
-        density += sum(_log_slope(*pair) for pair in zip(transform.links, u, strict=True))
+        density += sum(log_slope(*pair) for pair in zip(transform.links, u, strict=True))
     if problem.random_effects:
         return [density, pytensor.grad(density, point)]
     slopes = pytensor.grad(density, u, disconnected_inputs="ignore")
@@ -126,7 +130,7 @@ def _given_scores(
     data: dict[str, Tensor],
 ) -> list[Tensor]:
     assert problem.random_effects
-    values, effects = _split(problem, transform, point), len(problem.random_effects.sds)
+    values, effects = split_point(problem, transform, point), len(problem.random_effects.sds)
     if name != "group_slopes":
         scores = point[problem.size :].reshape((effects, -1))
         return _at(built, "pointwise" if name == "groups" else name, values, data, scores)
@@ -157,7 +161,7 @@ def source(
     gives each group's log-likelihood. `group_slopes` also takes a weight for each, and adds the
     gradient of their weighted sum. `scores` gives the effects that a point of `posterior` means.
     """
-    data = _symbols(inputs)
+    data = symbols_for(inputs)
     plain = [q.name for q in function_of(problem).plain if isinstance(q, Parameter)]
     size = None if "point_size" in inputs else len(plain) if name == "plain" else problem.size
     point = pt.tensor("point", dtype="float64", shape=(size,))
@@ -165,7 +169,7 @@ def source(
         outputs = _density(name, problem, built, transform, point, data)
     elif name in ("predict", "predict_logits"):
         names = (p.name for p in problem.parameters)
-        free = dict(zip(names, _split(problem, transform, point), strict=True))
+        free = dict(zip(names, split_point(problem, transform, point), strict=True))
         outputs = _predicted(name, problem, data | free)
     elif name == "predict_rows":
         rows = point.reshape((len(plain), -1))
@@ -176,6 +180,6 @@ def source(
     elif size is None:
         outputs = _given_scores(name, problem, built, transform, point, data)
     else:
-        outputs = _at(built, name, _split(problem, transform, point), data)
+        outputs = _at(built, name, split_point(problem, transform, point), data)
     used = set(ancestors(outputs))
     return point, {label: symbol for label, symbol in data.items() if symbol in used}, outputs

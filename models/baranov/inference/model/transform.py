@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
 from baranov.errors import InputError
-from baranov.inference.model.parameters import Parameter, typical_change
+from baranov.inference.model.parameters import Parameter, traits, typical_change
 from baranov.inference.model.priors import Prior, support
 from baranov.lazy import Array
 
@@ -40,6 +40,12 @@ Axis = tuple[str, Any, Any, float, float]  # link, offset, scale, and the range 
 
 def _search_axis(parameter: Parameter) -> Axis:
     lower, upper = parameter.lower, parameter.upper
+    if link := traits(parameter).link:  # the bounds are then walls of the box
+        offset = parameter.start if link == "sinh" else lower
+        scale = parameter.start - lower if link == "exp" else typical_change(parameter)
+        with np.errstate(all="ignore"):
+            low, high = (_LINKS[link][1]((bound - offset) / scale) for bound in (lower, upper))
+        return link, offset, scale, np.maximum(low, -FAR), np.minimum(high, FAR)
     if math.isfinite(lower) and math.isfinite(upper):
         if parameter.closed:
             return "identity", lower, upper - lower, 0.0, 1.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
-from baranov.inference.model.transform import FAR
 from baranov.inference.optimise.newton import Density, maximise
 from baranov.lazy import Array
 
@@ -59,11 +58,12 @@ def _scatter(count: int, size: int) -> Array:
 
 def scattered_starts(engine: Engine, density: Density) -> Array:
     problem, transform = engine.problem, engine.transform
-    given = transform.coordinates(transform.start[None])
+    given = transform.coordinates(np.array([transform.start, *problem.hints.starts]))
     scatter = _scatter(8 * problem.hints.tries, problem.size)
-    boxed = transform.upper < FAR
+    boxed = (transform.lower == 0) & (transform.upper == 1)
     # Squared, because small probabilities are the common ones.
     trials = np.where(boxed, scatter**2, np.maximum(given[0] + 5 * scatter - 2.5, transform.lower))
+    trials = np.minimum(trials, transform.upper)
     order = np.argsort(-density.values(trials), kind="stable")
     return np.concatenate([given, trials[order[: problem.hints.tries]]])
 

@@ -97,6 +97,11 @@ def _refitted(
     return _bridged(engine["pointwise"](chains.draws)[:, unit], terms[:, unit])
 
 
+def waic_terms(terms: Array) -> Array:
+    """From `terms[unit, draw]`."""
+    return _log_mean_exp(terms) - terms.var(axis=1, ddof=1)
+
+
 def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     """PSIS-LOO, with the units whose Pareto k is too high refitted without them."""
     problem, terms = engine.problem, engine["pointwise"](draws)
@@ -104,10 +109,10 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     with np.errstate(all="ignore"):
         for first in range(0, terms.shape[1], _COLUMNS_AT_ONCE):
             block = np.ascontiguousarray(terms[:, first : first + _COLUMNS_AT_ONCE].T)
-            parts.append([*_smoothed_loo(block), _log_mean_exp(block), block.var(axis=1, ddof=1)])
-    loo, pareto_k, fitted, penalty = np.concatenate(parts, axis=1)
+            parts.append([*_smoothed_loo(block), _log_mean_exp(block), waic_terms(block)])
+    loo, pareto_k, fitted, waic = np.concatenate(parts, axis=1)
     refitted = np.zeros(len(loo), dtype=bool)
-    limit = HIGH_K if problem.observations.grouping else _REFIT_K
+    limit = HIGH_K if problem.observations.grouping or not engine.has_mode else _REFIT_K
     high = [int(unit) for unit in np.argsort(loo - fitted) if pareto_k[unit] > limit]
     high = high[: _MOST_LONG_REFITS if len(loo) > _LONG else _MOST_REFITS]  # the most influential
     high = high[: engine.affordable_refits(len(high))]
@@ -119,7 +124,7 @@ def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
             density = _refitted(engine, draws, settings, terms, unit)
         if density is not None:
             loo[unit], refitted[unit] = density, True
-    return Criteria(loo, fitted - penalty, pareto_k, refitted)
+    return Criteria(loo, waic, pareto_k, refitted)
 
 
 def akaike_weights(criterion: Array) -> Array:

@@ -1,7 +1,7 @@
 """Draws from a posterior with NUTS, in coordinates whitened by its Laplace approximation."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ R_HAT_LIMIT, LEAST_ESS = 1.01, 400
 # Target acceptance and thinning, tried in turn until a run is clean.
 _ATTEMPTS = ((0.8, 1), (0.95, 1), (0.99, 3))
 MOST_DRAWS = 250_000  # in each of four chains
+_JITTER = 0.3  # of the starts, with no mode to go by
+_LONG = 100  # steps for a draw
 _MINOR_MODE = np.log(0.01)
 
 
@@ -91,6 +93,42 @@ def _root(variances: Array, axes: Array) -> Array:
     return (axes * np.sqrt(variances)) @ axes.T
 
 
+class _Whitening(NamedTuple):
+    """NUTS runs in coordinates in which the posterior is roughly a standard normal."""
+
+    centre: Array
+    root: Array  # of the covariance; or only the SDs, with no mode to give the rest
+
+    def points(self, white: Array) -> Array:
+        return self.centre + (white @ self.root.T if self.root.ndim == 2 else white * self.root)
+
+    def white(self, points: Array) -> Array:
+        moves = points - self.centre
+        return np.linalg.solve(self.root, moves.T).T if self.root.ndim == 2 else moves / self.root
+
+    def fitted_to(self, points: Array) -> "_Whitening":
+        """Unchanged if the points do not spread in every direction."""
+        if self.root.ndim == 1:
+            return self
+        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
+        if variances.min() > 1e-14 * variances.max() > 0:
+            return _Whitening(points.mean(axis=0), _root(variances, axes))
+        return self
+
+
+def _preconditioned(
+    engine: Engine, starts: Array, changes: dict[str, Array]
+) -> tuple[_Whitening, Array]:
+    """And the points that chains start near."""
+    if not engine.has_mode:
+        start = np.nan_to_num(engine.transform.coordinates(starts[:1]))
+        return _Whitening(start[0], np.full(start.size, _JITTER)), start
+    modes = _modes(engine, starts, changes)
+    curvature, axes = _curvature(modes[0])
+    whitening = _Whitening(modes[0].point, _root(1 / curvature, axes))
+    return whitening, np.array([mode.point for mode in modes])
+
+
 def sample(
     engine: Engine,
     starts: Array,
@@ -98,27 +136,22 @@ def sample(
     extra: Array | None = None,
     patient: bool = True,
 ) -> Chains:
-    """`starts` are natural parameter values. `extra` re-weights the units, as in `sources`.
+    """`starts` are natural parameter values. `extra` re-weights the units, as in `Engine`.
 
     If not `patient`, the slowest attempt is left out.
     """
     size, effects = engine.problem.size, engine.effects_size
     changes = _changes(engine, _inside(engine, starts[0]), extra)
-    modes = _modes(engine, starts, changes)
-    curvature, axes = _curvature(modes[0])
-    centre, whitening = modes[0].point, _root(1 / curvature, axes)
+    whitening, modes = _preconditioned(engine, starts, changes)
     # Kinks in a likelihood raise many small summits that one chain crosses freely.
-    offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
-    distinct = 1 + int((np.linalg.norm(offsets, axis=1) > 2).sum())
+    distinct = 1 + int((np.linalg.norm(whitening.white(modes), axis=1) > 2).sum())
     seeds = np.random.SeedSequence(settings.seed).generate_state(len(_ATTEMPTS))
-    for (accept, thin), seed in zip(
-        _ATTEMPTS if patient and engine.patient else _ATTEMPTS[:-1], seeds, strict=False
-    ):
-        inputs = changes | {"centre": centre, "whitening": whitening}
-        offsets = np.linalg.solve(whitening, np.array([mode.point - centre for mode in modes]).T).T
+    attempts = _ATTEMPTS if patient and engine.patient else _ATTEMPTS[:-1]
+    for (accept, thin), seed in zip(attempts, seeds, strict=False):
+        inputs = changes | {"centre": whitening.centre, "whitening": whitening.root}
         run = Run(
             engine.bind("posterior", **inputs),
-            np.pad(offsets, [(0, 0), (0, effects)]),
+            np.pad(whitening.white(modes), [(0, 0), (0, effects)]),
             int(seed),
             settings.chains,
             settings.draws * thin,
@@ -130,7 +163,7 @@ def sample(
         except RuntimeError as error:
             raise SamplingFailed(str(error).splitlines()[0]) from None
         white = white[:, thin - 1 :: thin]
-        points = centre + white[..., :size] @ whitening.T
+        points = whitening.points(white[..., :size])
         # A divergence in a draw that is thinned away still counts.
         diverging = statistics["diverging"].reshape(settings.chains, -1, thin).any(axis=2)
         r_hat, effective = convergence(points)
@@ -141,11 +174,14 @@ def sample(
             and effective.min() >= 1.1 * wanted
         ):
             break
-        flat = points.reshape(-1, len(centre))
-        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(flat.T)))
-        if variances.min() > 1e-14 * variances.max() > 0:
-            centre, whitening = flat.mean(axis=0), _root(variances, axes)
-            changes = _changes(engine, centre, extra)
+        if (
+            not engine.has_mode
+            and accept > _ATTEMPTS[0][0]
+            and statistics["n_steps"].mean() > _LONG
+        ):
+            break  # the slowest attempt would take many minutes
+        if (refitted := whitening.fitted_to(points.reshape(-1, size))) is not whitening:
+            whitening, changes = refitted, _changes(engine, refitted.centre, extra)
     kept: dict[str, Any] = {
         "diverging": diverging,
         "energy": statistics["energy"][:, thin - 1 :: thin].astype(np.float32),

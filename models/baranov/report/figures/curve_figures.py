@@ -15,6 +15,7 @@ from baranov.families import phrasing
 from baranov.families.picture import Picture
 from baranov.report.figures import effect_figures, landmarks
 from baranov.report.figures.effect_figures import Predict
+from baranov.report.figures.observed_figures import observed_figure
 from baranov.report.figures.style import (
     COLOURS,
     GREY,
@@ -25,6 +26,7 @@ from baranov.report.figures.style import (
     label,
     legend,
 )
+from baranov.studies.own.study import OwnStudy
 
 _MOST_PANELS, _CROWD = 24, 300
 Words = tuple[str, str]  # the legends of the curve and of its band
@@ -111,6 +113,8 @@ def fitted_figure(
     in_time: bool = False,
 ) -> Figure:
     """`results` are the numbers to mark. `in_time` keeps to the observations' own axis."""
+    if isinstance(fit.study, OwnStudy):
+        return observed_figure(fit.study, predict(None), words)
     picture = fit.picture()
     points, fitted = _data_and_fit(picture, predict)
     names, xlabel = list(dict.fromkeys(points["series"])), picture.xlabel

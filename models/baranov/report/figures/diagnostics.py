@@ -106,9 +106,13 @@ def region(fit: FitRecord, first: str, second: str) -> Figure:
 
 
 def _free_draws(posterior: PosteriorRecord) -> dict[str, Any]:
-    names = posterior.engine.problem.parameter_names[:_MOST_PARAMETERS]
-    found = {}
-    for name, draws in zip(names, posterior.chains.draws.transpose(2, 0, 1), strict=False):
+    estimate, found = posterior.fit.estimate, {}
+    names = estimate.free or posterior.engine.problem.parameter_names  # which the first files lack
+    columns = sorted(
+        range(len(names)), key=lambda column: not estimate.listed[estimate.places[names[column]]]
+    )
+    for column in columns[:_MOST_PARAMETERS]:
+        name, draws = names[column], posterior.chains.draws[..., column]
         skewed = draws.min() > 0 and draws.max() > 8 * np.median(draws)
         if skewed:
             found[f"log10 {label(name, 22)}"] = np.log10(draws)
@@ -201,7 +205,7 @@ def predictive(posterior: PosteriorRecord) -> Figure:
         xlabel="observation, one series after another"
         if frame["series"].nunique() > 1
         else "observation",
-        ylabel=posterior.engine.problem.description.response,
+        ylabel=label(posterior.engine.problem.description.response),
         title=f"Posterior predictive check of {label(posterior.fit.name)}\np-values: {p_values}",
     )
     legend(figure, 4)
@@ -250,7 +254,7 @@ def change_day(posterior: PosteriorRecord) -> Figure:
 
 
 def criteria(group: Group) -> Figure:
-    entries = [entry for entry in group.sets[0] if math.isfinite(entry.fit.aic)]
+    entries = [entry for entry in group.sets[0] if np.isfinite([entry.fit.aic, entry.looic]).any()]
     if not entries:
         raise InputError("No model has an AIC, so there is nothing to compare.")
     width = 8.6 if any(len(entry.name) > 40 for entry in entries) else 7.2

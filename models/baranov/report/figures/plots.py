@@ -110,4 +110,11 @@ def plot_comparison(comparison: ComparisonRecord, kind: str, label: Any) -> Figu
     if kind == "criteria":
         return name_group(diagnostics.criteria(group), group.label)
     answer = comparison.answer(group)
-    return name_group(plot_answer(leader_of(group, answer).fit, answer), group.label)
+    leader = leader_of(group, answer)
+    if leader.fit.study.is_own:
+        return (
+            plot_posterior(leader.posterior, "fit")
+            if leader.posterior
+            else plot_fit(leader.fit, "fit")
+        )
+    return name_group(plot_answer(leader.fit, answer), group.label)

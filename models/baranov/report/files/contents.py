@@ -10,13 +10,16 @@ from baranov.analysis.answer.members import is_informed
 from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit import prediction
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
+from baranov.errors import InputError
 from baranov.report.text.conclusion import leader_of
 from baranov.report.text.wording import file_name
 
 MOST_SECTIONS = 200
 _FULLY_ILLUSTRATED, _ILLUSTRATED = 4, 60
 _MOST_EFFECTS = 8
+_FIT_TITLE = "The data, and the model that has the most weight"
 OVERVIEW = -1  # in place of a group's position
 
 
@@ -123,22 +126,48 @@ def _of_posterior(entry: Entry) -> Iterator[Plot]:
     yield Plot("pairs", "How the parameters trade off", "posterior", "pairs")
 
 
+def _of_own_model(group: Group, entry: Entry) -> Iterator[Plot]:
+    """Those that the model allows: it may have no code, no maximum or no way to draw data."""
+    fit, study = entry.fit, entry.fit.study
+    has_data = study.is_runnable and len(study.frame()) > 0
+    has_peak = math.isfinite(fit.loglik)
+    if has_data and (has_peak or entry.posterior):
+        yield Plot("fit", _FIT_TITLE, "comparison", "answer", main=True)
+    if sum(math.isfinite(own.fit.aic) or bool(own.posterior) for own in group.sets[0]) > 1:
+        yield Plot("comparison", "The models compared", "comparison", "criteria")
+    if has_data and has_peak and prediction.residuals(fit)["residual"].notna().any():
+        yield Plot("residuals", "Residuals should show no pattern", "fit", "residuals")
+    if entry.posterior:
+        try:
+            can_draw = (
+                entry.posterior.engine.replicates(
+                    entry.posterior.points[0, :1], entry.posterior.rng(1)
+                ).size
+                > 0
+            )
+        except InputError:
+            can_draw = False
+        yield from (plot for plot in _of_posterior(entry) if can_draw or plot.kind != "predictive")
+
+
 def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
+    if entry.fit.study.is_own:
+        yield from _of_own_model(group, entry)
+        return
     fit, picture = entry.fit, entry.fit.picture()
     by_site = full and bool(fit.effects and fit.effects.layout.census and fit.by_group)
     by_ratio = full and picture.guide is not None
-    title = "The data, and the model that has the most weight"
     if fit.estimate.series:
         source = "posterior" if is_informed(entry) else "fit"
         yield Plot("trajectories", "The stock through time", source, "trajectories", main=True)
     else:
-        yield Plot("fit", title, "comparison", "answer", main=not (by_site or by_ratio))
+        yield Plot("fit", _FIT_TITLE, "comparison", "answer", main=not (by_site or by_ratio))
     if full and fit.peels:
         yield Plot("peels", "How earlier assessments would have looked", "fit", "peels")
     if not full or fit.estimate.estimator == NO_LIKELIHOOD:
         return
     if fit.estimate.series:
-        yield Plot("fit", title, "posterior", "fit")
+        yield Plot("fit", _FIT_TITLE, "posterior", "fit")
     if picture.curves:
         yield Plot("curves", "The curves behind the fit", "fit", "curves", main=by_ratio)
     if picture.falling is not None:

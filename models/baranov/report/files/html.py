@@ -85,7 +85,7 @@ def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
         _templates()
         .get_template("report.html")
         .render(
-            title=f"{comparison.family.capitalize()} analysis"
+            title=f"{groups[0].shown.fit.study.title} analysis"
             + (f" of {source}" if source else "")
             + (" (partial)" if run.get("interrupted") else ""),
             summary=overall_conclusion(comparison) if overview else partial,

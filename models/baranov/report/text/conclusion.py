@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from baranov.analysis.answer.record import Answer
-from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.ranking import Entry, Group, need_loo
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.by_group import NEW
 from baranov.effects.formula import noun_for
@@ -90,6 +90,13 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
     rivals = [entry for entry in peers if entry.passed and entry is not best]
     if len(group.entries) == 1:
         yield f"{best.name} is the only model fitted, and it passed its checks."
+    elif need_loo(group.sets[0]) and (others := [e for e in group.sets[0] if e.passed][1:]):
+        gap, error = others[0].looic - best.looic, criteria[others[0]]["delta_looic_se"]
+        yield (
+            f"A hierarchical model has no AIC, so the ranking is by LOO. {best.name} is first, "
+            f"{significant(gap, 2)} below {others[0].name}"
+            + (f", with an SE of {significant(error, 2)}." if best is group.sets[0][0] else ".")
+        )
     elif math.isnan(best.fit.aic) and len(others := _by_qaic(group)) > 1:
         gap = criteria[others[1]]["qaic"] - criteria[best]["qaic"]
         yield (

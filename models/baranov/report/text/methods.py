@@ -6,9 +6,9 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from baranov.analysis.answer.record import Answer
-from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.ranking import Entry, Group, need_loo
 from baranov.analysis.comparison.record import ComparisonRecord
-from baranov.analysis.fit.estimate import NO_LIKELIHOOD
+from baranov.analysis.fit.estimate import NO_LIKELIHOOD, POSTERIOR_ONLY
 from baranov.effects.formula import parsed
 from baranov.errors import listing
 from baranov.report.text.conclusion import leader_of
@@ -39,10 +39,11 @@ def _on_intervals(group: Group, answers: list[Answer]) -> Iterator[str]:
     if added := list(dict.fromkeys(n for a in answers for n in a.weights if n not in compared)):
         yield f"For the estimates we also fitted {listing(added, 20)}."
     if any(len(answer.weights) > 1 for answer in answers):
+        weights = "weights from cross-validation" if need_loo(group.entries) else "Akaike weights"
         yield (
-            "Estimates are averages over the models that passed checks of fit, with Akaike "
-            "weights, and 95% intervals combine those models' own intervals by "
-            "their weighted tail areas (after Turek and Fletcher 2012)."
+            f"Estimates are averages over the models that passed checks of fit, with {weights}, "
+            "and 95% intervals combine those models' own intervals by their weighted tail areas "
+            "(after Turek and Fletcher 2012)."
         )
     if any("profile" in method for answer in answers for method in answer.methods):
         yield "A model's 95% intervals are from its profile likelihood."
@@ -85,6 +86,7 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
     how = {
         "likelihood": "maximum likelihood",
         "quasi": "quasi-likelihood",
+        POSTERIOR_ONLY: "Bayesian inference",
         NO_LIKELIHOOD: "back-calculation",
     }
     sentences: list[str] = [
@@ -94,10 +96,11 @@ def methods_of(comparison: ComparisonRecord) -> Methods | None:
         f"{comparison.provenance['versions']['baranov']} and PyMC (Abril-Pla et al. 2023)."
     ]
     if len(names) > 1:
-        sentences.append(f"By Baranov's names they were {listing(names, 30)}.")
+        opening = "They" if entry.fit.study.is_own else "By Baranov's names they"
+        sentences.append(f"{opening} were {listing(names, 30)}.")
     whose = f" in {group.label}" if len(answers) > 1 else ""
     opening = f"The model with the most weight{whose} was" if len(names) > 1 else "The model was"
-    equation = typeset(entry.fit.estimate.equation, entry.fit.study.formulas)
+    equation = typeset(entry.fit.estimate.equation, entry.fit.study.code)
     sentences.append(Markup("{} {}, in which {}.").format(opening, entry.name, equation))
     if any(parsed(text).bars for own in group.entries for text in own.fit.study.formulas):
         sentences.append("Random effects were integrated out by adaptive Gauss-Hermite quadrature.")

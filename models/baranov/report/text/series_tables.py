@@ -9,9 +9,8 @@ _MOST_ROWS = 30
 
 def series_blocks(fit: FitRecord, interval: str) -> list[Block]:
     estimate, ends = fit.estimate, fit.ends(interval)
-    if not estimate.series:
+    if not (estimate.series and (picture := fit.picture()).trajectories):
         return []
-    picture = fit.picture()
     places = {name: estimate.places.vector(name) for name in picture.trajectories}
     labels = list(next(iter(places.values())))
     known = any(estimate.errors > 0)

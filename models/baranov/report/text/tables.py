@@ -1,12 +1,17 @@
 """The tables that the terminal, the report and notebooks all show, as text in cells."""
 
 from collections.abc import Collection
+from itertools import compress
+
+import numpy as np
 
 from baranov.analysis.answer.record import Answer
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.errors import listing
 from baranov.inference.hypotheses import TestResult
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
@@ -27,6 +32,8 @@ Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
 
 
 def _verdict(entry: Entry) -> str:
+    if entry.posterior and entry.fit.estimate.estimator == POSTERIOR_ONLY:
+        return "posterior only" if entry.passed else "see warning"
     return "see warning" if entry.fit.status == "ok" and not entry.passed else entry.fit.status
 
 
@@ -78,24 +85,34 @@ def criteria_grid(group: Group) -> TextTable:
 
 def estimates_grid(entry: Entry, interval: str) -> TextTable:
     estimate, ends, posterior = entry.fit.estimate, entry.fit.ends(interval), entry.posterior
-    rows = []
-    for i, name in enumerate(estimate.names):
-        if estimate.in_series[i]:
-            continue
-        row = [
-            name,
-            significant(estimate.values[i]),
-            significant(estimate.errors[i], 3),
-            span(*ends[i]),
-        ]
+    has_maximum, rows = estimate.estimator != POSTERIOR_ONLY, []
+    for i in np.flatnonzero(estimate.listed).tolist():
+        row = [estimate.names[i]]
+        if has_maximum:
+            row += [
+                significant(estimate.values[i]),
+                significant(estimate.errors[i], 3),
+                span(*ends[i]),
+            ]
         if posterior:
             row += [significant(posterior.summary[i, 2]), span(*posterior.summary[i, 3:5])]
         repeated = i and estimate.meanings[i] == estimate.meanings[i - 1]
         rows.append([*row, "" if repeated else estimate.meanings[i]])
-    headers = ["parameter", "estimate", "SE", f"95% {'Wald' if interval == 'wald' else 'profile'}"]
+    headers = ["parameter"]
+    if has_maximum:
+        headers += ["estimate", "SE", f"95% {'Wald' if interval == 'wald' else 'profile'}"]
     if posterior:
         headers += ["median", "95% posterior"]
-    return TextTable([*headers, "meaning"], rows, ("meaning",))
+    unlisted = dict.fromkeys(key.quantity for key in compress(estimate.keys, ~estimate.listed))
+    caption = f"summary() and the JSON also have {listing(unlisted)}." if unlisted else ""
+    return _with_meanings(headers, rows, caption if entry.fit.study.is_own else "")
+
+
+def _with_meanings(headers: list[str], rows: list[list[str]], caption: str) -> TextTable:
+    """Each row ends in its meaning. A user's own model may have none."""
+    if any(row[-1] for row in rows):
+        return TextTable([*headers, "meaning"], rows, ("meaning",), caption)
+    return TextTable(headers, [row[:-1] for row in rows], caption=caption)
 
 
 def answer_grid(answer: Answer) -> TextTable:
@@ -107,9 +124,7 @@ def answer_grid(answer: Answer) -> TextTable:
     ]
     shares = [f"{name} {weight:.0%}" for name, weight in answer.weights.items() if weight >= 0.005]
     caption = f"Weights in the answer: {', '.join(shares)}." if len(shares) > 1 else ""
-    return TextTable(
-        ["quantity", "estimate", "95% interval", "meaning"], rows, ("meaning",), caption
-    )
+    return _with_meanings(["quantity", "estimate", "95% interval"], rows, caption)
 
 
 def overview_grid(comparison: ComparisonRecord) -> TextTable:
@@ -139,10 +154,10 @@ def overview_grid(comparison: ComparisonRecord) -> TextTable:
 def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     fit, posterior = entry.fit, entry.posterior
     blocks: list[Block] = [("heading", f"{entry.name} ({_verdict(entry)})")]
-    if not fit.estimate.names:
+    if not fit.estimate.names or (fit.status == "skipped" and not posterior):
         return blocks
     blocks += [
-        ("equation", fit.estimate.equation, fit.study.formulas),
+        ("equation", fit.estimate.equation, fit.study.code),
         estimates_grid(entry, interval),
     ]
     blocks += series_blocks(fit, interval)
@@ -168,8 +183,8 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
             (
                 "note",
                 f"NUTS: {settings.chains} chains of {settings.draws} draws, seed {settings.seed}; "
-                f"R-hat at most {max(r_hat[r_hat > 0]):.3f}, bulk ESS at least "
-                f"{min(size[size > 0]):.0f}, {posterior.divergences} divergences.",
+                f"R-hat at most {max(r_hat[r_hat > 0], default=np.nan):.3f}, bulk ESS at least "
+                f"{min(size[size > 0], default=np.nan):.0f}, {posterior.divergences} divergences.",
             )
         )
         if posterior.at_least >= 0.01:

@@ -1,0 +1,239 @@
+"""Compiles a user's model, and poses its problem."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from baranov.compiler.kernel import Bound
+from baranov.errors import InputError, listing
+from baranov.inference.model.engine import Engine
+from baranov.inference.model.parameters import Parameter, Series, SpecialParameter, traits
+from baranov.inference.model.problem import (
+    MOST_PARAMETERS,
+    Description,
+    Observations,
+    Problem,
+    SearchHints,
+)
+from baranov.inference.model.transform import Transform
+from baranov.lazy import Array, Tensor
+from baranov.studies.own import starts
+from baranov.studies.own.graph import CheckedDensity, OwnGraph
+from baranov.studies.own.reading import ModelReading
+from baranov.studies.own.structure import scaled_effects
+
+_FEW = 12  # parameters; with more, a search from many starts costs too much
+_LONGEST_IN_ANSWER, _MOST_IN_ANSWER = 12, 20  # elements of a vector, and quantities
+_MANY_TERMS = 5000
+_SAMPLE_IT = "It is sampled under its priors, and compared by WAIC and LOO."
+
+
+def _nearby(parameters: Sequence[Parameter], reach: float, count: int = 2) -> Array:
+    """Points about the start, at which no parameter has a special value such as zero."""
+    transform, rng = Transform(parameters), np.random.default_rng(0)
+    moves = rng.uniform(0.3, 1, (count, len(transform.start))) * rng.choice(
+        [-reach, reach], (count, len(transform.start))
+    )
+    points = transform.coordinates(transform.start) + moves
+    return transform.natural(
+        np.clip(points, transform.lower + reach / 9, transform.upper - reach / 9)
+    )
+
+
+def _no_start(reading: ModelReading, density: CheckedDensity) -> InputError:
+    out = density(reading.snapshot.initial)[1 + density.size :]
+    ends = np.cumsum([own.terms for own in reading.outline.observed])
+    parts = zip((own.name for own in reading.outline.observed), np.split(out, ends), strict=False)
+    faults = [
+        f"{name} (at position {listing(np.flatnonzero(~np.isfinite(terms)).tolist(), 5)})"
+        for name, terms in parts
+        if not np.isfinite(terms).all()
+    ]
+    return InputError(
+        f"The density of {listing(faults) or 'the model'}, or its gradient, is zero or undefined "
+        "at the start, and at 600 other points. Check for data that its distribution cannot "
+        "give, such as a zero under LogNormal; or give start=."
+    )
+
+
+def _why_no_maximum(reading: ModelReading, effects: dict[Tensor, list[Tensor]]) -> str:
+    names = reading.name_of
+    if effects:
+        above = dict.fromkeys(
+            names[own] for parents in effects.values() for own in parents if own not in effects
+        )
+        return (
+            f"This model is hierarchical: {listing(names[rv] for rv in effects)} holds random "
+            f"effects{f', whose distribution depends on {listing(above)}' if above else ''}. Its "
+            "likelihood is an integral over them, and to maximise them instead would give false "
+            f"estimates. So it has no MLE or AIC."
+        )
+    size = len(reading.snapshot.initial)
+    if size > MOST_PARAMETERS:
+        return f"{size} parameters are over the limit of {MOST_PARAMETERS} for an MLE and AIC."
+    if size > reading.count:
+        return f"{reading.count} observations are too few for an MLE of {size} parameters."
+    return ""
+
+
+def _with_dispersions(
+    parameters: Sequence[Parameter], reading: ModelReading, graph: OwnGraph
+) -> tuple[list[Parameter], int]:
+    """Marks those that set the scatter and not the fitted values. Counts the variances too."""
+    fitted, (here, there) = graph.routine("fitted"), graph.probes[-2:]
+    centre, observed = fitted(here), reading.outline.observed
+    centres = np.split(centre, np.cumsum([own.values.size for own in observed]))
+    known = {own.name: np.isfinite(it).all() for own, it in zip(observed, centres, strict=False)}
+    found, scatters = [], {name: frozenset[str]() for name in reading.informed_by}
+    for parameter, (rv, place) in zip(parameters, reading.snapshot.slices.items(), strict=True):
+        informed = [name for name, parents in reading.informed_by.items() if rv in parents]
+        if rv not in reading.annotations.quantities and informed and all(map(known.get, informed)):
+            moved = here.copy()
+            moved[place] = there[place]
+            assert isinstance(parameter, SpecialParameter)
+            parameter = replace(
+                parameter, dispersion=np.allclose(fitted(moved), centre, 1e-11, 0, equal_nan=True)
+            )
+        if traits(parameter).dispersion:
+            scatters |= {name: scatters[name] | {parameter.name} for name in informed}
+        found.append(parameter)
+    reading.fixed_scatter = [name for name, own in scatters.items() if not own]
+    annotated = [own.variances for _, own in reading.annotations.likelihoods.values()]
+    return found, max([1, len(set(filter(None, scatters.values()))), *annotated])
+
+
+def _problem(
+    reading: ModelReading,
+    graph: OwnGraph,
+    parameters: Sequence[Parameter],
+    hints: SearchHints,
+    variances: int = 1,
+) -> Problem:
+    quantities, annotations = [*parameters, *reading.derived], reading.annotations
+    main = [
+        own
+        for own in quantities
+        if own.kind == "plain"
+        and not isinstance(own, Series)
+        and len(own.labels) <= _LONGEST_IN_ANSWER
+        and not (
+            annotations.quantities and own.name in {q.name for q in annotations.quantities.values()}
+        )
+    ]
+    main.sort(key=lambda own: (traits(own).dispersion, bool(own.labels)))
+    kinds = [own for _, own in annotations.likelihoods.values()]
+    alone = len(kinds) == len(reading.outline.observed) == 1
+    return Problem(
+        graph=graph,
+        inputs={"observed": reading.outline.values()},
+        quantities=quantities,
+        observations=Observations(
+            reading.count,
+            counts="cells" in graph.vectors,
+            variances=variances,
+            ordered=alone and kinds[0].ordered,
+        ),
+        hints=hints,
+        description=Description(
+            equation="; ".join(reading.outline.statements),
+            response=listing(own.name for own in reading.outline.observed),
+            unit="observation",
+            headline=[*annotations.headline, *(own.name for own in main[:_MOST_IN_ANSWER])],
+            remedy=(
+                "Use a distribution that has its own dispersion, such as NegativeBinomial or "
+                "BetaBinomial, or a curve that fits better."
+            ),
+        ),
+    )
+
+
+def _for_sampling(
+    reading: ModelReading, graph: OwnGraph, start: Array, effects: Sequence[Tensor]
+) -> list[Parameter]:
+    """Chains start about a tenth of the scale away, which must not be absurdly far for a slope."""
+    errors = starts.conditional_errors(graph.density.posterior, start, 30.0)
+    found = []
+    for parameter, (rv, place) in zip(
+        reading.parameters, reading.snapshot.slices.items(), strict=True
+    ):
+        own = start[place] if parameter.labels else float(start[place][0])
+        parameter = replace(
+            parameter, start=own, kind="random_effect" if rv in effects else parameter.kind
+        )
+        if np.isinf([parameter.lower, parameter.upper]).all():
+            parameter.scale = float(
+                np.fmin(np.median(errors[place]), max(1.0, np.abs(own).max() / 10))
+            )
+        found.append(parameter)
+    return found
+
+
+def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], SearchHints]:
+    """Each parameter with a start and a scale. Those from `to_pymc` keep their own."""
+    given, hints, size = reading.parameters, reading.annotations.hints, graph.density.size
+    known = [rv in reading.annotations.quantities for rv in reading.snapshot.slices]
+    if all(known):
+        if reading.has_start:
+            hints = hints._replace(starts=[reading.snapshot.initial], one_peak=False)
+        return given, hints
+
+    def bind(own: Sequence[Parameter]) -> Bound:
+        return Engine(_problem(reading, graph, own, hints))["likelihood"]
+
+    likelihood, tries = graph.density.likelihood, max(1, min(_FEW, 100 // size))
+    first = starts.best_starts(given, likelihood, tries)
+    found, rivals = starts.searched(given, likelihood, bind, first)
+    small = size <= _FEW and graph.density.terms <= _MANY_TERMS
+    hints = hints._replace(
+        tries=max(hints.tries, tries // 2),
+        one_peak=not small and not len(rivals),
+        many_peaks=small,
+        costly=not small,
+        starts=list(rivals),
+    )
+    rows = zip(given, found, known, strict=True)
+    return [old if is_known else new for old, new, is_known in rows], hints
+
+
+def _random_effects(reading: ModelReading, graph: OwnGraph) -> dict[Tensor, list[Tensor]]:
+    """Each with the parameters of its distribution."""
+    density, point, slices = graph.density, graph.probes[0], reading.snapshot.slices
+
+    def gradient(weights: Array) -> Array:
+        return density(point, weights)[1 : 1 + density.size]
+
+    latent = (rv for rv, own in zip(slices, reading.parameters, strict=True) if traits(own).latent)
+    return (
+        scaled_effects(slices, point, gradient, density.terms)
+        | reading.centred
+        | {rv: [] for rv in latent}
+    )
+
+
+def posed(reading: ModelReading) -> Problem:
+    """The density is checked against PyMC's at the start, and again at the maximum."""
+    parameters, density = (
+        reading.parameters,
+        CheckedDensity(reading.snapshot.point, reading.density),
+    )
+    density.check(_nearby(parameters, 0.1))
+    if not len(sound := starts.best_starts(parameters, density.posterior, 1)):
+        raise _no_start(reading, density)
+    if density.size <= MOST_PARAMETERS:
+        parameters = starts.centred_on(parameters, density.posterior, sound[0], settled=False)
+    density.check(probes := _nearby(parameters, 0.1))
+    graph = OwnGraph(reading.snapshot.point, density, reading.vectors, reading.random, probes)
+    effects = _random_effects(reading, graph)
+    if not (reason := _why_no_maximum(reading, effects)):
+        parameters, hints = _searched(reading, graph)
+        graph.probes = _nearby(parameters, 0.01)
+        density.check(graph.probes)
+        parameters, variances = _with_dispersions(parameters, reading, graph)
+        problem = _problem(reading, graph, parameters, hints, variances)
+        if not problem.obstacle():
+            return problem
+        reason = "No observation is left to estimate the scatter from, so there is no MLE."
+    graph.top_level[:-1] = [rv not in effects for rv in reading.snapshot.slices]
+    parameters = _for_sampling(reading, graph, sound[0], list(effects))
+    return _problem(reading, graph, parameters, SearchHints(no_maximum=f"{reason} {_SAMPLE_IT}"))

@@ -1,0 +1,157 @@
+"""Finds a start and a scale for each parameter of a model that comes with neither.
+
+A prior may be a million times too vague, so a wide search comes first. A faint pull towards where
+it began stops an estimate that the data do not determine from running off. The engine's own search
+then starts at the best point, in coordinates that suit the likelihood there.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from baranov.compiler.kernel import Bound
+from baranov.inference.model.parameters import Parameter, SpecialParameter
+from baranov.inference.model.transform import FAR, Transform
+from baranov.inference.optimise.newton import Density
+from baranov.inference.optimise.search import climb
+from baranov.lazy import Array
+
+# The log-density at a parameter vector, then its gradient.
+Function = Callable[[Array], Array]
+Bind = Callable[[Sequence[Parameter]], Bound]  # the same in those parameters' coordinates
+
+_PULL = 0.002
+_BOX = 35.0  # a factor of 1e15 each way
+_STEPS = 10.0 ** np.arange(-14, 14.1, 0.5)
+_PLAUSIBLE, _RIVAL = 2.0, 10.0  # in log-likelihood: for a bound, and for another maximum
+_NEAR, _FINEST = 100.0, 1000.0  # in conditional SEs: of a bound, and of the scale
+
+
+class _Pulled(Bound):
+    def __init__(self, kernel: Bound, centre: Array) -> None:
+        self.kernel, self.centre = kernel, centre
+
+    def __call__(self, points: Array) -> Array:
+        away = np.reshape(points, (-1, len(self.centre))) - self.centre
+        return self.kernel(points) - _PULL * np.column_stack([(away**2).sum(axis=1) / 2, away])
+
+
+def _own(parameter: Parameter, values: Array) -> Any:
+    return values.copy() if parameter.labels else float(values[0])
+
+
+def conditional_errors(function: Function, point: Array, drop: float) -> Array:
+    """How far each parameter alone must move to change the density by `drop`. NaN if it cannot."""
+    here, found = function(point)[0], np.full(len(point), np.nan)
+
+    def responds(axis: int, step: float) -> bool:
+        moved = (point + sign * step * (np.arange(len(point)) == axis) for sign in (1, -1))
+        changes = np.abs([function(own)[0] - here for own in moved])
+        finite = changes[np.isfinite(changes)]  # one side may lie beyond a bound
+        return not finite.size or bool(finite.max() > drop)
+
+    for axis in range(len(point)):
+        first = bisect_left(_STEPS, True, key=lambda step: responds(axis, step))
+        if first < len(_STEPS):
+            found[axis] = _STEPS[first]
+    return found
+
+
+def _value_at(function: Function, point: Array, axis: int, value: float) -> float:
+    out = function(np.where(np.arange(len(point)) == axis, value, point))
+    return float(out[0]) if np.isfinite(out).all() else -math.inf
+
+
+def centred_on(
+    parameters: Sequence[Parameter], function: Function, point: Array, settled: bool
+) -> list[Parameter]:
+    """Starting at this point. Once it is `settled`, a bound that is plausible can be reached."""
+    here = function(point)[0]
+    errors = conditional_errors(function, point, 0.5 if settled else max(0.5, 1e-3 * abs(here)))
+    errors = np.where(np.isnan(errors), np.maximum(np.abs(point), 1.0), errors)
+    found: list[Parameter] = []
+    for parameter, place in zip(parameters, Transform(parameters).slices.values(), strict=True):
+        values, error, axes = point[place], errors[place], range(len(point))[place]
+        lower, upper = parameter.lower, parameter.upper
+        reachable = [
+            settled
+            and math.isfinite(bound)
+            and any(_value_at(function, point, axis, bound) > here - _PLAUSIBLE for axis in axes)
+            for bound in (lower, upper)
+        ]
+        scale = np.clip(np.abs(values), 3 * error, _FINEST * error)
+        if reachable[0]:
+            link, scale = "expm1", np.maximum(values - lower, error)
+        elif (
+            not reachable[1] and (upper - values < np.minimum(_NEAR * error, values - lower)).any()
+        ):
+            link = ""  # the usual one, which never reaches the upper bound
+        elif lower == 0 or (values - lower < _NEAR * error).any():
+            link, scale = "exp", values - lower
+        else:
+            link = "sinh"
+        own: dict[str, Any] = {"start": _own(parameter, values), "scale": _own(parameter, scale)}
+        own |= {"link": link, "closed": any(reachable)}
+        found.append(SpecialParameter(**vars(parameter) | own))
+    return found
+
+
+def _inside(parameters: Sequence[Parameter], points: Array) -> Array:
+    """Off any bound, where a start could not be on a log scale."""
+    lower, upper = np.array([(p.lower, p.upper) for p in parameters for _ in p.names]).T
+    with np.errstate(invalid="ignore"):
+        low = lower + np.nan_to_num(1e-12 * np.abs(lower), posinf=0) + 1e-200
+        return np.clip(points, low, upper - np.nan_to_num(1e-12 * np.abs(upper), posinf=0))
+
+
+def scattered(parameters: Sequence[Parameter], count: int, reach: float) -> Array:
+    """About the start, by up to a factor of exp(reach). Each point moves only some variables."""
+    rng, transform = np.random.default_rng(0), Transform(parameters)
+    start = np.tile(transform.start, (count, 1))
+    moves = rng.uniform(-reach, reach, start.shape) * rng.random((count, 1)) ** 0.5
+    for place in transform.slices.values():  # the elements of a vector are mostly of one size
+        moves[:, place] = (moves[:, [place.start]] + moves[:, place] / 10) * (
+            rng.random((count, 1)) < 0.6
+        )
+    with np.errstate(all="ignore"):
+        points = transform.natural(transform.coordinates(start) + moves)
+        # An unbounded one may have to be tiny, as the slope of a large covariate is.
+        unbounded = np.array(
+            [math.isinf(p.lower) and math.isinf(p.upper) for p in parameters for _ in p.names]
+        )
+        tiny = unbounded & (rng.random(start.shape) < 0.3) & (reach > 5)
+        return _inside(
+            parameters, np.where(tiny, points * 10 ** rng.uniform(-12, 0, start.shape), points)
+        )
+
+
+def best_starts(parameters: Sequence[Parameter], function: Function, count: int) -> Array:
+    """The given start if its density is finite, then the best of a scatter. None if all fail."""
+    start = Transform(parameters).start
+    points = np.vstack([start, scattered(parameters, 150, 3.0), scattered(parameters, 450, 18.0)])
+    outs = np.array([function(point) for point in points])
+    values = np.where(np.isfinite(outs).all(axis=1), outs[:, 0], -np.inf)
+    order = dict.fromkeys([0, *np.argsort(-values, kind="stable")[:count].tolist()])
+    return points[[row for row in order if values[row] > -np.inf]]
+
+
+def searched(
+    parameters: Sequence[Parameter], function: Function, bind: Bind, starts: Array
+) -> tuple[list[Parameter], Array]:
+    """The parameters about the highest maximum, and the other maxima that rival it."""
+    best = max(starts, key=lambda point: function(point)[0])
+    for _ in range(2):
+        parameters = centred_on(parameters, function, best, settled=False)
+        transform = Transform(parameters)
+        low = np.where(transform.lower > -FAR, transform.lower, -_BOX)
+        high = np.where(transform.upper < FAR, transform.upper, _BOX)
+        density = Density(_Pulled(bind(parameters), transform.coordinates(best)))
+        peaks = climb(density, np.nan_to_num(transform.coordinates(starts)), low, high, 1e-6)
+        starts = _inside(parameters, transform.natural(np.array([peak.point for peak in peaks])))
+        logliks = np.nan_to_num([function(point)[0] for point in starts], nan=-np.inf)
+        order = np.argsort(-logliks, kind="stable")
+        starts, best = starts[order][logliks[order] >= logliks.max() - _RIVAL], starts[order[0]]
+    return centred_on(parameters, function, best, settled=True), starts[1:]
