@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [cohort] [whole] [--publish]"""
+"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [cohort] [own] [whole] [--publish]"""
 
 import json
 import math
@@ -18,7 +18,7 @@ from benchmarks.cases import case
 from benchmarks.page import machine, show
 
 HERE = Path(__file__).parent
-_OTHERS = ("hauls", "cohort", "whole")
+_OTHERS = ("hauls", "cohort", "own", "whole")
 Answer = dict[str, Any]
 
 
@@ -152,6 +152,22 @@ def haul_rows(folder: Path) -> Iterator[Answer]:
     yield {"data": name} | row(*grouped_speed.default_run(folder, data), 0.1)
 
 
+def own_rows(scratch: Path) -> Iterator[Answer]:
+    """A model that falls back may take a fifth longer than its peer."""
+    for name, sampler, peer, target in (
+        ("growth", "pymc", "plain PyMC", 3),
+        ("surplus", "nutpie", "PyMC with nutpie", 0.83),
+    ):
+        (folder := scratch / name).mkdir()
+        (folder / "case.json").write_text(json.dumps(name))
+        ours, theirs = (run(folder, "own_models.py", tool, tool) for tool in ("baranov", sampler))
+        centred = abs(ours["median"] - theirs["median"]) < 0.2 * ours["sd"]
+        require(centred and abs(ours["looic"] - theirs["looic"]) < 1.5, ours, theirs)
+        yield {"model": name} | row(
+            "First posterior with LOO", peer, ours["process"], theirs["process"], target
+        )
+
+
 def main() -> None:
     tmb, stan, table = has_r_package("TMB"), has_r_package("rstan"), []
     names = [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone", *_OTHERS]
@@ -172,6 +188,9 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             table = [row(*timing) for timing in cohort_speed.timings(Path(scratch))]
             show("performance.md", "cohort", table, machine())
+    if "own" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            show("performance.md", "own", list(own_rows(Path(scratch))), machine())
     if "whole" in names:
         with tempfile.TemporaryDirectory() as scratch:
             timings = whole_run.timings(Path(scratch))

@@ -234,6 +234,8 @@ def posed(reading: ModelReading) -> Problem:
         if not problem.obstacle():
             return problem
         reason = "No observation is left to estimate the scatter from, so there is no MLE."
+    # The density of random effects is no belief, so the test of the priors' pull leaves it out.
     graph.top_level[:-1] = [rv not in effects for rv in reading.snapshot.slices]
+    graph.top_level[-1] = effects.keys().isdisjoint(reading.in_potentials)
     parameters = _for_sampling(reading, graph, sound[0], list(effects))
     return _problem(reading, graph, parameters, SearchHints(no_maximum=f"{reason} {_SAMPLE_IT}"))

@@ -33,6 +33,8 @@ class ModelReading:
         self.snapshot, self.has_start = Snapshot(model, rvs, start), bool(start)
         self.name_of = {rv: model.name_of(rv.name) for rv in rvs}
         self.centred = structure.centred_effects(model, rvs, self._roles)
+        beliefs = [own for own, role in self._roles.items() if role == "prior"]
+        self.in_potentials = structure.parents_of(model, beliefs)
         self._axes: dict[str, Axes] = {}
         self._warnings = [
             f"The missing values of {model.name_of(rv.name).removesuffix('_unobserved')} are "
