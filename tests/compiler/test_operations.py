@@ -43,7 +43,7 @@ SCALARS = {
     "Minimum": pt.minimum(X, Y), "Clip": pt.clip(X, Y, 2.0), "Switch": pt.switch(X, Y, 3.0),
     "Sigmoid": pt.sigmoid(X), "Softplus": pt.softplus(X), "Cast": pt.cast(X, "bool"),
     "Sin": pt.sin(X), "Cos": pt.cos(X), "Log1mexp": pt.log1mexp(X), "both": (X > 0) * (Y > 0),
-    "LogAddExp": pt.logsumexp(pt.clip(pt.stack([X, Y]), -700, 700), axis=0),
+    "LogAddExp": pt.logaddexp(pt.clip(X, -700, 700), pt.clip(Y, -700, 700)),
 }  # fmt: skip
 
 V, M = X * P[0], A * P[1]
@@ -64,6 +64,8 @@ ARRAYS = {
     "increment": pt.inc_subtensor(V[whole(Y)], Y * P[2]),
     "stack": pt.stack([V, P]),
     "make vector": pt.stack([P[0], V.sum(), X.shape[0]]),
+    "gather from a row": pt.stack([P, 2 * P])[pt.constant(1), whole(Y) * 0],
+    "empty": pt.empty((X.shape[0],))[:1].set(P[0])[1:].set(2.0) * V,
     "alloc": pt.alloc(V, 2, 5),
     "reshape": V.reshape((2, -1)),
     "fixed reshape": V.reshape((3,)),

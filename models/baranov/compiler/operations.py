@@ -23,14 +23,9 @@ _REDUCTION_STARTS = {
     "AND": 1.0,
     "Minimum": math.inf,
     "OR": 0.0,
-    "LogAddExp": -math.inf,
     "Maximum": -math.inf,
 }
 _LARGEST_EXTENT = 2**40
-
-
-class LogAddExp:
-    """Stands for a scalar operation that PyTensor lacks."""
 
 
 def _integer(code: Emitter, cells: Cells, *index: Index) -> Index:
@@ -116,10 +111,7 @@ def _accumulate(code: Emitter, start: float, extents: list[Index], step: Callabl
 def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     op = node.op.scalar_op
     require_exact(op, [node.inputs[0].type.dtype], node.outputs[0].type.dtype)
-    return _reduced(code, op, inputs[0], node.op.axis)
-
-
-def _reduced(code: Emitter, op: Any, source: Cells, along: Sequence[int] | None) -> Cells:
+    source, along = inputs[0], node.op.axis
     name = type(op).__name__.removeprefix("Scalar")
     if name not in _REDUCTION_STARTS:
         raise Unsupported(f"reduction by {name}")
@@ -138,11 +130,6 @@ def _reduced(code: Emitter, op: Any, source: Cells, along: Sequence[int] | None)
         return _accumulate(code, _REDUCTION_STARTS[name], [source.shape[a] for a in gone], step)
 
     return Cells(tuple(source.shape[a] for a in kept), load, False)
-
-
-def _log_sum_exp(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
-    """PyTensor 3's own operation, which mixtures use."""
-    return _reduced(code, LogAddExp(), inputs[0], node.op.axis)
 
 
 def _dot(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
@@ -236,9 +223,11 @@ def _gathering(
 ) -> tuple[tuple[Index, ...], Locate]:
     """The same for `array[rows]` or `array[rows, columns]`, with arrays of positions."""
     is_whole = [getattr(own, "dtype", "").startswith(("int", "uint")) for own in indices]
-    if not all(is_whole) or len({len(own.shape) for own in rows}) > 1:
+    if not all(is_whole):
         raise Unsupported("this advanced index")
-    picked = _common_shape(code, rows)
+    rank = max(len(own.shape) for own in rows)
+    padded = [Cells((1,) * (rank - len(own.shape)) + own.shape, own.load) for own in rows]
+    picked = _common_shape(code, padded)
 
     def locate(index: Sequence[Index]) -> list[Index]:
         places: list[Index] = []
@@ -368,6 +357,10 @@ def _alloc(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     return Cells(shape, lambda index: _broadcast(value, index))
 
 
+def _alloc_empty(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
+    return Cells(tuple(_extent(code, cells) for cells in inputs), lambda _: ZERO)
+
+
 def _reshape(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     source = inputs[0]
     asked = [_integer(code, inputs[1], axis) for axis in range(node.outputs[0].ndim)]
@@ -419,6 +412,8 @@ def _call(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
 def structural_inputs(node: Any) -> Sequence[Any]:
     """The indices, shapes and assertions, which are checked once and so must not vary."""
     name = type(node.op).__name__
+    if name == "AllocEmpty":
+        return node.inputs
     if "IncSubtensor" in name:
         return node.inputs[2:]
     asserts = hasattr(node.op, "exc_type") and not getattr(
@@ -440,7 +435,6 @@ RULES: dict[str, Rule] = {
     "ScalarOp": _elemwise,
     "DimShuffle": _dimshuffle,
     "CAReduce": _reduce,
-    "LogSumExp": _log_sum_exp,
     "Dot": _dot,
     "CumOp": _cumulate,
     "Subtensor": _subtensor,
@@ -455,6 +449,7 @@ RULES: dict[str, Rule] = {
     "Shape": lambda code, node, inputs: _vector(code, _extents(code, inputs[0].shape)),
     "Shape_i": _shape_item,
     "Alloc": _alloc,
+    "AllocEmpty": _alloc_empty,
     "Reshape": _reshape,
     "Call": _call,
     "CheckAndRaise": _check,

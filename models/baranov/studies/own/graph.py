@@ -8,7 +8,10 @@ import numpy as np
 import pytensor
 import pytensor.tensor as pt
 from pymc.pytensorf import find_rng_nodes, rewrite_pregrad
+from pytensor.gradient import disconnected_grad
+from pytensor.graph import node_rewriter, rewrite_graph
 from pytensor.graph.replace import clone_replace
+from pytensor.graph.rewriting.basic import in2out
 
 from baranov.compiler.cache import Source
 from baranov.compiler.routines import Call, Routine, in_python, routines
@@ -40,10 +43,26 @@ class Density(NamedTuple):
     by_pymc: Tensor  # the sum of all three
 
 
+@node_rewriter(None)
+def _spelled_out(graph: Any, node: Any) -> list[Tensor] | None:
+    """Simplexes and mixtures use these. In plain operations, they and their gradients compile."""
+    name = type(node.op).__name__
+    if name not in ("Softmax", "LogSoftmax", "LogSumExp"):
+        return None
+    (logs,), axis = node.inputs, node.op.axis
+    top = disconnected_grad(logs.max(axis, keepdims=True))
+    top = pt.switch(pt.isinf(top), 0.0, top)
+    total = pt.log(pt.exp(logs - top).sum(axis, keepdims=True))
+    if name == "LogSumExp":
+        return [(top + total).squeeze(axis)]
+    return [logs - top - total if name == "LogSoftmax" else pt.exp(logs - top - total)]
+
+
 def _simplified(graphs: list[Tensor]) -> list[Tensor]:
     """With every shape made a constant, and then stabilised as PyMC does before a gradient."""
     wanted = {"include": ("ShapeOpt", "canonicalize"), "exclude": ("local_view_op",)}
-    return list(rewrite_pregrad(pytensor.graph.rewrite_graph(graphs, **wanted)))
+    stable = rewrite_pregrad(rewrite_graph(graphs, **wanted))
+    return list(rewrite_graph(stable, include=(), custom_rewrite=in2out(_spelled_out)))
 
 
 def _close(found: Array, expected: Array, tolerance: float) -> bool:
@@ -87,6 +106,9 @@ class CheckedDensity:
 
     def posterior(self, point: Array) -> Array:
         return self(point, priors=True)[: 1 + self.size]
+
+    def pointwise(self, point: Array) -> Array:
+        return self(point)[1 + self.size :][: self.terms]
 
     def _agrees(self, point: Array) -> bool:
         found = self.posterior(point)
