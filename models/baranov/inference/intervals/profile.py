@@ -160,7 +160,10 @@ def profile_intervals(optimum: Optimum, laplace: Laplace, cutoff: float) -> Inte
     ends[np.isnan(laplace.values) | (ends[:, 0] == np.inf)] = np.nan
     ends = np.clip(ends, ranges[:, :1], ranges[:, 1:])
     bounded = np.isfinite(ranges).all(axis=1, keepdims=True)
-    ends = np.where(bounded & np.isclose(ends, ranges, rtol=1e-7, atol=1e-7), ranges, ends)
+    # The barrier stops just short of a bound; but a catchability may be tinier still.
+    with np.errstate(invalid="ignore"):
+        room = np.fmin(1e-7 * (1 + np.abs(ranges)), 1e-4 * np.abs(ends[:, ::-1] - ranges))
+        ends = np.where(bounded & (np.abs(ends - ranges) <= room), ranges, ends)
     return Intervals.of(ends, problem.elements, methods)
 
 
