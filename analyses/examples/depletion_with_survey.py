@@ -15,12 +15,12 @@ for hours in effort:
     catch.append(rng.binomial(left, 1 - np.exp(-0.005 * hours)))
     left -= catch[-1]
 data = {"catch": catch, "effort": effort}
-survey, survey_se = rng.normal(5000, 400), 400
+survey, survey_se = 5200, 400
 
 depletion = bv.Depletion("multinomial")
 with depletion.to_pymc(data) as model:
     pm.Normal("survey", mu=model["N"], sigma=survey_se, observed=survey)
 
 print("Simulated data. The catches alone:")
-print(depletion.fit(data).summary().loc[["N"]])
+print(depletion.fit(data).summary().loc[["N"]].to_string())
 print(bv.from_pymc(model, name="catches and survey").sample(seed=1))

@@ -47,14 +47,24 @@ def state_space_ricker(table):
         at_age = pm.Dirichlet("at_age", usual, dims=("brood", "age"))
         brood_of = years[:, None] - AGES - broods[0]
         run_at_age = pm.math.exp(log_R)[brood_of] * at_age[brood_of, AGES - AGES.min()]
-        run, caught = run_at_age.sum(axis=1), pm.Beta("harvest_rate", 1, 1, dims="year")
+        run = run_at_age.sum(axis=1)
+
+        # The years' harvest rates are alike, which fills the gaps in either count.
+        mean_rate, likeness = pm.Beta("mean_rate", 1, 1), pm.LogNormal("rate_likeness", 2, 1.5)
+        caught = pm.Beta("harvest_rate", mu=mean_rate, nu=likeness, dims="year")
         spawners = run * (1 - caught)
 
-        # The returns depend on spawners that depend on earlier returns, so this is a Potential.
+        # The first broods' parents were not counted, so those returns share a distribution.
+        first_mean, first_sd = (
+            pm.Normal("first_mean", typical, 2),
+            pm.LogNormal("first_sd", -1, 0.7),
+        )
+
+        # The other returns depend on spawners, which depend on earlier returns: so a Potential.
         parents = spawners[: len(broods) - early]
         residual = log_R[early:] - (pm.math.log(parents) + log_alpha - beta * parents)
         densities = [
-            pm.logp(pm.Normal.dist(typical, 1), log_R[:early]).sum(),
+            pm.logp(pm.Normal.dist(first_mean, first_sd), log_R[:early]).sum(),
             pm.logp(pm.Normal.dist(0, sigma / pm.math.sqrt(1 - phi**2)), residual[0]),
             pm.logp(pm.Normal.dist(phi * residual[:-1], sigma), residual[1:]).sum(),
         ]

@@ -81,7 +81,7 @@ def test_a_hierarchy_is_sampled_and_told_why_it_has_no_aic(centred):
     fit, table = comparison.fit("by site"), comparison.table.set_index("model")
     assert (fit.status, fit.passed) == ("skipped", False)
     assert fit.estimates.isna().all()
-    assert "own holds random effects" in fit.warnings[0] and "sd" in fit.warnings[0]
+    assert "random effects in own" in fit.warnings[0] and "sd" in fit.warnings[0]
     assert np.isnan(table.loc["by site", "aic"]) and table.loc["by site", "preferred"]
     assert table.loc["line", "delta_looic"] > 20 < table.loc["line", "delta_waic"]
     assert "ranking is by LOO" in comparison.conclusion()
@@ -162,7 +162,7 @@ def test_a_potential_takes_the_role_that_it_is_given():
     posterior = own.sample(seed=1)
     assert posterior.fit.loglik == pytest.approx(stats.norm.logpdf(Y, Y.mean(), 2).sum())
     assert posterior.summary().loc["mean", "mean"] == pytest.approx((Y.mean() + 4) / 2, abs=0.02)
-    assert len(posterior.loo()) == 40
+    assert len(posterior.loo()) == 40 and "Potential" in str(posterior.priors["mean"])
 
 
 def test_missing_values_are_left_out():
@@ -170,6 +170,12 @@ def test_missing_values_are_left_out():
         fit = line(np.where(np.arange(40) < 3, np.nan, Y)).fit()
     assert fit.estimates["b"] == pytest.approx(stats.linregress(X[3:], Y[3:]).slope)
     assert fit.warnings == ["The missing values of y are left out."]
+    with pm.Model(coords={"year": [2000, 2001, 2002]}) as model, pytest.warns(UserWarning):
+        pm.Normal("y", pm.Gamma("a", 2, 0.5), observed=np.array([1, np.nan, 2]), dims="year")
+    posterior = bv.from_pymc(model).sample(seed=1, draws=200)
+    assert posterior.loo().index.tolist() == ["y[2000]", "y[2002]"]
+    assert posterior.idata["observed_data"]["y"].values.tolist() == [1, 2]
+    assert str(posterior.priors["a"]) == "Gamma(alpha=2, scale=2)"
 
 
 @pytest.mark.quick
@@ -188,7 +194,9 @@ def test_refusals_name_the_cause_and_the_remedy(crab):
         "no free variable c": lambda: line(start={"c": 1}),
         "inside the range of its prior": lambda: line(start={"sigma": -1}),
         "must be one number": lambda: line(start={"a": [1, 2]}),
-        "of different data.*LogNormal": lambda: bv.compare([line(), line(np.log(Y), name="logs")]),
+        "of different data.*position 0.*LogNormal": lambda: bv.compare(
+            [line(), line(np.log(Y), name="logs")]
+        ),
         "another order": lambda: bv.compare([line(), line(Y[::-1], X[::-1])]),
         "take no data": lambda: bv.compare([line()], crab),
         "joins those as": lambda: bv.compare([line(), bv.Depletion()], crab),

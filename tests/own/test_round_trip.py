@@ -64,4 +64,4 @@ def test_random_effects_come_back_as_a_posterior():
     model = bv.Recruitment(effects=["alpha ~ (1 | river)"])
     fit = bv.from_pymc(model.to_pymc(load("stocks_simulated"))).fit()
     assert fit.status == "skipped"
-    assert "effect_scores holds random effects" in fit.warnings[0]
+    assert "random effects in effect_scores" in fit.warnings[0]

@@ -1,7 +1,7 @@
 """A user's own PyMC model."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
@@ -58,6 +58,7 @@ def from_pymc(
     start: Mapping[str, ArrayLike] | None = None,
     *,
     potentials: Mapping[str, Literal["likelihood", "prior"]] | None = None,
+    random_effects: Sequence[str] = (),
 ) -> PyMCModel:
     """Takes any PyMC model with continuous parameters, to fit, sample and compare.
 
@@ -68,6 +69,8 @@ def from_pymc(
         name: For tables. Without it, the model's own name is used.
         start: Values for any of its free variables, by name. They are seldom needed.
         potentials: The role of each `pm.Potential`, by name.
+        random_effects: Free variables to take as random effects, such as deviations whose SD is
+            fixed. Those whose distribution has a free parameter are found unaided.
 
     Example:
         >>> import pymc as pm
@@ -83,7 +86,8 @@ def from_pymc(
 
     if not isinstance(start or {}, Mapping) or not isinstance(potentials or {}, Mapping):
         raise InputError("start and potentials are dicts by name, as in start={'Linf': 60}.")
+    effects = [random_effects] if isinstance(random_effects, str) else list(random_effects)
     with in_double_precision(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # PyMC's, of graphs that are checked here in any case
-        reading = ModelReading(model, start or {}, potentials or {})
+        reading = ModelReading(model, start or {}, potentials or {}, effects)
     return PyMCModel(OwnStudy(str(name or model.name or "model"), reading.outline, reading))

@@ -10,7 +10,7 @@ from baranov.errors import InputError, listing
 Term = tuple[Node, ...]  # a product; the empty one is the intercept
 MOST_EFFECTS = 3
 _MOST_TERMS = 100
-_ELSEWHERE = "build the model in PyMC, starting from to_pymc"
+_ELSEWHERE = "build the model in PyMC, starting from to_pymc, and fit it with from_pymc"
 
 
 def term_name(term: Term) -> str:

@@ -84,7 +84,8 @@ def groups_of(layout: FormulaLayout, grouping: Term) -> tuple[list[str], Array]:
     if layout.varies_within_terms(labels):
         raise InputError(
             f"'{name}' changes within a {layout.term}, so its groups are crossed with those. Make "
-            f"it a factor, as C({name}), or build the model in PyMC, starting from to_pymc."
+            f"it a factor, as C({name}), or build the model in PyMC, starting from to_pymc, "
+            "and fit it with from_pymc."
         )
     found = in_order(labels[layout.observed])
     places = {label: place for place, label in enumerate(found)}

@@ -103,7 +103,8 @@ def _trial_digest(curve: Curve) -> str:
     if not gillnet and value.type.shape not in ((), (1,), (None,)):
         raise InputError(
             f"The formula of the curve '{curve.name}' holds an array with a value for each row. It "
-            "must depend on the stock or length alone; for a covariate, extend to_pymc's model."
+            "must depend on the stock or length alone; for a covariate, extend to_pymc's model "
+            "and fit it with from_pymc."
         )
     return _graph_digest([value, *(pt.as_tensor(derived[name]) for name in sorted(derived))])
 

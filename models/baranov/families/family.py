@@ -83,7 +83,7 @@ class Spec:
         if self.effects and family_of(self).layout is None:
             raise InputError(
                 f"The {self.family} models take no formulas. Fit each group with --by, or build "
-                "the model in PyMC, starting from to_pymc."
+                "the model in PyMC, starting from to_pymc, and fit it with from_pymc."
             )
 
     def _set(self, name: str, value: Any) -> None:

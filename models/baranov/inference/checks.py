@@ -72,14 +72,25 @@ def largest_step(residuals: Array) -> Step:
     return Step(position, size, float((1 + (~(null < explained.max())).sum()) / (1 + len(null))))
 
 
-def predictive_p_values(
-    observed: Array, fitted: Array, replicates: Array, ordered: bool
-) -> dict[str, float]:
-    """How often a replicate's discrepancy from its draw's curve is at least the data's."""
+def _discrepancies(observed: Array, fitted: Array, replicates: Array) -> tuple[Array, Array]:
     own, theirs = observed - fitted, replicates - fitted
     # A scale that heavy tails cannot inflate and that sparse counts cannot bring to zero.
     scale = np.quantile(np.abs(theirs), 0.9, axis=0)
     scale = np.maximum(scale, 0.1 * np.median(scale) + 1e-300)
+    return own / scale, theirs / scale
+
+
+def excess_scatter(observed: Array, fitted: Array, replicates: Array) -> tuple[float, float]:
+    """How many times as far from the curve the data lie as their replicates, and its p-value."""
+    own, theirs = (np.abs(z).mean(axis=1) for z in _discrepancies(observed, fitted, replicates))
+    return float(own.mean() / max(theirs.mean(), 1e-300)), float(np.mean(theirs >= own))
+
+
+def predictive_p_values(
+    observed: Array, fitted: Array, replicates: Array, ordered: bool
+) -> dict[str, float]:
+    """How often a replicate's discrepancy from its draw's curve is at least the data's."""
+    own, theirs = _discrepancies(observed, fitted, replicates)
     statistics = {
         "scatter": lambda z: np.abs(z).mean(axis=1),
         "largest deviation": lambda z: np.abs(z).max(axis=1),
@@ -87,7 +98,7 @@ def predictive_p_values(
     if ordered:
         statistics["lag-1 correlation"] = lag_correlation
     return {
-        name: float(np.mean(statistic(theirs / scale) >= statistic(own / scale)))
+        name: float(np.mean(statistic(theirs) >= statistic(own)))
         for name, statistic in statistics.items()
     }
 

@@ -13,6 +13,7 @@ from baranov.families.answering import Answering
 from baranov.families.family import Computed, Findings
 from baranov.families.picture import Picture
 from baranov.inference.hypotheses import TestResult
+from baranov.inference.model.engine import Engine
 from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import Quantity, dims_of
 from baranov.inference.model.priors import Prior
@@ -107,8 +108,8 @@ class Study(ABC):
     def review_ends(self, ends: Mapping[str, Array]) -> Iterable[Notice]:
         return ()
 
-    def review_units(self) -> Iterable[Notice]:
-        """On what LOO leaves out."""
+    def review_posterior(self, engine: Engine, draws: Array, loglik: float) -> Iterable[Notice]:
+        """`draws` are a few hundred of its points, and `loglik` is the fit's."""
         return ()
 
     def tests_at(self, optimum: Optimum) -> Iterable[tuple[TestResult, list[Notice]]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baranov.analysis.comparison.ranking import Entry, common_c_hat, need_loo
+from baranov.analysis.comparison.ranking import Entry, common_c_hat, need_loo, stacking
 from baranov.analysis.fit import assessment
 from baranov.analysis.fit.record import CLUSTERED, FitRecord, fitted
 from baranov.effects.formula import parsed
@@ -175,9 +175,13 @@ def _distinct(entries: list[Entry]) -> list[Entry]:
 
 
 def _scores(entries: list[Entry], widened: list[Entry]) -> dict[Entry, float]:
-    """By QAIC where intervals are widened, or where there is no AIC; else all count alike."""
+    """By AIC; by QAIC where intervals are widened, or there is no AIC; or so as to stack them."""
     if need_loo(entries):
-        return {entry: entry.looic for entry in entries if math.isfinite(entry.looic)}
+        sampled = [entry for entry in entries if math.isfinite(entry.looic)]
+        weights = stacking(sampled)
+        if weights is None:
+            return {}
+        return dict(zip(sampled, (-2 * np.log(weights + 1e-12)).tolist(), strict=True))
     c_hat = common_c_hat(entries)
     by_aic = {entry: score(entry.fit) for entry in entries}
     by_qaic = {e: e.fit.qaic(c_hat) + _price_of_search(e.fit) for e in entries}
@@ -224,7 +228,7 @@ def members_of(peers: Sequence[Entry], answering: Answering) -> tuple[list[Membe
             for e, value in scores.items()
             if claim.asserts(e.fit.study.model) is not losing
         }
-    criterion = "LOO" if need_loo(entries) else "AIC"
+    criterion = "stacking" if need_loo(entries) else "AIC"
     weights = akaike_weights(np.array(list(scores.values())))
     members = [
         Member(entry.name, entry.fit, float(weight), entry in widened, _informed(entry), criterion)

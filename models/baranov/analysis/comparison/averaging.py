@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from baranov.analysis.comparison.ranking import Entry, Group, need_loo
+from baranov.analysis.comparison.ranking import Entry, Group, need_loo, stacking
 from baranov.analysis.comparison.tails import upper_end
 from baranov.analysis.fit.prediction import from_fit
-from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
+from baranov.inference.sampling.criteria import akaike_weights
 from baranov.lazy import Array
 
 Row = dict[str, Any]
@@ -72,26 +72,24 @@ def _weights(entries: list[Entry]) -> Array:
     return akaike_weights(np.array([entry.fit.aic for entry in entries]))
 
 
-def _stacking(entries: list[Entry]) -> Array | None:
-    loo = [entry.loo_terms for entry in entries if entry.posterior]
-    alike = len({entry.fit.estimate.unit for entry in entries}) == len(set(map(len, loo))) == 1
-    return stacking_weights(np.array(loo)) if alike and len(loo) == len(entries) else None
-
-
 def _rows(
-    label: Row, entries: list[Entry], table: Array, draws: list[Array], stacking: Array | None
+    label: Row, entries: list[Entry], table: Array, draws: list[Array], stacked: Array | None
 ) -> Iterator[Row]:
-    if np.isfinite(table[:, 0]).all():
+    is_estimated, by_loo = np.isfinite(table[:, 0]).all(), need_loo(entries)
+    if is_estimated and not by_loo:
         yield label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
-        if stacking is not None:
-            yield label | _by_stacking(draws, stacking) | {"models": len(entries)}
+    if stacked is not None and (is_estimated or by_loo):
+        yield label | _by_stacking(draws, stacked) | {"models": len(entries)}
 
 
 def _of_quantities(entries: list[Entry], interval: str) -> Iterator[Row]:
     """Over the models that have each, if those hold nearly all the weight."""
-    first, weights = entries[0].fit.estimate, _weights(entries)
+    stacked = cache(stacking)
+    first = entries[0].fit.estimate
+    weights = stacked(tuple(entries)) if need_loo(entries) else _weights(entries)
+    if weights is None:
+        return
     usual = {alias: name for name, alias in first.aliases.items()}
-    stacking = cache(lambda own: _stacking(list(own)))
     draws_of = cache(lambda entry: entry.posterior.unkept_values())
     for name in (usual.get(own, own) for own in first.headline):
         having = [name in entry.fit.estimate.names for entry in entries]
@@ -101,7 +99,7 @@ def _of_quantities(entries: list[Entry], interval: str) -> Iterator[Row]:
                 {"quantity": name},
                 own,
                 *_shared(own, name, interval, draws_of),
-                stacking(tuple(own)),
+                stacked(tuple(own)),
             )
 
 
@@ -111,15 +109,17 @@ def _of_predictions(entries: list[Entry], at: Mapping[str, Any]) -> Iterator[Row
     frames = [frame[frame["quantity"] == frame["quantity"].iloc[0]] for frame in frames]
     alike = [len(frame) == len(frames[0]) for frame in frames]
     entries, frames = list(compress(entries, alike)), list(compress(frames, alike))
-    numbers, stacking = ["estimate", "se", "lower", "upper"], _stacking(entries)
+    numbers, stacked = ["estimate", "se", "lower", "upper"], stacking(entries)
     tables = np.array([frame[numbers].to_numpy() for frame in frames])
     draws = [entry.posterior.predicted_draws(at) for entry in entries if entry.posterior]
     labels: Any = frames[0].drop(columns=numbers).to_dict("records")
     for i, label in enumerate(labels):
-        yield from _rows(label, entries, tables[:, i], [own[:, i] for own in draws], stacking)
+        yield from _rows(label, entries, tables[:, i], [own[:, i] for own in draws], stacked)
 
 
 def averages(group: Group, interval: str, at: Mapping[str, Any]) -> Iterator[Row]:
-    entries = [entry for entry in group.sets[0] if entry.passed and math.isfinite(entry.fit.aic)]
-    if entries and not need_loo(group.sets[0]):
+    entries = [entry for entry in group.sets[0] if entry.passed]
+    if at or not need_loo(entries):
+        entries = [entry for entry in entries if math.isfinite(entry.fit.aic)]
+    if entries:
         yield from _of_predictions(entries, at) if at else _of_quantities(entries, interval)

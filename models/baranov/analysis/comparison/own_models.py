@@ -11,7 +11,7 @@ from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import distinct_names, entry_of, provenance
 from baranov.analysis.fit.assessment import INTERVALS
 from baranov.analysis.seeds import chosen_seed
-from baranov.errors import InputError, require_choice
+from baranov.errors import InputError, listing, require_choice
 from baranov.families.validation import number_option
 from baranov.inference.sampling.nuts import MOST_DRAWS
 from baranov.studies.own.study import OwnStudy
@@ -31,11 +31,18 @@ def _order_like(first: OwnStudy, other: OwnStudy) -> list[int]:
         "Give each the same observed numbers. For errors on the log scale, observe the numbers "
         "themselves under pm.LogNormal, and not their logarithms under pm.Normal."
     )
-    if np.array_equal(np.sort(other.outline.values()), np.sort(wanted)):
+    values, how = (
+        other.outline.values(),
+        f"one is {first.read_as([])}, and the other {other.read_as([])}",
+    )
+    if len(values) == len(wanted):
+        at = np.flatnonzero(values != wanted)[0]
+        how = f"at position {at}, one observes {wanted[at]:g} and the other {values[at]:g}"
+    if np.array_equal(np.sort(values), np.sort(wanted)):
         remedy = "They hold the same numbers in another order. Give each the rows in one order."
     raise InputError(
         f"'{first.name}' and '{other.name}' are models of different data, so they cannot be "
-        f"compared: one is {first.read_as([])}, and the other {other.read_as([])}. {remedy}"
+        f"compared: {how}. {remedy}"
     )
 
 
@@ -52,6 +59,18 @@ def _require_same_data(studies: Sequence[OwnStudy]) -> None:
                 f"Potentials in their likelihoods have {sum(hidden[0])} and {sum(hidden[1])} "
                 "terms. Write both in the same way."
             )
+
+
+def _require_a_criterion(studies: Sequence[OwnStudy]) -> None:
+    terms = {study.name: sum(own.terms for own in study.outline.observed) for study in studies}
+    lacking = [study.name for study in studies if study.problem().hints.no_maximum]
+    if lacking and len(set(terms.values())) > 1:
+        counts = listing(f"{count} in '{name}'" for name, count in terms.items())
+        raise InputError(
+            f"These models cannot be ranked. There is no AIC for {listing(lacking)}, and LOO "
+            f"needs the same terms in each likelihood, where there are {counts}. Write each "
+            "with a term for each observation."
+        )
 
 
 def _aligned(entry: Entry, first: OwnStudy, study: OwnStudy) -> Entry:
@@ -73,6 +92,8 @@ def compared_own(
     require_choice("interval", interval, INTERVALS)
     draws = 0 if mle_only else int(number_option("draws", draws, 100, MOST_DRAWS, whole=True))
     _require_same_data(studies)
+    if draws:
+        _require_a_criterion(studies)
     seed = chosen_seed(seed)
     entries: list[Entry] = []
     for name, study in zip(distinct_names(studies), studies, strict=True):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.errors import listing
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
@@ -70,9 +72,22 @@ class Entry:
         return self.posterior.looic if self.posterior else math.nan
 
 
-def need_loo(peers: Sequence[Entry]) -> bool:
-    """Whether some have a posterior alone, so that AIC cannot rank them all."""
-    return any(e.posterior and e.fit.estimate.estimator == POSTERIOR_ONLY for e in peers)
+def need_loo(peers: Sequence[Entry]) -> str:
+    """Why AIC cannot rank them, if it cannot."""
+    sampled = [entry.fit for entry in peers if entry.posterior]
+    if lacking := [fit.name for fit in sampled if fit.estimate.estimator == POSTERIOR_ONLY]:
+        return f"There is no AIC for {listing(lacking, 3)}"
+    for one, other in combinations((fit for fit in sampled if fit.study.is_own), 2):
+        if abs(one.aic - other.aic) < 1e-5 and one.n_parameters == other.n_parameters:
+            return f"{one.name} and {other.name} have one likelihood, and AIC ignores their priors"
+    return ""
+
+
+def stacking(entries: Sequence[Entry]) -> Array | None:
+    """Their weights, if all have LOO over the same units."""
+    loo = [entry.loo_terms for entry in entries if entry.posterior]
+    alike = len({entry.fit.estimate.unit for entry in entries}) == len(set(map(len, loo))) == 1
+    return stacking_weights(np.array(loo)) if alike and len(loo) == len(entries) else None
 
 
 def common_c_hat(peers: list[Entry]) -> float:
@@ -105,7 +120,8 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
             }
 
     if aic := {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}:
-        compare("aic", aic, "aic_weight", akaike_weights(np.array(list(aic.values()))))
+        weights = akaike_weights(np.array(list(aic.values())))
+        compare("aic", aic, "aic_weight", weights * math.nan if need_loo(peers) else weights)
     c_hat = common_c_hat(peers)
     for entry in peers:
         found[entry]["qaic"] = entry.fit.qaic(c_hat)

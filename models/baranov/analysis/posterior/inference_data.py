@@ -49,7 +49,7 @@ def _drawn(values: Array, axes: Axes) -> xr.DataArray:
 
 def _of_own_model(posterior: PosteriorRecord, study: OwnStudy) -> dict[str, xr.Dataset]:
     """Under the model's own names and dims. Without its code, only what was saved."""
-    draws, observed = posterior.chains.draws, list(study.variables())
+    draws, observed = posterior.chains.draws, list(study.outline.variables())
     groups = {
         "posterior": _posterior_group(posterior, posterior.fit.estimate.quantities),
         "sample_stats": xr.Dataset(

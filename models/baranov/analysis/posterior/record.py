@@ -318,7 +318,7 @@ class PosteriorRecord:
         if self.stored:
             return self.stored.notices
         notices, estimate = list(self._sampler_notices()), self.fit.estimate
-        notices += self.fit.study.review_units()
+        notices += self.fit.study.review_posterior(self.engine, self._thinned(400), self.fit.loglik)
         if self.unreliable:
             advice = "That is usual where each has a free parameter. Go by AIC."
             if estimate.estimator == POSTERIOR_ONLY:

@@ -15,6 +15,7 @@ class Annotations(NamedTuple):
     likelihoods: dict[Tensor, tuple[Likelihood, Observations]]  # by observed variable
     # Each `Potential` is a "constraint", which bounds the search, or a summed-out "likelihood".
     roles: dict[Tensor, str]
+    texts: dict[Tensor, str]  # each prior, and the model's equation, as Baranov prints them
     hints: SearchHints = SearchHints()
     headline: tuple[str, ...] = ()
 
@@ -24,5 +25,5 @@ def annotate(model: Any, annotations: Annotations) -> None:
 
 
 def annotations_of(model: Any) -> Annotations:
-    found: Annotations = vars(model).get("baranov_annotations", Annotations({}, {}, {}))
+    found: Annotations = vars(model).get("baranov_annotations", Annotations({}, {}, {}, {}))
     return found

@@ -227,7 +227,9 @@ def build(
         likelihoods = dict.fromkeys(model.observed_RVs, (distribution, problem.observations))
         roles = dict.fromkeys(model.potentials, "likelihood" if summed else "constraint")
         headline = tuple(problem.description.headline)
-        annotate(model, Annotations(known, likelihoods, roles, problem.hints, headline))
+        texts = dict.fromkeys(model.observed_RVs, problem.description.equation)
+        texts |= {model[name]: str(own) for name, own in (priors or {}).items() if name in model}
+        annotate(model, Annotations(known, likelihoods, roles, texts, problem.hints, headline))
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
     if not (summed and problem.discrete and problem.discrete.pervasive):

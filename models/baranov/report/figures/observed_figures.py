@@ -46,7 +46,7 @@ def _draw_panel(ax: Any, own: Observed, rows: pd.DataFrame, words: tuple[str, st
 def observed_figure(study: OwnStudy, fitted: pd.DataFrame, words: tuple[str, str]) -> Figure:
     """Along a variable's covariate, if that alone sets its fitted values; else against those."""
     variables, fitted = (
-        list(study.variables())[:_MOST_PANELS],
+        list(study.outline.variables())[:_MOST_PANELS],
         fitted.rename(columns={"median": "estimate"}),
     )
     columns = min(len(variables), 2 if len(variables) == 4 else 3)

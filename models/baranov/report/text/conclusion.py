@@ -15,6 +15,7 @@ from baranov.families.phrasing import Estimated
 from baranov.report.text.wording import shortened, significant
 
 _MOST_DOUBTS, _MOST_EFFECTS = 6, 4
+_SAME_LOO = 0.05
 
 
 class Conclusion(NamedTuple):
@@ -90,10 +91,12 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
     rivals = [entry for entry in peers if entry.passed and entry is not best]
     if len(group.entries) == 1:
         yield f"{best.name} is the only model fitted, and it passed its checks."
-    elif need_loo(group.sets[0]) and (others := [e for e in group.sets[0] if e.passed][1:]):
+    elif (why := need_loo(group.sets[0])) and (
+        others := [e for e in group.sets[0] if e.passed][1:]
+    ):
         gap, error = others[0].looic - best.looic, criteria[others[0]]["delta_looic_se"]
         yield (
-            f"A hierarchical model has no AIC, so the ranking is by LOO. {best.name} is first, "
+            f"{why}, so the ranking is by LOO. {best.name} is first, "
             f"{significant(gap, 2)} below {others[0].name}"
             + (f", with an SE of {significant(error, 2)}." if best is group.sets[0][0] else ".")
         )
@@ -116,7 +119,7 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
             lead = criteria[best]["looic"] - criteria[leader]["looic"]
             yield (
                 "LOO agrees."
-                if leader is best
+                if lead < _SAME_LOO
                 else f"LOO puts {leader.name} first, by {significant(lead, 2)}."
             )
     if ahead := [entry.name for entry in peers if entry.fit.aic < best.fit.aic - 1e-6]:
@@ -124,6 +127,12 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
 
 
 def _ranking(group: Group, answer: Answer) -> str:
+    leader = leader_of(group, answer)
+    if answer.weights and leader.fit.status == "unidentified":
+        return (
+            f"The data alone do not determine {leader.name}, which has the most weight, so the "
+            "answer rests on your priors too."
+        )
     if group.best:
         return " ".join(_clarity(group, group.best))
     if answer.weights:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from baranov.report.text.blocks import Block, TextTable
 
 _COLUMNS = {
-    "estimate": "The best single value, by maximum likelihood.",
+    "estimate": "The best single value: by maximum likelihood, or under your own priors the "
+    "posterior's median.",
     "95% interval": "A range that holds the truth in 95% of such studies. 'Or more' means that the "
     "data set no upper limit.",
     "leading model": "The model with the most weight in that group's answer.",

@@ -1,6 +1,8 @@
 """A user's observed variables: their names and axes, fitted values, residuals and cells."""
 
 import math
+from contextlib import suppress
+from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +13,14 @@ from pymc.distributions.custom import CustomDistRV
 from pymc.distributions.distribution import support_point
 from pymc.distributions.moments.means import mean
 from pymc.printing import str_for_dist
+from pytensor.graph.replace import clone_replace
 from pytensor.graph.traversal import ancestors
 
 from baranov.compiler.routines import in_python
 from baranov.inference.model.annotations import annotations_of
 from baranov.lazy import Array, Tensor
 from baranov.studies.own.snapshot import is_random
-from baranov.studies.own.variables import Axes
+from baranov.studies.own.variables import Axes, labels_of
 
 
 class Parts(NamedTuple):
@@ -64,7 +67,38 @@ def covariate_of(model: Any, rv: Tensor, axes: Axes) -> tuple[Array, str]:
 
 
 def distribution_text(rv: Tensor) -> str:
-    return str(str_for_dist(rv).partition(" ~ ")[2])
+    """As PyMC prints it; but plain numbers are named, since PyMC may hold a rate as a scale."""
+    text, op = str(str_for_dist(rv).partition(" ~ ")[2]), rv.owner.op
+    kind = text.partition("(")[0]
+    with suppress(AttributeError, TypeError, ValueError):
+        names = list(signature(getattr(pm, kind).logp).parameters)[1:]
+        given = list(op.dist_params(rv.owner))
+        if given and not any(map(is_random, given)):
+            numbers = [np.unique(own).item() for own in in_python([], given)()]
+            pairs = [pair for pair in zip(names, numbers, strict=True) if pair != ("loc", 0)]
+            return f"{kind}({', '.join(f'{name}={number:g}' for name, number in pairs)})"
+    return text.replace("<constant>", "...")
+
+
+def log_gaps(values: Array) -> Array:
+    """How far each value lies from the nearest other, or from zero."""
+    distinct, places = np.unique(np.append(values, 0.0), return_inverse=True)
+    gaps = np.diff(distinct, prepend=-np.inf, append=np.inf)
+    return np.log(np.nan_to_num(np.minimum(gaps[:-1], gaps[1:]), posinf=1.0))[places[:-1]]
+
+
+def kept_axes(model: Any, rv: Tensor) -> tuple[str, Axes] | None:
+    """The user's own name and labels, for what PyMC keeps of a variable with missing values."""
+    name = rv.name.removesuffix("_observed")
+    if f"{name}_unobserved" not in model.named_vars or rv.ndim != 1:
+        return None
+    missing = model[f"{name}_unobserved"]
+    marks = {rv: pt.ones(model.rvs_to_values[rv].shape, rv.dtype)}
+    marks[missing] = pt.zeros(in_python([], [missing.shape])()[0], missing.dtype)
+    (kept,) = in_python([], [clone_replace(model[name], marks, rebuild_strict=False)])()
+    axes = axes_of(model, model[name], kept.shape)
+    labels = next(iter(axes.values())) if len(axes) == 1 else np.array(labels_of(axes))
+    return model.name_of(name), {f"{'_'.join(axes)}_observed": labels[kept.ravel() == 1]}
 
 
 def _centre(rv: Tensor) -> Tensor:
@@ -78,11 +112,14 @@ def _centre(rv: Tensor) -> Tensor:
 
 
 def _quantile_residual(rv: Tensor, value: Tensor) -> Tensor:
-    """The normal score of the value's place in its distribution; for a count, of its middle."""
+    """The normal score of the value's place in its distribution.
+
+    Where the value itself has a chance, as a count or a censored value has, it is of its middle.
+    """
+    is_count = np.dtype(rv.dtype).kind != "f"
+    below = value - (1 if is_count else 1e-12 * abs(value) + 1e-300)
     try:
-        share = pt.exp(pm.logcdf(rv, value, warn_rvs=False))
-        if np.dtype(rv.dtype).kind != "f":
-            share -= pt.exp(pm.logp(rv, value, warn_rvs=False)) / 2
+        share = sum(pt.exp(pm.logcdf(rv, own, warn_rvs=False)) for own in (below, value)) / 2
     except Exception:  # as above
         return pt.constant(np.nan)
     return -math.sqrt(2) * pt.erfcinv(2 * pt.clip(share, 1e-300, 1 - 1e-16))

@@ -21,11 +21,12 @@ from baranov.lazy import Array, Tensor
 from baranov.studies.own import starts
 from baranov.studies.own.graph import CheckedDensity, OwnGraph
 from baranov.studies.own.reading import ModelReading
-from baranov.studies.own.structure import scaled_effects
+from baranov.studies.own.structure import confounded_effects
 
 _FEW = 12  # parameters; with more, a search from many starts costs too much
 _LONGEST_IN_ANSWER, _MOST_IN_ANSWER = 12, 20  # elements of a vector, and quantities
 _MANY_TERMS = 5000
+_SEARCH_BUDGET = 150_000  # further starts, times parameters, times terms
 _SAMPLE_IT = "It is sampled under its priors, and compared by WAIC and LOO."
 
 
@@ -64,8 +65,9 @@ def _why_no_maximum(reading: ModelReading, effects: dict[Tensor, list[Tensor]]) 
             names[own] for parents in effects.values() for own in parents if own not in effects
         )
         return (
-            f"This model is hierarchical: {listing(names[rv] for rv in effects)} holds random "
-            f"effects{f', whose distribution depends on {listing(above)}' if above else ''}. Its "
+            f"This model is hierarchical, with random effects in "
+            f"{listing(names[rv] for rv in effects)}"
+            f"{f', which depend on {listing(above)}' if above else ''}. Its "
             "likelihood is an integral over them, and to maximise them instead would give false "
             f"estimates. So it has no MLE or AIC."
         )
@@ -111,16 +113,14 @@ def _problem(
     variances: int = 1,
 ) -> Problem:
     quantities, annotations = [*parameters, *reading.derived], reading.annotations
+    built_in = {own.name for own in annotations.quantities.values()}
     main = [
         own
         for own in quantities
-        if own.kind == "plain"
-        and not isinstance(own, Series)
-        and len(own.labels) <= _LONGEST_IN_ANSWER
-        and not (
-            annotations.quantities and own.name in {q.name for q in annotations.quantities.values()}
-        )
+        if own.kind == "plain" and not isinstance(own, Series) and own.name not in built_in
     ]
+    short = [own for own in main if len(own.labels) <= _LONGEST_IN_ANSWER]
+    main = short if short or annotations.headline else (main or quantities)[:1]
     main.sort(key=lambda own: (traits(own).dispersion, bool(own.labels)))
     kinds = [own for _, own in annotations.likelihoods.values()]
     alone = len(kinds) == len(reading.outline.observed) == 1
@@ -169,11 +169,11 @@ def _for_sampling(
     return found
 
 
-def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], SearchHints]:
-    """Each parameter with a start and a scale. Those from `to_pymc` keep their own."""
-    given, hints, size = reading.parameters, reading.annotations.hints, graph.density.size
+def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], SearchHints] | None:
+    """Each parameter with a start and a scale; or None, if the likelihood has no maximum."""
+    given, hints, density = reading.parameters, reading.annotations.hints, graph.density
     known = [rv in reading.annotations.quantities for rv in reading.snapshot.slices]
-    if all(known):
+    if all(known):  # from `to_pymc`, with their own
         if reading.has_start:
             hints = hints._replace(starts=[reading.snapshot.initial], one_peak=False)
         return given, hints
@@ -181,17 +181,31 @@ def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], 
     def bind(own: Sequence[Parameter]) -> Bound:
         return Engine(_problem(reading, graph, own, hints))["likelihood"]
 
-    likelihood, tries = graph.density.likelihood, max(1, min(_FEW, 100 // size))
-    first = starts.best_starts(given, likelihood, tries)
-    found, rivals = starts.searched(given, likelihood, bind, first)
-    small = size <= _FEW and graph.density.terms <= _MANY_TERMS
+    def excess(point: Array) -> Array:
+        return density.pointwise(point) + reading.log_gaps
+
+    likelihood, tries = density.likelihood, max(1, min(_FEW, 100 // density.size))
+    affordable = _SEARCH_BUDGET // (density.size * (density.terms + 50))
+    first = [starts.best_starts(given, likelihood, tries)]
+    if density.routine.kind != "python":
+        first.append(starts.varied_starts(given, likelihood, affordable))
+    peaks, has_spike = starts.maxima(given, likelihood, bind, np.vstack(first), excess)
+    if not len(peaks):
+        return None
+    (best, *rivals), has_twins = starts.without_twins(peaks, density.pointwise, density.posterior)
+    reading.has_spike, reading.has_twins = has_spike, has_twins
+    small = density.size <= _FEW and density.terms <= _MANY_TERMS
+    is_regular = not (has_spike or has_twins)  # else a wider search would find those again
+    if small and is_regular:  # NUTS starts at each peak, and the priors may favour a lower one
+        rivals += list(first[0][:1])
     hints = hints._replace(
-        tries=max(hints.tries, tries // 2),
-        one_peak=not small and not len(rivals),
-        many_peaks=small,
+        tries=0,
+        one_peak=not small and not rivals,
+        many_peaks=small and is_regular,
         costly=not small,
-        starts=list(rivals),
+        starts=rivals,
     )
+    found = starts.centred_on(given, likelihood, best, settled=True)
     rows = zip(given, found, known, strict=True)
     return [old if is_known else new for old, new, is_known in rows], hints
 
@@ -205,9 +219,9 @@ def _random_effects(reading: ModelReading, graph: OwnGraph) -> dict[Tensor, list
 
     latent = (rv for rv, own in zip(slices, reading.parameters, strict=True) if traits(own).latent)
     return (
-        scaled_effects(slices, point, gradient, density.terms)
+        confounded_effects(slices, point, gradient, density.terms)
+        | {rv: [] for rv in (*latent, *reading.declared_effects)}
         | reading.centred
-        | {rv: [] for rv in latent}
     )
 
 
@@ -225,8 +239,9 @@ def posed(reading: ModelReading) -> Problem:
     density.check(probes := _nearby(parameters, 0.1))
     graph = OwnGraph(reading.snapshot.point, density, reading.vectors, reading.random, probes)
     effects = _random_effects(reading, graph)
-    if not (reason := _why_no_maximum(reading, effects)):
-        parameters, hints = _searched(reading, graph)
+    reason = _why_no_maximum(reading, effects)
+    if not reason and (searched := _searched(reading, graph)):
+        parameters, hints = searched
         graph.probes = _nearby(parameters, 0.01)
         density.check(graph.probes)
         parameters, variances = _with_dispersions(parameters, reading, graph)
@@ -234,6 +249,10 @@ def posed(reading: ModelReading) -> Problem:
         if not problem.obstacle():
             return problem
         reason = "No observation is left to estimate the scatter from, so there is no MLE."
+    reason = reason or (
+        "The likelihood rises without limit as the model passes exactly through some of the data, "
+        "so there is no MLE or AIC."
+    )
     # The density of random effects is no belief, so the test of the priors' pull leaves it out.
     graph.top_level[:-1] = [rv not in effects for rv in reading.snapshot.slices]
     graph.top_level[-1] = effects.keys().isdisjoint(reading.in_potentials)

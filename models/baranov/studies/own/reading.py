@@ -1,13 +1,14 @@
 """Reads a `pm.Model`: what it estimates, what it observes, and the graphs that join them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.distributions.transforms import SimplexTransform
 
 from baranov.errors import InputError, listing
 from baranov.inference.model.annotations import annotations_of
@@ -16,7 +17,7 @@ from baranov.inference.model.priors import StatedPrior
 from baranov.lazy import Tensor
 from baranov.studies.own import observations, structure
 from baranov.studies.own.graph import Density, Vector, joined
-from baranov.studies.own.snapshot import Free, Snapshot, is_random
+from baranov.studies.own.snapshot import REAL, Free, Snapshot, is_random
 from baranov.studies.own.variables import Axes, Observed, Outline, labels_of
 
 _LONGEST_PROFILED, _MOST_PROFILED = 20, 60  # elements of one derived vector, and of all
@@ -26,13 +27,20 @@ _MOST_DERIVED = 5000
 class ModelReading:
     """All is copied when it is made. Nothing is compiled."""
 
-    def __init__(self, model: Any, start: Mapping[str, Any], potentials: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        model: Any,
+        start: Mapping[str, Any],
+        potentials: Mapping[str, str],
+        random_effects: Sequence[str],
+    ) -> None:
         rvs = structure.free_variables(model)
         self._model, self.annotations = model, annotations_of(model)
         self._roles = structure.potential_roles(model, potentials)
         self.snapshot, self.has_start = Snapshot(model, rvs, start), bool(start)
         self.name_of = {rv: model.name_of(rv.name) for rv in rvs}
         self.centred = structure.centred_effects(model, rvs, self._roles)
+        self.declared_effects = structure.declared_effects(model, rvs, random_effects)
         beliefs = [own for own, role in self._roles.items() if role == "prior"]
         self.in_potentials = structure.parents_of(model, beliefs)
         self._axes: dict[str, Axes] = {}
@@ -48,11 +56,12 @@ class ModelReading:
         }
         self.vectors: dict[str, Vector] = {}
         self.fixed_scatter: list[str] = []  # the observed variables with no dispersion parameter
+        self.has_spike = self.has_twins = False  # what the search met
         self.derived = self._derived()
         observed = self._read_observed()
         statements = [
-            f"{model.name_of(rv.name)} ~ {observations.distribution_text(rv)}"
-            for rv in model.observed_RVs
+            self.annotations.texts.get(rv) or f"{own.name} ~ {observations.distribution_text(rv)}"
+            for rv, own in zip(model.observed_RVs, observed, strict=False)
         ]
         statements += [f"{own.name} is a log-likelihood" for own in observed[len(statements) :]]
         self.outline = Outline(observed, self._axes, statements, self._warnings)
@@ -84,7 +93,9 @@ class ModelReading:
         )
 
     def _prior(self, free: Free) -> StatedPrior:
-        text = observations.distribution_text(free.rv)
+        text = self.annotations.texts.get(free.rv) or observations.distribution_text(free.rv)
+        if free.rv in self.in_potentials:
+            text += " and a Potential"
         kind = (
             "LogNormal" if isinstance(free.rv.owner.op, pm.LogNormal) and not free.transform else ""
         )
@@ -96,6 +107,7 @@ class ModelReading:
         variables = [*(own.rv for own in snapshot.free if own.transform), *model.deterministics]
         graphs = dict(zip(variables, snapshot.functions(variables), strict=True))
         graphs = {own: graph for own, graph in graphs.items() if not is_random(graph)}
+        shares = [own.rv for own in snapshot.free if isinstance(own.transform, SimplexTransform)]
         short: dict[Tensor, Quantity] = {}
         long: dict[Tensor, Quantity] = {}
         count = 0
@@ -108,8 +120,9 @@ class ModelReading:
             elif value.size:
                 count += value.size
                 labels = self._named(variable, name, value.shape)
+                lower, upper = (0, 1) if variable in shares else REAL
                 own = self.annotations.quantities.get(variable) or Quantity(
-                    name, lower=-math.inf, labels=labels
+                    name, lower=lower, upper=upper, labels=labels
                 )
                 profiled = sum(len(other.names) for other in short.values()) + value.size
                 too_long = value.size > _LONGEST_PROFILED or (labels and profiled > _MOST_PROFILED)
@@ -172,9 +185,19 @@ class ModelReading:
                 continue
             if shape != values.shape[: len(shape)]:
                 term_axes = {f"{name}_unit": np.arange(math.prod(shape))}
+            if kept := observations.kept_axes(model, variable):
+                name, axes, term_axes = *kept, kept[1]
             x = observations.covariate_of(model, variable, axes)
             observed.append(Observed(name, axes, values, term_axes, *x))
             self.count += observations.freedom_of(model, variable, values)
+        self.log_gaps = np.concatenate(
+            [
+                observations.log_gaps(own.values.ravel())
+                if own.values.dtype.kind == "f" and own.values.size == own.terms
+                else np.full(own.terms, -np.inf)
+                for own in observed
+            ]
+        )
         self._read_fitted(observed)
         return observed
 

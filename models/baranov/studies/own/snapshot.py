@@ -72,9 +72,9 @@ def _checked_start(model: Any, rvs: Sequence[Tensor], start: Mapping[str, Any]) 
             f"The model has no free variable {listing(unknown)}. Starts can be given for "
             f"{listing((model.name_of(rv.name) for rv in rvs), 20)}."
         )
-    found = {}
+    found, initial = {}, _initial_values(model, {}, False)
     for name, value in start.items():
-        shape = tuple(in_python([], [model[names[name]].shape])()[0].tolist())
+        shape = initial[model.free_RVs.index(model[names[name]])].shape
         try:
             found[names[name]] = np.array(np.broadcast_to(np.asarray(value, dtype=float), shape))
         except (TypeError, ValueError):

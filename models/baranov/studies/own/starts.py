@@ -1,12 +1,11 @@
 """Finds a start and a scale for each parameter of a model that comes with neither.
 
-A prior may be a million times too vague, so a wide search comes first. A faint pull towards where
-it began stops an estimate that the data do not determine from running off. The engine's own search
+A prior may be a million times too vague, so a wide search comes first. A faint pull towards PyMC's
+start stops an estimate that the data do not determine from running off. The engine's own search
 then starts at the best point, in coordinates that suit the likelihood there.
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,7 +15,7 @@ from baranov.compiler.kernel import Bound
 from baranov.inference.model.parameters import Parameter, SpecialParameter
 from baranov.inference.model.transform import FAR, Transform
 from baranov.inference.optimise.newton import Density
-from baranov.inference.optimise.search import climb
+from baranov.inference.optimise.search import CONVERGED, climb
 from baranov.lazy import Array
 
 # The log-density at a parameter vector, then its gradient.
@@ -25,7 +24,11 @@ Bind = Callable[[Sequence[Parameter]], Bound]  # the same in those parameters' c
 
 _PULL = 0.002
 _BOX = 35.0  # a factor of 1e15 each way
-_STEPS = 10.0 ** np.arange(-14, 14.1, 0.5)
+_STEPS = 0.83 * 10.0 ** np.arange(-14.5, 15.1, 0.5).reshape(-1, 6)  # none is a whole period
+_ROUNDS, _MOST_KEPT = 4, 20
+_MOVES = np.outer([0.7, 1.5, 3, 6, 10, 14, 18, 22], [-1, 1]).ravel()  # in log units
+_SPIKE, _SURE_SPIKE = math.log(30), math.log(1e6)
+_SAME_FIT = 0.02  # in each term's log-density
 _PLAUSIBLE, _RIVAL = 2.0, 10.0  # in log-likelihood: for a bound, and for another maximum
 _NEAR, _FINEST = 100.0, 1000.0  # in conditional SEs: of a bound, and of the scale
 
@@ -54,9 +57,9 @@ def conditional_errors(function: Function, point: Array, drop: float) -> Array:
         return not finite.size or bool(finite.max() > drop)
 
     for axis in range(len(point)):
-        first = bisect_left(_STEPS, True, key=lambda step: responds(axis, step))
-        if first < len(_STEPS):
-            found[axis] = _STEPS[first]
+        # From small steps up, since a long one may bring a periodic curve round again.
+        steps = next((row for row in _STEPS if responds(axis, row[-1])), ())
+        found[axis] = next((step for step in steps if responds(axis, step)), np.nan)
     return found
 
 
@@ -128,30 +131,80 @@ def scattered(parameters: Sequence[Parameter], count: int, reach: float) -> Arra
         )
 
 
-def best_starts(parameters: Sequence[Parameter], function: Function, count: int) -> Array:
-    """The given start if its density is finite, then the best of a scatter. None if all fail."""
-    start = Transform(parameters).start
-    points = np.vstack([start, scattered(parameters, 150, 3.0), scattered(parameters, 450, 18.0)])
+def _best(points: Array, function: Function, count: int) -> Array:
+    """Of those where the density and its gradient are finite."""
     outs = np.array([function(point) for point in points])
     values = np.where(np.isfinite(outs).all(axis=1), outs[:, 0], -np.inf)
-    order = dict.fromkeys([0, *np.argsort(-values, kind="stable")[:count].tolist()])
-    return points[[row for row in order if values[row] > -np.inf]]
+    order = np.argsort(-values, kind="stable")[:count]
+    return points[order[values[order] > -np.inf]]
 
 
-def searched(
-    parameters: Sequence[Parameter], function: Function, bind: Bind, starts: Array
-) -> tuple[list[Parameter], Array]:
-    """The parameters about the highest maximum, and the other maxima that rival it."""
-    best = max(starts, key=lambda point: function(point)[0])
-    for _ in range(2):
+def best_starts(parameters: Sequence[Parameter], function: Function, count: int) -> Array:
+    """The given start if its density is finite, then the best of a scatter. None if all fail."""
+    start = Transform(parameters).start[None]
+    scatter = np.vstack([scattered(parameters, 150, 3.0), scattered(parameters, 450, 18.0)])
+    return np.vstack([_best(start, function, 1), _best(scatter, function, count)])
+
+
+def varied_starts(parameters: Sequence[Parameter], function: Function, count: int) -> Array:
+    """The given start with one variable at a time of another size, and some points near it.
+
+    The best of a scatter are often all on one plateau, where the stock has crashed or the curve is
+    flat, and only the variance suits the data. One of these is likely to be off it.
+    """
+    transform = Transform(parameters)
+    moves = np.zeros((len(parameters), len(_MOVES), len(transform.start)))
+    for own, place in zip(moves, transform.slices.values(), strict=True):
+        own[:, place] = _MOVES[:, None]
+    points = transform.natural(transform.coordinates(transform.start) + np.vstack(list(moves)))
+    points = np.vstack([_inside(parameters, points), scattered(parameters, 30, 2.0)])
+    return _best(points, function, count)
+
+
+def maxima(
+    parameters: Sequence[Parameter], function: Function, bind: Bind, starts: Array, excess: Function
+) -> tuple[Array, bool]:
+    """The highest, and those that rival it; and whether any start led to a spike.
+
+    At a spike, a variance shrinks on to one value and the likelihood has no limit. `excess` gives
+    each term's log-density above that of a spread as wide as the gap to the nearest other value.
+    """
+    best, has_spike = max(starts, key=lambda point: function(point)[0]), False
+    given = Transform(parameters).start
+    for done in range(_ROUNDS):
         parameters = centred_on(parameters, function, best, settled=False)
         transform = Transform(parameters)
         low = np.where(transform.lower > -FAR, transform.lower, -_BOX)
         high = np.where(transform.upper < FAR, transform.upper, _BOX)
-        density = Density(_Pulled(bind(parameters), transform.coordinates(best)))
+        centre = np.clip(np.nan_to_num(transform.coordinates(given)), low, high)
+        density = Density(_Pulled(bind(parameters), centre))
         peaks = climb(density, np.nan_to_num(transform.coordinates(starts)), low, high, 1e-6)
         starts = _inside(parameters, transform.natural(np.array([peak.point for peak in peaks])))
+        limits = [_SPIKE if peak.decrement > CONVERGED else _SURE_SPIKE for peak in peaks]
+        spikes = np.array([excess(point).max() for point in starts]) > limits
+        starts, has_spike = starts[~spikes], has_spike or bool(spikes.any())
+        if not len(starts):
+            return starts, has_spike
         logliks = np.nan_to_num([function(point)[0] for point in starts], nan=-np.inf)
-        order = np.argsort(-logliks, kind="stable")
-        starts, best = starts[order][logliks[order] >= logliks.max() - _RIVAL], starts[order[0]]
-    return centred_on(parameters, function, best, settled=True), starts[1:]
+        order = np.argsort(-logliks, kind="stable")[:_MOST_KEPT]
+        starts, logliks, best = starts[order], logliks[order], starts[order[0]]
+        if done and peaks[0].decrement < CONVERGED:  # else a closer look may show a spike
+            break
+    return starts[logliks >= logliks[0] - _RIVAL], has_spike
+
+
+def without_twins(points: Array, pointwise: Function, posterior: Function) -> tuple[Array, bool]:
+    """Of maxima with the very same fit, the one that the priors favour.
+
+    Also whether a valley lies between any two such, as it does when labels swap.
+    """
+    terms, has_twins = [pointwise(point) for point in points], False
+    kept: list[int] = []
+    for row in sorted(range(len(points)), key=lambda row: -posterior(points[row])[0]):
+        same = [other for other in kept if np.allclose(terms[row], terms[other], 0, _SAME_FIT)]
+        if same:
+            between = pointwise((points[row] + points[same[0]]) / 2)
+            has_twins |= bool(between.sum() < terms[row].sum() - _SAME_FIT)
+        else:
+            kept.append(row)
+    return points[sorted(kept, key=lambda row: -terms[row].sum())], has_twins

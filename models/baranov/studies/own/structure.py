@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import pymc as pm
 from pytensor.graph.traversal import ancestors
+from pytensor.tensor.math import Dot
 
 from baranov.errors import InputError, listing, require_choice
 from baranov.inference.model.annotations import annotations_of
 from baranov.lazy import Array, Tensor
+
+_FEWEST_SHIFTED = 5  # fewer, about a mean and with a fixed SD, are more likely a factor's levels
 
 
 def parents_of(model: Any, graphs: Sequence[Tensor]) -> list[Tensor]:
@@ -77,25 +80,50 @@ def centred_effects(
     found = {}
     for rv in rvs:
         parents = parents_of(model, rv.owner.inputs)
-        # One parameter that bounds another, as L50 does L95, makes no hierarchy.
-        only_bounded = isinstance(rv.owner.op, pm.Uniform) and {*parents} <= {*informed}
+        # One parameter that bounds or scales another, as L50 does L95, makes no hierarchy.
+        is_lone = not rv.ndim and not any(parents_of(model, own.owner.inputs) for own in parents)
+        is_plain = {*parents} <= {*informed} and (is_lone or isinstance(rv.owner.op, pm.Uniform))
         is_series = type(rv.owner.op).__module__ == pm.distributions.timeseries.__name__
-        if is_series or (parents and not only_bounded):
+        if is_series or (parents and not is_plain):
             found[rv] = parents
     for potential in (own for own in roles if roles[own] == "prior"):
         joined = parents_of(model, [potential])
         if above := [rv for rv in joined if rv not in informed]:
             found |= {rv: above for rv in joined if rv in informed and rv.ndim}
+    return found | _rotated_effects(model, data)
+
+
+def _rotated_effects(model: Any, data: Sequence[Tensor]) -> dict[Tensor, list[Tensor]]:
+    """The vectors that the root of an estimated covariance multiplies, as in a latent GP."""
+
+    def core_op(variable: Tensor) -> Any:
+        return variable.owner and getattr(variable.owner.op, "core_op", variable.owner.op)
+
+    found: dict[Tensor, list[Tensor]] = {}
+    for product in ancestors(data, blockers=model.basic_RVs):
+        if isinstance(core_op(product), Dot):
+            root, scores = product.owner.inputs
+            above = parents_of(model, [root])
+            if above and type(core_op(root)).__name__ == "Cholesky":
+                found |= dict.fromkeys(parents_of(model, [scores]), above)
     return found
 
 
-def scaled_effects(
+def declared_effects(model: Any, rvs: Sequence[Tensor], names: Sequence[str]) -> list[Tensor]:
+    named = {model.name_of(rv.name): rv for rv in rvs}
+    for name in names:
+        require_choice("free variable", model.name_of(name), named)
+    return [named[model.name_of(name)] for name in names]
+
+
+def confounded_effects(
     slices: Mapping[Tensor, slice], point: Array, gradient: Callable[[Array], Array], terms: int
 ) -> dict[Tensor, list[Tensor]]:
-    """The vectors that are non-centred random effects, each with its SD.
+    """The vectors that are non-centred random effects, each with its SD or its mean.
 
-    Stretching such a vector does to the likelihood just what some smaller variable does. That is
-    tested on the `gradient` at the point, under random weights for the terms.
+    To stretch or shift such a vector does to the likelihood just what some smaller variable does,
+    so only its prior parts them. That is tested on the `gradient` at the point, under random
+    weights for the terms.
     """
     sizes = {rv: place.stop - place.start for rv, place in slices.items()}
     if max(sizes.values()) < 2:
@@ -105,16 +133,19 @@ def scaled_effects(
     if not np.isfinite(slopes).all():
         return {}
     norms = np.linalg.norm(slopes, axis=0)
-    found = {}
+    found: dict[Tensor, list[Tensor]] = {}
     for rv, place in slices.items():
         others = [own for own in slices if sizes[own] < min(sizes[rv], 100)]
         columns = [i for own in others for i in range(len(point))[slices[own]] if norms[i] > 0]
-        stretch = slopes[:, place] @ point[place]
-        if sizes[rv] < 2 or not stretch.any() or not 0 < len(columns) < min(terms, len(slopes)) - 1:
+        if sizes[rv] < 2 or not 0 < len(columns) < min(terms, len(slopes)) - 1:
             continue
-        shares = np.zeros(len(point))
-        basis, stretch = slopes[:, columns] / norms[columns], stretch / np.linalg.norm(stretch)
-        shares[columns] = np.linalg.lstsq(basis, stretch)[0]
-        if np.linalg.norm(basis @ shares[columns] - stretch) < 1e-9:
-            found[rv] = [own for own in others if np.abs(shares[slices[own]]).max() > 1e-6]
+        moves = [point[place], np.ones(sizes[rv])][: 2 if sizes[rv] >= _FEWEST_SHIFTED else 1]
+        basis, shares = slopes[:, columns] / norms[columns], np.zeros(len(point))
+        for move in moves:
+            change = slopes[:, place] @ move
+            if (size := np.linalg.norm(change)) > 1e-6 * norms[place] @ np.abs(move):
+                shares[columns] = np.linalg.lstsq(basis, change / size)[0]
+                if np.linalg.norm(basis @ shares[columns] - change / size) < 1e-9:
+                    alike = [own for own in others if np.abs(shares[slices[own]]).max() > 1e-6]
+                    found.setdefault(rv, []).extend(alike)
     return found

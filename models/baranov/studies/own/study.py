@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from baranov.errors import InputError, listing
 from baranov.families.answering import Answering
@@ -19,16 +18,12 @@ from baranov.inference.model.priors import Prior
 from baranov.inference.model.problem import Problem
 from baranov.inference.notices import Notice
 from baranov.lazy import Array, in_double_precision
-from baranov.studies.own.variables import Axes, Observed, Outline, labels_of
+from baranov.studies.own import review
+from baranov.studies.own.variables import Axes, Outline, labels_of
 from baranov.studies.study import Study
 
 if TYPE_CHECKING:
     from baranov.studies.own.reading import ModelReading
-
-_RARE = 0.005  # a p-value
-_NOTABLE, _GROSS = 1.4, 2.0  # excesses of variance
-_FEWEST_TO_FAIL = 5  # observations
-_LARGEST_SHARE = 1 / 3  # of the observed numbers, in one of LOO's units
 
 
 class OwnStudy(Study):
@@ -45,7 +40,7 @@ class OwnStudy(Study):
 
     def __init__(self, name: str, outline: Outline, reading: "ModelReading | None" = None) -> None:
         self.name, self.outline, self.reading = name, outline, reading
-        self.model, self.code = None, outline.statements
+        self.model, self.code = None, "; ".join(outline.statements).split("; ")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return OwnStudy, (self.name, self.outline)
@@ -79,13 +74,6 @@ class OwnStudy(Study):
     def is_users(self, priors: Mapping[str, Prior]) -> bool:
         return True
 
-    def variables(self) -> Iterator[tuple[Observed, slice]]:
-        """Each observed variable, with its place among all the observed numbers."""
-        end = 0
-        for own in self.outline.observed:
-            if own.values.size:
-                yield own, slice(end, end := end + own.values.size)
-
     def axes_of(self, quantity: Quantity) -> Axes:
         return self.outline.axes.get(quantity.name) or super().axes_of(quantity)
 
@@ -103,10 +91,10 @@ class OwnStudy(Study):
                 labels_of(own.axes) or [""],
                 own.name,
             )
-            for own, _ in self.variables()
+            for own, _ in self.outline.variables()
         ]
         frame = pd.concat(frames or [observation_frame(np.empty(0), [])], ignore_index=True)
-        xlabels = dict.fromkeys(own.xlabel or "position" for own, _ in self.variables())
+        xlabels = dict.fromkeys(own.xlabel or "position" for own, _ in self.outline.variables())
         return Picture(frame, " or ".join(xlabels), "observed")
 
     def frame(self, simulated: Array | None = None) -> pd.DataFrame:
@@ -128,57 +116,17 @@ class OwnStudy(Study):
         return self.outline.warnings
 
     def review(self, findings: Findings) -> Iterator[Notice]:
-        problem, reading = self._problem, self._required_reading()
-        longest = max(problem.parameters, key=lambda own: len(own.labels))
-        if problem.dispersions and len(longest.labels) >= max(problem.observations.count / 3, 5):
-            yield Notice(
-                f"{longest.name} has {len(longest.labels)} free values for "
-                f"{problem.observations.count} observations, so maximum likelihood understates "
-                "the scatter. Go by the posterior, or give those values a common distribution."
-            )
-        if problem.observations.counts or not reading.fixed_scatter:  # which have their own tests
-            return
-        residuals = Engine(problem)["residual"](problem.point(findings.values))[0]
-        for own, place in self.variables():
-            excess = float(np.mean(residuals[place] ** 2))
-            is_rare = chdtrc(own.values.size, excess * own.values.size) < _RARE
-            if own.name in reading.fixed_scatter and excess > _NOTABLE and is_rare:
-                yield Notice(
-                    f"The values of {own.name} lie {excess**0.5:.2g} times as far from the fit as "
-                    "their distribution allows, so the intervals are too narrow. Check their "
-                    "stated errors and their curve, or give them a dispersion parameter.",
-                    serious=excess > _GROSS and own.values.size >= _FEWEST_TO_FAIL,
-                )
+        reading = self._required_reading()
+        yield from review.of_search(self._problem, reading, findings)
+        if not self._problem.observations.counts:  # which have their own tests
+            yield from review.of_residuals(self._problem, reading, findings)
 
     def review_ends(self, ends: Mapping[str, Array]) -> Iterator[Notice]:
-        reached = [
-            name
-            for own in self._problem.parameters
-            if own.name not in self._annotated
-            for name in own.names
-            if np.isin(ends[name], list({own.lower, own.upper} - {-np.inf, 0, 1, -1, np.inf})).any()
-        ]
-        if reached:
-            yield Notice(
-                f"The interval of {listing(reached)} ends at a limit of its prior, so the data set "
-                "no limit there, and the intervals that depend on it are cut short too."
-            )
+        return review.of_ends(self._problem, self._required_reading(), ends)
 
-    @property
-    def _annotated(self) -> set[str]:
-        return {own.name for own in self._required_reading().annotations.quantities.values()}
-
-    def review_units(self) -> Iterator[Notice]:
-        total = self.outline.values().size + sum(
-            own.terms for own in self.outline.observed if not own.values.size
-        )
-        for own in self.outline.observed:
-            each = (own.values.size or 1) / own.terms
-            if (each > 1 and each > _LARGEST_SHARE * total) or (
-                not own.values.size and not own.term_axes
-            ):
-                yield Notice(
-                    f"The density of {own.name} has only {counted(own.terms, 'term')}, so LOO and "
-                    "WAIC leave out many data at once, and say little. Go by AIC, or write it with "
-                    "a term for each observation."
-                )
+    def review_posterior(self, engine: Engine, draws: Array, loglik: float) -> Iterator[Notice]:
+        yield from review.of_units(self.outline)
+        if engine.has_mode:
+            yield from review.of_maximum(engine, draws, loglik)
+        else:
+            yield from review.of_replicates(self.outline, engine, draws)

@@ -1,5 +1,6 @@
 """What is known of a user's model without its code. It is what a saved result keeps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -48,3 +49,10 @@ class Outline:
 
     def values(self) -> Array:
         return np.concatenate([own.values.ravel() for own in self.observed]).astype(float)
+
+    def variables(self) -> Iterator[tuple[Observed, slice]]:
+        """Each observed variable, with its place among all the observed numbers."""
+        end = 0
+        for own in self.observed:
+            if own.values.size:
+                yield own, slice(end, end := end + own.values.size)
