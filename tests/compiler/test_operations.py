@@ -43,7 +43,6 @@ SCALARS = {
     "Minimum": pt.minimum(X, Y), "Clip": pt.clip(X, Y, 2.0), "Switch": pt.switch(X, Y, 3.0),
     "Sigmoid": pt.sigmoid(X), "Softplus": pt.softplus(X), "Cast": pt.cast(X, "bool"),
     "Sin": pt.sin(X), "Cos": pt.cos(X), "Log1mexp": pt.log1mexp(X), "both": (X > 0) * (Y > 0),
-    "LogAddExp": pt.logaddexp(pt.clip(X, -700, 700), pt.clip(Y, -700, 700)),
 }  # fmt: skip
 
 V, M = X * P[0], A * P[1]

@@ -69,7 +69,7 @@ def test_counts_in_a_hierarchy_are_tested_for_overdispersion(extra, passes):
 def test_the_weights_shown_are_those_of_the_ranking():
     comparison = bv.compare([line(BY_SITE), by_site(True)], seed=1, draws=300)
     average = comparison.average().set_index("quantity")
-    assert comparison.table["aic_weight"].isna().all() and set(average["method"]) == {"stacking"}
+    assert comparison.table["delta_aic"].isna().all() and set(average["method"]) == {"stacking"}
     found = comparison.answer().loc["b", "estimate"]
     assert average.loc["b", "estimate"] == pytest.approx(found, abs=0.01)
 
@@ -81,6 +81,13 @@ def test_models_that_differ_only_in_their_priors_are_ranked_by_loo():
     comparison = bv.compare([under(0.1, "tight"), under(20, "vague")], seed=1, draws=300)
     assert "ranking is by LOO. vague is first" in comparison.conclusion()
     assert comparison.answer().loc["mean", "estimate"] == pytest.approx(BY_SITE.mean(), abs=0.1)
+
+
+def test_the_answer_says_what_only_some_models_have():
+    curved = of_mean(lambda: pm.Flat("a") + pm.Flat("b") * X + pm.Flat("c") * X**2)
+    comparison = bv.compare([line(BY_SITE), curved], mle_only=True)
+    assert comparison.table["aic_weight"].min() > 0.1
+    assert "Only some of the models have c," in comparison.conclusion()
 
 
 def test_models_with_no_criterion_in_common_are_refused():

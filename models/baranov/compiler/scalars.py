@@ -56,13 +56,6 @@ def _softplus(code: Emitter, x: str) -> str:
     return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, ZERO)}")
 
 
-def _log_add_exp(code: Emitter, x: str, y: str) -> str:
-    same = code.value(f"fcmp oeq double {x}, {y}")  # as two infinities are
-    apart = code.select(same, ZERO, code.value(f"fsub double {x}, {y}"))
-    tail = code.call("log1p", _exp_of_minus_size(code, apart))
-    return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, y)}")
-
-
 def _log1mexp(code: Emitter, x: str) -> str:
     near = code.call("llvm.log.f64", code.value(f"fneg double {code.call('expm1', x)}"))
     far = code.call("log1p", code.value(f"fneg double {code.call('llvm.exp.f64', x)}"))
@@ -97,7 +90,6 @@ _FORMULAS: dict[str, Callable[..., str]] = {
     ),
     "Sigmoid": _sigmoid,
     "Softplus": _softplus,
-    "LogAddExp": _log_add_exp,
     "Log1mexp": _log1mexp,
 }
 

@@ -227,6 +227,17 @@ def _disagreements(members: list[Member], rows: dict[Key, _Row]) -> Iterator[str
         )
 
 
+def _not_in_all(members: list[Member], rows: dict[Key, _Row]) -> Iterator[str]:
+    """A family's answer keeps to what its models share, and a user's own cannot."""
+    study = members[0].fit.study
+    weighty = [own for own in members if own.weight >= WEIGHTY]
+    lacking = [
+        key for key in rows if any(_place(own, key, study.answering) is None for own in weighty)
+    ]
+    if study.is_own and lacking:
+        yield f"Only some of the models have {listing(lacking, 4)}, and only those count there."
+
+
 def answer_of(peers: Sequence[Entry]) -> Answer:
     """`peers` are fitted to the same numbers, and come best first."""
     first = peers[0].fit
@@ -263,7 +274,7 @@ def answer_of(peers: Sequence[Entry]) -> Answer:
         methods=[row.method for row in rows.values()],
         weights=weights,
         sentence=sentence,
-        remarks=list(_remarks(members, verdict, answering)),
+        remarks=[*_remarks(members, verdict, answering), *_not_in_all(members, rows)],
         assumptions=answering.assumptions(spec, table),
         sensitivity=sensitivity,
         cautions=[*_cautions(members, rows), *_disagreements(members, rows)],

@@ -119,9 +119,11 @@ def _criteria(peers: list[Entry]) -> dict[Entry, dict[str, float]]:
                 weight: float(share),
             }
 
-    if aic := {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}:
-        weights = akaike_weights(np.array(list(aic.values())))
-        compare("aic", aic, "aic_weight", weights * math.nan if need_loo(peers) else weights)
+    aic = {entry: entry.fit.aic for entry in peers if math.isfinite(entry.fit.aic)}
+    if need_loo(peers):
+        found |= {entry: {"aic": value} for entry, value in aic.items()}
+    elif aic:
+        compare("aic", aic, "aic_weight", akaike_weights(np.array(list(aic.values()))))
     c_hat = common_c_hat(peers)
     for entry in peers:
         found[entry]["qaic"] = entry.fit.qaic(c_hat)

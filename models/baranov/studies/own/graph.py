@@ -44,25 +44,31 @@ class Density(NamedTuple):
 
 
 @node_rewriter(None)
-def _spelled_out(graph: Any, node: Any) -> list[Tensor] | None:
-    """Simplexes and mixtures use these. In plain operations, they and their gradients compile."""
+def _spell_out(graph: Any, node: Any) -> list[Tensor] | None:
     name = type(node.op).__name__
-    if name not in ("Softmax", "LogSoftmax", "LogSumExp"):
+    if name == "LogAddExp":
+        logs, axis = pt.stack(pt.broadcast_arrays(*node.inputs)), 0
+    elif name in ("Softmax", "LogSoftmax", "LogSumExp"):
+        (logs,), axis = node.inputs, node.op.axis
+    else:
         return None
-    (logs,), axis = node.inputs, node.op.axis
     top = disconnected_grad(logs.max(axis, keepdims=True))
     top = pt.switch(pt.isinf(top), 0.0, top)
     total = pt.log(pt.exp(logs - top).sum(axis, keepdims=True))
-    if name == "LogSumExp":
+    if name in ("LogAddExp", "LogSumExp"):
         return [(top + total).squeeze(axis)]
     return [logs - top - total if name == "LogSoftmax" else pt.exp(logs - top - total)]
+
+
+def _spelled_out(graphs: list[Tensor]) -> list[Tensor]:
+    """A copy, with what simplexes and mixtures use in plain operations, which compile."""
+    return list(rewrite_graph(clone_replace(graphs), include=(), custom_rewrite=in2out(_spell_out)))
 
 
 def _simplified(graphs: list[Tensor]) -> list[Tensor]:
     """With every shape made a constant, and then stabilised as PyMC does before a gradient."""
     wanted = {"include": ("ShapeOpt", "canonicalize"), "exclude": ("local_view_op",)}
-    stable = rewrite_pregrad(rewrite_graph(graphs, **wanted))
-    return list(rewrite_graph(stable, include=(), custom_rewrite=in2out(_spelled_out)))
+    return list(rewrite_pregrad(rewrite_graph(graphs, **wanted)))
 
 
 def _close(found: Array, expected: Array, tolerance: float) -> bool:
@@ -81,7 +87,8 @@ class CheckedDensity:
         (self.size,), self.terms = point.type.shape, density.terms.size
         self.width = 2 + self.size + self.terms + density.priors.size
         parts = [density.terms.graph, density.priors.graph, density.rest, density.by_pymc]
-        terms, priors, rest, by_pymc = _simplified(parts)
+        *parts, by_pymc = _simplified(parts)
+        terms, priors, rest = _spelled_out(parts)
         given = pt.tensor(dtype="float64", shape=(self.size + self.terms + 1,))
         weights, with_priors = given[self.size : self.size + self.terms], given[-1] > 0
 
@@ -157,7 +164,8 @@ class OwnGraph(Graph):
             graph, size = self.vectors[name]
             graph = pt.specify_shape(_simplified([graph])[0], size)
             reference = in_python([self.point], [graph])
-            for routine in routines(self.point, graph, size, busy=name == "quantities"):
+            (plain,) = _spelled_out([graph])
+            for routine in routines(self.point, plain, size, busy=name == "quantities"):
                 pairs = ((routine(own), reference(own)[0]) for own in self.probes)
                 self._routines[name] = routine
                 if routine.kind == "python" or all(

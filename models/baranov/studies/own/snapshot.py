@@ -9,9 +9,10 @@ import numpy as np
 import pytensor
 import pytensor.tensor as pt
 from pymc.distributions import transforms
-from pymc.initial_point import make_initial_point_fn
+from pymc.initial_point import make_initial_point_expression
 from pymc.logprob.basic import transformed_conditional_logp
 from pymc.logprob.utils import replace_rvs_by_values
+from pymc.pytensorf import find_rng_nodes, replace_rng_nodes, reseed_rngs
 from pytensor.graph.replace import clone_replace
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.type import RandomType
@@ -58,11 +59,18 @@ def _bounds(rv: Tensor, transform: Any) -> tuple[float, float] | None:
 
 
 def _initial_values(model: Any, start: Mapping[str, Any], transformed: bool) -> list[Array]:
-    function = make_initial_point_fn(
-        model=model, overrides=dict(start), return_transformed=transformed
+    """As `model.initial_point` gives them, which first spends a second probing the C compiler."""
+    given = {model[name]: value for name, value in start.items()}
+    graphs = make_initial_point_expression(
+        free_rvs=model.free_RVs,
+        rvs_to_transforms=model.rvs_to_transforms,
+        initval_strategies=model.rvs_to_initial_values | given,
+        return_transformed=transformed,
     )
-    with np.errstate(all="ignore"):
-        return [np.array(own, dtype=float) for own in function(0).values()]
+    graphs = replace_rng_nodes(graphs)
+    function = in_python([], list(graphs))
+    reseed_rngs(find_rng_nodes(graphs), 0)
+    return [own.astype(float) for own in function()]
 
 
 def _checked_start(model: Any, rvs: Sequence[Tensor], start: Mapping[str, Any]) -> dict[str, Array]:
