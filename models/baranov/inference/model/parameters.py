@@ -47,7 +47,7 @@ class Quantity:
     @property
     def names(self) -> list[str]:
         """The name of each element, as tables show it."""
-        return [str(key) for key in self.keys]
+        return [str(key) for key in self.keys] if self.labels else [self.shown or self.name]
 
     def as_reported(self, unit: str = "") -> "Quantity":
         """A plain copy, under the name that users see.
@@ -55,10 +55,13 @@ class Quantity:
         Args:
             unit: For one that has none.
         """
-        own = {field.name: getattr(self, field.name) for field in fields(Quantity)}
+        own = {name: getattr(self, name) for name in _QUANTITY_FIELDS}
         own |= {"name": self.shown or self.name, "shown": "", "labels": list(self.labels)}
         own |= {"label": self.label or self.meaning, "unit": self.unit or unit}
         return Quantity(**own)
+
+
+_QUANTITY_FIELDS = [field.name for field in fields(Quantity)]
 
 
 @dataclass
