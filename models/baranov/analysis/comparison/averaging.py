@@ -77,7 +77,10 @@ def _rows(
 ) -> Iterator[Row]:
     is_estimated, by_loo = np.isfinite(table[:, 0]).all(), need_loo(entries)
     if is_estimated and not by_loo:
-        yield label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
+        row = label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
+        if entries[0].fit.study.is_own and np.isnan(table[:, 1]).any():
+            row["se"] = math.nan  # a missing SE counts as zero on a bound, but it may be a corner's
+        yield row
     if stacked is not None and (is_estimated or by_loo):
         yield label | _by_stacking(draws, stacked) | {"models": len(entries)}
 

@@ -195,6 +195,8 @@ def describe(study: Study, solution: Solution, searched: bool) -> Estimate:
                 tests.append(test)
                 notices += remarks
         values = np.where(shape.undetermined, np.nan, values)
+        if shape.is_false:
+            root = root * np.nan
     if optimum.rounded:
         values = np.where([traits(q).whole for q in problem.elements], values.round(), values)
     if optimum.found:

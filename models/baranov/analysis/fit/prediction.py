@@ -108,6 +108,8 @@ def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
     value, error = delta_method(
         solution.engine, solution.optimum.best, solution.laplace.root, kernel
     )
+    if solution.laplace.is_false:
+        error = error * np.nan
     reach = np.sqrt(cutoff(solution) / solution.c_hat) * error * np.array([[-1], [1]])
     if logits:
         value, error, ends = (

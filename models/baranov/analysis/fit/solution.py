@@ -14,6 +14,7 @@ from baranov.inference.engines import engine_for, search
 from baranov.inference.intervals.profile import deviance_cutoff
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.problem import Problem
+from baranov.inference.optimise.curvature import tested
 from baranov.inference.optimise.laplace import Laplace, expected_information, laplace
 from baranov.inference.optimise.newton import Density
 from baranov.inference.optimise.search import Optimum, Peak
@@ -100,4 +101,7 @@ def solve(problem: Problem, at: Mapping[str, Any] | None = None) -> Solution:
         if engine.has_expected_information:
             information = expected_information(engine, peak)
         return Solution(problem, optimum, laplace(engine, peak, np.nan_to_num(information)))
-    return Solution(problem, optimum, laplace(engine, peak))
+    shape = laplace(engine, peak)
+    if problem.hints.may_be_rough:
+        shape = tested(engine, peak, shape)
+    return Solution(problem, optimum, shape)

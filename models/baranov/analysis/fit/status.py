@@ -15,6 +15,7 @@ from baranov.inference.notices import Notice
 from baranov.inference.optimise.search import CONVERGED
 
 RUINOUS_SPIKE = 5.0
+_AT_CORNER = 0.01  # Newton's decrement, which does not vanish there
 
 
 def findings_of(solution: Solution) -> Findings:
@@ -64,6 +65,20 @@ def shape_notices(solution: Solution, findings: Findings, explained: bool) -> It
             "its errors cannot be estimated. Add data, or use a model with no variance parameter.",
             serious=True,
             status="unidentified",
+        )
+    elif shape.tangled:
+        yield Notice(
+            f"{listing(shape.tangled)} are so closely correlated that rounding spoils the search "
+            "and the SEs. Centre any covariate that is far from zero, as in year - 2000, or drop "
+            "one of these parameters.",
+            serious=True,
+            status="failed",
+        )
+    elif shape.on_corner and solution.optimum.peaks[0].decrement < _AT_CORNER:
+        yield Notice(
+            "The maximum lies on a corner of the likelihood, as when a hockey stick breaks at an "
+            "observation. The estimates stand, but have no SEs there: use their intervals.",
+            status="boundary",
         )
     elif lost and all(findings.quantities[name].name in correlations for name in lost):
         yield Notice(

@@ -145,7 +145,7 @@ def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Intervals
     with np.errstate(all="ignore"):
         logged = values * np.exp(np.nan_to_num(moves / values))
     ends = np.where(ranges_of(elements)[:, :1] >= 0, logged, values + moves)
-    ends[laplace.undetermined[count:]] = np.nan
+    ends[laplace.undetermined[count:] | laplace.is_false] = np.nan
     profiled = profile_intervals(replace(optimum, engine=brief), leading, cutoff)
     return stacked(profiled, Intervals.of(ends, elements, "delta"))
 

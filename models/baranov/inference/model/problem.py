@@ -50,6 +50,7 @@ class Observations:
     """What kind of data these are, which decides the checks that apply."""
 
     count: int  # how many numbers were free to vary
+    summed: bool = False  # a term may hold many of them, so there may be more than `count`
     estimator: Literal["likelihood", "quasi", "other"] = "likelihood"
     counts: bool = False  # the graph has `cells`, so goodness of fit can be tested
     totals: int = 0  # how many sums of the cells that test takes as given
@@ -69,6 +70,7 @@ class SearchHints(NamedTuple):
     one_peak: bool = False  # a sharp interior maximum is the only one, so it ends the search
     many_peaks: bool = False  # there may be several maxima, or arms to a confidence region
     costly: bool = False  # intervals should do without second derivatives
+    may_be_rough: bool = False  # nobody vouches for its Hessian, so that is tested
     starts: Sequence[Array] = ()  # more parameter vectors to climb from
     no_maximum: str = ""  # why it would be wrong to look for one
     penalty: str = ""  # the quantity that is taken from the log-likelihood, in the search alone
@@ -151,9 +153,8 @@ class Problem:
                 f"{self.size} parameters are over the limit of {MOST_PARAMETERS}. Use a model with "
                 "constant rates, or fit fewer years at a time."
             )
-        if self.residual_df < (
-            1 if self.dispersions or self.observations.estimator == "quasi" else 0
-        ):
+        fewest = 1 if self.dispersions or self.observations.estimator == "quasi" else 0
+        if self.residual_df < fewest and not self.observations.summed:
             return (
                 f"{self.observations.count} observations are too few for the {self.size} "
                 "parameters of this model. Add data, or use a simpler model."

@@ -1,6 +1,6 @@
 """Estimates and their covariance at a peak, and what the peak's shape says about the data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,13 @@ class Laplace:
     on_bound: NDArray[np.bool_]  # parameters
     flat: bool
     unbounded: bool  # the likelihood is still rising steeply at the edge of the box
+    on_corner: bool = False  # as at a hockey stick's break, so it has no SEs
+    tangled: Sequence[str] = ()  # parameters so correlated that rounding spoils the Hessian
+
+    @property
+    def is_false(self) -> bool:
+        """Whether its SEs are known to be wrong, and so are not to be shown."""
+        return self.on_corner or bool(self.tangled)
 
     @property
     def errors(self) -> Array:
