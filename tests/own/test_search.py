@@ -4,7 +4,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import baranov as bv
 from baranov.studies.own import review
@@ -162,3 +162,42 @@ def test_a_start_for_a_flat_prior_and_censored_data():
     fit = bv.from_pymc(model, start={"mean": 50}).fit()
     assert fit.estimates["mean"] == pytest.approx(days.sum() / (days < 60).sum())
     assert fit.warnings == []
+
+
+@pytest.mark.parametrize("seen", [[0, 7, 20], [0, 0, 0]])
+def test_shares_on_their_bounds(seen):
+    with pm.Model() as model:
+        pm.Binomial("y", 20, pm.Beta("p", 1, 1, shape=3), observed=seen)
+    fit = bv.from_pymc(model).fit()
+    assert fit.status == "boundary"
+    assert fit.estimates.tolist() == pytest.approx(np.divide(seen, 20))
+    upper = 1 - np.exp(-stats.chi2.ppf(0.95, 1) / 2 / 20)
+    assert fit.summary().loc["p[0]", "upper"] == pytest.approx(upper, rel=1e-4)
+
+
+def test_a_rate_with_no_counts():
+    with pm.Model() as model:
+        pm.Poisson("y", pm.HalfNormal("rate", 5) * np.array([1, 2, 3]), observed=[0, 0, 0])
+    found = bv.from_pymc(model).fit().summary().loc["rate", ["estimate", "lower", "upper"]]
+    assert found.tolist() == pytest.approx([0, 0, stats.chi2.ppf(0.95, 1) / 2 / 6], rel=1e-4)
+
+
+def test_very_accurate_data_still_give_their_scatter():
+    y = np.random.default_rng(1).normal(900, 1e-3, 30)
+    with pm.Model() as model:
+        pm.Normal("y", pm.HalfNormal("mean", 1000), pm.HalfNormal("sd"), observed=y)
+    fit = bv.from_pymc(model).fit()
+    assert fit.status == "ok"
+    assert fit.summary()["se"].tolist() == pytest.approx(y.std() / np.sqrt([30, 60]), rel=1e-3)
+
+
+def test_a_likelihood_written_as_one_sum():
+    def loglik(N, p, log, gammaln):  # 80 fish caught 120 times in all, on 5 occasions
+        return gammaln(N + 1) - gammaln(N - 79) + 120 * log(p) + (5 * N - 120) * log(1 - p)
+
+    with pm.Model() as model:
+        N, p = pm.Uniform("N", 80, 2000), pm.Beta("p", 1, 1)
+        pm.Potential("marks", loglik(N, p, pt.log, pt.gammaln))
+    fit = bv.from_pymc(model, potentials={"marks": "likelihood"}).fit()
+    expected = maximum(lambda N, p: loglik(N, p, np.log, special.gammaln), [116, 0.2])
+    assert (fit.status, fit.loglik) == ("ok", pytest.approx(expected))

@@ -80,10 +80,10 @@ class CheckedDensity:
     """The density and its gradient, as a routine that has agreed with PyMC.
 
     It takes the point, a weight for each term, and whether to add the priors. It gives their sum
-    and its gradient, then the terms, the priors and the rest.
+    and its gradient, then the terms, the priors and the rest. The point is kept within `box`.
     """
 
-    def __init__(self, point: Tensor, density: Density) -> None:
+    def __init__(self, point: Tensor, density: Density, box: tuple[Array, Array]) -> None:
         (self.size,), self.terms = point.type.shape, density.terms.size
         self.width = 2 + self.size + self.terms + density.priors.size
         parts = [density.terms.graph, density.priors.graph, density.rest, density.by_pymc]
@@ -100,7 +100,8 @@ class CheckedDensity:
         total = with_gradient((weights * terms).sum() + rest)
         total += pt.switch(with_priors, with_gradient(priors.sum()), 0.0)
         output = pt.concatenate([total, terms, priors, rest[None]])
-        output = clone_replace(output, {point: given[: self.size]})
+        # On a bound itself the gradient may be 0 / 0, as a zero count's is at a rate of zero.
+        output = clone_replace(output, {point: pt.clip(given[: self.size], *box)})
         self._reference = in_python([point], [with_gradient(by_pymc)])
         self._others = routines(given, output, self.width, busy=True)
         self.routine = next(self._others)

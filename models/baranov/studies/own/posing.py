@@ -7,6 +7,7 @@ import numpy as np
 
 from baranov.compiler.kernel import Bound
 from baranov.errors import InputError, listing
+from baranov.families.phrasing import counted
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import Parameter, Series, SpecialParameter, traits
 from baranov.inference.model.problem import (
@@ -18,7 +19,7 @@ from baranov.inference.model.problem import (
 )
 from baranov.inference.model.transform import Transform
 from baranov.lazy import Array, Tensor
-from baranov.studies.own import starts
+from baranov.studies.own import roughness, starts
 from baranov.studies.own.graph import CheckedDensity, OwnGraph
 from baranov.studies.own.reading import ModelReading
 from baranov.studies.own.structure import confounded_effects
@@ -27,6 +28,14 @@ _FEW = 12  # parameters; with more, a search from many starts costs too much
 _LONGEST_IN_ANSWER, _MOST_IN_ANSWER = 12, 20  # elements of a vector, and quantities
 _MANY_TERMS = 5000
 _SEARCH_BUDGET = 150_000  # further starts, times parameters, times terms
+_NO_LIMIT = (
+    "The likelihood rises without limit as the model passes exactly through some of the data, so "
+    "there is no MLE or AIC."
+)
+_JUMPS = (
+    "The likelihood changes in jumps with {}, as with the year of a step, so there is no usual MLE "
+    "or AIC, and NUTS may mix poorly. Smooth the step with a logistic curve, or fix its place."
+)
 _SAMPLE_IT = "It is sampled under its priors, and compared by WAIC and LOO."
 
 
@@ -36,10 +45,12 @@ def _nearby(parameters: Sequence[Parameter], reach: float, count: int = 2) -> Ar
     moves = rng.uniform(0.3, 1, (count, len(transform.start))) * rng.choice(
         [-reach, reach], (count, len(transform.start))
     )
-    points = transform.coordinates(transform.start) + moves
-    return transform.natural(
-        np.clip(points, transform.lower + reach / 9, transform.upper - reach / 9)
+    centre = np.clip(
+        transform.coordinates(transform.start),
+        transform.lower + 1.1 * reach,
+        transform.upper - 1.1 * reach,
     )
+    return transform.natural(np.clip(centre + moves, transform.lower, transform.upper))
 
 
 def _no_start(reading: ModelReading, density: CheckedDensity) -> InputError:
@@ -74,8 +85,10 @@ def _why_no_maximum(reading: ModelReading, effects: dict[Tensor, list[Tensor]]) 
     size = len(reading.snapshot.initial)
     if size > MOST_PARAMETERS:
         return f"{size} parameters are over the limit of {MOST_PARAMETERS} for an MLE and AIC."
-    if size > reading.count:
-        return f"{reading.count} observations are too few for an MLE of {size} parameters."
+    if size > reading.count and not reading.is_summed:
+        return (
+            f"An MLE of {size} parameters needs more than {counted(reading.count, 'observation')}."
+        )
     return ""
 
 
@@ -130,6 +143,7 @@ def _problem(
         quantities=quantities,
         observations=Observations(
             reading.count,
+            summed=reading.is_summed,
             counts="cells" in graph.vectors,
             variances=variances,
             ordered=alone and kinds[0].ordered,
@@ -169,8 +183,8 @@ def _for_sampling(
     return found
 
 
-def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], SearchHints] | None:
-    """Each parameter with a start and a scale; or None, if the likelihood has no maximum."""
+def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], SearchHints]:
+    """Each parameter with a start and a scale, unless the hints say that there is no maximum."""
     given, hints, density = reading.parameters, reading.annotations.hints, graph.density
     known = [rv in reading.annotations.quantities for rv in reading.snapshot.slices]
     if all(known):  # from `to_pymc`, with their own
@@ -191,10 +205,15 @@ def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], 
         first.append(starts.varied_starts(given, likelihood, affordable))
     peaks, has_spike = starts.maxima(given, likelihood, bind, np.vstack(first), excess)
     if not len(peaks):
-        return None
+        return given, SearchHints(no_maximum=_NO_LIMIT)
     (best, *rivals), has_twins = starts.without_twins(peaks, density.pointwise, density.posterior)
+    if (jumps := roughness.jumping(likelihood, best)).any():
+        names = np.array([name for own in given for name in own.names])[jumps].tolist()
+        return given, SearchHints(no_maximum=_JUMPS.format(listing(names)))
     reading.has_spike, reading.has_twins = has_spike, has_twins
     small = density.size <= _FEW and density.terms <= _MANY_TERMS
+    if small and roughness.has_stalled(likelihood, best):
+        best = np.clip(roughness.climbed_without_slopes(likelihood, best), *starts.inner_box(given))
     is_regular = not (has_spike or has_twins)  # else a wider search would find those again
     if small and is_regular:  # NUTS starts at each peak, and the priors may favour a lower one
         rivals += list(first[0][:1])
@@ -203,6 +222,7 @@ def _searched(reading: ModelReading, graph: OwnGraph) -> tuple[list[Parameter], 
         one_peak=not small and not rivals,
         many_peaks=small and is_regular,
         costly=not small,
+        may_be_rough=True,
         starts=rivals,
     )
     found = starts.centred_on(given, likelihood, best, settled=True)
@@ -227,10 +247,8 @@ def _random_effects(reading: ModelReading, graph: OwnGraph) -> dict[Tensor, list
 
 def posed(reading: ModelReading) -> Problem:
     """The density is checked against PyMC's at the start, and again at the maximum."""
-    parameters, density = (
-        reading.parameters,
-        CheckedDensity(reading.snapshot.point, reading.density),
-    )
+    parameters = reading.parameters
+    density = CheckedDensity(reading.snapshot.point, reading.density, starts.inner_box(parameters))
     density.check(_nearby(parameters, 0.1))
     if not len(sound := starts.best_starts(parameters, density.posterior, 1)):
         raise _no_start(reading, density)
@@ -240,19 +258,17 @@ def posed(reading: ModelReading) -> Problem:
     graph = OwnGraph(reading.snapshot.point, density, reading.vectors, reading.random, probes)
     effects = _random_effects(reading, graph)
     reason = _why_no_maximum(reading, effects)
-    if not reason and (searched := _searched(reading, graph)):
-        parameters, hints = searched
-        graph.probes = _nearby(parameters, 0.01)
+    if not reason:
+        searched, hints = _searched(reading, graph)
+        reason = hints.no_maximum
+    if not reason:
+        graph.probes = _nearby(searched, 0.01)
         density.check(graph.probes)
-        parameters, variances = _with_dispersions(parameters, reading, graph)
+        parameters, variances = _with_dispersions(searched, reading, graph)
         problem = _problem(reading, graph, parameters, hints, variances)
         if not problem.obstacle():
             return problem
         reason = "No observation is left to estimate the scatter from, so there is no MLE."
-    reason = reason or (
-        "The likelihood rises without limit as the model passes exactly through some of the data, "
-        "so there is no MLE or AIC."
-    )
     # The density of random effects is no belief, so the test of the priors' pull leaves it out.
     graph.top_level[:-1] = [rv not in effects for rv in reading.snapshot.slices]
     graph.top_level[-1] = effects.keys().isdisjoint(reading.in_potentials)

@@ -173,6 +173,7 @@ class ModelReading:
         model, parts, observed = self._model, self._read_density(), []
         data = self.snapshot.frozen([model.rvs_to_values[rv] for rv in model.observed_RVs])
         values_of = dict(zip(model.observed_RVs, self.snapshot.evaluated(data), strict=True))
+        self.is_summed = len(parts) > len(values_of)  # a Potential's term may hold many data
         self.count = 0  # of the numbers that were free to vary
         for variable, shape in zip(parts, self._shapes, strict=True):
             name, values = model.name_of(variable.name), values_of.get(variable, np.empty(0))

@@ -54,8 +54,8 @@ def of_search(problem: Problem, reading: "ModelReading", findings: Findings) -> 
     if findings.undetermined:
         yield Notice(
             f"If the data should determine {listing(findings.undetermined, 3)}, the search may be "
-            "on a plateau: give start=. If a prior is meant as the spread of random effects, "
-            "give random_effects=."
+            "on a plateau: give start=, and centre any covariate that is far from zero. If a prior "
+            "is meant as the spread of random effects, give random_effects=."
         )
     elif reading.has_twins:
         yield Notice(

@@ -29,8 +29,9 @@ _ROUNDS, _MOST_KEPT = 4, 20
 _MOVES = np.outer([0.7, 1.5, 3, 6, 10, 14, 18, 22], [-1, 1]).ravel()  # in log units
 _SPIKE, _SURE_SPIKE = math.log(30), math.log(1e6)
 _SAME_FIT = 0.02  # in each term's log-density
-_PLAUSIBLE, _RIVAL = 2.0, 10.0  # in log-likelihood: for a bound, and for another maximum
+_PLAUSIBLE, RIVAL = 2.0, 10.0  # in log-likelihood: for a bound, and for another maximum
 _NEAR, _FINEST = 100.0, 1000.0  # in conditional SEs: of a bound, and of the scale
+_TOO_SHARP = 1e5  # the same; on a log scale, its curvature would drown the others'
 
 
 class _Pulled(Bound):
@@ -85,6 +86,9 @@ def centred_on(
             and any(_value_at(function, point, axis, bound) > here - _PLAUSIBLE for axis in axes)
             for bound in (lower, upper)
         ]
+        if any(reachable):  # the engine's search needs a step to gain by, to land on a bound
+            room = np.minimum(0.03 * error, (upper - lower) / 4)
+            values = np.clip(values, lower + room * reachable[0], upper - room * reachable[1])
         scale = np.clip(np.abs(values), 3 * error, _FINEST * error)
         if reachable[0]:
             link, scale = "expm1", np.maximum(values - lower, error)
@@ -92,7 +96,7 @@ def centred_on(
             not reachable[1] and (upper - values < np.minimum(_NEAR * error, values - lower)).any()
         ):
             link = ""  # the usual one, which never reaches the upper bound
-        elif lower == 0 or (values - lower < _NEAR * error).any():
+        elif (values - lower < (_TOO_SHARP if lower == 0 else _NEAR) * error).any():
             link, scale = "exp", values - lower
         else:
             link = "sinh"
@@ -102,12 +106,16 @@ def centred_on(
     return found
 
 
+def inner_box(parameters: Sequence[Parameter]) -> tuple[Array, Array]:
+    """A hair inside each parameter's range."""
+    lower, upper = np.array([(p.lower, p.upper) for p in parameters for _ in p.names]).T
+    low_hair, high_hair = np.nan_to_num(1e-12 * np.abs([lower, upper]), posinf=0) + 1e-200
+    return lower + low_hair, upper - high_hair
+
+
 def _inside(parameters: Sequence[Parameter], points: Array) -> Array:
     """Off any bound, where a start could not be on a log scale."""
-    lower, upper = np.array([(p.lower, p.upper) for p in parameters for _ in p.names]).T
-    with np.errstate(invalid="ignore"):
-        low = lower + np.nan_to_num(1e-12 * np.abs(lower), posinf=0) + 1e-200
-        return np.clip(points, low, upper - np.nan_to_num(1e-12 * np.abs(upper), posinf=0))
+    return np.asarray(np.clip(points, *inner_box(parameters)))
 
 
 def scattered(parameters: Sequence[Parameter], count: int, reach: float) -> Array:
@@ -190,7 +198,7 @@ def maxima(
         starts, logliks, best = starts[order], logliks[order], starts[order[0]]
         if done and peaks[0].decrement < CONVERGED:  # else a closer look may show a spike
             break
-    return starts[logliks >= logliks[0] - _RIVAL], has_spike
+    return starts[logliks >= logliks[0] - RIVAL], has_spike
 
 
 def without_twins(points: Array, pointwise: Function, posterior: Function) -> tuple[Array, bool]:
