@@ -15,6 +15,7 @@ from scipy.optimize import brentq, minimize
 from scipy.special import expit, gammaln, lambertw, xlogy
 
 import baranov as bv
+from baranov.inference.intervals.region import Region
 from baranov.inference.model.problem import SearchHints
 from tests.families.test_sighting import transitions
 
@@ -92,6 +93,23 @@ def test_ricker_and_its_reference_points(data):
     deviance, quantities = ricker_grid(*data)
     defined = {name: own for name, own in quantities.items() if not np.isnan(fit.estimates[name])}
     require_ends(fit, deviance, f_cutoff(len(data[0])), defined, runaway=1e3)
+
+
+def test_an_end_in_a_corner_does_not_depend_on_the_explorations_luck(monkeypatch):
+    """The least Umsy is where the region's edge meets beta = 0, beyond which there is no Umsy."""
+    deviance, quantities = ricker_grid(*PINK)
+    inside = deviance - deviance.min() <= f_cutoff(PINK.shape[1])
+    least = np.nanmin(quantities["Umsy"][0][inside])
+    set_up, seeds = Region.__init__, iter(range(1000))
+
+    def reseeded(region, *arguments):
+        set_up(region, *arguments)
+        region._rng = np.random.default_rng(next(seeds))
+
+    monkeypatch.setattr(Region, "__init__", reseeded)
+    for _ in range(20):
+        fit = bv.Recruitment(reference_points=True).fit({"stock": PINK[0], "recruits": PINK[1]})
+        assert fit.summary().loc["Umsy", "lower"] == pytest.approx(least, abs=0.003)
 
 
 @pytest.mark.parametrize("data", [case("flat_beverton_holt.csv"), PINK, *map(series, range(8, 14))])

@@ -14,6 +14,7 @@ from baranov.lazy import Array
 INNER = 11.0  # here a parameter is 60,000 times its typical size
 _KEPT, _TRIALS, _GENERATIONS = 12, 12, 60
 _WALKERS, _WALKS = 150, 60
+_STILL = 1e-3  # a goal that gains less than this share in a generation has not moved
 
 
 class Region:
@@ -105,10 +106,15 @@ class Region:
         self.offer(np.vstack(visited))
 
     def evolve(self, goals: Array) -> None:
-        """Differential evolution of each goal's best points."""
-        rng = self._rng
-        for _ in range(_GENERATIONS // self._economy):
-            goals = goals[np.isfinite(self._values[goals, 0])]
+        """Differential evolution of each goal's best points.
+
+        A costly model gives up a goal sooner, but not while it moves: that end would fall short.
+        """
+        rng, patience = self._rng, _GENERATIONS // self._economy
+        idle = np.zeros(len(self.which), dtype=int)  # generations since each goal moved
+        for _ in range(_GENERATIONS):
+            before = self.best
+            goals = goals[np.isfinite(before[goals]) & (idle[goals] < patience)]
             if not len(goals):
                 return
             shape, rows = (len(goals), _TRIALS), goals[:, None]
@@ -121,3 +127,4 @@ class Region:
             lower, upper = (box[:, None] for box in self.boxes(goals))
             trials = np.clip(trials + self._jitter(trials.shape, -6, -0.5), lower, upper)
             self.offer(trials.reshape(-1, trials.shape[-1]))
+            idle = np.where(np.isclose(self.best, before, rtol=_STILL, atol=0), idle + 1, 0)
