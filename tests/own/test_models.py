@@ -208,6 +208,7 @@ def test_refusals_name_the_cause_and_the_remedy(crab):
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_what_the_compiler_lacks_runs_on_numba():
     distance = np.abs(np.subtract.outer(np.arange(4), np.arange(4)))
     y = np.random.default_rng(3).multivariate_normal(np.full(4, 2), 0.6**distance, 30)
