@@ -1,4 +1,3 @@
-import gc
 import os
 import subprocess
 import sys
@@ -9,8 +8,6 @@ from hypothesis import settings
 import baranov as bv
 
 os.environ["MPLBACKEND"] = "agg"
-# PyTensor's graphs are many small objects, which the default collector walks again and again.
-gc.set_threshold(200_000, 20, 100)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
