@@ -153,11 +153,11 @@ def _log_prior(prior, values):
 def test_the_posterior_and_group_loo_against_refits_on_a_grid(few_hauls, random):
     data, models, comparison = few_hauls
     posterior = comparison.posterior(models[random].name)
-    axes = [
-        np.linspace(24.5, 31.5, 36 if random else 141),
-        np.linspace(3.8, 6.6, 15 if random else 57),
-    ]
-    axes += [np.linspace(0.05, 4.95, 50)] if random else []
+    if random:
+        # Six hauls leave the SD a long tail, which the grid must hold to give its mean.
+        axes = [np.linspace(20, 36, 65), np.linspace(3.8, 6.6, 15), np.linspace(0.1, 14.9, 75)]
+    else:
+        axes = [np.linspace(24.5, 31.5, 141), np.linspace(3.8, 6.6, 57)]
     points = np.array(list(product(*axes)))
     # Each haul's likelihood is tabulated over its own L50 once, for each SR.
     own = np.linspace(20, 36, 641)
