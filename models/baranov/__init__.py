@@ -15,9 +15,10 @@ if TYPE_CHECKING:
         Sighting,
         Tagging,
     )
-    from baranov.api.fit import Fit, Posterior, likelihood_ratio
+    from baranov.api.fit import Fit, likelihood_ratio
     from baranov.api.loading import load
     from baranov.api.own import from_pymc
+    from baranov.api.posterior import Posterior
     from baranov.errors import InputError
     from baranov.families.curve import Curve
     from baranov.inference.model.parameters import Parameter
@@ -38,7 +39,7 @@ _HOMES = {
     "Fit": "api.fit",
     "InputError": "errors",
     "Parameter": "inference.model.parameters",
-    "Posterior": "api.fit",
+    "Posterior": "api.posterior",
     "Prior": "inference.model.priors",
     "compare": "api.comparison",
     "from_pymc": "api.own",

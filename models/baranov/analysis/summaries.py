@@ -11,7 +11,6 @@ from baranov.analysis.answer.record import Answer
 from baranov.analysis.comparison.averaging import Row, averages
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
-from baranov.analysis.fit import assessment
 from baranov.analysis.fit.by_group import ByGroup, meaning_of
 from baranov.analysis.fit.effect_prediction import NUMBERS
 from baranov.analysis.fit.prediction import named_numbers
@@ -60,11 +59,7 @@ def fit_summary(fit: FitRecord, interval: str, information: str) -> pd.DataFrame
     estimate, errors = fit.estimate, fit.estimate.errors
     if information != "observed":
         errors = np.sqrt(covariance(fit, information).to_numpy().diagonal())
-    ends = (
-        assessment.wald_intervals(estimate, errors).ends
-        if interval == "wald"
-        else fit.ends(interval)
-    )
+    ends = fit.intervals(interval, errors).ends
     columns = {"estimate": estimate.values, "se": errors}
     return pd.DataFrame(
         columns | {"lower": ends[:, 0], "upper": ends[:, 1], "meaning": estimate.meanings},
@@ -130,7 +125,7 @@ def groups_table(comparison: ComparisonRecord) -> pd.DataFrame:
     """For every model that has groups."""
     frames = []
     for group in comparison.groups:
-        for entry in (entry for entry in group.criteria if entry.fit.by_group):
+        for entry in (own for own in (*group.criteria, *group.companions) if own.fit.by_group):
             frame = group_frame(entry.fit.by_group, entry.name, False)
             if entry.posterior:
                 drawn = group_frame(entry.posterior.by_group, entry.name, True)
@@ -194,9 +189,9 @@ def criteria_table(comparison: ComparisonRecord) -> pd.DataFrame:
             "status": entry.fit.status,
             "passed": entry.passed,
         }
-        | {"preferred": entry is group.best, **criteria}
+        | {"preferred": entry is group.best, **criteria, "companion": entry in group.companions}
         for group in comparison.groups
-        for entry, criteria in group.criteria.items()
+        for entry, criteria in comparison.standings(group).items()
     )
     return _frame(comparison, rows)
 

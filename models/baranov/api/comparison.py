@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from baranov.analysis import summaries
+from baranov.analysis.answer.draws import AnswerDraws, draws_of
 from baranov.analysis.comparison.own_models import compared_own
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import compared, finished_groups
-from baranov.api.fit import Fit, Interval, Posterior
+from baranov.analysis.probability import probability
+from baranov.api.choices import Interval
+from baranov.api.fit import Fit
 from baranov.api.model import Model
 from baranov.api.own import PyMCModel, study_of
+from baranov.api.posterior import Posterior
 from baranov.api.result import Result
 from baranov.errors import InputError
 from baranov.report.files.json_output import comparison_json
@@ -37,6 +41,7 @@ class Comparison(Result):
         self._record, self.family = record, record.family
         self._fits: dict[Entry, Fit] = {}
         self._posteriors: dict[Entry, Posterior] = {}
+        self._draws: dict[str | None, AnswerDraws] = {}
 
     @property
     def groups(self) -> list[str]:
@@ -52,6 +57,44 @@ class Comparison(Result):
             group: The group's name, if there are several.
         """
         return summaries.answer_frame(self._record.answer(self._record.group(group)))
+
+    def _drawn(self, label: Any) -> AnswerDraws:
+        group = self._record.group(label)
+        if group.label not in self._draws:
+            self._draws[group.label] = draws_of(group, self._record.answer(group))
+        return self._draws[group.label]
+
+    def draws(self, *, group: Any = None) -> pd.DataFrame:
+        """Draws of the answer's quantities, with a column for each.
+
+        They mix the models' posteriors by the answer's weights, and carry its allowances, so 2.5%
+        lie beyond each end of its intervals. Beyond an open end they are infinite. A quantity
+        that cannot be drawn has no column, and `attrs["left_out"]` says why.
+
+        Args:
+            group: The group's name, if there are several.
+        """
+        found = self._drawn(group)
+        frame = found.frame.copy()
+        frame.attrs["left_out"] = dict(found.left_out)
+        return frame
+
+    def probability(self, condition: str, *, group: Any = None) -> float:
+        """The probability of a condition, from `draws`, so that it agrees with the answer.
+
+        Args:
+            condition: On the answer's quantities, as in "N < 7000" or "F > 0.01 and F > M".
+            group: The group's name, if there are several.
+
+        Example:
+            >>> import baranov as bv
+            >>> crab = bv.datasets.load("blue_crab")
+            >>> comparison = bv.compare(bv.Depletion(), crab, seed=1)
+            >>> round(comparison.probability("N < 7000"), 2)
+            0.02
+        """
+        found = self._drawn(group)
+        return probability(found.frame, condition, found.left_out)
 
     def fit(self, model: str | None = None, *, group: Any = None) -> Fit:
         """One model's fit.
@@ -80,7 +123,9 @@ class Comparison(Result):
     def table(self) -> pd.DataFrame:
         """AIC, WAIC and LOO side by side, a row for each group and model, the lowest AIC first.
 
-        Differences and weights are among the fits with the same `data_set` number only.
+        Differences and weights are among the fits with the same `data_set` number only. After the
+        models that were asked for come any that the answer added, marked as `companion`.
+        `answer_weight` is each one's weight in the answer, and `answer_aic` what that is from.
         """
         return summaries.criteria_table(self._record)
 
@@ -90,6 +135,9 @@ class Comparison(Result):
 
     def average(self, **at: Any) -> pd.DataFrame:
         """The quantities that the models share, averaged by AIC and by stacking weights.
+
+        These are the textbook averages over the models that were asked for. They make none of the
+        allowances of `answer`, which is what to report.
 
         Args:
             **at: Values along the curve, as in `stock=[1, 2]`, to average predictions instead.

@@ -7,8 +7,9 @@ from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.api.comparison import Comparison
 from baranov.api.families import public_class
-from baranov.api.fit import Fit, Posterior
+from baranov.api.fit import Fit
 from baranov.api.own import PyMCModel, study_of
+from baranov.api.posterior import Posterior
 from baranov.families.curve import Curve
 from baranov.storage.archive import read_archive
 from baranov.storage.own_code import restore_code

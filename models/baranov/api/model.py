@@ -7,8 +7,9 @@ import pandas as pd
 
 from baranov.analysis.fit.record import fitted
 from baranov.analysis.fit.resampling import at_values, simulated_frame
-from baranov.api.fit import Fit, Posterior
+from baranov.api.fit import Fit
 from baranov.api.inspection import Inspection
+from baranov.api.posterior import Posterior
 from baranov.families.family import Spec
 from baranov.studies.adviser import Adviser, whole_table
 from baranov.studies.inspection import readings
@@ -20,6 +21,8 @@ from baranov.tables.sheet import Columns
 
 if TYPE_CHECKING:
     import pymc
+    from arviz import InferenceData
+    from xarray import DataTree
 
 
 class Model(Spec):
@@ -109,6 +112,8 @@ class Model(Spec):
         seed: int | None = None,
         draws: int = 1000,
         chains: int = 4,
+        tune: int | None = None,
+        target_accept: float = 0.8,
         columns: Columns | None = None,
     ) -> Posterior:
         """The posterior by NUTS, under weak proper priors or those in `priors`.
@@ -118,6 +123,8 @@ class Model(Spec):
             seed: Makes the run repeatable. Without it, one is chosen.
             draws: How many to keep from each chain.
             chains: How many to run.
+            tune: How many draws each chain takes to adapt. Without it, 300.
+            target_accept: The acceptance rate that NUTS aims at. If draws diverge, it is raised.
             columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
 
         Example:
@@ -127,7 +134,38 @@ class Model(Spec):
             >>> posterior.draws.shape[0]
             800
         """
-        return self.fit(data, columns=columns).sample(seed=seed, draws=draws, chains=chains)
+        return self.fit(data, columns=columns).sample(
+            seed=seed, draws=draws, chains=chains, tune=tune, target_accept=target_accept
+        )
+
+    def sample_prior(
+        self,
+        data: Data,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        columns: Columns | None = None,
+    ) -> "InferenceData | DataTree":
+        """Draws from the priors, with the data that they predict, for ArviZ.
+
+        Its groups are `prior`, `prior_predictive` and `observed_data`.
+
+        Args:
+            data: The table. It gives the design, and the scale of the weak priors.
+            seed: Makes the run repeatable. Without it, one is chosen.
+            draws: How many.
+            columns: Headers by role, where they are not recognised, as in `{"catch": "Landed"}`.
+
+        Example:
+            >>> import baranov as bv
+            >>> model = bv.Depletion(priors={"N": bv.Prior("LogNormal", mu=9, sigma=0.2)})
+            >>> drawn = model.sample_prior(bv.datasets.load("blue_crab"), seed=1, draws=100)
+            >>> drawn["prior_predictive"]["catch"].shape
+            (1, 100, 14)
+        """
+        from baranov.analysis.posterior.prior_draws import prior_sample
+
+        return prior_sample(self._study(data, columns), seed, draws)
 
     def simulate(
         self,

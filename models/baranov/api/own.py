@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Literal
 from numpy.typing import ArrayLike
 
 from baranov.analysis.fit.record import fitted
-from baranov.api.fit import Fit, Posterior
+from baranov.api.fit import Fit
+from baranov.api.posterior import Posterior
 from baranov.errors import InputError
 from baranov.lazy import in_double_precision
 from baranov.studies.own.study import OwnStudy
 
 if TYPE_CHECKING:
     import pymc
+    from arviz import InferenceData
+    from xarray import DataTree
 
 
 class PyMCModel:
@@ -37,15 +40,41 @@ class PyMCModel:
         """
         return Fit(fitted(self._study))
 
-    def sample(self, *, seed: int | None = None, draws: int = 1000, chains: int = 4) -> Posterior:
+    def sample(
+        self,
+        *,
+        seed: int | None = None,
+        draws: int = 1000,
+        chains: int = 4,
+        tune: int | None = None,
+        target_accept: float = 0.8,
+    ) -> Posterior:
         """The posterior by NUTS, under the model's own priors.
 
         Args:
             seed: Makes the run repeatable. Without it, one is chosen.
             draws: How many to keep from each chain.
             chains: How many to run.
+            tune: How many draws each chain takes to adapt. Without it, 300; or 1,000 for a
+                hierarchical model.
+            target_accept: The acceptance rate that NUTS aims at. If draws diverge, it is raised.
         """
-        return self.fit().sample(seed=seed, draws=draws, chains=chains)
+        return self.fit().sample(
+            seed=seed, draws=draws, chains=chains, tune=tune, target_accept=target_accept
+        )
+
+    def sample_prior(
+        self, *, seed: int | None = None, draws: int = 1000
+    ) -> "InferenceData | DataTree":
+        """Draws from the priors, with the data that they predict, for ArviZ.
+
+        Args:
+            seed: Makes the run repeatable. Without it, one is chosen.
+            draws: How many.
+        """
+        from baranov.analysis.posterior.prior_draws import prior_sample
+
+        return prior_sample(self._study, seed, draws)
 
 
 def study_of(model: PyMCModel) -> OwnStudy:

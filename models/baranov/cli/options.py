@@ -156,6 +156,13 @@ def common() -> list[click.Parameter]:
             help="Replace a prior, as in 'N=LogNormal(mu=9, sigma=0.5)'.",
         ),
         _option(
+            "--probability",
+            "probabilities",
+            multiple=True,
+            metavar="CONDITION",
+            help='Give the probability of this, as in "N < 7000"; repeat for more.',
+        ),
+        _option(
             "--interval",
             type=click.Choice(["profile", "profile_chi2", "wald"]),
             default="profile",

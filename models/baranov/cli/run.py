@@ -20,6 +20,7 @@ from baranov.advice import FILE_OPTIONS, RESHAPINGS, complaint_of, offered_advic
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import compared, finished_groups
 from baranov.analysis.fit.resampling import with_bootstraps
+from baranov.analysis.probability import require_readable, with_probabilities
 from baranov.api.families import public_class
 from baranov.api.inspection import Inspection
 from baranov.cli.output import Printer
@@ -230,11 +231,28 @@ def _compare(request: Request, arguments: dict[str, Any]) -> ComparisonRecord:
     settings = {name: arguments[name] for name in ("mle_only", "interval", "seed", "draws")}
     with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
         comparison = compared(request, workers=workers, progress=progress, **settings)
+        if conditions := list(arguments["probabilities"]):
+            comparison = with_probabilities(comparison, conditions)
         if kind := arguments["bootstrap"]:
             return with_bootstraps(
                 comparison, kind, arguments["replicates"], settings["seed"], workers
             )
         return comparison
+
+
+def _require_askable(arguments: dict[str, Any]) -> None:
+    if arguments["probabilities"] and arguments["mle_only"]:
+        raise InputError("A probability comes from the posterior. Leave out --mle-only.")
+    for condition in arguments["probabilities"]:
+        require_readable(condition)
+
+
+def _require_answered(comparison: ComparisonRecord) -> None:
+    """After the results are out, so that a slip in a condition loses nothing."""
+    for condition in comparison.groups[0].probabilities:
+        found = [group.probabilities[condition] for group in comparison.groups]
+        if all(isinstance(own, str) for own in found):
+            raise InputError(f"There is no probability of '{condition}'. {found[0]}")
 
 
 def run(family: str, arguments: dict[str, Any]) -> None:
@@ -248,6 +266,7 @@ def run(family: str, arguments: dict[str, Any]) -> None:
     }
     if arguments["out"] and not arguments["inspect"]:
         require_writable(arguments["out"], arguments["force"])
+    _require_askable(arguments)
     printer = Printer()
     try:
         data = _data(arguments)
@@ -262,7 +281,9 @@ def run(family: str, arguments: dict[str, Any]) -> None:
         if arguments["inspect"]:
             _inspect(request, arguments, printer)
         else:
-            _show(_compare(request, arguments), arguments, printer)
+            comparison = _compare(request, arguments)
+            _show(comparison, arguments, printer)
+            _require_answered(comparison)
     except KeyboardInterrupt as interrupt:
         if finished := finished_groups(interrupt):
             _show_finished(finished, arguments, printer)

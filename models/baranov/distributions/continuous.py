@@ -45,6 +45,30 @@ def lognormal_ar1(
     return distribution
 
 
+def lognormal_in_blocks(
+    observed: Tensor, mu: Tensor, sigma: Tensor, rho: Tensor, earlier: Tensor, later: Tensor
+) -> Likelihood:
+    """Log errors with the correlation rho within each block, as a shared random effect gives.
+
+    `earlier` and `later` list the places of every two observations that share a block.
+    """
+    scores, zeros = (pt.log(observed) - mu) / sigma, pt.zeros_like(observed)
+
+    def given(known: Tensor, target: Tensor) -> tuple[Tensor, Tensor]:
+        """Each logarithm's mean and variance, given some of the others in its block."""
+        count = pt.inc_subtensor(zeros[target], pt.ones_like(scores[known]))
+        total = pt.inc_subtensor(zeros[target], scores[known])
+        share = rho / (1 + (count - 1) * rho)
+        return mu + sigma * share * total, pt.sqr(sigma) * (1 - count * rho * share)
+
+    mean, variance = given(earlier, later)
+    distribution = lognormal(observed, pt.exp(mean), variance)
+    mean, variance = given(beside(earlier, later), beside(later, earlier))
+    distribution.pointwise = normal_logp(pt.log(observed) - mean, variance) - pt.log(observed)
+    distribution.fitted = pt.exp(mu)
+    return distribution
+
+
 def _reciprocal_logp(value: Tensor, numerator: Tensor, mean: Tensor, sigma2: Tensor) -> Tensor:
     return normal_logp(numerator / value - mean, sigma2) + pt.log(numerator / pt.sqr(value))
 

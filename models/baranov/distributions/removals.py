@@ -6,6 +6,7 @@ sum.
 
 import numpy as np
 
+from baranov.distributions.catch import sum_before
 from baranov.distributions.counts import Size, concentration, log_rising
 from baranov.distributions.likelihood import TINY, Likelihood, custom, safe_log, standardised
 from baranov.lazy import Array, Tensor, pt
@@ -44,7 +45,10 @@ def removals(observed: Tensor, mean: Tensor, dispersion: Tensor | None) -> Likel
     k = concentration(dispersion)
     dist = custom("ClumpedRemovals", _clumped_logp, clumped_draw, mean, k, signature="(n),()->(n)")
     shares = mean / pt.maximum(mean.sum(axis=-1, keepdims=True), TINY)
-    residual = standardised(observed, mean, mean + dispersion * pt.sqr(mean))
+    # The passes of a site share its N, so each is judged given the catches before it.
+    so_far = k + sum_before(observed)
+    expected = mean * so_far / (k + sum_before(mean))
+    residual = standardised(observed, expected, expected + pt.sqr(expected) / so_far)
     return Likelihood(
         dist, mean, residual, cells=(observed, shares * observed.sum(axis=-1, keepdims=True))
     )

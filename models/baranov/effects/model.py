@@ -307,6 +307,13 @@ def _reference_point(formulas: Sequence[Formula], coding: Coding) -> tuple[list[
     return words, f"averaged over {listing(factors)}" if factors else ""
 
 
+def _bears_on(formula: Formula, quantity: Quantity) -> bool:
+    """A parameter has its own formula only. A derived quantity may depend on any."""
+    if isinstance(quantity, Parameter):
+        return formula.parameter == quantity.name
+    return formula.parameter == quantity.parent or not quantity.parent
+
+
 def with_formulas(
     problem: Problem,
     layout: FormulaLayout,
@@ -321,11 +328,12 @@ def with_formulas(
     terms = _FormulaTerms(problem, layout, coding, grouping)
     parts = {formula.parameter: terms.add(formula) for formula in formulas}
     (conditions, averaged), quantities = _reference_point(formulas, coding), []
-    where = ", ".join(filter(None, [*conditions, averaged]))
     for quantity in problem.quantities:
         first, *rest = terms.rows.get(quantity.name, [quantity])
-        constant = isinstance(quantity, Parameter) and quantity.name not in parts
-        if where and not constant and quantity.kind != "sd":
+        bearing = [own for own in formulas if _bears_on(own, quantity)]
+        own_conditions, own_averaged = _reference_point(bearing, coding)
+        where = ", ".join(filter(None, [*own_conditions, own_averaged]))
+        if where and quantity.kind != "sd":
             meaning = "; ".join(filter(None, [first.meaning, where]))
             first = replace(first, meaning=meaning, label=first.label or first.meaning)
         quantities += [first, *rest]

@@ -1,6 +1,6 @@
 """What a family adds to a comparison's one answer."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,14 +17,18 @@ class Claim(NamedTuple):
     decides: bool  # whether the answer then comes from the winning side alone
     supported: str
     unsupported: str
+    sizes: Collection[str] = ()  # quantities that are zero in the models that deny it
+    caution: str = ""  # where it is unsupported
 
 
 class WhatIf(NamedTuple):
-    """How the first quantity would change under a fault that the data cannot reveal."""
+    """How a quantity would change under a fault that the data cannot reveal."""
 
     name: str
+    quantity: str
     condition: str
     factor: float
+    caution: str = ""  # where these data are unusually open to it
 
 
 THESIS = (
@@ -33,7 +37,7 @@ THESIS = (
 )
 
 
-def _none(*_: Any) -> tuple[()]:
+def _none(*_: Any, **__: Any) -> tuple[()]:
     return ()
 
 
@@ -50,11 +54,15 @@ class Answering:
     quantities: Callable[[list[Key]], list[Key]] = lambda keys: keys
     leading: str = ""  # the quantity that says the most, where a model has it
     stand_ins: Mapping[str, str] = field(default_factory=dict)  # their names in simpler models
-    companions: Callable[[Any, Any], Iterable[Any]] = _none  # models fitted for the answer alone
+    # From a specification and a `table`: the models that join it in any comparison.
+    companions: Callable[..., Iterable[Any]] = _none
     # Whether another of the models holds this one as a special case, and so spans its interval.
     is_contained: Callable[[Any, Sequence[Any]], bool] = lambda spec, others: False
     if_undetermined: Callable[[Any], str] = lambda spec: ""  # advice, where some groups are
     claim: Claim | None = None
+    # A series gets no interval that is narrower than this share of it, and why.
+    least_width: float = 0.0
+    why_no_interval: str = ""
     steps: Callable[[Any, Any], Mapping[str, float]] = lambda spec, table: {}  # of whole numbers
     at_least: str = ""  # what it means if the first of those is as small as it can be
     what_ifs: Callable[[Any, Any, Mapping[str, float]], Iterable[WhatIf]] = _none

@@ -71,7 +71,10 @@ Results = ByName[Estimated]
 
 def unit_of(table: Table, role: str) -> str:
     """That which the header gives, as in 'Length (cm)' or 'catch_kg'; or none."""
-    header = table.roles.get(role, "")
+    return unit_in(table.roles.get(role, ""))
+
+
+def unit_in(header: str) -> str:
     found = _UNIT_IN_BRACKETS.search(header) or _UNIT_AT_THE_END.search(header)
     # Several columns, or a product or a ratio, do not have the unit of the last.
     if not found or re.search(r",| [*/^] ", header[: found.start()]) or "," in found[1]:

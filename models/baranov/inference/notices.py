@@ -5,6 +5,7 @@ from typing import NamedTuple
 # Saved files hold these words, so they never change.
 OVERDISPERSION, AUTOCORRELATION = "overdispersion", "autocorrelation"
 SEARCH, CLUSTERS_DIFFER, CHANGE, OPEN_END = "search", "hauls", "change", "open end"
+FEEDBACK, PRIOR_CONFLICT = "feedback", "prior conflict"
 
 
 class Notice(NamedTuple):

@@ -1,9 +1,14 @@
 """Fills in what the first files of format 1 lack. Only here is anything told by its spelling."""
 
+from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.fit.record import fitted
+from baranov.errors import InputError
 from baranov.inference.notices import AUTOCORRELATION, OVERDISPERSION, SEARCH
+from baranov.studies.table_study import TableStudy
 
 _TOPICS = {
     "The data scatter more": OVERDISPERSION,
@@ -53,3 +58,17 @@ def typed_quantities(estimate: dict[str, Any]) -> dict[str, Any]:
 def answer_words(answer: dict[str, Any]) -> dict[str, Any]:
     labels = [meaning.partition(";")[0] for meaning in answer["meanings"]]
     return {"labels": labels, "units": [""] * len(labels)}
+
+
+def with_companions(group: Group) -> Group:
+    """A group that was saved with no answer gets one, and so needs its companions fitted."""
+    studies = [entry.fit.study for entry in group.entries if entry.fit.estimate.names]
+    known, found = [entry.fit.study.model for entry in group.entries], []
+    for study in (own for own in studies if own.table is not None and not own.given_priors):
+        assert study.table is not None
+        for model in study.answering.companions(study.model, study.table):
+            with suppress(InputError):  # a saved fit may lack its user's curve
+                if model not in known:
+                    known.append(model)
+                    found.append(Entry(model.name, fitted(TableStudy(model, study.table))))
+    return group.joined_by(found) if found else group

@@ -4,7 +4,7 @@ A key never changes. To rename its field, map the one to the other here, as `hei
 what a key means, raise `FORMAT`, and migrate older documents in `first_files`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from typing import Any, NoReturn
 
@@ -12,8 +12,8 @@ import numpy as np
 
 from baranov import __version__
 from baranov.advice import Advice, Complaint, offered_advice
-from baranov.analysis.answer.members import Verdict
 from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.weighing import Verdict
 from baranov.analysis.comparison.ranking import Entry, Group, Resampled
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.by_group import ByGroup
@@ -29,11 +29,11 @@ from baranov.inference.checks import Goodness
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.intervals.ends import Intervals
 from baranov.inference.model.parameters import Quantity
-from baranov.inference.model.priors import Prior, StatedPrior
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import Criteria
 from baranov.inference.sampling.nuts import Chains, Settings
 from baranov.storage import first_files
+from baranov.storage.priors import priors_document, priors_from
 from baranov.studies.own.study import OwnStudy
 from baranov.studies.own.variables import Observed, Outline
 from baranov.studies.study import Study
@@ -57,7 +57,7 @@ _GOODNESS = "pearson deviance df pearson_p deviance_p c_hat"
 _ADVICE = "option value reason placeholder replaces"
 _OUTLINE = "axes statements warnings"
 _OBSERVED = "name axes values term_axes x xlabel"
-_SETTINGS = "seed draws tune chains"
+_SETTINGS, _SETTINGS_ADDED = "seed draws tune chains", "target_accept"
 _CHAINS, _CHAINS_ADDED = "draws statistics modes", "scores"
 _CRITERIA = "loo waic pareto_k refitted"
 _TEST = "name statistic df p_value note details"
@@ -66,6 +66,7 @@ _BOOTSTRAP = "kind replicates failed seed numbers"
 _PEELS = "years last statuses values rho"
 _ANSWER = "names numbers meanings labels units methods weights sentence remarks assumptions"
 _ANSWER += " sensitivity cautions verdict"
+_ANSWER_ADDED = "criterion scores widened allowances multiples"
 
 
 def _written(record: object, keys: str, added: str = "") -> Document:
@@ -121,32 +122,13 @@ def _with_advice(warnings: list[str], document: Document) -> list[str]:
 def _answer(document: Document) -> Answer:
     verdict = document["verdict"] and Verdict(*document["verdict"])
     document = first_files.answer_words(document) | document | {"verdict": verdict}
-    return Answer(**_fields(document, _ANSWER))
-
-
-def _priors_document(priors: Mapping[str, Prior]) -> Document:
-    """One of a user's own model has its text and its limits in place of its arguments."""
-    return {
-        name: [own.distribution, own.text, own.limits]
-        if isinstance(own, StatedPrior)
-        else [own.distribution, dict(own.arguments)]
-        for name, own in priors.items()
-    }
-
-
-def _priors(document: Document) -> dict[str, Prior]:
-    return {
-        name: StatedPrior(distribution, given, tuple(*limits))
-        if limits
-        else Prior(distribution, **given)
-        for name, (distribution, given, *limits) in document.items()
-    }
+    return Answer(**_fields(document, _ANSWER, _ANSWER_ADDED))
 
 
 def _model_document(spec: Spec) -> Document:
     """The options are the public class's arguments, which are never renamed."""
     options = {option.name: getattr(spec, option.name) for option in fields(spec)}
-    options["priors"] = _priors_document(spec.priors)
+    options["priors"] = priors_document(spec.priors)
     if isinstance(curve := options.get("curve"), Curve):
         options["curve"] = {
             "name": curve.name,
@@ -173,7 +155,7 @@ def _absent_curve(document: Document) -> Curve:
 
 
 def _model(document: Document, curves: Sequence[Curve], make: MakeModel) -> Spec:
-    options = document["options"] | {"priors": _priors(document["options"]["priors"])}
+    options = document["options"] | {"priors": priors_from(document["options"]["priors"])}
     if isinstance(stored := options.get("curve"), dict):
         given = [curve for curve in curves if curve.name == stored["name"]]
         options["curve"] = given[0] if given else _absent_curve(stored)
@@ -261,8 +243,8 @@ def _fit(document: Document, curves: Sequence[Curve], make: MakeModel) -> FitRec
 
 def _posterior_document(posterior: PosteriorRecord) -> Document:
     return {
-        "priors": _priors_document(posterior.priors),
-        "settings": _written(posterior.settings, _SETTINGS),
+        "priors": priors_document(posterior.priors),
+        "settings": _written(posterior.settings, _SETTINGS, _SETTINGS_ADDED),
         "chains": _written(posterior.chains, _CHAINS, _CHAINS_ADDED),
         "quantities": posterior.unkept_values(),
         "summary": posterior.summary,
@@ -278,8 +260,8 @@ def _posterior_document(posterior: PosteriorRecord) -> Document:
 def _posterior(document: Document, fit: FitRecord) -> PosteriorRecord:
     return PosteriorRecord(
         fit=fit,
-        priors=_priors(document["priors"]),
-        settings=Settings(**_fields(document["settings"], _SETTINGS)),
+        priors=priors_from(document["priors"]),
+        settings=Settings(**_fields(document["settings"], _SETTINGS, _SETTINGS_ADDED)),
         chains=Chains(**_fields(document["chains"], _CHAINS, _CHAINS_ADDED)),
         stored=PosteriorChecks(
             summary=document["summary"],
@@ -323,7 +305,9 @@ def to_document(result: Saved) -> Document:
             "label": group.label,
             "entries": group.entries,
             "tests": _tests_document(group.tests),
-            "answer": _written(result.answer(group), _ANSWER),
+            "answer": _written(result.answer(group), _ANSWER, _ANSWER_ADDED),
+            "companions": group.companions,
+            "probabilities": group.probabilities,
             "bootstrap": group.bootstrap and _written(group.bootstrap, _BOOTSTRAP),
         }
         for group in result.groups
@@ -337,21 +321,24 @@ def to_document(result: Saved) -> Document:
     }
 
 
+def _group(document: Document, curves: Sequence[Curve], make: MakeModel) -> Group:
+    resampled = document.get("bootstrap")
+    group = Group(
+        document["label"],
+        [_entry(entry, curves, make) for entry in document["entries"]],
+        _tests(document),
+        Resampled(**_fields(resampled, _BOOTSTRAP)) if resampled else None,
+        [_entry(entry, curves, make) for entry in document.get("companions", ())],
+        document.get("probabilities", {}),
+    )
+    return group if "answer" in document else first_files.with_companions(group)
+
+
 def from_document(document: Document, curves: Sequence[Curve], make: MakeModel) -> Saved:
     if document["kind"] != "comparison":
         entry = _entry(document, curves, make)
         return entry.posterior or entry.fit
-    groups = [
-        Group(
-            group["label"],
-            [_entry(entry, curves, make) for entry in group["entries"]],
-            _tests(group),
-            Resampled(**_fields(group["bootstrap"], _BOOTSTRAP))
-            if group.get("bootstrap")
-            else None,
-        )
-        for group in document["groups"]
-    ]
+    groups = [_group(group, curves, make) for group in document["groups"]]
     answers = {
         own["label"]: _answer(own["answer"]) for own in document["groups"] if "answer" in own
     }

@@ -157,7 +157,7 @@ def _check_comparison(comparison: ComparisonRecord) -> None:
     _require(comparison.groups, "there are no groups")
     for group in comparison.groups:
         _require(group.entries, "there are no fits")
-        for entry in group.entries:
+        for entry in (*group.entries, *group.companions):
             problem = _check_fit(entry.fit)
             if entry.posterior:
                 _check_posterior(entry.posterior, problem)

@@ -71,6 +71,11 @@ class Study(ABC):
         return [] if self.table is None else self.table.warnings
 
     @property
+    def given_priors(self) -> Mapping[str, Prior]:
+        """Those that the user gave in place of the weak ones, by quantity."""
+        return {}
+
+    @property
     def is_runnable(self) -> bool:
         """Whether more can be computed than was saved."""
         return True
@@ -118,10 +123,6 @@ class Study(ABC):
 
     def peeled(self, values: ByName[float]) -> Iterable[tuple[int, "Study"]]:
         """The same study on fewer and fewer years, each with its last."""
-        return ()
-
-    def companions(self) -> Iterable["Study"]:
-        """Models of the same data that are fitted for the answer alone."""
         return ()
 
     def nested(self) -> Iterable[Any]:

@@ -56,6 +56,10 @@ class TableStudy(Study):
             )
         return {p.name: given.get(p.name) or default_prior(p) for p in problem.parameters}
 
+    @property
+    def given_priors(self) -> Mapping[str, Prior]:
+        return self.model.priors
+
     def is_users(self, priors: Mapping[str, Prior]) -> bool:
         return bool(priors.keys() & self.model.priors.keys())
 
@@ -133,10 +137,6 @@ class TableStudy(Study):
     def peeled(self, values: ByName[float]) -> Iterator[tuple[int, Study]]:
         for last, model, table in self._hooks.over_time.peeled(self.model, self.table, values):
             yield last, TableStudy(model, table)
-
-    def companions(self) -> Iterator[Study]:
-        for model in self.answering.companions(self.model, self.table):
-            yield TableStudy(model, self.table)
 
     def nested(self) -> Iterable[Spec]:
         return self._hooks.checks.nested(self.model)

@@ -10,6 +10,7 @@ import numpy as np
 
 from baranov.analysis.comparison.ranking import Entry, Group, need_loo, stacking
 from baranov.analysis.comparison.tails import upper_end
+from baranov.analysis.fit.assessment import Z95
 from baranov.analysis.fit.prediction import from_fit
 from baranov.inference.sampling.criteria import akaike_weights
 from baranov.lazy import Array
@@ -22,7 +23,9 @@ def _by_aic(table: Array, weights: Array) -> Row:
     """`table[model]` holds an estimate, its SE and its interval. The SE adds the models' spread."""
     estimates, errors, lower, upper = table.T
     mean = float(weights @ estimates)
-    error = math.sqrt(weights @ (np.nan_to_num(errors) ** 2 + (estimates - mean) ** 2)) or math.nan
+    # An estimate on a bound has no SE, and is no surer for that.
+    errors = np.where(np.isnan(errors), (upper - lower) / (2 * Z95), errors)
+    error = math.sqrt(weights @ (errors**2 + (estimates - mean) ** 2)) or math.nan
     # Each model's tail is normal, and scaled so that it ends where that model's interval does.
     with np.errstate(all="ignore"):
         least = 0.0 - upper_end(-estimates, lower - 2 * estimates, -lower, weights)
@@ -77,10 +80,7 @@ def _rows(
 ) -> Iterator[Row]:
     is_estimated, by_loo = np.isfinite(table[:, 0]).all(), need_loo(entries)
     if is_estimated and not by_loo:
-        row = label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
-        if entries[0].fit.study.is_own and np.isnan(table[:, 1]).any():
-            row["se"] = math.nan  # a missing SE counts as zero on a bound, but it may be a corner's
-        yield row
+        yield label | _by_aic(table, _weights(entries)) | {"models": len(entries)}
     if stacked is not None and (is_estimated or by_loo):
         yield label | _by_stacking(draws, stacked) | {"models": len(entries)}
 

@@ -10,6 +10,7 @@ from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import distinct_names, entry_of, provenance
 from baranov.analysis.fit.assessment import INTERVALS
+from baranov.analysis.fit.record import fitted
 from baranov.analysis.seeds import chosen_seed
 from baranov.errors import InputError, listing, require_choice
 from baranov.families.validation import number_option
@@ -99,7 +100,7 @@ def compared_own(
     for name, study in zip(distinct_names(studies), studies, strict=True):
         if progress:
             progress(len(entries), len(studies))
-        entry = replace(entry_of(study, interval, seed, draws), name=name)
+        entry = replace(entry_of(fitted(study), interval, seed, draws), name=name)
         entries.append(_aligned(entry, studies[0], study))
     if progress:
         progress(len(entries), len(studies))

@@ -1,8 +1,8 @@
 """Ranks the models of one group, and picks the one that can be recommended."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -168,6 +168,19 @@ class Group:
     entries: list[Entry]
     tests: list[TestResult] = field(default_factory=list)
     bootstrap: Resampled | None = None
+    # Models that were not asked for, and that the answer needs. `sets` and `criteria` omit them.
+    companions: list[Entry] = field(default_factory=list)
+    probabilities: dict[str, float | str] = field(default_factory=dict)  # or why there is none
+
+    def joined_by(self, companions: Iterable[Entry]) -> "Group":
+        """With those that were fitted to the same numbers as the models that lead."""
+        digest = self.sets[0][0].fit.estimate.data_digest
+        alike = [own for own in companions if digest and own.fit.estimate.data_digest == digest]
+        return replace(self, companions=_ranked(alike))
+
+    @property
+    def by_name(self) -> dict[str, Entry]:
+        return {entry.name: entry for entry in (*self.entries, *self.companions)}
 
     @cached_property
     def sets(self) -> list[list[Entry]]:

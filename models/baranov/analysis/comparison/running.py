@@ -3,10 +3,11 @@
 import hashlib
 import platform
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -20,16 +21,16 @@ from baranov.analysis.answer.record import answer_of
 from baranov.analysis.comparison.hypotheses import tests_among
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.comparison.shared_priors import Meanings, meanings_of, with_its_priors
 from baranov.analysis.fit.assessment import INTERVALS
 from baranov.analysis.fit.estimate import Estimate
 from baranov.analysis.fit.record import FitRecord, fitted
-from baranov.analysis.posterior.record import sampled
+from baranov.analysis.posterior.sampling import sampled, settings_for
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch, run_batch
 from baranov.effects.formula import shared_grouping
-from baranov.errors import InputError, listing, require_choice
+from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec, formulas_of
-from baranov.families.posing import problem_of
 from baranov.families.validation import number_option
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.nuts import MOST_DRAWS, SamplingFailed
@@ -40,19 +41,20 @@ from baranov.studies.study import Study
 from baranov.studies.table_study import TableStudy, unread
 from baranov.tables.layout.groups import Part
 from baranov.tables.sheet import Columns
+from baranov.tables.table import Table
 
+_HOPELESS = 16.0  # in AIC: a companion this far behind has no weight, so it is not sampled
 _LIBRARIES = ("pymc", "pytensor", "nutpie", "numpy", "scipy", "pandas")
 
 
-def entry_of(study: Study, interval: str, seed: int, draws: int) -> Entry:
+def entry_of(fit: FitRecord, interval: str, seed: int, draws: int) -> Entry:
     """Everything about one model is worked out here, where its kernels are loaded."""
-    fit = fitted(study)
-    settled = fit.settled(interval)
+    study, settled = fit.study, fit.settled(interval)
     if not (draws and (np.isfinite(fit.loglik) or (study.is_own and fit.estimate.names))):
         return Entry(study.name, settled)
     priors = study.priors(fit.problem(), strict=False)
     try:
-        posterior = sampled(fit, priors, seed, draws, 4).settled(interval)
+        posterior = sampled(fit, priors, settings_for(fit, seed, draws)).settled(interval)
     except SamplingFailed as reason:
         return Entry(study.name, settled, mishap=f"Sampling failed: {reason}. Check the priors.")
     return Entry(study.name, posterior.fit, posterior)
@@ -60,41 +62,51 @@ def entry_of(study: Study, interval: str, seed: int, draws: int) -> Entry:
 
 @dataclass(frozen=True)
 class _Task:
+    models: Sequence[Spec]
     columns: Columns | None
     interval: str
     seed: int
     draws: int  # none for the MLE alone
     left_out: str  # the groups that LOO leaves out in every model, if any has random effects
+    meanings: Meanings
 
-    def __call__(self, job: tuple[Spec, Part]) -> Entry | Complaint:
-        """The entry of one model and one group, or the reason why its table was refused."""
-        spec, part = job
+    def _fitted(self, spec: Spec, table: Table) -> FitRecord:
+        return fitted(TableStudy(with_its_priors(spec, table, self.meanings), table))
+
+    def _companions(self, number: int, part: Part, parent: FitRecord) -> Iterator[Entry]:
+        """Those of one model that were not asked for, and that no earlier model brings."""
+        study, asked = parent.study, self.models[number]
+        companions = partial(study.answering.companions, table=study.table)
+        known = [
+            *self.models,
+            *(own for other in self.models[:number] for own in companions(other)),
+        ]
+        for spec in (own for own in companions(asked) if own not in known):
+            with suppress(InputError):
+                table = study.table
+                if table is None or spec.effects != asked.effects:
+                    table = read(spec, part.frame, self.columns, part.context, self.left_out)
+                fit = self._fitted(spec, table)
+                is_hopeless = fit.aic > parent.aic + _HOPELESS and parent.passed and not spec.priors
+                yield entry_of(fit, self.interval, self.seed, 0 if is_hopeless else self.draws)
+
+    def __call__(self, job: tuple[int, Part]) -> list[Entry] | Complaint:
+        """One model's entry for one group, then its companions'; or why the table was refused."""
+        number, part = job
+        spec = self.models[number]
         try:
-            table = read(spec, part.frame, self.columns, part.context, self.left_out)
-            return entry_of(TableStudy(spec, table), self.interval, self.seed, self.draws)
+            fit = self._fitted(
+                spec, read(spec, part.frame, self.columns, part.context, self.left_out)
+            )
+            entry = entry_of(fit, self.interval, self.seed, self.draws)
         except InputError as error:
             return complaint_of(error)
+        return [entry, *self._companions(number, part, entry.fit)]
 
 
 def _refused(spec: Spec, refusal: Complaint) -> Entry:
     estimate = Estimate("failed", [Notice(refusal, serious=True)])
     return Entry(spec.name, FitRecord(unread(spec), estimate))
-
-
-def _require_known_priors(models: Sequence[Spec], part: Part, columns: Columns | None) -> None:
-    """A prior need not suit every model, but one that suits none is a slip."""
-    named, free = {name for model in models for name in model.priors}, set()
-    if not named:
-        return
-    for model in models:
-        with suppress(InputError):
-            table = read(model, part.frame, columns, part.context)
-            free |= {p.name for p in problem_of(model, table).parameters}
-    if free and named - free:
-        raise InputError(
-            f"No model has a free parameter {listing(sorted(named - free))}. Priors can be given "
-            f"for {listing(sorted(free), 20)}."
-        )
 
 
 def provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
@@ -108,7 +120,7 @@ def provenance(frame: pd.DataFrame, seed: int | None) -> dict[str, Any]:
     }
 
 
-def distinct_names(models: Sequence[Spec | Study]) -> list[str]:
+def distinct_names(models: Sequence[Entry | Study]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for model in models:
@@ -126,11 +138,26 @@ def _without_draws(entry: Entry) -> Entry:
 
 
 def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) -> ComparisonRecord:
-    peers = [list(map(_without_draws, group.sets[0])) for group in comparison.groups]
+    light = [
+        Group(
+            group.label,
+            list(map(_without_draws, group.sets[0])),
+            companions=list(map(_without_draws, group.companions)),
+        )
+        for group in comparison.groups
+    ]
     # An answer takes milliseconds, so only very many are worth another pool of processes.
-    answers = map_batch(answer_of, peers, 1 if workers == 1 or len(peers) == 1 else None)
+    answers = map_batch(answer_of, light, 1 if workers == 1 or len(light) == 1 else None)
     labels = (group.label for group in comparison.groups)
     return replace(comparison, known_answers=dict(zip(labels, answers, strict=True)))
+
+
+def _group(label: str | None, found: Sequence[list[Entry]]) -> Group:
+    """From each model's entry, followed by its companions'."""
+    entries = [own[0] for own in found] + [entry for own in found for entry in own[1:]]
+    named = [replace(e, name=n) for e, n in zip(entries, distinct_names(entries), strict=True)]
+    asked = named[: len(found)]
+    return Group(label, asked, tests_among([e.fit for e in asked])).joined_by(named[len(found) :])
 
 
 def compared(
@@ -151,12 +178,11 @@ def compared(
         models, parts = request.models, request.parts
     groupings = filter(None, (shared_grouping(formulas_of(model)) for model in models))
     left_out = ":".join(map(str, next(groupings, ())))
-    task = _Task(columns, interval, chosen_seed(seed), draws, left_out)
-    _require_known_priors(models, parts[0], columns)
+    meanings = meanings_of(models, parts, columns)
+    task = _Task(models, columns, interval, chosen_seed(seed), draws, left_out, meanings)
 
-    jobs = [(model, part) for part in parts for model in models]
-    names = distinct_names(models)
-    entries: dict[int, Entry] = {}
+    jobs = [(number, part) for part in parts for number in range(len(models))]
+    entries: dict[int, list[Entry]] = {}
     refusals = []
 
     def gathered() -> ComparisonRecord:
@@ -164,8 +190,7 @@ def compared(
         for number, part in enumerate(parts):
             own = [entries.get(number * len(models) + i) for i in range(len(models))]
             if None not in own:
-                done = [entry for entry in own if entry]
-                groups.append(Group(part.label, done, tests_among([e.fit for e in done])))
+                groups.append(_group(part.label, [found for found in own if found]))
         return ComparisonRecord(
             models[0].family,
             groups,
@@ -177,18 +202,17 @@ def compared(
         if progress:
             progress(0, len(jobs))
         for position, found in run_batch(task, jobs, workers, len(models) if len(parts) > 1 else 1):
-            spec, part = jobs[position]
-            if isinstance(found, Entry):
-                entry = found
-                assert entry.fit.study.table is not None
-                adviser.advise_on(entry.fit.study.table, part)
+            number, part = jobs[position]
+            if isinstance(found, list):
+                assert found[0].fit.study.table is not None
+                adviser.advise_on(found[0].fit.study.table, part)
+                entries[position] = found
             else:
                 refusal = adviser.on_refusal(found, part)
                 if len(parts) == 1:
                     raise InputError(refusal)
-                entry = _refused(spec, refusal)
+                entries[position] = [_refused(models[number], refusal)]
                 refusals.append((position, refusal))
-            entries[position] = replace(entry, name=names[position % len(models)])
             if progress:
                 progress(len(entries), len(jobs))
         if len(refusals) == len(jobs):

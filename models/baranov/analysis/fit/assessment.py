@@ -11,6 +11,7 @@ from baranov.analysis.fit.solution import Solution
 from baranov.errors import listing
 from baranov.inference.checks import Goodness, lag_correlation
 from baranov.inference.intervals.ends import Intervals, widest
+from baranov.inference.intervals.inexact import with_errors
 from baranov.inference.intervals.profile import deviance_cutoff, profile_intervals
 from baranov.inference.model.problem import Problem
 from baranov.inference.notices import (
@@ -28,9 +29,9 @@ _SIGNIFICANT, _CLEAR = 0.05, 0.01  # p-values
 _FEWEST_DF, _FEWEST_IN_SERIES = 3, 10
 _GROSS = 2.0  # an excess of variance that fails a fit
 _NOTABLE = 1.4  # an excess of variance under this narrows an interval by less than a sixth
-_WIDEN = (
-    "Widen them by that, or use a curve that fits better or an error that allows for it (a "
-    "dispersed distribution, or quasi)."
+_REMEDY = (
+    "Use a curve that fits better, or an error that allows for it (a dispersed distribution, or "
+    "quasi)."
 )
 Z95 = float(ndtri(0.975))
 
@@ -55,6 +56,10 @@ def likelihood_intervals(solution: Solution, method: str) -> Intervals:
     found = profile_intervals(optimum, solution.laplace, drop)
     if method == "profile" and solution.restricted:
         found = widest(found, solution.restricted.intervals)
+    if solution.problem.observations.inexact:
+        found = with_errors(
+            found, optimum, solution.laplace, math.sqrt(drop) * solution.input_errors
+        )
     return optimum.with_plausible(found, drop) if isinstance(optimum, SearchedOptimum) else found
 
 
@@ -73,10 +78,10 @@ def _overdispersion_notices(problem: Problem, goodness: Goodness) -> Iterator[No
     if not problem.random_effects:
         text = (
             f"The data scatter more than this distribution allows (c-hat = {goodness.c_hat:.3g}, p "
-            f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its SEs and intervals "
-            f"are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
+            f"{'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}), so its own SEs and "
+            f"intervals are too small, by a factor of about {math.sqrt(goodness.c_hat):.2g}. "
         )
-        yield Notice(text + (remedy or _WIDEN), serious, topic=OVERDISPERSION)
+        yield Notice(text + (remedy or _REMEDY), serious, topic=OVERDISPERSION)
     elif excess > _NOTABLE:  # what differs between groups is allowed for, so not every SE is small
         text = (
             f"Within groups, the data scatter {excess:.2g} times as much as this distribution "

@@ -140,6 +140,15 @@ def _census_values(effects: Effects, draws: Draws) -> Iterator[Values]:
         }
 
 
+def totals(effects: Effects, draws: Draws) -> Values:
+    """Over all sites, for each draw."""
+    sums = dict.fromkeys(effects.layout.totalled, np.zeros(draws.count))
+    with np.errstate(all="ignore"):
+        for block in _census_values(effects, draws):
+            sums = {name: own + block[name].sum(axis=1) for name, own in sums.items()}
+    return sums
+
+
 class _Rows:
     def __init__(self) -> None:
         self.words: list[tuple[str, str, str, str]] = []

@@ -97,6 +97,12 @@ class Estimate:
     def by_name(self) -> ByName[float]:
         return ByName(self.keys, self.values.tolist())
 
+    def places_of(self, name: str) -> list[int]:
+        """Of one number, or of a vector's. A factor's levels count, and not their mean."""
+        return list(self.places.vector(name).values()) or [
+            self.places[own] for own in [name] if own in self.places
+        ]
+
     def of_kind(self, *kinds: str) -> list[Key]:
         return [key for own in self.quantities if own.kind in kinds for key in own.keys]
 

@@ -16,6 +16,7 @@ from baranov.effects.model import Effects
 from baranov.errors import InputError
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.laplace import delta_method
+from baranov.inference.scales import Scale
 from baranov.lazy import Array
 
 
@@ -120,6 +121,23 @@ def from_fit(fit: FitRecord, at: Mapping[str, Any] | None) -> pd.DataFrame:
     else:
         ends = _ends(frame, value, reach)
     return _public(frame.assign(estimate=value, se=error, lower=ends[0], upper=ends[1]))
+
+
+def widened(frame: pd.DataFrame, factor: float) -> pd.DataFrame:
+    """With each band stretched about its curve, and kept within the range that it had."""
+    is_share = frame["upper"].max() <= 1
+    scale = (
+        Scale(0.0, 1.0 if is_share else np.inf)
+        if frame["lower"].min() >= 0
+        else Scale(-np.inf, np.inf)
+    )
+    centre = scale.forward(frame["median" if "median" in frame else "estimate"].to_numpy())
+    ends = {}
+    for end in ("lower", "upper"):
+        with np.errstate(invalid="ignore"):
+            moved = scale.back(centre + factor * (scale.forward(frame[end].to_numpy()) - centre))
+        ends[end] = np.where(np.isnan(moved), frame[end], moved)
+    return frame.assign(**ends)
 
 
 def from_draws(frame: pd.DataFrame, values: Array) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from baranov.analysis.fit import assessment, draws
-from baranov.analysis.fit.by_group import TYPICAL, ByGroup, by_group
+from baranov.analysis.fit import assessment, draws, series
+from baranov.analysis.fit.by_group import TOTAL, TYPICAL, ByGroup, by_group
 from baranov.analysis.fit.clusters import jackknifed
 from baranov.analysis.fit.estimate import (
     NO_LIKELIHOOD,
@@ -98,11 +98,25 @@ class FitRecord:
         found = by_group(self.effects, solution.engine, with_groups, plain)
         if found is None:
             return None
-        for row, (kind, name) in enumerate(zip(found.kinds, found.quantities, strict=True)):
-            if kind == TYPICAL:  # as in the estimates
-                place = self.estimate.places[name]
-                found.numbers[row, 2:] = self.estimate.errors[place], *self.ends()[place]
+        # One that is also among the estimates, as a shared p is, has their interval.
+        estimate, ends = self.estimate, self.ends()
+        varied = [name for name, part in self.effects.parts.items() if part.formula.bars]
+        for row, name in enumerate(found.quantities):
+            places = {estimate.places.get(name), *estimate.places.vector(name).values()} - {None}
+            for place in places:
+                is_same = math.isclose(found.numbers[row, 0], estimate.values[place], rel_tol=1e-9)
+                is_typical = found.kinds[row] == TYPICAL and place == estimate.places.get(name)
+                if is_typical or (is_same and name not in varied):
+                    found.numbers[row, 2:] = estimate.errors[place], *ends[place]
         return found
+
+    @property
+    def totals(self) -> dict[str, Array]:
+        """Over all sites: by quantity, the estimate and its interval."""
+        if (table := self.by_group) is None:
+            return {}
+        rows = zip(table.kinds, table.quantities, table.numbers, strict=True)
+        return {name: numbers[[0, 3, 4]] for kind, name, numbers in rows if kind == TOTAL}
 
     @cached_property
     def options_tried(self) -> int:
@@ -201,16 +215,22 @@ class FitRecord:
     def passed(self) -> bool:
         return self.status != "skipped" and not any(notice.serious for notice in self.notices)
 
-    def intervals(self, method: str) -> Intervals:
+    def intervals(self, method: str, errors: Array | None = None) -> Intervals:
+        """Wald's may be from other `errors` than the estimate's own."""
         require_choice("interval", method, assessment.INTERVALS)
+        estimate, least_width = self.estimate, self.study.answering.least_width
         if method == "wald":
-            return assessment.wald_intervals(self.estimate, self.estimate.errors)
+            found = assessment.wald_intervals(
+                estimate, estimate.errors if errors is None else errors
+            )
+            return series.as_reported(found, estimate, least_width)
         if method not in self.known:
             if self._has_peak:
-                self.known[method] = assessment.likelihood_intervals(self.solution, method)
+                found = assessment.likelihood_intervals(self.solution, method)
+                self.known[method] = series.as_reported(found, estimate, least_width)
             else:
-                ends = np.full((len(self.estimate.names), 2), np.nan)
-                self.known[method] = Intervals.of(ends, self.estimate.elements, "none")
+                ends = np.full((len(estimate.names), 2), np.nan)
+                self.known[method] = Intervals.of(ends, estimate.elements, "none")
         return self.known[method]
 
     def ends(self, method: str = "profile") -> Array:

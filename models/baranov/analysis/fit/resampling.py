@@ -27,6 +27,7 @@ from baranov.lazy import Array
 from baranov.studies.study import Study
 
 _MOST_REPLICATES = 1_000_000
+_FEWEST_UNITS = 5
 
 
 def _require_likelihood(study: Study, problem: Problem) -> None:
@@ -114,6 +115,24 @@ def _refit(names: list[str], sample: tuple[Study, Array | None]) -> Array | None
     return np.append(values, optimum.found)
 
 
+def _require_exchangeable(fit: FitRecord, units: int) -> None:
+    """Drawing the units again takes them to be many, and in no order."""
+    engine, problem = fit.solution.engine, fit.solution.problem
+    is_linked = problem.observations.autocorrelated or problem.counted < problem.size
+    if problem.observations.sequential and engine.is_plain and not is_linked:
+        # Each unit's term is then given all the others, so they do not add up to the whole.
+        terms, whole = (engine[name](fit.solution.point).sum() for name in ("pointwise", "loglik"))
+        penalty = fit.estimate.by_name().get(problem.hints.penalty, 0.0)
+        is_linked = not np.isclose(terms, whole + penalty, rtol=1e-6, atol=1e-6)
+    if is_linked:
+        reason = f"ties each {fit.estimate.unit} to its neighbours, which resampling would part"
+    elif units < _FEWEST_UNITS:
+        reason = f"has only {units} units to resample, each a {fit.estimate.unit}"
+    else:
+        return
+    raise InputError(f"{fit.name} {reason}. Use the parametric bootstrap.")
+
+
 def _sample(fit: FitRecord, kind: str, rng: np.random.Generator) -> tuple[Study, Array | None]:
     """A study to refit, and how many more times each of its units counts."""
     study, engine = fit.study, fit.solution.engine
@@ -123,6 +142,7 @@ def _sample(fit: FitRecord, kind: str, rng: np.random.Generator) -> tuple[Study,
     if not engine.effects_size and (resampled := study.resampled(rng)):
         return resampled, None
     units = engine["pointwise"].shapes[0][0]
+    _require_exchangeable(fit, units)
     return study, rng.multinomial(units, np.full(units, 1 / units)) - 1.0
 
 

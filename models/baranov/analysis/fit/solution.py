@@ -11,6 +11,7 @@ import numpy as np
 from baranov.errors import InputError, Unsuited
 from baranov.inference.checks import goodness_of_fit
 from baranov.inference.engines import engine_for, search
+from baranov.inference.intervals.inexact import errors_from_inputs
 from baranov.inference.intervals.profile import deviance_cutoff
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.problem import Problem
@@ -36,6 +37,12 @@ class Solution:
     @property
     def point(self) -> Array:
         return self.engine.transform.natural(self.optimum.best.point)
+
+    @cached_property
+    def input_errors(self) -> Array:
+        """For each quantity, the SD that error in the model's inputs adds."""
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(errors_from_inputs(self.optimum, self.laplace))
 
     @cached_property
     def restricted(self) -> Restricted | None:

@@ -37,11 +37,11 @@ def _posterior_group(posterior: PosteriorRecord, quantities: Sequence[Quantity])
     variables = {}
     for quantity in quantities:
         block = values[..., first : (first := first + len(quantity.names))]
-        variables[quantity.name] = _drawn(block, study.axes_of(quantity))
+        variables[quantity.name] = as_drawn(block, study.axes_of(quantity))
     return xr.Dataset(variables, attrs=about)
 
 
-def _drawn(values: Array, axes: Axes) -> xr.DataArray:
+def as_drawn(values: Array, axes: Axes) -> xr.DataArray:
     """From [chain, draw, element]."""
     coords = {dim: np.arange(size) for dim, size in zip(_SAMPLE, values.shape, strict=False)} | axes
     return xr.DataArray(values.reshape(shape_of(coords)), coords, dims=list(coords))
@@ -53,7 +53,7 @@ def _of_own_model(posterior: PosteriorRecord, study: OwnStudy) -> dict[str, xr.D
     groups = {
         "posterior": _posterior_group(posterior, posterior.fit.estimate.quantities),
         "sample_stats": xr.Dataset(
-            {name: _drawn(own, {}) for name, own in posterior.chains.statistics.items()}
+            {name: as_drawn(own, {}) for name, own in posterior.chains.statistics.items()}
         ),
         "observed_data": xr.Dataset(
             {
@@ -68,11 +68,11 @@ def _of_own_model(posterior: PosteriorRecord, study: OwnStudy) -> dict[str, xr.D
     groups["log_likelihood"] = xr.Dataset()
     for own in study.outline.observed:
         block = terms[..., first : (first := first + own.terms)]
-        groups["log_likelihood"][own.name] = _drawn(block, own.term_axes)
+        groups["log_likelihood"][own.name] = as_drawn(block, own.term_axes)
     with suppress(InputError):  # PyMC cannot draw from every distribution
         drawn = posterior.engine.replicates(draws, posterior.rng(1)).reshape(*draws.shape[:2], -1)
         groups["posterior_predictive"] = xr.Dataset(
-            {own.name: _drawn(drawn[..., place], own.axes) for own, place in observed}
+            {own.name: as_drawn(drawn[..., place], own.axes) for own, place in observed}
         )
     return groups
 

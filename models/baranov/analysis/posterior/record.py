@@ -11,40 +11,57 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis.fit import prediction
-from baranov.analysis.fit.by_group import ByGroup, by_group
+from baranov.analysis.fit.by_group import ByGroup, by_group, totals
 from baranov.analysis.fit.draws import as_draws
 from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
-from baranov.analysis.seeds import chosen_seed
+from baranov.analysis.fit.series import too_narrow
 from baranov.effects.local import Draws
 from baranov.effects.model import Effects
 from baranov.errors import InputError, listing
-from baranov.families.validation import number_option
+from baranov.families.phrasing import Estimated
 from baranov.inference.checks import power_scaling, predictive_p_values
+from baranov.inference.conflict import distance, errors_from, is_conflict
 from baranov.inference.engines import engine_for
 from baranov.inference.model.engine import Engine
 from baranov.inference.model.parameters import traits
-from baranov.inference.model.priors import Prior
-from baranov.inference.notices import Notice
+from baranov.inference.model.prior_values import distribution_of
+from baranov.inference.model.priors import Prior, StatedPrior
+from baranov.inference.notices import PRIOR_CONFLICT, Notice
 from baranov.inference.sampling.criteria import HIGH_K, Criteria, criteria
 from baranov.inference.sampling.diagnostics import convergence
 from baranov.inference.sampling.nuts import (
     LEAST_ESS,
-    MOST_DRAWS,
     R_HAT_LIMIT,
     Chains,
     Settings,
-    sample,
 )
 from baranov.lazy import Array
 
 COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
 _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
-_MOST_TERMS = 10**9
-_MOST_SCORES = 10**8
-_TUNE_WITHOUT_MODE = 1000
 _EFFECT_DRAWS = 2000
 _FAILING_R_HAT, _FAILING_DIVERGENCES = 1.05, 0.01
+
+
+def median_and_ends(draws: Array) -> Array:
+    """Draws where the quantity is undefined are passed over."""
+    known = draws if np.isnan(draws).all() else draws[~np.isnan(draws)]
+    # Interpolating towards an infinite draw would give NaN.
+    method: Any = "linear" if np.isfinite(known).all() else "nearest"
+    return np.asarray(np.quantile(known, [0.5, 0.025, 0.975], method=method))
+
+
+def conflict_in_words(name: str, prior: Prior, from_data: Array) -> str:
+    believed = ""
+    if not isinstance(prior, StatedPrior):
+        spanned = Estimated(*distribution_of(prior).ppf([0.5, 0.025, 0.975]))
+        believed = f"It puts {name} at {spanned.text()}. "
+    return (
+        f"Your prior for {name}, {prior}, conflicts with the data. {believed}By the data alone, "
+        f"{name} is {Estimated(*from_data).text()}. The result is a compromise that may suit "
+        "neither, so check the prior's unit, and the model's assumptions."
+    )
 
 
 @dataclass(frozen=True)
@@ -121,6 +138,13 @@ class PosteriorRecord:
         draws = self._effect_draws(self.fit.effects)
         return by_group(self.fit.effects, self.engine, draws, draws)
 
+    def values_with_totals(self) -> Array:
+        """A row for each draw: every quantity, then any totals over sites, as `fit.totals` has."""
+        if not (self.fit.totals and self.fit.effects):
+            return self.values.reshape(-1, self.values.shape[-1])
+        draws = self._effect_draws(self.fit.effects)
+        return np.column_stack([*draws.values.values(), *totals(self.fit.effects, draws).values()])
+
     def rng(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, purpose])
 
@@ -151,11 +175,11 @@ class PosteriorRecord:
         with np.errstate(all="ignore"):
             for column in self.values.reshape(-1, len(size)).T:
                 known = column[~np.isnan(column)] if not np.isnan(column).all() else column
-                # Interpolating towards an infinite draw would give NaN.
-                method: Any = "linear" if np.isfinite(known).all() else "nearest"
-                quantiles = np.quantile(known, [0.5, 0.025, 0.975], method=method)
-                rows.append([known.mean(), known.std(ddof=1), *quantiles])
+                rows.append([known.mean(), known.std(ddof=1), *median_and_ends(known)])
         table = np.column_stack([rows, size, r_hat])
+        least_width = self.fit.study.answering.least_width
+        with np.errstate(invalid="ignore"):
+            table[too_narrow(self.fit.estimate, table[:, 3:5], least_width), 3:5] = np.nan
         for row, step in self._steps.items():
             table[row, 3:5] = (
                 np.floor(table[row, 3] / step) * step,
@@ -313,11 +337,29 @@ class PosteriorRecord:
                 "poorly. Look at the pairs plot."
             )
 
+    def _conflict_notices(self) -> Iterator[Notice]:
+        estimate = self.fit.estimate
+        from_data = np.column_stack([estimate.values, self.fit.ends()])
+        for name, prior in self.priors.items():
+            if not self.fit.study.is_users({name: prior}):
+                continue
+            places = estimate.places_of(name)
+            for place in places:
+                if isinstance(prior, StatedPrior):  # known by its words, so its pull is measured
+                    apart = float(errors_from(self.summary[place, 2], from_data[place]) ** 2)
+                else:
+                    apart = distance(prior, from_data[place], *estimate.ranges[place])
+                if is_conflict(apart, len(places)):
+                    text = conflict_in_words(estimate.names[place], prior, from_data[place])
+                    yield Notice(text, topic=PRIOR_CONFLICT)
+                    break
+
     @cached_property
     def notices(self) -> list[Notice]:
         if self.stored:
             return self.stored.notices
         notices, estimate = list(self._sampler_notices()), self.fit.estimate
+        notices += self._conflict_notices() if math.isfinite(self.fit.loglik) else ()
         notices += self.fit.study.review_posterior(self.engine, self._thinned(400), self.fit.loglik)
         if self.unreliable:
             advice = "That is usual where each has a free parameter. Go by AIC."
@@ -353,40 +395,3 @@ class PosteriorRecord:
     @property
     def passed(self) -> bool:
         return not any(notice.serious for notice in self.notices)
-
-
-def _require_room(settings: Settings, observations: int) -> None:
-    """LOO holds a number for every draw and observation."""
-    most = min(4 * MOST_DRAWS, _MOST_TERMS // max(observations, 1))
-    if settings.draws * settings.chains > most:
-        raise InputError(
-            f"{settings.chains} chains of {settings.draws:,} draws are over the limit for "
-            f"{observations:,} observations, which is {most:,} draws in all. Give fewer --draws, "
-            "or --mle-only."
-        )
-
-
-def sampled(
-    fit: FitRecord, priors: dict[str, Prior], seed: int | None, draws: int, chains: int
-) -> PosteriorRecord:
-    if fit.estimate.estimator not in ("likelihood", POSTERIOR_ONLY):
-        raise InputError(f"{fit.name} has no likelihood, so it has no posterior. Use fit().")
-    settings = Settings(
-        chosen_seed(seed),
-        draws=int(number_option("draws", draws, 100, 4 * MOST_DRAWS, whole=True)),
-        chains=int(number_option("chains", chains, 1, 64, whole=True)),
-    )
-    _require_room(settings, fit.n_observations)
-    engine = engine_for(fit.problem(), priors)
-    effects = engine.effects_size
-    if settings.draws * settings.chains * effects > _MOST_SCORES:
-        raise InputError(
-            f"{effects:,} random effects are too many for {settings.chains} chains of "
-            f"{settings.draws:,} draws. Give fewer --draws, or --mle-only."
-        )
-    if engine.has_mode:
-        peaks = np.array([peak.point for peak in fit.solution.optimum.peaks[:8]])
-        starts = fit.solution.engine.transform.natural(peaks)
-    else:
-        settings, starts = replace(settings, tune=_TUNE_WITHOUT_MODE), engine.transform.start[None]
-    return PosteriorRecord(fit, priors, settings, sample(engine, starts, settings))

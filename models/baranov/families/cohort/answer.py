@@ -1,12 +1,20 @@
 """A cohort analysis's answer in words."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from baranov.errors import Unsuited
 from baranov.families.answering import THESIS, Answering
 from baranov.families.cohort.results import spawns_later
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
+from baranov.families.cohort.terminal import selectivity_drift
 from baranov.families.phrasing import Results
 from baranov.tables.table import Table
 
+_NOTABLE_DRIFT = 0.05  # an SD of ln F
 _SIZES = {
     "last_SSB": "spawning biomass",
     "last_biomass": "biomass",
@@ -45,6 +53,25 @@ def _assumptions(spec: CohortSpec, table: Table) -> str:
     return text + tuned
 
 
+def _companions(spec: CohortSpec, table: Table) -> Iterator[CohortSpec]:
+    """A last F that is less sure of the selectivity, and a survey whose ages err together."""
+    stock = Stock(spec, table)
+    try:
+        if not stock.tuned:
+            return
+    except Unsuited:
+        return
+    if stock.rule == "selectivity" and np.median(selectivity_drift(stock)) > _NOTABLE_DRIFT:
+        yield (spec := replace(spec, terminal="shrunk"))
+    if spec.error == "lognormal" and len(stock.survey_pairs()[0]):
+        yield replace(spec, error="lognormal_by_year")
+
+
+def _is_contained(spec: CohortSpec, others: Sequence[CohortSpec]) -> bool:
+    """The catches have shown that the selectivity strays, which AIC, of the indices, cannot see."""
+    return spec.terminal in (None, "selectivity") and replace(spec, terminal="shrunk") in others
+
+
 ANSWERING = Answering(
     subject="the stock by cohort analysis of its catches at age (Hiramatsu, n.d., ch. VII)",
     references=[THESIS],
@@ -52,4 +79,9 @@ ANSWERING = Answering(
     leading="SSB",
     units=lambda spec, table: dict.fromkeys(("terminal_F", "last_mean_F", "mean_F", "F"), "a year"),
     assumptions=_assumptions,
+    companions=_companions,
+    is_contained=_is_contained,
+    least_width=0.05,
+    why_no_interval="A year has no interval where the analysis has converged. The error there is "
+    "that of the catches and M, which is unknown.",
 )

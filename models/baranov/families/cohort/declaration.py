@@ -79,7 +79,7 @@ DECLARATION = Declaration(
             "terminal",
             "choice",
             "The rule for the last year's F. The default is selectivity if tuned, else mean.",
-            words=("mean", "selectivity", "free"),
+            words=("mean", "selectivity", "shrunk", "free"),
         ),
         Option(
             "terminal-years",

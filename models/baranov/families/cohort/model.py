@@ -1,10 +1,11 @@
 """The model of a tuned cohort analysis. The catch equation itself is in `vpa`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from baranov.distributions.continuous import lognormal_in_blocks
 from baranov.families.cohort.terminal import LEVELS
 from baranov.families.cohort.vpa import Method, present, reconstruct
 from baranov.inference.model.builder import Builder
@@ -78,11 +79,22 @@ def _selectivity(F: Tensor, heights: Tensor) -> Tensor:
 
 def _terminal(m: Builder) -> Tensor:
     F = m.parameter("terminal_F")
+    if m.has("terminal_deviation"):
+        return (
+            F * _selectivity(F, m.data("selectivity")) * pt.exp(m.parameter("terminal_deviation"))
+        )
     if m.has("selectivity"):
         return F * _selectivity(F, m.data("selectivity"))
     if m.has("recruit_shares"):  # a stand-in for the youngest, whose F is set afterwards
         return pt.concatenate([F[:1], F])
     return F
+
+
+def _penalties(m: Builder) -> Iterator[Tensor]:
+    if m.has("ridge"):
+        yield m.data("ridge") / (1 - m.data("ridge")) * pt.sqr(m.parameter("terminal_F")).sum()
+    if m.has("terminal_deviation"):  # each is normal, with the SD of the deviations in the past
+        yield pt.sqr(m.parameter("terminal_deviation") / m.data("drift")).sum() / 2
 
 
 def tuned(method: Method, m: Builder) -> None:
@@ -96,16 +108,14 @@ def tuned(method: Method, m: Builder) -> None:
     else:
         mu = pt.log(m.parameter("q"))[index] + pt.log(X)
     sigma = pt.sqrt(m.parameter("sigma2"))
-    pm.LogNormal(
-        "index",
-        mu=mu,
-        sigma=sigma[index] if sigma.ndim else sigma,
-        observed=m.observed,
-        dims="value",
-    )
-    if m.has("ridge"):
-        m.penalty = (
-            m.data("ridge") / (1 - m.data("ridge")) * pt.sqr(m.parameter("terminal_F")).sum()
-        )
+    sigma = sigma[index] if sigma.ndim else sigma
+    if m.has("rho"):
+        pairs = m.data("earlier_value").astype("int64"), m.data("later_value").astype("int64")
+        distribution = lognormal_in_blocks(m.observed, mu, sigma, m.parameter("rho"), *pairs)
+        m.observe("index", distribution, dims="value")
+    else:
+        pm.LogNormal("index", mu=mu, sigma=sigma, observed=m.observed, dims="value")
+    if penalties := list(_penalties(m)):
+        m.penalty = sum(penalties)
         m.report(penalty=m.penalty)
     m.report(**results(pt, method, m.values, N, F))

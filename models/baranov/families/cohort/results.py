@@ -131,9 +131,13 @@ def equation(stock: Stock) -> str:
         "the two oldest ages share one F"
         + (", and the oldest is a plus group" if stock.method.plus else "")
     )
-    if stock.rule in ("mean", "selectivity"):
+    if stock.rule in ("mean", "selectivity", "shrunk"):
         years = stock.years[stock.places_of(spec.terminal_years)]
-        rule = "is its mean" if stock.rule == "mean" else "has the mean selectivity"
+        rule = {
+            "mean": "is its mean",
+            "selectivity": "has the mean selectivity",
+            "shrunk": "strays, by as much as earlier years' did, from the mean selectivity",
+        }[stock.rule]
         parts.append(f"the last year's F {rule} over {years.min()} to {years.max()}")
     else:
         parts.append(

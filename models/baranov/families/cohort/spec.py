@@ -20,8 +20,10 @@ CURVES = {
 ERRORS = {
     "lognormal": "each index has its own variance",
     "lognormal_common": "all indices have one variance, as in least squares",
+    "lognormal_by_year": "each index has its own variance, and a survey's ages in one year have "
+    "the correlation rho",
 }
-RULES = ("mean", "selectivity", "free")
+RULES = ("mean", "selectivity", "shrunk", "free")
 
 
 def _years(name: str, given: Any) -> tuple[int, ...] | None:
@@ -60,7 +62,8 @@ class CohortSpec(Spec):
 
     Args:
         curve: That equation, or Pope's approximation.
-        error: Whether each index has its own variance, or all share one.
+        error: Whether each index has its own variance, all share one, or a survey's ages also err
+            together.
         natural_mortality: A rate a year, or a table.
         weight: A table of the weight at age.
         maturity: A table of the share mature at age.
@@ -91,7 +94,7 @@ class CohortSpec(Spec):
     """
 
     curve: Literal["exact", "pope"] = "exact"
-    error: Literal["lognormal", "lognormal_common"] = "lognormal"
+    error: Literal["lognormal", "lognormal_common", "lognormal_by_year"] = "lognormal"
     _: KW_ONLY
     natural_mortality: Any = None
     weight: Any = None
@@ -99,7 +102,7 @@ class CohortSpec(Spec):
     index: Any = ()
     index_of: Sequence[str] = ()
     plus_group: float | Literal["none"] | None = None
-    terminal: Literal["mean", "selectivity", "free"] | None = None
+    terminal: Literal["mean", "selectivity", "shrunk", "free"] | None = None
     terminal_years: Any = None
     terminal_f: float | None = None
     recruit_years: Any = None

@@ -11,7 +11,12 @@ from baranov.families.cohort.model import measured, numbers_and_rates, tuned
 from baranov.families.cohort.results import age_labels, equation, headline, reported, stock_inputs
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
-from baranov.families.cohort.terminal import mean_rule, selectivity_spline
+from baranov.families.cohort.terminal import (
+    catch_errors,
+    mean_rule,
+    selectivity_drift,
+    selectivity_spline,
+)
 from baranov.families.scatter import variance
 from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
@@ -21,11 +26,20 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 _USUAL_F = 0.3
+_LEAST_DRIFT = 0.02
+_YEAR_CORRELATION = SpecialParameter(
+    "rho",
+    0.2,
+    upper=0.98,
+    closed=True,
+    meaning="correlation between the errors of a survey's ages in one year",
+    at_bound="The survey's ages err no more together than chance explains.",
+)
 
 
 def _terminal_parameter(stock: Stock, start: Array) -> Parameter:
     prior = Prior("LogNormal", mu=math.log(_USUAL_F), sigma=1.25)
-    if stock.rule == "selectivity":
+    if stock.rule != "free":
         return Parameter("terminal_F", start.max(), prior=prior, meaning="last year's largest F")
     first = 1 if stock.spec.recruit_years or stock.spec.last_recruits else 0
     labels = age_labels(stock)[first:-1]
@@ -70,8 +84,17 @@ def _index_parameters(stock: Stock, inputs: dict[str, Any], start: Array) -> lis
                     meaning="the index's exponent",
                 )
             )
-    each = tuple(labels) if spec.error == "lognormal" else ()
-    return [*found, variance(0.1, "variance of the index's logarithm", each)]
+    each = tuple(labels) if spec.error != "lognormal_common" else ()
+    found.append(variance(0.1, "variance of the index's logarithm", each))
+    if spec.error == "lognormal_by_year":
+        inputs["earlier_value"], inputs["later_value"] = stock.survey_pairs()
+        if not len(inputs["later_value"]):
+            raise Unsuited(
+                "No survey has two indices in one year. Name a survey's ages alike, as in "
+                "'trawl 1' and 'trawl 2', or use the lognormal error."
+            )
+        found.append(_YEAR_CORRELATION)
+    return found
 
 
 def pose(spec: CohortSpec, table: Table) -> Problem:
@@ -80,14 +103,28 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
         raise Unsuited("An untuned cohort analysis has no likelihood. Tune it with --index FILE.")
     inputs = stock_inputs(stock) | stock.index_inputs()
     start = np.clip(np.nan_to_num(mean_rule(stock)[0], nan=_USUAL_F), 0.03, 1.5)
-    if stock.rule == "selectivity":
+    quantities: list[Quantity] = [_terminal_parameter(stock, start)]
+    if stock.rule != "free":
         inputs["selectivity"] = selectivity_spline(stock)
-    quantities = [_terminal_parameter(stock, start), *_index_parameters(stock, inputs, start)]
+    if stock.rule == "shrunk":
+        inputs["drift"] = drift = np.maximum(selectivity_drift(stock), _LEAST_DRIFT)
+        quantities.append(
+            SpecialParameter(
+                "terminal_deviation",
+                np.zeros(len(drift)),
+                lower=-math.inf,
+                scale=float(drift.mean()),
+                labels=age_labels(stock)[:-1],
+                prior=Prior("Normal", mu=0, sigma=10 * drift.max()),  # the penalty holds it
+                meaning="of the last year's ln F from the mean selectivity",
+            )
+        )
+    quantities += _index_parameters(stock, inputs, start)
     if spec.ridge:
         inputs["ridge"] = spec.ridge
-        quantities.append(
-            Quantity("penalty", closed=True, meaning="the ridge's, on the log-likelihood")
-        )
+    if is_penalised := spec.ridge or stock.rule == "shrunk":
+        meaning = f"the {'ridge' if spec.ridge else 'shrinkage'}'s, on the log-likelihood"
+        quantities.append(Quantity("penalty", closed=True, meaning=meaning))
     pairs = zip(stock.values["index_name"], stock.values["year"], strict=True)
     labels = [f"{name}, {year:.0f}" for name, year in pairs]
     return Problem(
@@ -99,13 +136,16 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
         inputs=inputs,
         quantities=[*quantities, *reported(stock)],
         observations=Observations(
-            len(stock.values), variances=len(stock.index_names) if spec.error == "lognormal" else 1
+            len(stock.values),
+            variances=1 if spec.error == "lognormal_common" else len(stock.index_names),
+            sequential=spec.error == "lognormal_by_year",
+            inexact={"catch": catch_errors(stock)} if stock.rule == "shrunk" else {},
         ),
         hints=SearchHints(
             tries=4,
-            one_peak=stock.rule == "selectivity" or not spec.exponents,
+            one_peak=stock.rule != "free" or not spec.exponents,
             costly=True,
-            penalty="penalty" if spec.ridge else "",
+            penalty="penalty" if is_penalised else "",
         ),
         description=Description(
             equation=equation(stock),

@@ -1,7 +1,9 @@
 """A checked table as arrays by age and year, with the rules that its options come to."""
 
 import math
+import re
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -46,7 +48,7 @@ class Stock:
 
     @property
     def tuned(self) -> bool:
-        return self.rule in ("selectivity", "free")
+        return self.rule in ("selectivity", "shrunk", "free")
 
     @cached_property
     def rule(self) -> str:
@@ -72,6 +74,23 @@ class Stock:
     @cached_property
     def index_names(self) -> list[str]:
         return list(dict.fromkeys(self.values["index_name"].tolist())) if len(self.values) else []
+
+    def survey_pairs(self) -> tuple[Array, Array]:
+        """The places of every two values from one survey in one year: the earlier, and the later.
+
+        A survey's indices are taken at one time, and their names differ only in their numbers.
+        """
+        names, texts, years = (self.values[role] for role in ("index_name", "index_of", "year"))
+        measures = {text: measure_of(text) for text in set(texts.tolist())}
+        together: dict[tuple[object, ...], list[int]] = {}
+        for place, (name, text, year) in enumerate(zip(names, texts, years, strict=True)):
+            measure = measures[text]
+            assert measure
+            survey = re.sub(r"[\d+]+\W*$", "", name), measure.kind, measure.when
+            together.setdefault((*survey, year), []).append(place)
+        pairs = [pair for places in together.values() for pair in combinations(places, 2)]
+        earlier, later = np.array(pairs, dtype=int).reshape(-1, 2).T
+        return earlier, later
 
     def per_fish(self, kind: str) -> Array:
         """What one fish adds to "numbers", "biomass" or "ssb", with a year after the last catch."""

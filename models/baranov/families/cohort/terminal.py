@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.vpa import reconstruct
 from baranov.lazy import Array
 
 LEVELS = np.linspace(math.log(1e-3), math.log(8.0), 121)  # of the largest F, in logarithms
+_UNSETTLED_YEARS, _DRIFT_YEARS = 2, 15
 _ROUNDS, _STEP, _SETTLED = 80, 1e-6, 1e-9
 
 
@@ -60,6 +62,35 @@ def mean_rule(stock: Stock) -> tuple[Array, bool]:
     start = np.full((1, len(stock.ages) - 1), math.log(0.5))
     logs, settled = _fixed_point(lambda own: np.log(fishing(own).mean(axis=-1)), start)
     return np.exp(logs[0]), bool(settled[0])
+
+
+def selectivity_drift(stock: Stock) -> Array:
+    """For each age, the SD by which ln F has strayed from the selectivity of the years before.
+
+    It is how badly the rule would have done in the past, in years that the last F hardly bears on.
+    Error in the catches shows here too. Half of each age's variance is that of all ages.
+    """
+    last_F = np.clip(np.nan_to_num(mean_rule(stock)[0], nan=0.3), 0.03, 1.5)
+    _, F = reconstruct(np, stock.method, stock.catch, stock.M, last_F)
+    with np.errstate(all="ignore"):
+        logs = np.log(np.stack(F[:-1]))[:, :-_UNSETTLED_YEARS]
+    logs[~np.isfinite(logs)] = np.nan
+    span = len(stock.places_of(stock.spec.terminal_years))
+    span = min(span, logs.shape[1] - 1)
+    if span < 1:
+        return np.zeros(len(logs))
+    before = sliding_window_view(logs[:, :-1], span, axis=1).mean(axis=2)
+    misses = np.ma.masked_invalid(logs[:, span:] - before)[:, -_DRIFT_YEARS:]
+    misses -= np.ma.median(misses, axis=0)
+    variances = (misses**2).mean(axis=1).filled(0.0) * len(logs) / max(len(logs) - 1, 1)
+    return np.asarray(np.sqrt((variances + np.median(variances)) / 2))
+
+
+def catch_errors(stock: Stock) -> Array:
+    """The SD of each catch's logarithm, if all of that drift is error in the catches."""
+    span = len(stock.places_of(stock.spec.terminal_years))
+    by_age = selectivity_drift(stock) / math.sqrt(1 + 1 / span)  # the mean has its error too
+    return np.append(by_age, by_age[-1])[:, None]
 
 
 def selectivity_spline(stock: Stock) -> Array:

@@ -1,36 +1,27 @@
-"""Depletion's answer in words, and how N would move under faults that no data can reveal."""
+"""Depletion's answer in words, and the models that join it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, takewhile
 
-import numpy as np
-
-from baranov.families.answering import THESIS, Answering, Claim, WhatIf
-from baranov.families.depletion.closed.starts import pose
-from baranov.families.depletion.open.starts import pose_open
+from baranov.families.answering import THESIS, Answering, Claim
+from baranov.families.depletion.catch_unit import is_counted
 from baranov.families.depletion.spec import DepletionSpec
+from baranov.families.depletion.what_ifs import what_ifs
+from baranov.families.family import formulas_of
 from baranov.families.phrasing import Results, date_text, stated, unit_of
-from baranov.inference.engines import search
 from baranov.tables.table import Table
 
-_SPREAD = 0.5  # the CV of catchability between animals
-_NATURAL_LOSS = 0.1  # of the animals, over the whole study
 _POOLING = "To estimate those too, fit all sites in one model, with --pooled negative_binomial."
-_NEARLY_NONE = 1e-9
-_UNLIMITED = 20.0  # times the estimate
-
-
-def is_counted(spec: DepletionSpec, table: Table) -> bool:
-    weighed = unit_of(table, "catch").lower() in ("kg", "g", "t", "tonnes", "tons", "lb", "lbs")
-    return "mean_weight" in table.roles or not (
-        spec.in_weight or weighed or (table["catch"] % 1).any()
-    )
 
 
 def _steps(spec: DepletionSpec, table: Table) -> dict[str, float]:
-    if not is_counted(spec, table) or "mean_weight" in table.roles or spec.pulses is not None:
+    if (
+        not is_counted(table, spec.in_weight)
+        or "mean_weight" in table.roles
+        or spec.pulses is not None
+    ):
         return {}
     by_area = {"density": 1 / table["area"][0]} if "area" in table and not spec.pooled else {}
     return {"N": 1.0} | by_area
@@ -43,7 +34,7 @@ def _per_area(table: Table) -> str:
 
 
 def _units(spec: DepletionSpec, table: Table) -> dict[str, str]:
-    unit = "animals" if is_counted(spec, table) else unit_of(table, "catch")
+    unit = "animals" if is_counted(table, spec.in_weight) else unit_of(table, "catch")
     pulses = spec.pulses if isinstance(spec.pulses, int) else len(spec.pulses or ())
     sizes = ["N", "escapement", "abundance", *(f"P{number + 1}" for number in range(pulses))]
     return dict.fromkeys(sizes, unit) | {"density": f"{unit} {_per_area(table)}".strip()}
@@ -68,7 +59,13 @@ def _of_open_season(table: Table, results: Results, unit: str) -> str:
     N = results["N"]
     text = f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()})."
     for number in takewhile(lambda n: f"P{n}" in results, count(1)):
-        text += f" A pulse brought {results[f'P{number}'].text()}"
+        pulse = results[f"P{number}"]
+        if pulse.lower == 0:
+            text += (
+                f" If there was a pulse, it brought {pulse._replace(lower=-math.inf).interval()}."
+            )
+            continue
+        text += f" A pulse brought {pulse.text()}"
         if day := results.get(f"P{number}_day"):
             best, first, last = (_day(table, period) for period in day[:3])
             text += f" {'in period' if table.origin is None else 'on'} {best} ({first} to {last})"
@@ -82,7 +79,7 @@ def _of_open_season(table: Table, results: Results, unit: str) -> str:
 def _sentence(spec: DepletionSpec, table: Table, results: Results) -> str:
     if spec.pooled:
         return _of_sites(table, results)
-    N, caught, counted = results["N"], table["catch"].sum(), is_counted(spec, table)
+    N, caught, counted = results["N"], table["catch"].sum(), is_counted(table, spec.in_weight)
     unit = "animals" if counted else unit_of(table, "catch") or "units of catch"
     if not math.isfinite(N.estimate):
         if math.isnan(N.lower):
@@ -106,81 +103,31 @@ def _assumptions(spec: DepletionSpec, table: Table) -> str:
     leaving = "fishing and natural mortality" if spec.natural_mortality else "fishing"
     steady = "" if spec.effects or spec.exponents else " throughout"
     entering = "No animal enters but in the pulses" if spec.pulses else "No animal enters"
-    return (
+    text = (
         f"{entering}, none leaves but by {leaving}, and every animal"
         f"{' at a site' if spec.pooled else ''} is equally easy to catch{steady}."
     )
+    if spec.pooled or spec.exponents or table.by_pass:
+        return text
+    return (
+        f"{text} The catch rate falls in step with the number left; if it holds up better "
+        "(hyperstability), N is too high."
+    )
 
 
-def _under_other_mortality(
-    spec: DepletionSpec, table: Table, values: Mapping[str, float]
-) -> Iterator[WhatIf]:
-    """With the pulses on the days that were found."""
-    if spec.natural_mortality == "free":
-        return
-    rate, pulses = float(spec.natural_mortality or 0.0), spec.pulses
-    if isinstance(pulses, int):
-        pulses = [values[f"P{number + 1}_day"] for number in range(pulses)]
-    modest = -math.log1p(-_NATURAL_LOSS) / np.ptp(table["period"])
-    cases = [("N_if_mortality", f"{_NATURAL_LOSS:.0%} died or left during the study", modest)]
-    if rate:
-        cases = [
-            ("N_if_M_halved", "M were half as high", rate / 2),
-            ("N_if_M_doubled", "M were twice as high", 2 * rate),
-        ]
-    for name, condition, M in cases:
-        optimum = search(pose_open(replace(spec, pulses=pulses, natural_mortality=M), table))
-        ratio = float(optimum.engine.transform.natural(optimum.best.point)[0]) / values["N"]
-        yield WhatIf(name, condition, ratio if ratio < _UNLIMITED else math.inf)
+def _companions(spec: DepletionSpec, table: Table) -> Iterator[DepletionSpec]:
+    """A season with no pulse; and sites that differ in their chance of capture."""
+    if _is_searched(spec):
+        yield replace(spec, pulses=0)
+    formulas = formulas_of(spec)
+    if spec.pooled and not any(formula.bars for formula in formulas):
+        others = [formula.text for formula in formulas if formula.parameter != "p"]
+        fixed = [f"{formula.text} +" for formula in formulas if formula.parameter == "p"]
+        yield replace(spec, effects=[*others, f"{[*fixed, 'p ~'][0]} (1 | site)"])
 
 
 def _is_searched(spec: DepletionSpec) -> bool | None:
     return bool(spec.pulses) if isinstance(spec.pulses, int) else None
-
-
-def _companions(spec: DepletionSpec, table: Table) -> Iterator[DepletionSpec]:
-    if _is_searched(spec):
-        yield replace(spec, pulses=0)
-
-
-def _what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) -> Iterator[WhatIf]:
-    """By the multinomial, which is exact under both faults, whatever the model that leads."""
-    if spec.pulses is not None:
-        yield from _under_other_mortality(spec, table, values)
-        return
-    if spec.pooled or spec.effects:
-        return
-    catch, period = table["catch"], table["period"]
-    if not is_counted(spec, table) or (catch % 1).any():
-        table = table.changed({"catch": np.round(catch * 1e4 / catch.sum())})
-    problem = pose(DepletionSpec("multinomial", natural_mortality=1.0), table)
-    rate = spec.natural_mortality
-    given = max(values["M"], 0.0) if rate == "free" else float(rate or 0.0)
-
-    def size(spread: float, M: float) -> float:
-        inputs = problem.inputs | {"spread": spread, "M": M}
-        optimum = search(replace(problem, inputs=inputs))
-        return float(optimum.engine.transform.natural(optimum.best.point)[0])
-
-    def factor(spread: float, M: float) -> float:
-        ratio = size(spread, M) / as_fitted
-        return ratio if ratio < _UNLIMITED else math.inf
-
-    as_fitted = size(_NEARLY_NONE, given)
-    if as_fitted > _UNLIMITED * values["N"] * table["catch"].sum() / catch.sum():
-        return  # this distribution finds no decline, and so cannot stand in for the other
-    yield WhatIf(
-        "N_if_catchability_varies",
-        f"catchability varied between animals with a CV of {_SPREAD:.0%}",
-        factor(_SPREAD**2, given),
-    )
-    if not rate:
-        span = period[-1] - period[0] + problem.inputs["duration"]
-        yield WhatIf(
-            "N_if_mortality",
-            f"{_NATURAL_LOSS:.0%} died or left during the study",
-            factor(_NEARLY_NONE, -math.log1p(-_NATURAL_LOSS) / span),
-        )
 
 
 ANSWERING = Answering(
@@ -201,6 +148,9 @@ ANSWERING = Answering(
         decides=False,
         supported="The catches show that recruits arrived, even allowing for the search.",
         unsupported="Once the search for its day is paid for, the evidence for any pulse is weak.",
+        sizes=("P1", "P2", "P3", "P4"),
+        caution="That no pulse was found does not mean that no recruits came. If they came "
+        "gradually, the catches cannot show it, and N is far too high. Look at the sizes caught.",
     ),
-    what_ifs=_what_ifs,
+    what_ifs=what_ifs,
 )

@@ -25,6 +25,9 @@ class Season:
             spread = m.data("spread")
             left = 1 + spread * sum_before(self.fishing)
             self.fishing = pt.log1p(spread * self.fishing / left) / spread
+        if m.has("stock_power"):  # the catch rate follows this power of the number left
+            share_left = pt.maximum(1 - sum_before(self.catch) / self.N, 1e-12)
+            self.fishing = self.fishing * share_left ** (m.data("stock_power") - 1)
         if self.mortal:
             M = m.parameter("M")
             self.p = fraction_caught(self.fishing, M * m.data("duration"))  # 6.13
@@ -184,6 +187,8 @@ def open_season(m: Builder, error: str, pulses: int) -> None:
         m.report(q=m.parameter("level") / (usual**alpha * N**beta) * pt.exp(M * half))
     else:
         mu = m.parameter("q") * m.data("effort") * abundance * pt.exp(-M * half)
+    if m.has("stock_power"):  # as in `Season`
+        mu = mu * (abundance / N) ** (m.data("stock_power") - 1)
     distribution = continuous.lognormal if error == "lognormal" else continuous.normal
     m.observe("catch", distribution(catch, mu, m.parameter("sigma2")), dims="period")
     if not m.summed:  # else each has a value for every timing

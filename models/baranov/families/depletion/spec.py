@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from baranov.errors import InputError, require_choice
+from baranov.families.depletion.catch_unit import is_headed_in_bulk
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, USUAL, equation
 from baranov.families.depletion.reading.grouping import is_by_pass
 from baranov.families.family import Catalogue, Options, Spec, formulas_in, listed, with_effects
@@ -188,7 +189,8 @@ def candidates(
         errors = [error for error in usual if not DISTRIBUTIONS[error].counts]
     elif not errors:
         # A few passes cannot support a variance parameter as well.
-        errors = ["multinomial"] if sheet and is_by_pass(sheet) else usual
+        by_pass = sheet and is_by_pass(sheet) and not is_headed_in_bulk(sheet)
+        errors = ["multinomial"] if by_pass else usual
     modified = [error for error in errors if error in lines] or errors
     return [{"error": e, "ricker": ricker and e in modified, **options} for e in errors]
 

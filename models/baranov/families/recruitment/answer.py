@@ -9,6 +9,7 @@ from baranov.families.family import formulas_of
 from baranov.families.phrasing import Estimated, Results, stated, unit_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
+from baranov.families.recruitment.what_ifs import what_ifs
 from baranov.inference.model.names import Key
 from baranov.tables.table import Table
 
@@ -62,7 +63,10 @@ def _assumptions(spec: RecruitmentSpec, table: Table) -> str:
     steady = (
         "changes only as its formulas say" if spec.effects else "has not changed over the years"
     )
-    return f"The stock is measured without error, and the curve {steady}."
+    return (
+        f"The curve {steady}, and the stock is measured without error. Such error makes a stock "
+        "look more productive than it is, which usually raises Umsy and lowers Smsy."
+    )
 
 
 ANSWERING = Answering(
@@ -75,6 +79,7 @@ ANSWERING = Answering(
     # Under normal errors, the mean curve is the median one.
     stand_ins={f"{name}_mean": name for name in ("Smsy", "Umsy", "Sgen")},
     companions=_companions,
+    what_ifs=what_ifs,
     claim=Claim(
         "relation",
         lambda spec: spec.curve != "constant",

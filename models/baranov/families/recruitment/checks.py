@@ -9,7 +9,7 @@ from baranov.families.family import Findings, formulas_of
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
 from baranov.inference.checks import lag_correlation, largest_step
-from baranov.inference.notices import CHANGE, Notice
+from baranov.inference.notices import CHANGE, FEEDBACK, Notice
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -70,7 +70,7 @@ def _feedback_notices(stock: Array, recruits: Array) -> Iterator[Notice]:
             "Good years come in runs, and each year's recruits become a later stock. That alone "
             "can look like a curve, and makes productivity look too high. Do not rely on the "
             "curve at low stock.",
-            topic="feedback",
+            topic=FEEDBACK,
         )
 
 

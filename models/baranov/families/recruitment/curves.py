@@ -10,6 +10,8 @@ from baranov.inference.model.priors import Prior
 from baranov.lazy import Array, pt
 
 RMAX = Quantity("Rmax", meaning="greatest recruitment")
+# Models share a prior where their meanings are equal, and Ricker's beta is another thing.
+_HALVING = "density dependence: 1 / the stock that halves recruits per stock"
 LEVEL = "median recruits at the mean stock"
 
 
@@ -23,7 +25,7 @@ def _crowding(stock: Array) -> Parameter:
         "beta",
         1 / stock.mean(),
         closed=True,
-        meaning="density dependence",
+        meaning=_HALVING,
         prior=Prior("LogNormal", mu=-math.log(stock.mean()), sigma=2.5),
         at_bound="The data show no density dependence: the curve is the line R = alpha S, which "
         "should not be carried beyond the stocks observed.",
@@ -69,7 +71,7 @@ CURVES = by_name(
             Parameter(
                 "beta",
                 1 / stock.mean(),
-                meaning="1 / the stock that halves recruits per stock",
+                meaning=_HALVING,
                 prior=Prior("LogNormal", mu=-math.log(stock.mean()), sigma=1.5),
             ),
             Parameter(
@@ -140,7 +142,7 @@ LINEARISED = Curve(
     lambda stock, inverse_alpha, inverse_Rmax: stock / (inverse_alpha + inverse_Rmax * stock),
     lambda stock, recruits: [
         Quantity("alpha", lower=-math.inf, meaning="recruits per unit of stock at low stock"),
-        Quantity("beta", lower=-math.inf, meaning="density dependence"),
+        Quantity("beta", lower=-math.inf, meaning=_HALVING),
         _coefficient("inverse_alpha", stock / recruits, "1 / alpha", lambda g: 1 / g["alpha"]),
         _coefficient(
             "inverse_Rmax", 1 / recruits, "beta / alpha", lambda g: g["beta"] / g["alpha"]

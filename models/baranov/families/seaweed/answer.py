@@ -1,5 +1,8 @@
 """The seaweed's answer in words."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
 from baranov.families.answering import Answering
 from baranov.families.phrasing import Results, time_unit
 from baranov.families.seaweed.spec import SeaweedSpec
@@ -18,10 +21,23 @@ def _assumptions(spec: SeaweedSpec, table: Table) -> str:
     return "Every rate is constant, and each tag that drifts ashore is reported."
 
 
+def _companions(spec: SeaweedSpec, table: Table) -> Iterator[SeaweedSpec]:
+    """Weed drifts in rafts, so its tags come back together."""
+    if spec.error == "multinomial":
+        yield replace(spec, error="negative_binomial")
+
+
+def _is_contained(spec: SeaweedSpec, others: Sequence[SeaweedSpec]) -> bool:
+    """kF rests on a few large counts, whose clumping AIC often misses."""
+    return spec.error == "multinomial" and replace(spec, error="negative_binomial") in others
+
+
 ANSWERING = Answering(
     subject="recoveries of tags on drifting seaweed (Tanaka 1972)",
     references=["Tanaka (1972). Nippon Suisan Gakkaishi 38: 25-28."],
     sentence=_sentence,
     units=lambda spec, table: dict.fromkeys(("kF", "M", "D", "H", "L"), time_unit(table)),
     assumptions=_assumptions,
+    companions=_companions,
+    is_contained=_is_contained,
 )

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from baranov.distributions.catch import mean_survival
+from baranov.distributions.counts import negative_binomial
 from baranov.distributions.multinomial import given_the_rest, multinomial
 from baranov.families.picture import grid_values
 from baranov.families.validation import number_option
 from baranov.inference.model.builder import Builder, Symbols
-from baranov.lazy import Tensor, pt, pytensor
+from baranov.lazy import Tensor, pm, pt, pytensor
 
 Rates = Mapping[str, Tensor]  # kF, M, D, H and L
 STATES = ("N", "N_T", "n", "n_T")
@@ -65,13 +66,18 @@ def _chances(s: Rates, start: Tensor, end: Tensor, exact: bool) -> Tensor:
 
 
 def seaweed(m: Builder, exact: bool) -> None:
-    """The recoveries of every period and way are one multinomial (eqs. 5 to 10)."""
+    """The recoveries of every period and way are one multinomial (eqs. 5 to 10), or clumped."""
     observed, released = m.observed, m.data("released")
     p = _chances(m.everything(), m.data("start"), m.data("end"), exact)
-    distribution = multinomial(observed, released, p.flatten())
-    distribution.pointwise = given_the_rest(
-        observed.reshape((-1, 3)), p, released - observed.sum(), 1 - p.sum()
-    )
+    if m.has("dispersion"):
+        mean = released * p.flatten()
+        distribution = negative_binomial(observed, mean, m.parameter("dispersion"))
+        distribution.pointwise = pm.logp(distribution.dist, observed).reshape((-1, 3)).sum(axis=1)
+    else:
+        distribution = multinomial(observed, released, p.flatten())
+        distribution.pointwise = given_the_rest(
+            observed.reshape((-1, 3)), p, released - observed.sum(), 1 - p.sum()
+        )
     m.observe("recoveries", distribution, dims="period_and_way")
 
 

@@ -18,7 +18,11 @@ CURVES = {
     "approximate": f"dN/dt = -(D + kF) N, {_RETAINED}",
 }
 
-_ERRORS = {"multinomial": "every tag is independent", "quasi": QUASI}
+_ERRORS = {
+    "multinomial": "every tag is independent",
+    "negative_binomial": "tags come back in clumps: a count's variance is mean + dispersion mean^2",
+    "quasi": QUASI,
+}
 
 WAYS = ("fishery", "ashore_retained", "ashore_shed")
 
@@ -50,7 +54,7 @@ class SeaweedSpec(Spec):
     """
 
     curve: Literal["exact", "approximate"] = "exact"
-    error: Literal["multinomial", "quasi"] = "multinomial"
+    error: Literal["multinomial", "negative_binomial", "quasi"] = "multinomial"
     _: KW_ONLY
     released: float | None = None
     release_date: Any = None

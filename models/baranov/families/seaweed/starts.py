@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from baranov.errors import Uninformative
+from baranov.families.scatter import count_scatter
 from baranov.families.seaweed.model import STATES, predict, seaweed
 from baranov.families.seaweed.spec import CURVES, WAYS, SeaweedSpec
 from baranov.inference.model.graph import Prediction
@@ -16,6 +17,7 @@ from baranov.inference.model.problem import Description, Observations, Problem, 
 from baranov.tables.table import Table
 from baranov.tables.values.periods import period_labels
 
+_LARGE_COUNT = 10  # in smaller ones, chance hides any clumping
 _MEANINGS = {
     "kF": "fishing rate times the chance that the tag is found",
     "M": "rate of tag shedding",
@@ -59,7 +61,8 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
         )
         for name, start in starts.items()
     ]
-    exact = spec.curve == "exact"
+    exact, clumped = spec.curve == "exact", spec.error == "negative_binomial"
+    quantities += count_scatter("clumping", observed.mean()) if clumped else []
     return Problem(
         graph=ModelFunction(
             structure=("seaweed", spec.curve),
@@ -81,12 +84,14 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
         observations=Observations(
             observed.size,
             estimator="quasi" if spec.error == "quasi" else "likelihood",
-            counts=True,
+            counts=not clumped,
+            informative=int((observed >= _LARGE_COUNT).sum()),
             units=np.repeat(np.arange(len(table)), 3),
         ),
         hints=SearchHints(tries=6),
         description=Description(
-            equation=f"{CURVES[spec.curve]}; recoveries are multinomial, at the rates kF "
+            equation=f"{CURVES[spec.curve]}; recoveries are "
+            f"{'negative binomial' if clumped else 'multinomial'}, at the rates kF "
             "N_T by the fishery, H n_T ashore on weed and H (n - n_T) ashore shed",
             response="recoveries",
             unit="period",

@@ -1,11 +1,19 @@
 """Selectivity's answer in words."""
 
-from baranov.families.answering import THESIS, Answering
+from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Results, plainly, stated, unit_of
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.tables.table import Table
 
 _LENGTHS = ("L50", "SR", "L25", "L75", "L0", "mode", "mode2", "peak", "spread", "spread2")
+_SUMMED_SETS = (
+    "No net was luckier than another. If several sets were added up, that luck is hidden and the "
+    "interval is too narrow, so give each set's catches, with a column for the set."
+)
+
+
+def _has_two_peaks(spec: SelectivitySpec) -> bool | None:
+    return spec.curve == "binormal" if is_for_gillnets(spec) else None
 
 
 def _sentence(spec: SelectivitySpec, table: Table, results: Results) -> str:
@@ -34,7 +42,8 @@ def _assumptions(spec: SelectivitySpec, table: Table) -> str:
             "Both gears met the same fish, and those measured were a random sample of each catch."
         )
     if is_for_gillnets(spec):
-        return "Every mesh met the same fish, and its curve is the same shape, scaled to the mesh."
+        text = "Every mesh met the same fish, and its curve is the same shape, scaled to the mesh."
+        return text if "haul" in table.roles else f"{text} {_SUMMED_SETS}"
     hauls = "" if "haul" in table else ". Other hauls would be like these"
     return f"The cover or control keeps every size, and those measured were a random sample{hauls}."
 
@@ -45,4 +54,13 @@ ANSWERING = Answering(
     sentence=_sentence,
     units=lambda spec, table: dict.fromkeys(_LENGTHS, unit_of(table, "length")),
     assumptions=_assumptions,
+    # A second component can sit anywhere, so it fits chance bumps better than AIC allows for.
+    claim=Claim(
+        "second component",
+        _has_two_peaks,
+        margin=4.0,
+        decides=True,
+        supported="The curve has a second component, as when some fish are tangled.",
+        unsupported="There is no good evidence that the curve has a second component.",
+    ),
 )

@@ -49,6 +49,24 @@ def _review_towed(design: Towed, findings: Findings) -> Iterator[Notice]:
             )
 
 
+def _review_components(design: Gillnet, findings: Findings) -> Iterator[Notice]:
+    values, lengths = findings.values, np.unique(design.length)
+    # For the largest mesh, a length class is this wide on the scale of the smallest.
+    width = np.median(np.diff(lengths)) * design.meshes[0] / design.meshes[-1]
+    if min(values["spread"], values["spread2"]) < width / 4:
+        yield Notice(
+            "One component is a spike, far narrower than a length class, which fits the luck of a "
+            "few counts. Use a curve with one peak.",
+            serious=True,
+        )
+    elif np.isclose(values["peak"], design.lengths_caught, rtol=1e-3).any():
+        yield Notice(
+            "The curve is still rising at the edge of the lengths caught, so its peak is unknown. "
+            "Use a curve with one peak, or fish a wider range of meshes.",
+            serious=True,
+        )
+
+
 def _review_gillnet(design: Gillnet, findings: Findings) -> Iterator[Notice]:
     mode = findings.values.get("peak", findings.values.get("mode", design.length.min()))
     if (
@@ -60,6 +78,8 @@ def _review_gillnet(design: Gillnet, findings: Findings) -> Iterator[Notice]:
             "of the curve alone. Check the mesh sizes, or fish a wider range of them.",
             serious=True,
         )
+    elif design.spec.curve == "binormal":
+        yield from _review_components(design, findings)
 
 
 def review(spec: SelectivitySpec, table: Table, findings: Findings) -> Iterator[Notice]:

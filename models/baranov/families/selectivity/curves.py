@@ -166,13 +166,21 @@ def _binormal(
 
 
 def _binormal_derived(
-    mode: Tensor, spread: Tensor, mode_ratio: Tensor, spread2: Tensor, weight: Tensor
+    mode: Tensor,
+    spread: Tensor,
+    mode_ratio: Tensor,
+    spread2: Tensor,
+    weight: Tensor,
+    lengths_caught: Tensor,
 ) -> dict[str, Tensor]:
-    """The curve is highest at or between its components' modes, near either one."""
+    """The curve is highest at or between its components' modes, near either one.
+
+    Where next to no fish were caught it could have any height, so the peak is not sought there.
+    """
     peak = summit(
         lambda length: _binormal(length, 1.0, mode, spread, mode_ratio, spread2, weight),
-        mode,
-        mode * mode_ratio,
+        pt.clip(mode, lengths_caught[0], lengths_caught[1]),
+        pt.clip(mode * mode_ratio, lengths_caught[0], lengths_caught[1]),
     )
     return {"mode2": mode * mode_ratio, "peak": peak}
 

@@ -98,6 +98,12 @@ class Gillnet:
         self.effort = effort[self.used]
 
     @property
+    def lengths_caught(self) -> Array:
+        """The range that holds 98% of the catch, with each length scaled to the smallest mesh."""
+        scaled = self.length[:, None] * self.meshes[0] / self.meshes
+        return np.quantile(scaled, [0.01, 0.99], weights=self.catch, method="inverted_cdf")
+
+    @property
     def hauls(self) -> Array | None:
         """Each cell's set, where the table names several."""
         sets = joined_codes([self.table["haul"][self.first_rows]], len(self.length))

@@ -198,6 +198,7 @@ def _pose_gillnet(design: Gillnet) -> Problem:
             "length": design.length,
             "meshes": design.meshes,
             "power": design.effort * _power(design),
+            **({"lengths_caught": design.lengths_caught} if two_peaks else {}),
         },
         quantities=quantities,
         observations=Observations(

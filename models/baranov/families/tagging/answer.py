@@ -88,8 +88,17 @@ def _assumptions(spec: TaggingSpec, table: Table) -> str:
     if spec.curve in BROWNIE:
         return f"{text}, and keep their tags."
     if reported(spec) < 1 or spec.reporting_rate:
-        return f"{text}, and tags are kept and reported at the rates given."
-    return f"{text}, and every tag is kept and reported; if not, F is too low and M too high."
+        text += ", and tags are kept and reported at the rates given."
+    else:
+        text += ", and every tag is kept and reported; if not, F is too low and M too high."
+    if spec.curve in MATRIX:
+        return text
+    unless = ", but for the changes in the model" if spec.curve in CHANGING or spec.effects else ""
+    follows = "follows the effort given" if "effort" in table.roles else "is steady"
+    return (
+        f"{text} Fishing mortality {follows} from period to period{unless}; if fishing rose and "
+        "fell unrecorded, the intervals are too narrow."
+    )
 
 
 ANSWERING = Answering(

@@ -1,5 +1,6 @@
 """A problem's kernels, compiled or loaded on demand and bound to its data."""
 
+import math
 from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import replace
@@ -10,13 +11,14 @@ import numpy as np
 from baranov.compiler.cache import kernel_for
 from baranov.compiler.kernel import Bound
 from baranov.inference.model.parameters import Series
-from baranov.inference.model.priors import Prior
+from baranov.inference.model.priors import Prior, support
 from baranov.inference.model.problem import Problem
 from baranov.inference.model.pymc_model import prior_inputs
 from baranov.inference.model.transform import Transform
 from baranov.inference.notices import Notice
 from baranov.lazy import Array
 
+_FEWEST_DF = 5  # with fewer, the cutoff of a model for counts would leave no limits
 _BUSY_KERNELS = ("posterior", "groups", "group_slopes")
 _PRIOR_KERNELS = ("posterior", "logprior")
 
@@ -33,9 +35,9 @@ class Engine:
     """Without `priors`, the likelihood. With them, the posterior. `engine_for` picks the kind.
 
     The kernels `likelihood` and `posterior` take transformed coordinates, and give a density and
-    its gradient. With an input `extra`, each unit's term is added that many more times. The rest
-    take natural values: `quantities`, `loglik`, `logprior`, `pointwise`, `fitted`, `residual`,
-    `cells`, and any that the graph adds.
+    its gradient. With an input `extra`, each unit's term is added that many more times, and with
+    `tempering` the likelihood is raised to that power. The rest take natural values: `quantities`,
+    `loglik`, `logprior`, `pointwise`, `fitted`, `residual`, `cells`, and any that the graph adds.
     """
 
     is_plain = True  # nothing is integrated or summed out, and a mode describes the posterior
@@ -48,7 +50,10 @@ class Engine:
         self.transform = Transform(problem.parameters, priors)
         self.inputs = problem.inputs | prior_inputs(priors or {}, problem.parameters)
         self.key = problem.graph.key(self)
-        self.prior_kinds = tuple(prior.distribution for prior in (priors or {}).values())
+        self.prior_kinds = tuple(
+            (prior.distribution, *map(math.isfinite, support(prior)))
+            for prior in (priors or {}).values()
+        )
         self._fallbacks: list[str] = []
         self._bound: dict[str, Bound] = {}
 
@@ -64,7 +69,7 @@ class Engine:
             self.key,
             self.prior_kinds if name in _PRIOR_KERNELS else (),
             transform.links if name in ("likelihood", "posterior", "scores") else (),
-            "extra" in changes,
+            ("extra" in changes, "tempering" in changes),
         )
         kernel = kernel_for(
             key, lambda: graph.source(name, self, inputs), graph.persist, name in _BUSY_KERNELS
@@ -121,7 +126,11 @@ class Engine:
         """The count and the degrees of freedom behind each variance that is estimated."""
         problem, variances = self.problem, self.problem.observations.variances
         if problem.dispersions and problem.residual_df > 0:
-            yield problem.observations.count / variances, problem.residual_df / variances
+            count, df = problem.observations.count, problem.residual_df
+            yield count / variances, df / variances
+            if (informative := problem.observations.informative) is not None:
+                fewer = max(informative - (count - df), min(df, _FEWEST_DF))
+                yield fewer + count - df, fewer
 
     def residual_df(self, point: Array) -> int:
         return self.problem.residual_df

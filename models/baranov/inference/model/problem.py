@@ -55,12 +55,15 @@ class Observations:
     counts: bool = False  # the graph has `cells`, so goodness of fit can be tested
     totals: int = 0  # how many sums of the cells that test takes as given
     variances: int = 1  # that are estimated apart, each from its own share of the observations
+    informative: int | None = None  # how many say much about the variance, if not all do
     ordered: bool = False  # they form one series in time
     sequential: bool = False  # each one's distribution depends on those before it
     autocorrelated: bool = False  # the model lets neighbours be correlated
     units: Array | None = None  # each one's unit in LOO, or -1; None if they are one to one
     grouping: Grouping | None = None
     clusters: Clusters | None = None
+    # Inputs that the likelihood takes as exact, and the intervals do not: the SD of each logarithm.
+    inexact: Mapping[str, Array] = field(default_factory=dict)
 
 
 class SearchHints(NamedTuple):

@@ -1,18 +1,20 @@
 """Builds the PyMC model of a problem. Every estimate, draw and simulation comes from it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from baranov.distributions.draws import number_of
-from baranov.distributions.likelihood import Likelihood
+from baranov.distributions.likelihood import Likelihood, safe_log
 from baranov.inference.model.annotations import Annotations, annotate
 from baranov.inference.model.builder import Builder
+from baranov.inference.model.density_table import height_at
 from baranov.inference.model.parameters import Parameter, dims_of, traits, typical_change
-from baranov.inference.model.priors import Prior, support
+from baranov.inference.model.priors import Prior, TabulatedPrior, support
 from baranov.inference.model.problem import Problem
 from baranov.inference.model.transform import allowed_range
 from baranov.lazy import Array, Tensor, in_double_precision, pm, pt, pytensor
@@ -31,15 +33,20 @@ class Built:
     distribution: Any  # the operation that draws the observations
     scores: Tensor | None  # the random effects, as standard normal [effect, group]
     typical: list[Tensor]  # with predictors, each plain parameter's value for a typical group
+    log_priors: list[Callable[[Tensor], Tensor]]  # of each free variable
 
 
 def prior_inputs(priors: Mapping[str, Prior], parameters: Sequence[Parameter]) -> dict[str, Any]:
     """A default prior is stretched to each label's own units. A user's is taken as it is."""
     if not priors:
         return {}
-    inputs = {}
+    inputs: dict[str, Any] = {}
     for parameter in parameters:
         prior, units = priors[parameter.name], traits(parameter).units
+        if isinstance(prior, TabulatedPrior):
+            inputs[f"{parameter.name}_prior_pieces"] = prior.table.pieces.T
+            inputs[f"{parameter.name}_prior_tails"] = prior.table.tails
+            inputs[f"{parameter.name}_prior_limits"] = np.nan_to_num(support(prior))
         stretch = units if prior == parameter.prior else 1 + 0 * units
         for argument, value in prior.arguments:
             if prior.distribution == "LogNormal":
@@ -59,11 +66,28 @@ def _arguments(parameter: Parameter, prior: Prior, data: Mapping[str, Tensor]) -
     return {name: data[f"{parameter.name}_prior_{name}"] for name, _ in prior.arguments}
 
 
+def _tabulated(
+    parameter: Parameter, prior: Prior, data: Mapping[str, Tensor]
+) -> Callable[[Tensor], Tensor]:
+    """Its log-density."""
+    pieces, tails, limits = (
+        data[f"{parameter.name}_prior_{own}"] for own in ("pieces", "tails", "limits")
+    )
+    has_lower, has_upper = np.isfinite(support(prior))
+
+    def logp(value: Tensor) -> Tensor:
+        above = safe_log(value - limits[0]) if has_lower else 0.0
+        below = safe_log(limits[1] - value) if has_upper else 0.0
+        return height_at(pt, above - below if has_lower or has_upper else value, pieces, tails)
+
+    return logp
+
+
 def _for_kernels(parameter: Parameter, prior: Prior | None, data: Mapping[str, Tensor]) -> Tensor:
     """With no transform, since the engine has coordinates of its own."""
     shape = (len(parameter.labels),) if parameter.labels else ()
     options = {"shape": shape, "dims": dims_of(parameter) or None, "default_transform": None}
-    if prior is None:
+    if prior is None or isinstance(prior, TabulatedPrior):  # whose density `Built` has
         return pm.Flat(parameter.name, **options)
     distribution = getattr(pm, prior.distribution)
     return distribution(parameter.name, **_arguments(parameter, prior, data), **options)
@@ -98,6 +122,18 @@ def _for_users(parameter: Parameter, prior: Prior | None, data: Mapping[str, Ten
             _inside_start(parameter),
             logp=lambda value, start: pt.zeros_like(value),
             support_point=lambda rv, size, start: pt.full(options["shape"], start),
+            **options,
+        )
+    if isinstance(prior, TabulatedPrior):
+        table, shares = prior.table, prior.table.cdf(np.array(limits))
+        logp = _tabulated(
+            parameter, prior, {name: pt.constant(own.get_value()) for name, own in data.items()}
+        )
+        return pm.CustomDist(
+            parameter.name,
+            logp=logp,
+            random=lambda rng, size: table.ppf(rng.uniform(*shares, size)),
+            support_point=lambda rv, size: pt.full(options["shape"], table.ppf(shares.mean())),
             **options,
         )
     distribution, arguments = getattr(pm, prior.distribution), _arguments(parameter, prior, data)
@@ -242,6 +278,12 @@ def build(
     outputs["plain"] = [
         typical[q.name] if q.name in typical else model[q.name] for q in graph.plain
     ]
+    log_priors = [
+        _tabulated(parameter, priors[parameter.name], data)
+        if priors and isinstance(priors[parameter.name], TabulatedPrior)
+        else partial(pm.logp, variable)
+        for parameter, variable in zip(problem.parameters, free, strict=True)
+    ]
     lengths = [model.dim_lengths[dim] for dim in axes]
     return Built(
         model,
@@ -252,4 +294,5 @@ def build(
         distribution.dist.owner.op,
         scores,
         list(typical.values()),
+        log_priors,
     )

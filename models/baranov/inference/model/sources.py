@@ -16,7 +16,7 @@ from baranov.inference.model.problem import Problem
 from baranov.inference.model.pymc_model import Built
 from baranov.inference.model.transform import Transform
 from baranov.inference.random_effects.decoupling import decoupled
-from baranov.lazy import Tensor, pm, pt, pytensor
+from baranov.lazy import Tensor, pt, pytensor
 
 
 def symbols_for(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
@@ -79,8 +79,8 @@ def _at(
     """The model's outputs with `values` in place of its free variables."""
     free = built.free
     if name == "logprior":
-        priors, free = free, [rv.type() for rv in free]
-        outputs = [sum(pm.logp(rv, x).sum() for rv, x in zip(priors, free, strict=True))]
+        free = [rv.type() for rv in free]
+        outputs = [sum(logp(x).sum() for logp, x in zip(built.log_priors, free, strict=True))]
     else:
         outputs = built.outputs[name]
     swaps = dict(zip(free, values, strict=True))
@@ -107,9 +107,10 @@ def _density(
             return [scores]
     if "extra" in data:
         loglik, terms = _at(built, "with_terms", values, data, scores)
-        density += loglik + (data["extra"] * terms).sum()
+        loglik += (data["extra"] * terms).sum()
     else:
-        density += _at(built, "loglik", values, data, scores)[0]
+        (loglik,) = _at(built, "loglik", values, data, scores)
+    density += data["tempering"] * loglik if "tempering" in data else loglik
     if name == "posterior":
         density += _at(built, "logprior", values, data)[0]
         density += sum(log_slope(*pair) for pair in zip(transform.links, u, strict=True))

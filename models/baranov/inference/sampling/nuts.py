@@ -14,8 +14,8 @@ from baranov.inference.sampling.nutpie_bridge import Run, run_nuts
 from baranov.lazy import Array
 
 R_HAT_LIMIT, LEAST_ESS = 1.01, 400
-# Target acceptance and thinning, tried in turn until a run is clean.
-_ATTEMPTS = ((0.8, 1), (0.95, 1), (0.99, 3))
+# The least target acceptance and the thinning, tried in turn until a run is clean.
+_ATTEMPTS = ((0.0, 1), (0.95, 1), (0.99, 3))
 MOST_DRAWS = 250_000  # in each of four chains
 _JITTER = 0.3  # of the starts, with no mode to go by
 _LONG = 100  # steps for a draw
@@ -32,6 +32,8 @@ class Settings:
     draws: int = 1000
     tune: int = 300
     chains: int = 4
+    target_accept: float = 0.8  # of the first attempt
+    power: float = 1.0  # of the likelihood. Under 1, the data count for less against the priors
 
 
 @dataclass
@@ -60,11 +62,12 @@ def _inside(engine: Engine, values: Array) -> Array:
     return np.nan_to_num(np.clip(points, -reach, reach))
 
 
-def _changes(engine: Engine, position: Array, extra: Array | None) -> dict[str, Array]:
+def _changes(engine: Engine, position: Array, extra: Array | None, power: float) -> dict[str, Any]:
     """The inputs of the posterior's kernel, besides its centre and whitening."""
+    changes: dict[str, Any] = {} if power == 1 else {"tempering": power}
     if extra is None:
-        return engine.sampler_inputs(position, 1.0)
-    return {"extra": extra} | engine.sampler_inputs(position, 1 + extra)
+        return changes | engine.sampler_inputs(position, power)
+    return changes | {"extra": extra} | engine.sampler_inputs(position, power * (1 + extra))
 
 
 def _modes(engine: Engine, starts: Array, changes: dict[str, Array]) -> list[Peak]:
@@ -141,7 +144,7 @@ def sample(
     If not `patient`, the slowest attempt is left out.
     """
     size, effects = engine.problem.size, engine.effects_size
-    changes = _changes(engine, _inside(engine, starts[0]), extra)
+    changes = _changes(engine, _inside(engine, starts[0]), extra, settings.power)
     whitening, modes = _preconditioned(engine, starts, changes)
     # Kinks in a likelihood raise many small summits that one chain crosses freely.
     distinct = 1 + int((np.linalg.norm(whitening.white(modes), axis=1) > 2).sum())
@@ -156,7 +159,7 @@ def sample(
             settings.chains,
             settings.draws * thin,
             settings.tune * thin,
-            accept,
+            max(accept, settings.target_accept),
         )
         try:
             white, statistics = run_nuts(run)
@@ -181,7 +184,7 @@ def sample(
         ):
             break  # the slowest attempt would take many minutes
         if (refitted := whitening.fitted_to(points.reshape(-1, size))) is not whitening:
-            whitening, changes = refitted, _changes(engine, refitted.centre, extra)
+            whitening, changes = refitted, _changes(engine, refitted.centre, extra, settings.power)
     kept: dict[str, Any] = {
         "diverging": diverging,
         "energy": statistics["energy"][:, thin - 1 :: thin].astype(np.float32),

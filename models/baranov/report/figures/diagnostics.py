@@ -28,6 +28,7 @@ from baranov.report.figures.style import (
     legend,
 )
 from baranov.report.text.conclusion import main_result
+from baranov.report.text.criteria_table import ranked
 
 _MOST_PARAMETERS, _MOST_GROUPS = 7, 80
 _MOST_SERIES = 16
@@ -253,21 +254,21 @@ def change_day(posterior: PosteriorRecord) -> Figure:
     return figure
 
 
-def criteria(group: Group) -> Figure:
-    entries = [entry for entry in group.sets[0] if np.isfinite([entry.fit.aic, entry.looic]).any()]
+def criteria(comparison: ComparisonRecord, group: Group) -> Figure:
+    rows = {entry: row for entry, row in ranked(comparison, group).items() if row["data_set"] == 1}
+    entries = [entry for entry in rows if np.isfinite([entry.fit.aic, entry.looic]).any()]
     if not entries:
         raise InputError("No model has an AIC, so there is nothing to compare.")
     width = 8.6 if any(len(entry.name) > 40 for entry in entries) else 7.2
     figure, ((ax,),) = canvas(size=(width, 1.6 + 0.36 * len(entries)))
     marks = (
-        ("delta_aic", "AIC", "o"),
+        ("gap", "QAIC" if comparison.answer(group).criterion == "QAIC" else "AIC", "o"),
         ("delta_waic", "WAIC", "s"),
         ("delta_looic", "LOO, with the SE of the difference", "D"),
     )
     for i, (key, name, marker) in enumerate(marks):
         values, errors = (
-            np.array([group.criteria[entry][k] for entry in entries])
-            for k in (key, "delta_looic_se")
+            np.array([rows[entry][k] for entry in entries]) for k in (key, "delta_looic_se")
         )
         if np.isfinite(values).any():
             bars = [np.minimum(errors, values), errors] if key == "delta_looic" else None

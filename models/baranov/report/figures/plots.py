@@ -1,16 +1,22 @@
 """The choice of figure by name."""
 
+import math
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
+from baranov.analysis.answer.members import Member
 from baranov.analysis.answer.record import Answer
+from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit import prediction
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.analysis.fit.record import FitRecord
+from baranov.analysis.fit.series import twins
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.errors import InputError, require_choice
 from baranov.families import phrasing
@@ -74,7 +80,12 @@ def plot_fit(fit: FitRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
 
 @styled
 def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...] = ()) -> Figure:
-    _require_kind(kind, names, _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0))
+    kinds = _SHARED_KINDS | dict.fromkeys(_POSTERIOR_DIAGNOSTICS, 0) | {"prior": len(names)}
+    _require_kind(kind, names, kinds)
+    if kind == "prior":
+        from baranov.report.figures.prior_figure import prior_figure  # which imports xarray
+
+        return prior_figure(posterior, names)
     fit, predict = posterior.fit, posterior.predict
     results = _results_of(fit, posterior.summary[:, 2:5])
     if kind == "trajectories":
@@ -91,14 +102,26 @@ def plot_posterior(posterior: PosteriorRecord, kind: str, names: tuple[str, ...]
 
 
 @styled
-def plot_answer(leader: FitRecord, answer: Answer) -> Figure:
-    """The leading model's fit, marked with the answer's own numbers."""
-    if leader.estimate.series:
-        return series_figures.trajectories(leader, _results_of(leader))
-    results = _results_of(leader) | {name: answer.result(name) for name in answer.names}
-    if not answer.weights:
-        results = {}
-    return fitted_figure(leader, partial(prediction.from_fit, leader), _OF_FIT, results)
+def plot_answer(leader: Entry, answer: Answer) -> Figure:
+    """The leading model's curve, with the answer's allowance for scatter and its own numbers."""
+    fit, member = leader.fit, Member(leader, widened=leader.name in answer.widened)
+    posterior = member.posterior if member.informed else None
+    results = _results_of(fit, posterior.summary[:, 2:5] if posterior else None)
+    results.update({name: answer.result(name) for name in answer.names if name in results})
+    if fit.estimate.series:
+        names = fit.estimate.names
+        results.update({names[own]: results[names[it]] for own, it in twins(fit.estimate).items()})
+        return series_figures.trajectories(fit, results)
+    marks = results | {name: answer.result(name) for name in answer.names} if answer.weights else {}
+    if posterior:
+        return fitted_figure(fit, posterior.predict, _OF_POSTERIOR, marks)
+    if not member.widened:
+        return fitted_figure(fit, partial(prediction.from_fit, fit), _OF_FIT, marks)
+
+    def predict(at: Mapping[str, Any] | None) -> pd.DataFrame:
+        return prediction.widened(prediction.from_fit(fit, at), math.sqrt(member.inflation))
+
+    return fitted_figure(fit, predict, (_OF_FIT[0], "95% band, widened"), marks)
 
 
 @styled
@@ -108,7 +131,7 @@ def plot_comparison(comparison: ComparisonRecord, kind: str, label: Any) -> Figu
         return diagnostics.groups(comparison)
     group = comparison.group(label)
     if kind == "criteria":
-        return name_group(diagnostics.criteria(group), group.label)
+        return name_group(diagnostics.criteria(comparison, group), group.label)
     answer = comparison.answer(group)
     leader = leader_of(group, answer)
     if leader.fit.study.is_own:
@@ -117,4 +140,4 @@ def plot_comparison(comparison: ComparisonRecord, kind: str, label: Any) -> Figu
             if leader.posterior
             else plot_fit(leader.fit, "fit")
         )
-    return name_group(plot_answer(leader.fit, answer), group.label)
+    return name_group(plot_answer(leader, answer), group.label)

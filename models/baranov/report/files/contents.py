@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Any
 
-from baranov.analysis.answer.members import is_informed
 from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
@@ -120,6 +119,8 @@ def _of_posterior(entry: Entry) -> Iterator[Plot]:
     assert entry.posterior
     if entry.posterior.change_chances:
         yield Plot("change-day", "When the change probably came", "posterior", "change_day")
+    if entry.fit.study.given_priors:
+        yield Plot("prior", "What the data did to the priors", "posterior", "prior")
     yield Plot("predictive", "Data that the model would produce", "posterior", "predictive")
     yield Plot("pareto-k", "Observations that sway the fit", "posterior", "pareto_k")
     yield Plot("trace", "Whether the chains agree", "posterior", "trace")
@@ -158,8 +159,7 @@ def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
     by_site = full and bool(fit.effects and fit.effects.layout.census and fit.by_group)
     by_ratio = full and picture.guide is not None
     if fit.estimate.series:
-        source = "posterior" if is_informed(entry) else "fit"
-        yield Plot("trajectories", "The stock through time", source, "trajectories", main=True)
+        yield Plot("trajectories", "The stock through time", "comparison", "answer", main=True)
     else:
         yield Plot("fit", _FIT_TITLE, "comparison", "answer", main=not (by_site or by_ratio))
     if full and fit.peels:
@@ -173,7 +173,7 @@ def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
     if picture.falling is not None:
         yield Plot("series", "The same fit, period by period", "posterior", "series")
     yield from _of_effects(entry, by_site) if fit.effects else ()
-    if sum(math.isfinite(own.fit.aic) for own in group.sets[0]) > 1:
+    if sum(math.isfinite(own.fit.aic) for own in (*group.sets[0], *group.companions)) > 1:
         yield Plot("comparison", "The models compared", "comparison", "criteria")
     yield Plot("residuals", "Residuals should show no pattern", "fit", "residuals")
     if (searched := fit.estimate.of_kind("searched")) and not fit.estimate.series:
@@ -209,7 +209,8 @@ def _figure_files(comparison: ComparisonRecord) -> Iterator[FigureFiles]:
 def _draws(comparison: ComparisonRecord) -> Iterator[DrawsFile]:
     """Every model of a few groups; with more groups, the model shown for each of the first."""
     for position, group in enumerate(comparison.groups[:MOST_SECTIONS]):
-        entries = group.criteria if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
+        every = [*group.criteria, *group.companions]
+        entries = every if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
         for rank, entry in enumerate(entries, 1):
             if entry.posterior:
                 yield DrawsFile(

@@ -8,7 +8,7 @@ from typing import Any
 from baranov.advice import offered_advice
 from baranov.analysis.answer.record import Answer
 from baranov.analysis.comparison.averaging import Row
-from baranov.analysis.comparison.ranking import CRITERIA, Group
+from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.record import CLUSTERED, FitRecord
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
@@ -186,19 +186,29 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
     }
 
 
+def _entry_json(
+    entry: Entry, criteria: dict[str, float], group: Group, interval: str
+) -> dict[str, Any]:
+    record = (
+        posterior_json(entry.posterior, interval)
+        if entry.posterior
+        else fit_json(entry.fit, interval)
+    )
+    record["warnings"] += [entry.mishap] if entry.mishap else []
+    ranks = {name: json_number(value) for name, value in criteria.items() if name not in record}
+    ranks |= {name: int(value) for name in _WHOLE if (value := ranks.get(name)) is not None}
+    named = {"group": group.label, "model": entry.name, "passed": entry.passed}
+    return record | named | {"preferred": entry is group.best, **ranks}
+
+
 def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
-    fits, groups = [], []
+    fits: list[Row] = []
+    companions: list[Row] = []
+    groups = []
     for group in comparison.groups:
-        for entry, criteria in group.criteria.items():
-            if entry.posterior:
-                record = posterior_json(entry.posterior, comparison.interval)
-            else:
-                record = fit_json(entry.fit, comparison.interval)
-            record["warnings"] += [entry.mishap] if entry.mishap else []
-            ranks = {name: json_number(criteria[name]) for name in CRITERIA if name not in record}
-            ranks |= {name: int(value) for name in _WHOLE if (value := ranks.get(name)) is not None}
-            named = {"group": group.label, "model": entry.name, "passed": entry.passed}
-            fits.append(record | named | {"preferred": entry is group.best, **ranks})
+        for entry, criteria in comparison.standings(group).items():
+            record = _entry_json(entry, criteria, group, comparison.interval)
+            (companions if entry in group.companions else fits).append(record)
         table = group.shown.fit.study.table
         if table is None:
             table = Table({}, [])
@@ -208,6 +218,10 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
                 "preferred": group.best and group.best.name,
                 "conclusion": conclude(comparison, group),
                 **_answer_json(comparison.answer(group)),
+                "probabilities": {
+                    condition: None if isinstance(found, str) else found
+                    for condition, found in group.probabilities.items()
+                },
                 "read_as": study_of([group]),
                 "advice": _advice_json(table.warnings),
                 "columns": table.roles,
@@ -223,6 +237,7 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
         "family": comparison.family,
         "read_as": study_of(comparison.groups),
         "fits": fits,
+        "companions": companions,
         "groups": groups,
         "run": comparison.provenance,
     }

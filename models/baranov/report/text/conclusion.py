@@ -32,9 +32,16 @@ def study_of(groups: list[Group]) -> str:
 
 
 def leader_of(group: Group, answer: Answer) -> Entry:
-    """The compared model with the most weight in the answer."""
-    entries = {entry.name: entry for entry in group.entries}
+    """The model with the most weight in the answer."""
+    entries = group.by_name
     return next((entries[name] for name in answer.weights if name in entries), group.shown)
+
+
+def chance(probability: float) -> str:
+    """To the precision of a few thousand draws."""
+    if not 0.001 <= probability <= 0.999:
+        return "under 0.1%" if probability < 0.5 else "over 99.9%"
+    return f"{probability:.{0 if 0.095 < probability < 0.905 else 1}%}"
 
 
 def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
@@ -57,10 +64,13 @@ def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
         yield f"For {test.name}, p = {test.p_value:.2g} by simulation."
     if table is None:
         return
-    for i, kind in enumerate(table.kinds):
-        if kind == NEW and table.numbers[i, 4] > table.numbers[i, 3]:
-            spread = Estimated(*table.numbers[i, [0, 3, 4]]).interval()
-            yield f"A new {noun_for(table.by[i])}'s {table.quantities[i]} would be {spread}."
+    for row, kind in enumerate(table.kinds):
+        if kind == NEW and table.numbers[row, 4] > table.numbers[row, 3]:
+            spread = Estimated(*table.numbers[row, [0, 3, 4]]).interval()
+            name, noun = table.quantities[row], noun_for(table.by[row])
+            # Where covariates tell the groups apart, that range holds for some of them only.
+            if not (name in by_level or any(own.parent == name for own in estimate.quantities)):
+                yield f"A new {noun}'s {name} would be {spread}."
             break
 
 
@@ -70,7 +80,7 @@ def _by_qaic(group: Group) -> list[Entry]:
 
 def _against_rivals(best: Entry, rivals: list[Entry]) -> str:
     gap = rivals[0].fit.aic - best.fit.aic
-    if best.fit.options_tried > 1:
+    if best.fit.options_tried > rivals[0].fit.options_tried:
         return f"{best.name} has the lowest AIC, but AIC does not count its search."
     if gap > 1 and abs(rivals[0].fit.loglik - best.fit.loglik) < 1e-3:
         return f"{best.name} is preferred as the simpler, since {rivals[0].name} fits no better."
@@ -90,7 +100,8 @@ def _clarity(group: Group, best: Entry) -> Iterator[str]:
     criteria, peers = group.criteria, [e for e in group.sets[0] if math.isfinite(e.fit.aic)]
     rivals = [entry for entry in peers if entry.passed and entry is not best]
     if len(group.entries) == 1:
-        yield f"{best.name} is the only model fitted, and it passed its checks."
+        which = "asked for" if group.companions else "fitted"
+        yield f"{best.name} is the only model {which}, and it passed its checks."
     elif (why := need_loo(group.sets[0])) and (
         others := [e for e in group.sets[0] if e.passed][1:]
     ):
@@ -133,6 +144,11 @@ def _ranking(group: Group, answer: Answer) -> str:
             f"The data alone do not determine {leader.name}, which has the most weight, so the "
             "answer rests on your priors too."
         )
+    if leader in group.companions:
+        added = f"{leader.name}, which the answer adds, has the most weight."
+        if group.best and len(group.entries) > 1:
+            return f"{added} Of those asked for, {' '.join(_clarity(group, group.best))}"
+        return added
     if group.best:
         return " ".join(_clarity(group, group.best))
     if answer.weights:
@@ -155,11 +171,17 @@ def conclusion_of(comparison: ComparisonRecord, group: Group) -> Conclusion:
     sentences = [answer.sentence or "There is no answer that can be trusted.", *answer.remarks]
     if answer.weights:
         sentences += _on_effects(leader_of(group, answer), answer)
+    refusals = []
+    for condition, found in group.probabilities.items():
+        if isinstance(found, str):
+            refusals.append(f"There is no probability of '{condition}'. {found}")
+        else:
+            sentences.append(f"The probability that {condition} is {chance(found)}.")
     assumed = answer.assumptions and f"Assumptions: {answer.assumptions} {answer.sensitivity}"
     return Conclusion(
         " ".join(sentences),
         assumed.strip(),
-        [*group.shown.fit.study.warnings, *answer.cautions],
+        [*group.shown.fit.study.warnings, *answer.cautions, *refusals],
         _ranking(group, answer),
     )
 
@@ -211,12 +233,24 @@ def _range_over_groups(comparison: ComparisonRecord) -> str:
 
 def _overview(comparison: ComparisonRecord) -> str:
     groups = comparison.groups
-    lost = [group.label for group in groups if not comparison.answer(group).weights]
+    lost = [group for group in groups if not comparison.answer(group).weights]
     text = _range_over_groups(comparison)
     text += f"{len(groups) - len(lost)} of {len(groups)} groups have an answer."
-    if lost:
-        names = listing((f"“{shortened(label)}”" for label in lost), 5)
-        text += f" There is at most a limit for {names}; the warnings say why."
+    outcomes: dict[str, list[str]] = {}
+    for group in lost:
+        table = group.shown.fit.study.table
+        outcome = "There is at most a limit for {}"
+        if table is not None and not len(table):
+            outcome = "The table of {} could not be read"
+        outcomes.setdefault(outcome, []).append(f"“{shortened(group.label)}”")
+    for outcome, labels in outcomes.items():
+        text += f" {outcome.format(listing(labels, 5))}; the warnings say why."
+    if widened := [group for group in groups if comparison.answer(group).widened]:
+        names = listing((f"“{shortened(group.label)}”" for group in widened), 5)
+        text += (
+            f" In {names} the counts scatter more than chance explains, and the intervals are "
+            "widened for that."
+        )
     if bounded := sum(group.best.fit.status == "boundary" for group in groups if group.best):
         text += f" In {bounded} the estimate lies on a bound, so quote the interval with it."
     undetermined = [group.shown.fit for group in groups if group.shown.fit.status == "unidentified"]

@@ -15,8 +15,10 @@ _COLUMNS = {
     "k": "The number of parameters.",
     "AIC": "Akaike's criterion: the lack of fit, plus a price for each parameter. Lower is better.",
     "dAIC": "AIC above the best model's. Under 2 is a tie, and over 7 is clearly worse.",
-    "weight": "The model's share of the evidence, by AIC.",
+    "weight": "The model's share in the answer.",
     "QAIC": "AIC adjusted for over-dispersion.",
+    "dQAIC": "QAIC above the best model's.",
+    "price": "What is added to AIC for searching for a day, or for fitting your prior badly.",
     "WAIC": "A Bayesian relative of AIC. Lower is better.",
     "LOO": "How badly the model predicts each observation from the others. Lower is better.",
     "dLOO": "LOO above the best model's.",
@@ -28,10 +30,9 @@ _COLUMNS = {
     "95% Wald": "The estimate, plus or minus 1.96 standard errors.",
     "median": "The middle of the posterior, which is the Bayesian estimate.",
     "95% posterior": "The middle 95% of the posterior.",
-    "weights": "How the models were averaged: by AIC, or by stacking.",
     "statistic": "Twice the gain in log-likelihood.",
     "df": "Degrees of freedom: how many parameters that gain took.",
-    "p": "How often chance alone would give such a gain.",
+    "p-value": "How often chance alone would give such a gain.",
 }
 
 

@@ -8,7 +8,7 @@ from baranov.report.text.wording import shortened, significant, span
 _MOST_GROUPS = 80
 
 
-def _grid(table: ByGroup, by: str, source: str) -> TextTable:
+def _grid(table: ByGroup, by: str, source: str, where: str) -> TextTable:
     cells: dict[tuple[str, str], dict[str, list[str]]] = {}
     for i, (own, group, kind, name) in enumerate(
         zip(table.by, table.groups, table.kinds, table.quantities, strict=True)
@@ -28,6 +28,7 @@ def _grid(table: ByGroup, by: str, source: str) -> TextTable:
     captions = [source]
     if (TYPICAL, TYPICAL) in cells:
         captions += [f"({kind}) is {meaning_of(kind, by)}." for kind in (TYPICAL, AVERAGE, NEW)]
+        captions += [f"Those three are {where}."] if where else []
     if len(members) > _MOST_GROUPS:
         captions.append(
             f"These are the first {_MOST_GROUPS} of {len(members)}; --out and --json have all."
@@ -40,13 +41,17 @@ def by_group_blocks(entry: Entry) -> list[Block]:
     table = entry.fit.by_group
     if table is None:
         return []
-    source = "By maximum likelihood." + (
+    source = f"Under {entry.name} alone, by maximum likelihood." + (
         " --out and --json have the posterior's too." if entry.posterior else ""
     )
+    estimate = (
+        entry.fit.estimate
+    )  # whose first condition, with random effects, is the typical group
+    where = ", ".join(filter(None, [*estimate.conditions[1:], estimate.averaged]))
     return [
         block
         for by in dict.fromkeys(table.by)
-        for block in (("heading", f"By {by}"), _grid(table, by, source))
+        for block in (("heading", f"By {by}"), _grid(table, by, source, where))
     ]
 
 

@@ -15,12 +15,14 @@ from baranov.errors import listing
 from baranov.inference.hypotheses import TestResult
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
+    chance,
     conclusion_of,
     leader_of,
     overall_conclusion,
     partial_notice,
     study_of,
 )
+from baranov.report.text.criteria_table import criteria_grid, status_of
 from baranov.report.text.group_tables import bootstrap_blocks, by_group_blocks
 from baranov.report.text.reading import column_notes, inspection_blocks, read_as_blocks
 from baranov.report.text.series_tables import series_blocks
@@ -29,58 +31,6 @@ from baranov.studies.inspection import InspectionRecord
 
 _MOST_IN_FULL = 3  # groups
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
-
-
-def _verdict(entry: Entry) -> str:
-    if entry.posterior and entry.fit.estimate.estimator == POSTERIOR_ONLY:
-        return "posterior only" if entry.passed else "see warning"
-    return "see warning" if entry.fit.status == "ok" and not entry.passed else entry.fit.status
-
-
-def _sampling_cells(criteria: dict[str, float]) -> list[str]:
-    cells = [
-        decimals(criteria[key], 1) for key in ("waic", "looic", "delta_looic", "delta_looic_se")
-    ]
-    refits = decimals(criteria["loo_refits"], 0)
-    if criteria["high_pareto_k"] > 0:
-        refits += "!"
-    return [*cells, decimals(criteria["stacking_weight"]), refits]
-
-
-def criteria_grid(group: Group) -> TextTable:
-    ranked = group.criteria.values()
-    headers, captions = ["model", "status", "k", "AIC", "dAIC", "weight"], []
-    rows = [
-        [
-            f"{entry.name} *" if entry is group.best else entry.name,
-            _verdict(entry),
-            decimals(criteria["n_parameters"], 0),
-            *(decimals(criteria[key]) for key in ("aic", "delta_aic", "aic_weight")),
-        ]
-        for entry, criteria in group.criteria.items()
-    ]
-
-    def add(names: list[str], cells: list[list[str]]) -> None:
-        headers.extend(names)
-        for row, own in zip(rows, cells, strict=True):
-            row.extend(own)
-
-    if group.best:
-        captions.append("* preferred.")
-    if any(entry.fit.estimate.estimator == "quasi" for entry in group.entries):
-        add(["QAIC"], [[decimals(criteria["qaic"])] for criteria in ranked])
-    if any(entry.posterior for entry in group.entries):
-        add(["WAIC", "LOO", "dLOO", "SE", "stack", "refits"], list(map(_sampling_cells, ranked)))
-        captions.append(
-            f"LOO leaves out one {group.shown.fit.estimate.unit}; refits counts those with a "
-            "high Pareto k."
-        )
-    if any(criteria["high_pareto_k"] > 0 for criteria in ranked):
-        captions.append("! marks some left unrefitted.")
-    if sum(bool(peers[0].fit.estimate.names) for peers in group.sets) > 1:
-        add(["rows"], [[decimals(criteria["data_set"], 0)] for criteria in ranked])
-        captions.append("Only models fitted to the same rows are ranked together.")
-    return TextTable(headers, rows, ("status",), " ".join(captions))
 
 
 def estimates_grid(entry: Entry, interval: str) -> TextTable:
@@ -139,11 +89,22 @@ def overview_grid(comparison: ComparisonRecord) -> TextTable:
             )
             if i == 0 or name == entry.fit.study.answering.leading
         ]
-        verdict = "widened" if answer.weights and not entry.passed else _verdict(entry)
+        verdict = status_of(entry, answer)
         rows.append(
             [shortened(group.label), *(main[0] if main else ["-"] * 3), entry.name, verdict]
         )
         rows += [["", *row, "", ""] for row in main[1:]]
+        for condition, found in group.probabilities.items():
+            rows.append(
+                [
+                    "",
+                    f"P({condition})",
+                    "-" if isinstance(found, str) else chance(found),
+                    "",
+                    "",
+                    "",
+                ]
+            )
     return TextTable(
         ["group", "quantity", "estimate", "95% interval", "leading model", "status"],
         rows,
@@ -151,11 +112,39 @@ def overview_grid(comparison: ComparisonRecord) -> TextTable:
     )
 
 
-def entry_blocks(entry: Entry, interval: str) -> list[Block]:
+def _is_the_answer(entry: Entry, answer: Answer) -> bool:
+    """Whether its own intervals are the answer's, as nearly as a table shows."""
+    places, ends = entry.fit.estimate.places, entry.fit.ends()
+    return all(
+        np.allclose(ends[places[name]], answer.result(name)[1:3], rtol=1e-3, equal_nan=True)
+        for name in answer.names
+        if name in places
+    )
+
+
+def _on_scatter(fit: FitRecord) -> str:
+    goodness = fit.goodness
+    text = (
+        f"Pearson {significant(goodness.pearson)} and deviance {significant(goodness.deviance)} on "
+        f"{goodness.df:.0f} df, c-hat {significant(goodness.c_hat, 3)}"
+    )
+    by_deviance = goodness.deviance / goodness.df
+    if goodness.c_hat > 2 > by_deviance and fit.passed:
+        text += (
+            f". It passes, since the deviance's c-hat is {significant(by_deviance, 2)}: a few "
+            "cells with tiny expected counts inflate Pearson's"
+        )
+    return text
+
+
+def entry_blocks(entry: Entry, interval: str, answer: Answer | None = None) -> list[Block]:
     fit, posterior = entry.fit, entry.posterior
-    blocks: list[Block] = [("heading", f"{entry.name} ({_verdict(entry)})")]
+    blocks: list[Block] = [("heading", f"{entry.name} ({status_of(entry, answer)})")]
     if not fit.estimate.names or (fit.status == "skipped" and not posterior):
         return blocks
+    if answer and answer.weights and (posterior or not _is_the_answer(entry, answer)):
+        before = ", before they are widened" if entry.name in answer.widened else ""
+        blocks.append(("text", f"These are this model's own numbers{before}. Quote the answer's."))
     blocks += [
         ("equation", fit.estimate.equation, fit.study.code),
         estimates_grid(entry, interval),
@@ -164,12 +153,8 @@ def entry_blocks(entry: Entry, interval: str) -> list[Block]:
     facts = [f"{fit.n_observations} observations"]
     if fit.estimate.estimator == "likelihood":
         facts.append(f"log-likelihood {decimals(fit.loglik)}, AIC {decimals(fit.aic)}")
-    if (goodness := fit.goodness).c_hat > 0:
-        facts.append(
-            f"Pearson {significant(goodness.pearson)} and deviance "
-            f"{significant(goodness.deviance)} on {goodness.df:.0f} df, c-hat "
-            f"{significant(goodness.c_hat, 3)}"
-        )
+    if fit.goodness.c_hat > 0:
+        facts.append(_on_scatter(fit))
     blocks.append(("note", "; ".join(facts) + "."))
     if posterior:
         settings, (size, r_hat) = posterior.settings, posterior.summary[:, -2:].T
@@ -211,8 +196,13 @@ def reading_blocks(groups: list[Group]) -> list[Block]:
 
 
 def _model_notes(comparison: ComparisonRecord, group: Group) -> list[Block]:
-    """The models' warnings that do not bear on the answer."""
-    said = conclusion_of(comparison, group).cautions
+    """The models' warnings that do not bear on the answer, but for those that it makes up for."""
+    answer, said = comparison.answer(group), conclusion_of(comparison, group).cautions
+    for entry in group.by_name.values():
+        for notice in entry.notices:
+            # Why a model failed is always said.
+            explains = notice.serious and entry.name not in answer.weights
+            said += [notice.text] if notice.topic in answer.allowances and not explains else []
     return [("note", text) for text in warnings_of(group, said)]
 
 
@@ -232,47 +222,34 @@ def answer_blocks(comparison: ComparisonRecord, group: Group, warnings: bool) ->
 
 def group_blocks(comparison: ComparisonRecord, group: Group) -> list[Block]:
     blocks: list[Block] = []
-    if len(group.entries) > 1:
+    answer = comparison.answer(group)
+    if len(group.by_name) > 1:
         ranking = conclusion_of(comparison, group).ranking
-        blocks += [("heading", "The models compared"), ("text", ranking), criteria_grid(group)]
+        blocks += [("heading", "The models compared"), ("text", ranking)]
+        blocks.append(criteria_grid(comparison, group))
     blocks += _model_notes(comparison, group)
-    leader = leader_of(group, comparison.answer(group))
+    leader = leader_of(group, answer)
     for entry in dict.fromkeys([leader, group.shown]):
-        blocks += entry_blocks(entry, comparison.interval)
+        blocks += entry_blocks(entry, comparison.interval, answer)
     blocks += by_group_blocks(leader) + bootstrap_blocks(group)
-    if averaged := comparison.averaged(group):
-        rows = [
-            [
-                r["quantity"],
-                "AIC" if r["method"] == "aic" else r["method"],
-                significant(r["estimate"]),
-                significant(r["se"], 3),
-                span(r["lower"], r["upper"]),
-            ]
-            for r in averaged
-        ]
-        blocks.append(("heading", f"Averaged over the {averaged[0]['models']} models that passed"))
-        blocks.append(
-            TextTable(["quantity", "weights", "estimate", "SE", "95% interval"], rows, ("weights",))
-        )
     return blocks + _test_blocks(group.tests)
 
 
 def _test_blocks(tests: list[TestResult]) -> list[Block]:
     rows = [[t.name, significant(t.statistic), str(t.df), significant(t.p_value, 2)] for t in tests]
     notes = " ".join(f"On {test.name}: {test.note}" for test in tests if test.note)
-    grid = TextTable(["test", "statistic", "df", "p"], rows, caption=notes)
+    grid = TextTable(["test", "statistic", "df", "p-value"], rows, caption=notes)
     return [("heading", "Likelihood-ratio tests"), grid] if tests else []
 
 
 def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
     """Each warning once, after the names of the models that have it."""
     found: dict[str, list[str]] = {}
-    for entry in group.criteria:
+    for entry in (*group.criteria, *group.companions):
         for text in [*entry.fit.study.warnings, *(notice.text for notice in entry.notices)]:
             found.setdefault(text, []).append(entry.name)
     return [
-        text if len(names) == len(group.entries) else f"{', '.join(names)}: {text}"
+        text if len(names) == len(group.by_name) else f"{', '.join(names)}: {text}"
         for text, names in found.items()
         if text not in besides
     ]

@@ -187,6 +187,7 @@ class OwnGraph(Graph):
 
     def _called(self, values: Tensor, data: Mapping[str, Tensor], priors: bool) -> Tensor:
         weights = 1 + data["extra"] if "extra" in data else pt.ones(self.density.terms)
+        weights = data["tempering"] * weights if "tempering" in data else weights
         given = pt.concatenate([values, weights, np.array([float(priors)])])
         return Call(self.density.width)(given, data["routine"])
 

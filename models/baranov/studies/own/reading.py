@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.transforms import SimplexTransform
 
@@ -14,7 +15,7 @@ from baranov.errors import InputError, listing
 from baranov.inference.model.annotations import annotations_of
 from baranov.inference.model.parameters import Parameter, Quantity, Series, SpecialParameter
 from baranov.inference.model.priors import StatedPrior
-from baranov.lazy import Tensor
+from baranov.lazy import Array, Tensor
 from baranov.studies.own import observations, structure
 from baranov.studies.own.graph import Density, Vector, joined
 from baranov.studies.own.snapshot import REAL, Free, Snapshot, is_random
@@ -65,6 +66,30 @@ class ModelReading:
         ]
         statements += [f"{own.name} is a log-likelihood" for own in observed[len(statements) :]]
         self.outline = Outline(observed, self._axes, statements, self._warnings)
+
+    def prior_draws(self, count: int, rng: np.random.Generator, data: bool) -> dict[str, Array]:
+        model = self._model
+        if self.in_potentials:
+            raise InputError(
+                "Part of this model's prior is a Potential, which cannot be drawn from. Write it "
+                "as a distribution."
+            )
+        variables = [*self.name_of, *([*model.deterministics, *model.observed_RVs] if data else [])]
+        try:
+            drawn = pm.draw(
+                self.snapshot.frozen(variables),
+                count,
+                random_seed=rng,
+                mode=pytensor.compile.Mode("py", "fast_compile"),
+            )
+        except (NotImplementedError, TypeError, ValueError) as error:
+            reason = str(error).partition("\n")[0].rstrip(".")
+            raise InputError(
+                f"PyMC cannot draw from this model's priors: {reason}. Each must be proper, and a "
+                "CustomDist needs random=."
+            ) from None
+        names = (model.name_of(own.name) for own in variables)
+        return {n: own if count > 1 else own[None] for n, own in zip(names, drawn, strict=True)}
 
     def _named(self, variable: Tensor, name: str, shape: tuple[int, ...]) -> list[str]:
         self._axes[name] = observations.axes_of(self._model, variable, shape)

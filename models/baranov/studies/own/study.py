@@ -71,6 +71,12 @@ class OwnStudy(Study):
     def priors(self, problem: Problem, strict: bool = True) -> dict[str, Prior]:
         return dict(self._required_reading().priors)
 
+    def prior_draws(
+        self, count: int, rng: np.random.Generator, data: bool = True
+    ) -> dict[str, Array]:
+        """By name, with the draws first: the variables and, if asked, the data they predict."""
+        return self._required_reading().prior_draws(count, rng, data)
+
     def is_users(self, priors: Mapping[str, Prior]) -> bool:
         return True
 

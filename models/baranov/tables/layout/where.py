@@ -27,7 +27,6 @@ _ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
 _SIGNS = {"&": " and ", "&&": " and ", "|": " or ", "||": " or ", "!": " not ", "~": " not "}
 _SIGNS |= {"=": "==", "<>": "!=", "%in%": " in ", "c(": "("}
 _LONGEST = 5000
-_EXAMPLE = "Write it like --where \"type == 'baseline' and year >= 2001\"."
 
 
 def _as_number(cell: Any) -> float:
@@ -47,7 +46,7 @@ def _as_number(cell: Any) -> float:
     return parse_year(cell) or np.nan
 
 
-class _Values:
+class Values:
     """A column, or one value, ready to be compared as text or as a number."""
 
     def __init__(self, cells: Any, quoted: bool = False) -> None:
@@ -69,15 +68,26 @@ class _Values:
         return all(isinstance(cell, str) or pd.isna(cell) for cell in self.distinct)
 
 
-class _Condition:
+class Condition:
+    noun = "column"
+    example = "Write it like --where \"type == 'baseline' and year >= 2001\"."
+
     def __init__(self, text: str, frame: pd.DataFrame, extra: Mapping[str, Array]) -> None:
+        if not isinstance(text, str):
+            raise InputError(f"The condition must be text. {self.example}")
         self.text, self.frame, self.extra = text, frame, extra
         self.headers = [str(header) for header in frame.columns]
         self.names: dict[str, str] = {}  # stand-ins for headers that Python could not parse
-        self.used: dict[str, _Values] = {}
+        self.used: dict[str, Values] = {}
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"Cannot use the condition {self.text[:200]!r}: {problem}")
+
+    def choices(self) -> str:
+        return columns_named(self.frame)
+
+    def header_for(self, name: str) -> str | None:
+        return header_named(self.headers, name)
 
     def _as_python(self, match: re.Match[str]) -> str:
         if match["header"] or match["ticked"]:
@@ -102,36 +112,36 @@ class _Condition:
             source = re.sub(pattern, self._as_python, self.text, flags=re.I)
             return ast.parse(source.strip(), mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
-            self.refuse(f"it is not a comparison. {_EXAMPLE}")
+            self.refuse(f"it is not a comparison. {self.example}")
 
-    def _column(self, node: ast.expr) -> _Values | None:
+    def _column(self, node: ast.expr) -> Values | None:
         if not isinstance(node, ast.Name):
             return None
         name = self.names.get(node.id, node.id)
-        if header := header_named(self.headers, name):
+        if header := self.header_for(name):
             cells = self.frame.iloc[:, self.headers.index(header)]
         elif name in self.extra:
             header, cells = name, self.extra[name]
         else:
             return None
-        return self.used.setdefault(header, _Values(cells))
+        return self.used.setdefault(header, Values(cells))
 
-    def _value(self, node: ast.expr) -> _Values:
+    def _value(self, node: ast.expr) -> Values:
         """A bare word that names no column is text."""
         if column := self._column(node):
             return column
         if isinstance(node, ast.Name):
-            return _Values([self.names.get(node.id, node.id)], quoted=True)
+            return Values([self.names.get(node.id, node.id)], quoted=True)
         negative = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub)
         inner = node.operand if isinstance(node, ast.UnaryOp) and negative else node
         value = inner.value if isinstance(inner, ast.Constant) else ...
         if isinstance(value, int | float) and abs(value) < 1e300:
-            return _Values([-value if negative else value])
+            return Values([-value if negative else value])
         if negative or not isinstance(value, str | None):
-            self.refuse(f"only columns, numbers and text can be compared. {_EXAMPLE}")
-        return _Values([value], quoted=True)
+            self.refuse(f"only a {self.noun}, a number or text can be compared. {self.example}")
+        return Values([value], quoted=True)
 
-    def _equal(self, left: _Values, right: _Values) -> Array:
+    def equal(self, left: Values, right: Values) -> Array:
         same = left.texts == right.texts
         if left.is_text and right.is_text:  # the sites '1.1' and '1.10' differ
             return same
@@ -143,11 +153,11 @@ class _Condition:
             items = second.elts if isinstance(second, ast.List | ast.Tuple | ast.Set) else [second]
             found = np.zeros(len(self.frame), dtype=bool)
             for item in items:
-                found = found | self._equal(left, self._value(item))
+                found = found | self.equal(left, self._value(item))
             return found if isinstance(sign, ast.In) else ~found
         right = self._value(second)
         if type(sign) not in _ORDERINGS:
-            same = self._equal(left, right)
+            same = self.equal(left, right)
             return same if isinstance(sign, ast.Eq | ast.Is) else ~same
         for side, other in ((left, right), (right, left)):
             if np.isnan(side.numbers).all() or (other.dated and not (side.dated or side.quoted)):
@@ -158,8 +168,8 @@ class _Condition:
         if not any(self._column(node) for node in nodes):
             names = [self.names.get(n.id, n.id) for n in nodes if isinstance(n, ast.Name)]
             if not names:
-                self.refuse(f"it must compare a column with a value. {_EXAMPLE}")
-            self.refuse(f"there is no column '{names[0]}'. {columns_named(self.frame)}")
+                self.refuse(f"it must compare a {self.noun} with a value. {self.example}")
+            self.refuse(f"there is no {self.noun} '{names[0]}'. {self.choices()}")
 
     def truth(self, node: ast.expr) -> Array:
         if isinstance(node, ast.BoolOp):
@@ -177,19 +187,22 @@ class _Condition:
         self._require_column([node])
         texts = self._value(node).texts
         if not set(texts) <= {"0", "1", "true", "false", ""}:
-            self.refuse(f"a column on its own must hold 0 and 1, or true and false. {_EXAMPLE}")
+            self.refuse(
+                f"a {self.noun} on its own must hold 0 and 1, or true and false. {self.example}"
+            )
         return np.isin(texts, ["1", "true"])
+
+    def rows(self) -> Array:
+        """Whether each meets it."""
+        try:
+            return self.truth(self.parse())
+        except RecursionError:
+            self.refuse("it is nested too deeply.")
 
 
 def rows_where(frame: pd.DataFrame, text: str, hidden: Array) -> tuple[Array, dict[str, Array]]:
     """Which rows meet the condition; and for each column in it, which rows have no value."""
-    if not isinstance(text, str):
-        raise InputError(f"The condition must be text. {_EXAMPLE}")
-    condition = _Condition(text, frame, {"row": frame.index.to_numpy(), "hidden": hidden})
-    try:
-        kept = condition.truth(condition.parse())
-    except RecursionError:
-        condition.refuse("it is nested too deeply.")
-    if not kept.any():
+    condition = Condition(text, frame, {"row": frame.index.to_numpy(), "hidden": hidden})
+    if not (kept := condition.rows()).any():
         condition.refuse("no row meets it. Check the spelling of its values.")
     return kept, {header: values.texts == "" for header, values in condition.used.items()}

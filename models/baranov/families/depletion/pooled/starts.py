@@ -47,7 +47,7 @@ def _quantities(spec: DepletionSpec, sites: Sites) -> list[Quantity]:
     return [
         *found,
         dispersion(0.4, "between sites: N has variance mean + dispersion * mean^2"),
-        Quantity("size", meaning="1 / dispersion"),
+        Quantity("size", meaning="1 / dispersion", parent="dispersion"),
     ]
 
 

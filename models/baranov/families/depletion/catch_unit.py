@@ -1,0 +1,33 @@
+"""Whether a catch is a count of single animals, which the distributions for counts need."""
+
+from baranov.families.phrasing import unit_in, unit_of
+from baranov.tables.roles.headers import word_set
+from baranov.tables.sheet import Sheet
+from baranov.tables.table import Table
+
+# Weights, and multiples of animals.
+_BULK = word_set(
+    "kg kgs g t mt tonnes tonne tons lb lbs pounds トン "
+    "hundreds thousands millions 000 000s 1000 1000s x1000 千尾 万尾"
+)
+
+
+def _is_bulk(unit: str) -> bool:
+    return not _BULK.isdisjoint(unit.lower().replace("'", " ").split())
+
+
+def is_in_bulk(table: Table) -> bool:
+    """Whether its header says that it is a weight, or in thousands, whole as the numbers may be."""
+    return "mean_weight" not in table.roles and _is_bulk(unit_of(table, "catch"))
+
+
+def is_counted(table: Table, in_weight: bool) -> bool:
+    """Whether N is a number of animals."""
+    return "mean_weight" in table.roles or not (
+        in_weight or is_in_bulk(table) or (table["catch"] % 1).any()
+    )
+
+
+def is_headed_in_bulk(sheet: Sheet) -> bool:
+    """As `is_in_bulk`, before the table is read."""
+    return any(_is_bulk(unit_in(header)) for header in sheet.matches("catch"))
