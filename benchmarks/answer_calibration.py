@@ -9,37 +9,61 @@ import pandas as pd
 
 import baranov as bv
 from baranov.batch import map_batch
+from benchmarks.designs import DESIGNS
 from benchmarks.page import machine, show
-from benchmarks.scenarios import SCENARIOS
+from benchmarks.scenarios import SCENARIOS, Study
+from benchmarks.troubles import TROUBLES
 
-RUNS, SAMPLED_RUNS, DRAWS = 400, 100, 250
+RUNS, SAMPLED_RUNS, DRAWS = 400, 200, 250
+PARTS = {"answers": SCENARIOS, "designs": DESIGNS, "troubles": TROUBLES}
+EVERY = SCENARIOS | DESIGNS | TROUBLES
 SAMPLED = ("dep_8_high", "rec_ricker_25", "sel_subsampled", "tag_constant")
+LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-def outcome(name: str, sampled: bool, run: int) -> dict[str, float]:
+def _own_width(result: bv.Comparison, study: Study, name: str) -> float:
+    """Of the true model's interval, or of its total over sites."""
+    fit = result.fit(study.true_model)
+    rows = fit.summary()
+    if "pooled" in study.options:
+        rows = fit.by_group().query("group == 'all'").set_index("quantity")
+    lower, upper = rows.reindex([name]).loc[name, ["lower", "upper"]]
+    return upper - lower
+
+
+def _stated_probability(result: bv.Comparison, name: str, truth: float) -> float:
+    try:
+        return result.probability(f"{name} < {truth:.12f}")
+    except bv.InputError:
+        return np.nan
+
+
+def outcome(scenario: str, sampled: bool, run: int) -> dict[str, float]:
     """No answer counts as a miss."""
-    study = SCENARIOS[name](np.random.default_rng([*name.encode(), run]))
+    study = EVERY[scenario](np.random.default_rng([*scenario.encode(), run]))
     models = getattr(bv, study.family).candidates(study.data, **study.options)
     result = bv.compare(models, study.data, mle_only=not sampled, seed=run, draws=DRAWS, workers=1)
-    answer, group = result.answer().reindex(list(study.truth)), result.to_dict()["groups"][0]
+    answer, group = result.answer(), result.to_dict()["groups"][0]
     found = {"warned": float(bool(group["answer_warnings"]))}
     if group["claim"]:
         found["claimed"] = float(group["claim"]["supported"])
-    elif name.startswith("dep_"):
+    elif scenario.startswith("dep_"):
         found["claimed"] = float(any("--pulses" in text for text in group["answer_warnings"]))
     for quantity, truth in study.truth.items():
-        lower, upper = answer.loc[quantity, ["lower", "upper"]]
+        name = study.names.get(quantity, quantity)
+        lower, upper = answer.reindex([name]).loc[name, ["lower", "upper"]]
         found |= {quantity: float(lower <= truth <= upper), f"{quantity} width": upper - lower}
         if study.true_model:
-            own = result.fit(study.true_model).summary().reindex([quantity]).iloc[0]
-            found[f"{quantity} own width"] = own["upper"] - own["lower"]
+            found[f"{quantity} own width"] = _own_width(result, study, name)
+        if sampled:
+            found[f"{quantity} probability"] = _stated_probability(result, name, truth)
     return found
 
 
-def runs_of(name: str, sampled: bool = False) -> pd.DataFrame:
-    print(name, file=sys.stderr, flush=True)
+def runs_of(scenario: str, sampled: bool = False) -> pd.DataFrame:
+    print(scenario, file=sys.stderr, flush=True)
     count = SAMPLED_RUNS if sampled else RUNS
-    return pd.DataFrame(map_batch(partial(outcome, name, sampled), range(count)))
+    return pd.DataFrame(map_batch(partial(outcome, scenario, sampled), range(count)))
 
 
 def _percent(share: float) -> str:
@@ -53,13 +77,16 @@ def _width(runs: pd.DataFrame, quantity: str) -> str:
     return f"{ours / own:.2f}" if np.isfinite(ours + own) else "open"
 
 
-def rows(name: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
-    quantities = [column for column in runs if f"{column} width" in runs]
-    for position, quantity in enumerate(quantities or [""]):
+def _quantities(runs: pd.DataFrame) -> list[str]:
+    return [column for column in runs if f"{column} width" in runs]
+
+
+def rows(scenario: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
+    for position, quantity in enumerate(_quantities(runs) or [""]):
         covered = runs[quantity] if quantity else pd.Series([np.nan])
         claimed = runs["claimed"].mean() if "claimed" in runs and not position else np.nan
         yield {
-            "scenario": "" if position else f"`{name}`",
+            "scenario": "" if position else f"`{scenario}`",
             "quantity": quantity,
             "covered": _percent(covered.mean()),
             "width": _width(runs, quantity),
@@ -68,7 +95,22 @@ def rows(name: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
         }
 
 
-def main() -> None:
-    for block, names, sampled in (("answers", SCENARIOS, False), ("sampled", SAMPLED, True)):
-        table = [row for name in names for row in rows(name, runs_of(name, sampled))]
-        show("calibration.md", block, table, "" if sampled else machine())
+def probability_rows(scenario: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
+    """How often the truth lay under the value that was given each chance of being over it."""
+    for position, quantity in enumerate(_quantities(runs)):
+        stated = runs[f"{quantity} probability"]
+        yield {
+            "scenario": "" if position else f"`{scenario}`",
+            "quantity": quantity,
+            "covered": _percent(runs[quantity].mean()),
+            **{f"{level:.0%}": _percent((stated.dropna() < level).mean()) for level in LEVELS},
+            "refused": _percent(stated.isna().mean()),
+        }
+
+
+def main(part: str) -> None:
+    if part == "probabilities":
+        table = [row for own in SAMPLED for row in probability_rows(own, runs_of(own, True))]
+    else:
+        table = [row for own in PARTS[part] for row in rows(own, runs_of(own))]
+    show("calibration.md", part, table, machine() if part == "answers" else "")

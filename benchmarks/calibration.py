@@ -1,4 +1,4 @@
-"""python -m benchmarks.calibration [answers] [models] [groups] [--publish]: do intervals cover?"""
+"""python -m benchmarks.calibration [PART ...] [--publish]: do the intervals cover?"""
 
 import sys
 from dataclasses import dataclass, replace
@@ -109,13 +109,11 @@ def percent(share: float) -> str:
 
 
 def main() -> None:
-    parts = [word for word in sys.argv[1:] if word != "--publish"] or [
-        "answers",
-        "models",
-        "groups",
-    ]
-    if "answers" in parts:
-        answer_calibration.main()
+    of_answers = [*answer_calibration.PARTS, "probabilities"]
+    asked = [word for word in sys.argv[1:] if word != "--publish"]
+    parts = asked or [*of_answers, "models", "groups"]
+    for part in (own for own in of_answers if own in parts):
+        answer_calibration.main(part)
     if "models" in parts:
         single_models()
     if "groups" in parts:

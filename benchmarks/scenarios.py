@@ -21,6 +21,7 @@ class Study:
     truth: dict[str, float]
     true_model: str = ""  # its name, if it is a candidate
     options: dict[str, Any] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)  # in the answer, where the data set those
 
 
 def removals(

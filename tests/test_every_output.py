@@ -16,6 +16,7 @@ import baranov as bv
 from baranov.cli.main import commands
 from baranov.report.text.tables import result_blocks
 from baranov.report.text.terminal import render
+from tests.agreement import require_agreement
 from tests.field.answers import FOLDER, needs_field_data
 from tests.field.test_reading import REFUSED
 from tests.test_docs import PAGES, ROOT, WORKBOOK, blocks
@@ -35,6 +36,8 @@ OTHER_RUNS = [
     '--effect "alpha ~ shift(year)"',
     "recruitment pink_salmon --curve ricker --bootstrap parametric --replicates 20 --mle-only",
     'tagging batches_simulated --effect "F ~ ns(day, df=2)" --effect "M ~ I(size > 12)" --mle-only',
+    'depletion blue_crab --error leslie --prior "N=Weibull(alpha=12, beta=8000)" '
+    '--probability "N < 7000"',
 ]
 # A stock is several files, which the options name.
 FIELD_STOCKS = [
@@ -92,6 +95,7 @@ def through_every_output(words):
     assert loaded.to_dict() == written
     assert render(result_blocks(loaded._record, warnings=False), WIDTH) == text.rstrip()
     assert repr(loaded) and loaded._repr_html_()
+    require_agreement(loaded, written, folder, text)
     return text
 
 

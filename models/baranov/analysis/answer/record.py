@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from baranov.analysis.answer.members import Member
-from baranov.analysis.answer.remarks import allowances_of, cautions_of, remarks_of, unused_priors
+from baranov.analysis.answer.remarks import (
+    allowances_of,
+    cautions_of,
+    failed_rivals,
+    remarks_of,
+    unused_priors,
+)
 from baranov.analysis.answer.rows import (
     Row,
     Source,
@@ -122,7 +128,7 @@ def answer_of(group: Group) -> Answer:
     if not weights:
         weighing = Weighing([Member(first)], scores={first.name: 0.0})
     rows, leader = _rows(weighing, bool(weights)), weighing.members[0]
-    cautions = [*unused, *cautions_of(weighing, rows)]
+    cautions = [*unused, *cautions_of(weighing, rows), *failed_rivals(group, weighing.members)]
     if not rows:
         return Answer(cautions=cautions)
     study, results = leader.fit.study, ByName(rows, (row.result for row in rows.values()))

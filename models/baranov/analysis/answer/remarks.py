@@ -27,6 +27,7 @@ from baranov.inference.notices import (
 
 _HEARD = 0.01  # a model with this weight can move an interval
 _BEYOND_RUNS = 8.0  # a lead in AIC that runs of good years do not give by themselves
+_FAR_BETTER = 10.0  # in AIC
 Rows = Mapping[Key, Row]
 
 
@@ -168,6 +169,17 @@ def unused_priors(group: Group, members: list[Member]) -> Iterator[str]:
         if not any(math.isfinite(entry.fit.loglik) for entry in group.entries):
             why = "only a posterior can use it, and these fits have no likelihood to sample"
     yield f"Your prior for {listing(unused, 4)} was not used: {why}."
+
+
+def failed_rivals(group: Group, members: list[Member]) -> Iterator[str]:
+    """A search that stopped short has still found a fit that good."""
+    best = min((member.fit.aic for member in members), default=math.nan)
+    failed = [entry for entry in group.sets[0] if entry.fit.status == "failed"]
+    if better := [entry.name for entry in failed if entry.fit.aic < best - _FAR_BETTER]:
+        yield (
+            f"{listing(better, 2)} failed, but fitted far better than any model in the answer, "
+            "whose intervals may therefore be too narrow. Its warning says why it failed."
+        )
 
 
 def _disagreements(members: list[Member], rows: Rows) -> Iterator[str]:

@@ -1,0 +1,201 @@
+"""Ordinary trouble, on simulated files whose truths are known, and answers that once misled."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import baranov as bv
+from tests.cases.running import FOLDER, invoke, run
+
+SEASON = "--natural-mortality 0.01"
+
+
+def table(name):
+    return pd.read_csv(FOLDER / "answers" / name)
+
+
+def group_of(line, text=None):
+    return next(iter(run(line, text).groups.values()))
+
+
+def ends(group, name):
+    return [group["answer"][name][end] for end in ("lower", "upper")]
+
+
+def holds(group, name, truth):
+    lower, upper = ends(group, name)
+    return lower <= truth <= upper
+
+
+def test_sites_that_differ_in_p_get_a_model_for_that():
+    done = invoke("depletion sites_varied_p.csv --pooled negative_binomial --mle-only --json")
+    document = json.loads(done.stdout)
+    assert holds(document["groups"][0], "N", 1789)
+    assert [fit["model"] for fit in document["fits"]] == ["pooled negative_binomial"]
+    assert document["fits"][0]["aic_weight"] == 1
+    (added,) = document["companions"]
+    assert added["effects"] == ["p ~ (1 | site)"]
+    assert added["answer_weight"] > 0.99
+
+
+def test_a_sites_passes_have_independent_residuals():
+    fit = bv.Depletion(pooled="negative_binomial").fit(bv.datasets.load("sites_simulated"))
+    by_pass = fit.residuals()["residual"].to_numpy().reshape(-1, 3)
+    assert abs(np.corrcoef(by_pass[:, 0], by_pass[:, 1])[0, 1]) < 0.4
+
+
+def test_a_shared_quantity_has_one_interval_in_every_table():
+    fit = bv.Depletion(pooled="negative_binomial").fit(bv.datasets.load("sites_simulated"))
+    by_site = fit.by_group().query("quantity == 'p'")[["lower", "upper"]].drop_duplicates()
+    assert by_site.to_numpy().tolist() == [fit.summary().loc["p", ["lower", "upper"]].tolist()]
+
+
+def test_clumped_seaweed_counts():
+    group = group_of("seaweed seaweed_clumped.csv --released 1000")
+    assert holds(group, "kF", 0.026)
+    fit = bv.Seaweed(error="negative_binomial", released=1000).fit(table("seaweed_clumped.csv"))
+    rows, size = fit.residuals(), 1 / fit.estimates["dispersion"]
+    terms = stats.nbinom.logpmf(rows["observed"], size, size / (size + rows["fitted"]))
+    assert fit.loglik == pytest.approx(terms.sum())
+
+
+def test_a_surveys_ages_err_together():
+    data = table("cohort_year_effects.csv")
+    comparison = bv.compare(bv.Cohort(peels=0), data, mle_only=True)
+    assert (
+        comparison.answer()["lower"]["last_SSB"] < 11832 < comparison.answer()["upper"]["last_SSB"]
+    )
+    fit = comparison.fit("exact/lognormal_by_year")
+    rows, found = fit.residuals(), fit.estimates
+    errors = np.log(rows["observed"] / rows["fitted"]).to_numpy().reshape(6, 20).T
+    sd, rho = np.sqrt([found[f"sigma2[survey {age}]"] for age in range(1, 7)]), found["rho"]
+    normal = stats.multivariate_normal(cov=np.outer(sd, sd) * (rho + (1 - rho) * np.eye(6)))
+    assert fit.loglik == pytest.approx(normal.logpdf(errors).sum() - np.log(rows["observed"]).sum())
+    with pytest.raises(bv.InputError, match="parametric"):
+        fit.bootstrap("case", replicates=10)
+
+
+def test_noisy_catches_widen_the_answer_and_converged_years_claim_no_precision():
+    comparison = bv.compare(bv.Cohort(peels=0), table("cohort_noisy_catch.csv"), mle_only=True)
+    answer = comparison.answer().loc["last_recruitment"]
+    assert answer["lower"] < 6254 < answer["upper"]
+    plain, shrunk = (comparison.fit(name).summary() for name in ("exact", "exact/shrunk"))
+    assert plain.loc["SSB[2015]", ["lower", "upper"]].isna().all()
+    assert shrunk["lower"]["SSB[2015]"] < 11680 < shrunk["upper"]["SSB[2015]"]
+    for own in (plain, shrunk):
+        assert own["lower"]["SSB[2024]"] == own["lower"]["last_SSB"]
+
+
+def test_exact_catches_need_no_shrinkage():
+    comparison = bv.compare(bv.Cohort(peels=0), table("cohort_year_effects.csv"), mle_only=True)
+    assert not comparison.table["model"].str.contains("shrunk").any()
+
+
+def test_an_unsupported_pulse_is_not_asserted_and_gradual_recruits_are_warned_of():
+    none = group_of(f"depletion season_no_pulse.csv --pulses 1 {SEASON}")
+    assert "A pulse brought" not in none["conclusion"]
+    assert ends(none, "P1")[0] == 0
+    gradual = group_of(f"depletion season_gradual.csv --pulses 1 {SEASON}")
+    assert "gradually" in " ".join(gradual["answer_warnings"])
+
+
+def test_a_clear_pulse_is_asserted():
+    group = group_of(f"depletion season_simulated --pulses 1 {SEASON}")
+    assert group["claim"]["supported"]
+    assert "recruits arrived" in group["conclusion"]
+    assert not group["answer_warnings"]
+
+
+def test_n_under_hyperstability():
+    data = table("season_hyperstable.csv")
+    model = bv.Depletion("lognormal", pulses=[18], natural_mortality=0.01)
+
+    def squares(logs):
+        alive, misses = np.exp(logs[0]), []
+        for day, effort, catch in data[["day", "effort", "catch"]].to_numpy():
+            alive = alive * np.exp(-0.01) + np.exp(logs[1]) * (day == 18)
+            misses.append(np.log(catch / effort) - 0.7 * np.log(max(alive, 1e-9)))
+            alive -= catch * np.exp(0.005)
+        return np.var(misses)
+
+    size = np.exp(optimize.minimize(squares, [9.5, 8.5], method="Nelder-Mead", tol=1e-10).x[0])
+    answer = bv.compare(model, data, mle_only=True).answer()
+    assert answer["estimate"]["N_if_hyperstable"] == pytest.approx(size, rel=1e-3)
+
+
+def test_the_correction_for_miscounted_spawners_recovers_the_truth():
+    rng = np.random.default_rng(0)
+    stock = rng.uniform(100, 700, 20_000)
+    recruits = 2 * stock * np.exp(-np.log(2) * stock / 1000) * rng.lognormal(0, 0.2, stock.size)
+    data = {
+        "stock": stock * rng.lognormal(0, np.sqrt(np.log(1.09)), stock.size),
+        "recruits": recruits,
+    }
+    found = bv.compare(bv.Recruitment(reference_points=True), data, mle_only=True).answer()
+    best = optimize.minimize_scalar(lambda s: s - s * 2 ** (1 - s / 1000), bounds=(1, 1000)).x
+    assert found["estimate"]["Umsy"] > 1.1 * np.log(2) * best / 1000
+    assert found["estimate"]["Umsy_if_stock_error"] == pytest.approx(
+        np.log(2) * best / 1000, rel=0.03
+    )
+    assert found["estimate"]["Smsy_if_stock_error"] == pytest.approx(best, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("recruitment salmon_spawner_error.csv --reference-points", "raises Umsy and lowers Smsy"),
+        ("tagging tags_effort_runs.csv --released 2000", "Fishing mortality is steady"),
+        ("selectivity gillnets_summed.csv --curve normal_scale", "sets were added up"),
+        ("depletion blue_crab", "hyperstability"),
+    ],
+)
+def test_what_no_data_can_reveal_is_named(line, words):
+    assert words in group_of(line)["assumptions"]
+
+
+@pytest.mark.parametrize("header", ["catch (t)", "catch_tonnes", "catch (thousands)"])
+def test_a_catch_in_bulk_gets_one_answer_in_any_unit(header):
+    data = table("catch_tonnes.csv")
+    data = data.rename(columns={next(own for own in data if "catch" in own): header})
+    group, in_kg = (
+        group_of("depletion -", data.to_csv(index=False)),
+        group_of("depletion catch_kg.csv"),
+    )
+    assert 1000 * np.array(ends(group, "N")) == pytest.approx(ends(in_kg, "N"), rel=0.01)
+    assert "animals were present" not in group["conclusion"]
+
+
+def test_a_loose_second_component_does_not_open_a_gillnets_interval():
+    assert ends(group_of("selectivity gillnets_by_set.csv"), "mode") == pytest.approx(
+        [24, 25], abs=0.3
+    )
+    scattered = group_of("selectivity gillnet_scattered.csv")
+    assert ends(scattered, "mode") == pytest.approx([52, 53], abs=0.1)
+    assert scattered["claim"]["supported"]
+
+
+def test_a_model_that_fails_gets_no_weight_beside_a_better_one_that_passes():
+    group = group_of("depletion first_pass_differs.csv --error moran --error schnute")
+    assert group["answer_weights"] == {"schnute": 1.0}
+
+
+def test_an_end_that_widening_opens_is_explained():
+    found = run("depletion three_pass_widened.csv")
+    assert "Once their extra scatter is allowed for" in found.groups["A"]["answer_warnings"][0]
+
+
+def test_a_warning_that_the_answer_makes_up_for_is_not_given():
+    done = invoke("recruitment aic_sentence.csv --mle-only")
+    assert "lognormal_ar1 +" in done.stdout
+    assert "Neighbouring residuals" not in done.output
+    assert "come in runs" not in invoke("recruitment pink_salmon --mle-only").output
+
+
+def test_a_case_bootstrap_that_cannot_suit_is_refused():
+    with pytest.raises(bv.InputError, match=r"neighbours.*parametric"):
+        bv.Recruitment(error="lognormal_ar1").fit(table("two_regimes.csv")).bootstrap("case")
+    with pytest.raises(bv.InputError, match="only 3 units"):
+        bv.Depletion("multinomial").fit({"catch": [60, 30, 12]}).bootstrap("case")
