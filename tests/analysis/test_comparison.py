@@ -17,7 +17,7 @@ def comparison():
 @pytest.mark.quick
 @pytest.mark.native
 def test_differences_weights_and_the_error_of_a_loo_difference(comparison):
-    table = comparison.table
+    table = comparison.table.query("not companion")
     best, other = (comparison.posterior(name).loo()["elpd"].to_numpy() for name in table["model"])
     assert table["aic"].tolist() == pytest.approx([192.49, 211.88], abs=0.01)
     assert table["aic_weight"][1] == pytest.approx(1 / (1 + np.exp(table["delta_aic"][1] / 2)))
@@ -64,6 +64,7 @@ def test_models_of_different_rows_are_never_ranked_together():
         "ricker/normal": 1,
         "ricker/lognormal": 1,
         "ricker/lognormal/lag 2": 2,
+        "ricker/lognormal_ar1": 1,
     }
     assert table.loc[
         "ricker/lognormal/lag 2", ["delta_aic", "aic_weight", "preferred"]

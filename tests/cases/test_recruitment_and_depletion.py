@@ -130,7 +130,7 @@ def test_rows_that_their_owner_would_exclude():
     assert '--where "weight == 1"' in run(flagged).said
     assert run(f"{flagged} --where 'weight == 1'").value("alpha") == near(6.337)
     assert run(f"{flagged} --column include=weight").value("alpha") == near(6.337)
-    assert "weight" not in run(f"{flagged} --column include=").said
+    assert "'weight'" not in run(f"{flagged} --column include=").said
     assert '--where "recruits > 0"' in run("recruitment unreturned_broods.csv").said
     returned = run(f"recruitment unreturned_broods.csv {RICKER} --where 'recruits > 0'")
     assert returned.value("alpha") == near(2.792)

@@ -107,7 +107,7 @@ def test_rows_that_lack_a_covariate_are_named_and_not_ranked_with_the_rest():
     data.loc[[3, 7], "sst"] = np.nan
     models = [bv.Recruitment(), bv.Recruitment(effects=["alpha ~ sst"])]
     comparison = bv.compare(models, data, mle_only=True)
-    assert comparison.table["data_set"].tolist() == [1, 2]
+    assert comparison.table.query("not companion")["data_set"].tolist() == [1, 2]
     fit = comparison.fit(models[1].name)
     assert fit.loglik == pytest.approx(models[1].fit(data.dropna()).loglik)
     assert any("missing 'sst': rows 3 and 7" in text for text in fit.warnings)

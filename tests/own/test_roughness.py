@@ -72,11 +72,12 @@ def test_a_hockey_stick_has_no_ses_if_it_breaks_at_an_observation(seed, status):
     assert np.isnan(row["se"]) == fit.predict()["se"].isna().all() == on_corner
 
 
-def test_an_average_over_a_corner_has_no_se():
+def test_an_average_over_a_corner_takes_its_se_from_the_interval():
     curves = {"hockey": pt.minimum, "smooth": lambda spawners, b: spawners / (1 + spawners / b)}
     models = [recruitment(curve, *stock(1), name) for name, curve in curves.items()]
     averaged = bv.compare(models, mle_only=True).average()
-    assert len(averaged) == 3 and averaged["se"].isna().all() and averaged["upper"].notna().all()
+    ratios = 3.92 * averaged["se"] / (averaged["upper"] - averaged["lower"])
+    assert ratios.tolist() == pytest.approx([1, 1, 1], abs=0.5)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -166,7 +166,7 @@ def test_conditions(condition, rows):
     ("condition", "message"),
     [
         ("__import__('os').mkdir('ran') == 1", "must compare a column"),
-        ("site == open('ran', 'w')", "only columns, numbers and text"),
+        ("site == open('ran', 'w')", "only a column, a number or text"),
         ("site.upper == 'A'", "must compare a column"),
         ("place == 'A'", "no column 'place'"),
         ("site == 'Z'", "no row meets it"),
