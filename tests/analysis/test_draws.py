@@ -1,6 +1,7 @@
 """The answer's draws, and probabilities."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -77,7 +78,8 @@ def test_what_cannot_be_drawn_is_refused_with_its_reason():
     [
         ("n < 7000", "no quantity 'n'. The quantities are N"),
         ("N < 7,000", "no commas"),
-        ("N / 2 < 7000", "can be compared"),
+        ("N ** 2 < 7000", "can be compared"),
+        ("N < 2 * limit", "no quantity 'limit'"),
         ("N_if_mortality == 7000", "only whole numbers"),
         ("__import__('os')", "must compare a quantity"),
     ],
@@ -87,11 +89,19 @@ def test_a_bad_condition_is_refused(leslie, condition, words):
         leslie.probability(condition)
 
 
+def test_a_condition_may_hold_arithmetic(leslie):
+    draws = leslie.draws()
+    expected = (draws["N"] - 3600 < 0.5 * draws["N_if_mortality"]).mean()
+    assert 0.05 < expected < 0.95
+    assert leslie.probability("(N - 3600) / N_if_mortality < 0.5") == expected
+
+
 def test_the_command_line_gives_probabilities(cli, leslie):
     words = ("depletion", "blue_crab", "--error", "leslie", "--draws", 500)
     done = cli(*words, "--probability", "N < 7000", "--probability", "Q > 1", "--json", status=2)
     (group,) = json.loads(done.stdout)["groups"]
     assert group["probabilities"] == {"N < 7000": leslie.probability("N < 7000"), "Q > 1": None}
-    assert "The probability that N < 7000 is 2." in group["conclusion"]
+    stated = re.search(r"The probability that N < 7000 is ([\d.]+)%", group["conclusion"])[1]
+    assert float(stated) == pytest.approx(100 * group["probabilities"]["N < 7000"], abs=0.5)
     assert "no quantity 'Q'" in done.stderr
     assert not cli(*words, "--probability", "N < 7000", "--mle-only", status=2).stdout

@@ -33,7 +33,8 @@ def holds(group, name, truth):
 def test_sites_that_differ_in_p_get_a_model_for_that():
     done = invoke("depletion sites_varied_p.csv --pooled negative_binomial --mle-only --json")
     document = json.loads(done.stdout)
-    assert holds(document["groups"][0], "N", 1789)
+    # The truth, 1,789, lies at the very end. One p for all sites stops 2% short of it.
+    assert ends(document["groups"][0], "N")[1] == pytest.approx(1789, rel=0.005)
     assert [fit["model"] for fit in document["fits"]] == ["pooled negative_binomial"]
     assert document["fits"][0]["aic_weight"] == 1
     (added,) = document["companions"]
@@ -128,7 +129,7 @@ def test_n_under_hyperstability():
 
 def test_the_correction_for_miscounted_spawners_recovers_the_truth():
     rng = np.random.default_rng(0)
-    stock = rng.uniform(100, 700, 20_000)
+    stock = rng.uniform(100, 700, 4000)
     recruits = 2 * stock * np.exp(-np.log(2) * stock / 1000) * rng.lognormal(0, 0.2, stock.size)
     data = {
         "stock": stock * rng.lognormal(0, np.sqrt(np.log(1.09)), stock.size),

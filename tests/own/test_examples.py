@@ -23,6 +23,6 @@ def test_the_example_finds_its_truth(path, tmp_path):
     assert "Simulated data" in done.stdout, done.stderr[-2000:]
     name, truth = TRUTHS[path.stem]
     # A comparison's answer comes before its models' own numbers.
-    row = re.findall(rf"^{name} .*", done.stdout, re.M)[0 if "Answer\n" in done.stdout else -1]
+    row = re.findall(rf"^{name}  .*", done.stdout, re.M)[0 if "Answer\n" in done.stdout else -1]
     ends = re.findall(r"(\S+) to (\S+)", row)[-1] if " to " in row else row.split()[4:6]
     assert float(ends[0]) < truth < float(ends[1])

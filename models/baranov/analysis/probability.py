@@ -1,5 +1,6 @@
 """The probability of a condition on quantities, from their draws."""
 
+import ast
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from baranov.errors import InputError, listing
 from baranov.lazy import Array
 from baranov.tables.layout.where import Condition, Values
 
+_ARITHMETIC = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
+
 
 class _OnDraws(Condition):
     noun = "quantity"
@@ -23,6 +26,25 @@ class _OnDraws(Condition):
     def header_for(self, name: str) -> str | None:
         """Only as it is spelt, since F and f are different things."""
         return name if name in self.headers else None
+
+    def require_column(self, nodes: list[ast.expr]) -> None:
+        """It may stand inside a sum."""
+        operands: list[ast.expr] = []
+        for node in nodes:
+            operands += [node.left, node.right] if isinstance(node, ast.BinOp) else [node]
+        if operands == nodes:
+            super().require_column(nodes)
+        else:
+            self.require_column(operands)
+
+    def value(self, node: ast.expr) -> Values:
+        if isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:
+            left, right = self.value(node.left), self.value(node.right)
+            with np.errstate(all="ignore"):
+                return Values(_ARITHMETIC[type(node.op)](left.numbers, right.numbers))
+        if isinstance(node, ast.Name):  # there is no text here, so a bare word is a slip
+            self.require_column([node])
+        return super().value(node)
 
     def equal(self, left: Values, right: Values) -> Array:
         numbers = np.concatenate([left.numbers, right.numbers])

@@ -31,7 +31,7 @@ _LONGEST = 5000
 
 def _as_number(cell: Any) -> float:
     """A date counts as its day, and a season such as 1998/99 as its first year."""
-    if isinstance(cell, bool | np.bool_):
+    if isinstance(cell, bool | np.bool_ | float):
         return float(cell)
     if pd.isna(cell):
         return np.nan
@@ -126,7 +126,7 @@ class Condition:
             return None
         return self.used.setdefault(header, Values(cells))
 
-    def _value(self, node: ast.expr) -> Values:
+    def value(self, node: ast.expr) -> Values:
         """A bare word that names no column is text."""
         if column := self._column(node):
             return column
@@ -148,14 +148,14 @@ class Condition:
         return same | (left.numbers == right.numbers)
 
     def _compare(self, first: ast.expr, sign: ast.cmpop, second: ast.expr) -> Array:
-        left = self._value(first)
+        left = self.value(first)
         if isinstance(sign, ast.In | ast.NotIn):
             items = second.elts if isinstance(second, ast.List | ast.Tuple | ast.Set) else [second]
             found = np.zeros(len(self.frame), dtype=bool)
             for item in items:
-                found = found | self.equal(left, self._value(item))
+                found = found | self.equal(left, self.value(item))
             return found if isinstance(sign, ast.In) else ~found
-        right = self._value(second)
+        right = self.value(second)
         if type(sign) not in _ORDERINGS:
             same = self.equal(left, right)
             return same if isinstance(sign, ast.Eq | ast.Is) else ~same
@@ -164,7 +164,7 @@ class Condition:
                 self.refuse("< and > need numbers on both sides, or dates like 2024-03-31.")
         return np.asarray(_ORDERINGS[type(sign)](left.numbers, right.numbers))
 
-    def _require_column(self, nodes: list[ast.expr]) -> None:
+    def require_column(self, nodes: list[ast.expr]) -> None:
         if not any(self._column(node) for node in nodes):
             names = [self.names.get(n.id, n.id) for n in nodes if isinstance(n, ast.Name)]
             if not names:
@@ -181,11 +181,11 @@ class Condition:
         if isinstance(node, ast.Compare):
             sides = [node.left, *node.comparators]
             for first, sign, second in zip(sides, node.ops, sides[1:], strict=False):
-                self._require_column([first, second])
+                self.require_column([first, second])
                 found = found & self._compare(first, sign, second)
             return found
-        self._require_column([node])
-        texts = self._value(node).texts
+        self.require_column([node])
+        texts = self.value(node).texts
         if not set(texts) <= {"0", "1", "true", "false", ""}:
             self.refuse(
                 f"a {self.noun} on its own must hold 0 and 1, or true and false. {self.example}"
