@@ -38,7 +38,7 @@ def _require_same_numbers(answer, group, saved, pages):
 def _require_readable_weights(group, models, printed):
     weights = group["answer_weights"]
     assert models["answer_weight"][list(weights)].tolist() == list(weights.values())
-    assert models["answer_weight"].sum() == pytest.approx(bool(weights))
+    assert models["answer_weight"].sum() == pytest.approx(1.0 if weights else 0.0)
     if printed is None:
         return
     assert {name: float(printed[name]["weight"]) for name in weights} == pytest.approx(

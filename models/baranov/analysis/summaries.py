@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.averaging import Row, averages
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
@@ -84,10 +84,10 @@ def peels_frame(fit: FitRecord) -> pd.DataFrame:
 
 
 def family_tables(comparison: ComparisonRecord) -> dict[str, pd.DataFrame]:
-    """Those that a family adds, of the model that each group shows."""
+    """Those that a family adds, of the model with the most weight in each answer."""
     found: dict[str, list[pd.DataFrame]] = {}
     for group in (own for own in comparison.groups if own.shown.fit.estimate.series):
-        fit = group.shown.fit
+        fit = leader_of(group, comparison.answer(group)).fit
         frames = dict(fit.study.more_tables(fit.estimate.by_name()))
         for name, frame in (frames | ({"peels": peels_frame(fit)} if fit.peels else {})).items():
             labelled = frame if group.label is None else frame.assign(group=group.label)
@@ -222,7 +222,10 @@ def comparison_summary(comparison: ComparisonRecord) -> pd.DataFrame:
             yield dict(zip([*columns, *posterior], (*head, name, *numbers, *sample), strict=False))
 
     every = (
-        row for group in comparison.groups for entry in group.criteria for row in rows(group, entry)
+        row
+        for group in comparison.groups
+        for entry in (*group.criteria, *group.companions)
+        for row in rows(group, entry)
     )
     return _frame(comparison, every, [*columns, *posterior])
 

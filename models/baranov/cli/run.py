@@ -91,6 +91,8 @@ def _priors(texts: tuple[str, ...]) -> dict[str, Prior]:
             raise InputError(
                 f"Cannot read the prior '{text}'. Write it like --prior {example}."
             ) from None
+        if name in priors:
+            raise InputError(f"There are two priors for {name}. Give --prior once for each name.")
         priors[name] = Prior(cast(Any, distribution), **arguments)
     return priors
 

@@ -29,6 +29,7 @@ class WhatIf(NamedTuple):
     condition: str
     factor: float
     caution: str = ""  # where these data are unusually open to it
+    least: float = 0.0  # as N is never under the catch
 
 
 THESIS = (

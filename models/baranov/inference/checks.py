@@ -59,16 +59,27 @@ def _explained_by_steps(series: Array) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _largest_by_chance(count: int) -> Array:
+def _largest_by_chance(count: int, correlation: float) -> Array:
     series = np.random.default_rng(0).standard_normal((1999, count))
+    for year in range(1, count):
+        series[:, year] *= np.sqrt(1 - correlation**2)
+        series[:, year] += correlation * series[:, year - 1]
     return np.asarray(_explained_by_steps(series).max(axis=1))
 
 
 def largest_step(residuals: Array) -> Step:
-    """Its p-value is from simulated series with no step, each searched in the same way."""
-    explained, null = _explained_by_steps(residuals), _largest_by_chance(len(residuals))
+    """Its p-value is from simulated series with no step, each searched in the same way.
+
+    They have the correlation that is left on either side of the step, since a run looks like one.
+    """
+    explained = _explained_by_steps(residuals)
     position = 3 + int(explained.argmax())
-    size = float(residuals[position:].mean() - residuals[:position].mean())
+    before, after = residuals[:position], residuals[position:]
+    size = float(after.mean() - before.mean())
+    left = lag_correlation(np.concatenate([before - before.mean(), after - after.mean()]))
+    # Fitting a step takes up some of a true correlation, the more so the stronger that is.
+    correlation = np.clip(np.nan_to_num(left) * (1 + 10 / len(residuals)), 0.0, 0.9)
+    null = _largest_by_chance(len(residuals), round(float(correlation), 1))
     return Step(position, size, float((1 + (~(null < explained.max())).sum()) / (1 + len(null))))
 
 

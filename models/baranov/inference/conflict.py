@@ -19,11 +19,11 @@ def errors_from(values: Array, numbers: Array) -> Array:
     if numbers[1] > 0:
         values, numbers = np.log(np.maximum(values, 1e-300)), np.log(numbers)
     estimate, lower, upper = numbers
-    if not np.isfinite(
-        estimate
-    ):  # there is one limit at most: take what is twice as far as fitting
-        step = np.log(2) if np.isfinite(lower) else -np.log(2)
-        estimate = (lower if np.isfinite(lower) else upper) + step
+    if not np.isfinite(estimate):  # there is one limit: take what is twice as far as fitting
+        if np.isfinite(upper):
+            estimate = lower if lower == 0 else max(upper - np.log(2), (lower + upper) / 2)
+        else:
+            estimate = lower + np.log(2)
     reach = np.where(values < estimate, estimate - lower, upper - estimate)
     with np.errstate(all="ignore"):
         return np.asarray(np.where(reach > 0, _Z95 * np.abs(values - estimate) / reach, 0.0))

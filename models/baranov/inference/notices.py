@@ -5,7 +5,7 @@ from typing import NamedTuple
 # Saved files hold these words, so they never change.
 OVERDISPERSION, AUTOCORRELATION = "overdispersion", "autocorrelation"
 SEARCH, CLUSTERS_DIFFER, CHANGE, OPEN_END = "search", "hauls", "change", "open end"
-FEEDBACK, PRIOR_CONFLICT = "feedback", "prior conflict"
+FEEDBACK, PRIOR_CONFLICT, LOST_END = "feedback", "prior conflict", "lost end"
 
 
 class Notice(NamedTuple):

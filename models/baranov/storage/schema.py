@@ -12,7 +12,7 @@ import numpy as np
 
 from baranov import __version__
 from baranov.advice import Advice, Complaint, offered_advice
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.record import Answer, Multiple
 from baranov.analysis.answer.weighing import Verdict
 from baranov.analysis.comparison.ranking import Entry, Group, Resampled
 from baranov.analysis.comparison.record import ComparisonRecord
@@ -122,6 +122,8 @@ def _with_advice(warnings: list[str], document: Document) -> list[str]:
 def _answer(document: Document) -> Answer:
     verdict = document["verdict"] and Verdict(*document["verdict"])
     document = first_files.answer_words(document) | document | {"verdict": verdict}
+    multiples = {name: Multiple(*own) for name, own in document.get("multiples", {}).items()}
+    document["multiples"] = multiples
     return Answer(**_fields(document, _ANSWER, _ANSWER_ADDED))
 
 

@@ -151,16 +151,18 @@ def draws_of(group: Group, answer: Answer) -> AnswerDraws:
         assert values is not None
         # A lone posterior under the user's priors is the answer already.
         is_answer = len(sources) == 1 and sources[0].member.informed
+        reached = np.nanmin(values), np.nanmax(values)
         if step := steps.get(name):  # whole numbers, of which the upper end is the last inside
             values = _stretched(values, result._replace(upper=result.upper + step / 2), quantity)
-            values = np.floor(values / step + 1e-9) * step
         elif not (is_answer or quantity.kind == "searched"):
             values = _stretched(values, result, quantity)
+        if all(source.member.informed for source in sources):  # a prior may rule out the rest
+            values = np.clip(values, *reached)
+        values = np.floor(values / step + 1e-9) * step if step else values
         columns[name] = values
-    for name, base in answer.multiples.items():
-        factor = answer.result(name).estimate / answer.result(base).estimate
-        if base in columns and math.isfinite(factor):
-            columns[name] = columns[base] * factor
+    for name, multiple in answer.multiples.items():
+        if (base := multiple.quantity) in columns and math.isfinite(multiple.factor):
+            columns[name] = multiple.of(columns[base])
         else:
             left_out[name] = left_out.get(base, f"The data set no upper limit to {name}.")
     if not columns:

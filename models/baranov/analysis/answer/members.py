@@ -19,6 +19,7 @@ from baranov.inference.intervals.profile import profile_intervals
 from baranov.inference.model.names import ByName, Key
 from baranov.inference.model.parameters import Quantity
 from baranov.inference.model.prior_values import distribution_of
+from baranov.inference.scales import Scale
 from baranov.inference.searched import SearchedOptimum
 from baranov.lazy import Array
 
@@ -109,21 +110,33 @@ class Member:
             rows[:] = np.where(other.ends * [-1, 1] > rows * [-1, 1], other.ends, rows)
         return ends
 
+    @property
+    def widening(self) -> float:
+        """The factor on every variance, for over-dispersion."""
+        if not self.widened:
+            return 1.0
+        return max(assessment.widened_cutoff(self.fit.goodness) / assessment.Z95**2, 1.0)
+
     @cached_property
-    def inflation(self) -> float:
-        """How many times the model's own variance its intervals allow, and NUTS does not."""
-        fit, factors = self.fit, [1.0]
-        main = [fit.estimate.places[name] for name in fit.estimate.headline]
-        if self.widened:
-            factors.append(assessment.widened_cutoff(fit.goodness) / assessment.Z95**2)
+    def _inflations(self) -> Array:
+        """By quantity, how many times the model's own variance its interval allows."""
+        fit, factors = self.fit, np.full(len(self.fit.estimate.names), self.widening)
+        others = []
         with np.errstate(all="ignore"):
             if CLUSTERED in fit.known:
                 both = (fit.known[CLUSTERED].ends, fit.ends())
-                factors += (np.divide(*(np.ptp(own[main], axis=1) for own in both)) ** 2).tolist()
+                others.append(np.divide(*(np.ptp(own, axis=1) for own in both)) ** 2)
             if fit.estimate.series and fit.problem().observations.inexact:
-                added = fit.solution.input_errors[main] / fit.estimate.errors[main]
-                factors += (1 + added**2).tolist()
-        return max(filter(math.isfinite, factors))
+                others.append(1 + (fit.solution.input_errors / fit.estimate.errors) ** 2)
+        return np.max([factors, *(np.nan_to_num(own, posinf=0.0) for own in others)], axis=0)
+
+    @cached_property
+    def _tempering(self) -> float:
+        """Against the user's prior, data that scatter more than the model allows count for less."""
+        priors = self.fit.study.given_priors if self.informed else ()
+        places = [place for name in priors for place in self.fit.estimate.places_of(name)]
+        inflation = float(self._inflations[places].max()) if places else 1.0
+        return inflation if inflation > _NOTABLE else 1.0
 
     @cached_property
     def price_of_priors(self) -> float:
@@ -137,15 +150,28 @@ class Member:
 
     @cached_property
     def posterior(self) -> PosteriorRecord:
-        """Against the user's prior, data that scatter more than the model allows count for less."""
         assert self.entry.posterior
-        if self.informed and self.inflation > _NOTABLE:
-            return tempered(self.entry.posterior, self.inflation)
+        if self._tempering > 1:
+            return tempered(self.entry.posterior, self._tempering)
         return self.entry.posterior
+
+    def _sampled(self) -> Array:
+        """Under a prior, the quantities without one are given their own inflation instead."""
+        values, given = self.posterior.values_with_totals().copy(), self.fit.study.given_priors
+        if not (self.informed and given):
+            return values
+        with_prior = {place for name in given for place in self.fit.estimate.places_of(name)}
+        for place, factor in enumerate(self._inflations / self._tempering):
+            if place not in with_prior and not 1 / _NOTABLE < factor < _NOTABLE:
+                scale = Scale(self.quantities[place].lower, self.quantities[place].upper)
+                points = scale.forward(values[:, place])
+                if np.isfinite(middle := np.median(points)):
+                    values[:, place] = scale.back(middle + (points - middle) * math.sqrt(factor))
+        return values
 
     @cached_property
     def _drawn(self) -> Array:
-        values = self.posterior.values_with_totals()
+        values = self._sampled()
         if self.fit.study.is_own:
             return values
         # Smsy and its kin are undefined where no surplus is left, so there they have shrunk to 0.

@@ -24,11 +24,23 @@ from baranov.analysis.answer.rows import (
     without_estimate,
 )
 from baranov.analysis.answer.weighing import Verdict, Weighing, weighing_of
-from baranov.analysis.comparison.ranking import Group
+from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.families.phrasing import Estimated
 from baranov.inference.model.names import ByName, Key
 from baranov.inference.model.parameters import Quantity
 from baranov.lazy import Array
+
+
+class Multiple(NamedTuple):
+    """A what-if: one of the answer's quantities times a factor, within its bounds."""
+
+    quantity: str
+    factor: float
+    least: float
+    most: float
+
+    def of(self, values: Array) -> Array:
+        return np.asarray(np.clip(values * self.factor, self.least, self.most))
 
 
 @dataclass(frozen=True)
@@ -50,15 +62,21 @@ class Answer:
     scores: dict[str, float] = field(default_factory=dict)  # by model: that, with its prices
     widened: list[str] = field(default_factory=list)  # the models whose intervals were
     allowances: list[str] = field(default_factory=list)  # topics of warnings that it makes up for
-    multiples: dict[str, str] = field(default_factory=dict)  # each what-if's quantity
+    multiples: dict[str, Multiple] = field(default_factory=dict)
 
     def result(self, name: str) -> Estimated:
         return Estimated(*self.numbers[self.names.index(name)])
 
 
+def leader_of(group: Group, answer: Answer) -> Entry:
+    """The model with the most weight in the answer."""
+    entries = group.by_name
+    return next((entries[name] for name in answer.weights if name in entries), group.shown)
+
+
 class _WhatIfs(NamedTuple):
     rows: dict[Key, Row]
-    multiples: dict[str, str]
+    multiples: dict[str, Multiple]
     sentences: list[str]
     cautions: list[str]
 
@@ -77,12 +95,15 @@ def _what_ifs(leader: Member, rows: dict[Key, Row]) -> _WhatIfs:
             continue
         main, quantity, _ = rows[Key(name)]
         result, outcome = Estimated(math.nan, main.lower, math.inf), "have no upper limit"
+        multiple = Multiple(name, case.factor, case.least, quantity.upper)
         if math.isfinite(case.factor):
-            result = Estimated(*np.minimum(main.times(case.factor)[:3], quantity.upper).tolist())
-            outcome = f"be {main.rounded(result.estimate)} ({case.factor - 1:+.0%})"
+            result = Estimated(*multiple.of(np.array(main[:3])).tolist())
+            outcome = (
+                f"be {main.rounded(result.estimate)} ({result.estimate / main.estimate - 1:+.0%})"
+            )
         own = Quantity(case.name, meaning=f"{name} if {case.condition}", unit=quantity.unit)
         found.rows[Key(case.name)] = Row(result, own, f"{name}, times the ratio of two fits")
-        found.multiples[case.name] = name
+        found.multiples[case.name] = multiple
         outcomes.setdefault(case.condition, []).append(f"{name} would {outcome}")
         found.cautions.extend([case.caution] if case.caution else [])
     found.sentences.extend(f"If {fault}, {' and '.join(own)}." for fault, own in outcomes.items())
@@ -98,6 +119,11 @@ def sources_by_quantity(weighing: Weighing) -> dict[Key, list[Source]]:
         if claim and verdict and not verdict.supported and key.quantity in claim.sizes:
             zeros = [own for own in members if claim.asserts(own.fit.study.model) is False]
         found[key] = sources_of(members, key, zeros)
+    # A quantity with a prior joins them, from the models in which it means that.
+    for name in members[0].fit.study.given_priors if members[0].informed else ():
+        having = [own for own in members if name in own.fit.study.given_priors]
+        if name in members[0].fit.estimate.names:
+            found.setdefault(Key(name), sources_of(having, Key(name)))
     return found
 
 

@@ -1,7 +1,7 @@
 """What an answer says of itself: what it allows for, and the warnings that still apply."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from baranov.analysis.answer.members import Member
 from baranov.analysis.answer.rows import WEIGHTY, Row, Source, row_of
 from baranov.analysis.answer.weighing import Weighing, has_free_scatter
-from baranov.analysis.comparison.ranking import Group
+from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.posterior.record import conflict_in_words
 from baranov.errors import listing
 from baranov.inference.conflict import distance, is_conflict
@@ -19,6 +19,7 @@ from baranov.inference.notices import (
     AUTOCORRELATION,
     CLUSTERS_DIFFER,
     FEEDBACK,
+    LOST_END,
     OPEN_END,
     OVERDISPERSION,
     PRIOR_CONFLICT,
@@ -46,6 +47,10 @@ def _on_claim(weighing: Weighing) -> Iterator[str]:
             f"By {weighing.criterion}, the best model with a {claim.name} is "
             f"{abs(verdict.lead):.1f} {side} the best without."
         )
+    else:
+        yield f"No model {'without' if verdict.lead > 0 else 'with'} one passed its checks."
+    if verdict.lead > claim.margin and not verdict.supported:
+        yield "That lead comes from your prior, and not from the data."
 
 
 def _on_priors(weighing: Weighing) -> Iterator[str]:
@@ -53,7 +58,10 @@ def _on_priors(weighing: Weighing) -> Iterator[str]:
     informed = [member for member in members if member.informed]
     if not informed:
         return
-    yield "These are posterior medians and intervals, under your prior."
+    if (share := sum(member.weight for member in informed)) > 1 - _HEARD:
+        yield "These are posterior medians and intervals, under your prior."
+    else:
+        yield f"Models with {share:.0%} of the weight bring their posteriors under your prior."
     for name in dict.fromkeys(name for own in informed for name in own.fit.study.given_priors):
         others = [
             own.name
@@ -81,7 +89,7 @@ def remarks_of(weighing: Weighing, rows: Rows) -> Iterator[str]:
             "allows, and the intervals are widened for that."
         )
     if _allows_for_runs(members):
-        yield "Neighbouring years seem correlated, and the intervals allow for that."
+        yield "Neighbouring years may be correlated, and the intervals allow for that."
     # A family's answer keeps to what its models share, and a user's own cannot.
     weighty = [own for own in members if own.weight >= WEIGHTY]
     lacking = [key for key in rows if any(own.place(key) is None for own in weighty)]
@@ -109,6 +117,8 @@ def allowances_of(weighing: Weighing) -> list[str]:
 def _of_models(weighing: Weighing, rows: Rows) -> Iterator[str]:
     """A model's warnings apply to the answer, unless the answer has made up for them."""
     members, allowed = weighing.members, {*allowances_of(weighing), OPEN_END}
+    if not any(np.isnan(row.result[1:3]).any() for row in rows.values()):
+        allowed.add(LOST_END)
     # AR(1) absorbs a step in the residuals, so the best model without it is heard too.
     plain = next((own for own in members if not own.fit.estimate.autocorrelated), None)
     found: dict[str, str] = {}
@@ -159,9 +169,14 @@ def _conflicts(weighing: Weighing) -> Iterator[str]:
 
 
 def unused_priors(group: Group, members: list[Member]) -> Iterator[str]:
-    given = dict.fromkeys(name for own in group.entries for name in own.fit.study.given_priors)
-    used = {name for own in members if own.informed for name in own.fit.study.given_priors}
-    if not (unused := [name for name in given if name not in used]):
+    def beliefs(holders: Iterable[Entry | Member]) -> dict[tuple[str, Prior], str]:
+        """The phases M1 and M2 share M's."""
+        given = (pair for own in holders for pair in own.fit.study.given_priors.items())
+        return {(name.rstrip("12"), prior): name for name, prior in given}
+
+    used = beliefs(own for own in members if own.informed and own.weight >= _HEARD)
+    unused = [name for belief, name in beliefs(group.entries).items() if belief not in used]
+    if not (unused := list(dict.fromkeys(unused))):
         return
     why = "no model that could take it has any weight"
     if not any(entry.posterior or entry.mishap for entry in group.entries):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,8 +80,9 @@ def _sound(entries: list[Entry]) -> list[Member]:
 
 
 def _is_contained(member: Member, others: Sequence[Member]) -> bool:
-    study = member.fit.study
-    return study.answering.is_contained(study.model, [other.fit.study.model for other in others])
+    """Whatever their priors, since a model that fixes a parameter has none for it."""
+    model, *rest = (replace(own.fit.study.model, priors={}) for own in (member, *others))
+    return member.fit.study.answering.is_contained(model, rest)
 
 
 def _without_lucky_scatter(members: list[Member]) -> list[Member]:
@@ -149,15 +151,18 @@ def _scores(group: Group, members: list[Member]) -> tuple[str, dict[str, float]]
 def _verdict(
     claim: Claim, group: Group, members: list[Member], scores: dict[str, float]
 ) -> Verdict | None:
-    best = []
+    """A prior that one side fits less badly than the other cannot make a claim."""
+    best, by_data = [], []
     for side in (True, False):
         tried = (*group.sets[0], *group.companions)
         if not any(claim.asserts(entry.fit.study.model) is side for entry in tried):
             return None
-        own = (member for member in members if claim.asserts(member.fit.study.model) is side)
-        best.append(min((scores[member.name] for member in own), default=math.inf))
+        own = [member for member in members if claim.asserts(member.fit.study.model) is side]
+        best.append(min((scores[m.name] for m in own), default=math.inf))
+        by_data.append(min((scores[m.name] - m.price_of_priors for m in own), default=math.inf))
     lead = best[1] - best[0]
-    return None if math.isnan(lead) else Verdict(claim.name, bool(lead > claim.margin), lead)
+    supported = bool(min(lead, by_data[1] - by_data[0]) > claim.margin)
+    return None if math.isnan(lead) else Verdict(claim.name, supported, lead)
 
 
 def weighing_of(group: Group) -> Weighing:

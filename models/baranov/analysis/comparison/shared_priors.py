@@ -70,7 +70,7 @@ def meanings_of(models: Sequence[Spec], parts: Iterable[Part], columns: Columns 
     if free and named - free:
         raise InputError(
             f"No model has a free parameter {listing(sorted(named - free))}. Priors can be given "
-            f"for {listing(sorted(free), 20)}."
+            f"for {listing(sorted(free), 20)}. If an option fixes it, leave that option out."
         )
     return meanings
 

@@ -17,6 +17,7 @@ from baranov.inference.model.problem import Problem
 from baranov.inference.notices import (
     AUTOCORRELATION,
     CLUSTERS_DIFFER,
+    LOST_END,
     OPEN_END,
     OVERDISPERSION,
     Notice,
@@ -147,6 +148,7 @@ def checks(
     if lost.any():
         yield Notice(
             f"An end of the interval of {listing(np.array(estimate.names)[lost])} could not be "
-            "found. Use the posterior's, or a simpler model."
+            "found. Use the posterior's, or a simpler model.",
+            topic=LOST_END,
         )
     yield from solution.engine.fallback_notices()

@@ -59,8 +59,8 @@ def conflict_in_words(name: str, prior: Prior, from_data: Array) -> str:
         believed = f"It puts {name} at {spanned.text()}. "
     return (
         f"Your prior for {name}, {prior}, conflicts with the data. {believed}By the data alone, "
-        f"{name} is {Estimated(*from_data).text()}. The result is a compromise that may suit "
-        "neither, so check the prior's unit, and the model's assumptions."
+        f"{name} is {Estimated(*from_data).text()}. The result may suit neither, so "
+        "check the prior's unit, and the model's assumptions."
     )
 
 

@@ -42,9 +42,10 @@ def _sentence(spec: CohortSpec, table: Table, results: Results) -> str:
 
 
 def _assumptions(spec: CohortSpec, table: Table) -> str:
-    text = (
-        "The catches at age and M are exact, and no fish enters or leaves but by birth and death."
-    )
+    exact = "The catches at age and M are exact"
+    if spec.terminal == "shrunk":
+        exact = "The catches at age err by as much as their selectivity strays, M is exact"
+    text = f"{exact}, and no fish enters or leaves but by birth and death."
     tuned = (
         " Each index has followed the stock in one way throughout."
         if Stock(spec, table).tuned

@@ -15,6 +15,7 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 _LEAST_M = 1e-9
+_NUMBERED = re.compile(r"^\d+: ")
 _USUAL_YEARS, _USUAL_DOUBLINGS = 3, 6  # so that one kernel serves any series of up to 64 years
 
 
@@ -75,19 +76,29 @@ class Stock:
     def index_names(self) -> list[str]:
         return list(dict.fromkeys(self.values["index_name"].tolist())) if len(self.values) else []
 
-    def survey_pairs(self) -> tuple[Array, Array]:
-        """The places of every two values from one survey in one year: the earlier, and the later.
+    def _surveys(self) -> dict[str, tuple[object, ...]]:
+        """By index. A survey's are taken at one time, and their names differ only in their numbers.
 
-        A survey's indices are taken at one time, and their names differ only in their numbers.
+        Where two files share headers, those are numbered, and a survey ends where its ages do.
         """
-        names, texts, years = (self.values[role] for role in ("index_name", "index_of", "year"))
-        measures = {text: measure_of(text) for text in set(texts.tolist())}
-        together: dict[tuple[object, ...], list[int]] = {}
-        for place, (name, text, year) in enumerate(zip(names, texts, years, strict=True)):
-            measure = measures[text]
+        texts = dict(zip(self.values["index_name"], self.values["index_of"], strict=True))
+        numbered = any(_NUMBERED.match(name) for name in texts)
+        surveys: dict[str, tuple[object, ...]] = {}
+        number, age = 0, -np.inf
+        for name, text in texts.items():
+            measure = measure_of(text)
             assert measure
-            survey = re.sub(r"[\d+]+\W*$", "", name), measure.kind, measure.when
-            together.setdefault((*survey, year), []).append(place)
+            number, age = number + (numbered and measure.first <= age), measure.first
+            stem = re.sub(r"[\d+]+\W*$", "", _NUMBERED.sub("", name))
+            surveys[name] = number, stem, measure.kind, measure.when
+        return surveys
+
+    def survey_pairs(self) -> tuple[Array, Array]:
+        """The places of every two values from one survey in one year: the earlier and the later."""
+        surveys, years = self._surveys(), self.values["year"]
+        together: dict[tuple[object, ...], list[int]] = {}
+        for place, name in enumerate(self.values["index_name"]):
+            together.setdefault((*surveys[name], years[place]), []).append(place)
         pairs = [pair for places in together.values() for pair in combinations(places, 2)]
         earlier, later = np.array(pairs, dtype=int).reshape(-1, 2).T
         return earlier, later

@@ -116,11 +116,15 @@ def _assumptions(spec: DepletionSpec, table: Table) -> str:
 
 
 def _companions(spec: DepletionSpec, table: Table) -> Iterator[DepletionSpec]:
-    """A season with no pulse; and sites that differ in their chance of capture."""
+    """A season with no pulse; and sites that differ in density, and in their chance of capture."""
     if _is_searched(spec):
         yield replace(spec, pulses=0)
     formulas = formulas_of(spec)
-    if spec.pooled and not any(formula.bars for formula in formulas):
+    varied = {formula.parameter for formula in formulas if formula.bars}
+    # Under the Poisson, uneven numbers would pass for uneven capture, and N be far too high.
+    if spec.pooled == "poisson" and "density" not in varied:
+        yield (spec := replace(spec, pooled="negative_binomial"))
+    if spec.pooled and not varied:
         others = [formula.text for formula in formulas if formula.parameter != "p"]
         fixed = [f"{formula.text} +" for formula in formulas if formula.parameter == "p"]
         yield replace(spec, effects=[*others, f"{[*fixed, 'p ~'][0]} (1 | site)"])

@@ -87,4 +87,5 @@ def what_ifs(spec: DepletionSpec, table: Table, values: Mapping[str, float]) -> 
     if spec.pulses is not None:
         yield from _of_open_season(spec, table, values)
     elif not (spec.pooled or spec.effects):
-        yield from _of_closed_season(spec, table, values)
+        caught = float(table["catch"].sum())
+        yield from (own._replace(least=caught) for own in _of_closed_season(spec, table, values))

@@ -64,8 +64,8 @@ def _assumptions(spec: RecruitmentSpec, table: Table) -> str:
         "changes only as its formulas say" if spec.effects else "has not changed over the years"
     )
     return (
-        f"The curve {steady}, and the stock is measured without error. Such error makes a stock "
-        "look more productive than it is, which usually raises Umsy and lowers Smsy."
+        f"The curve {steady}, and the stock is measured without error. Such error usually "
+        "raises Umsy and lowers Smsy, but can do the reverse if the stock has varied widely."
     )
 
 

@@ -86,7 +86,8 @@ def review_residuals(spec: RecruitmentSpec, table: Table, residuals: Array) -> I
         yield Notice(
             f"Productivity seems to {'rise' if step.size > 0 else 'fall'} from {when} "
             f"{table['year'][step.position]:g} (p = {step.p_value:.2g}, allowing for the search). "
-            'If it did, the curve describes neither period: try --effect "alpha ~ shift(year)".',
+            "A long run of good or poor years can look the same. If it did change, the curve "
+            'describes neither period: try --effect "alpha ~ shift(year)".',
             topic=CHANGE,
         )
     if spec.curve != "constant" and spec.error != "lognormal_ar1":

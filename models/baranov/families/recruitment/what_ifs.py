@@ -46,7 +46,7 @@ def what_ifs(spec: RecruitmentSpec, table: Table, values: Mapping[str, float]) -
     if not (exact_rate and math.isfinite(exact_stock)):
         return
     smsy, umsy = _ricker_points(stock, recruits, math.log1p(_CV**2))
-    condition = f"the stock was counted with a CV of {_CV:.0%}"
+    condition = f"the stock was counted with a CV of {_CV:.0%}, and that were corrected"
     yield WhatIf("Smsy_if_stock_error", "Smsy", condition, smsy / exact_stock)
     caution = _CAUTION if umsy < _NOTABLE * exact_rate else ""
     yield WhatIf("Umsy_if_stock_error", "Umsy", condition, umsy / exact_rate, caution)

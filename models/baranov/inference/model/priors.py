@@ -30,6 +30,7 @@ _DISTRIBUTIONS: dict[str, tuple[tuple[str, ...], tuple[float, float]]] = {
     "InverseGamma": (("alpha", "beta"), _POSITIVE),
     "Beta": (("alpha", "beta"), (0.0, 1.0)),
 }
+_LARGEST_LOGARITHM = 60.0
 
 
 def _has_closed_form(distribution: str, arguments: Mapping[str, float]) -> bool:
@@ -73,6 +74,11 @@ class Prior:
     def __init__(self, distribution: str, **arguments: float) -> None:
         if distribution == "TruncatedNormal":
             arguments = {"lower": -math.inf, "upper": math.inf} | arguments
+        if distribution == "LogNormal" and (mu := arguments.get("mu", 0)) > _LARGEST_LOGARITHM:
+            raise InputError(
+                f"A LogNormal prior's mu is the logarithm of its median. For a median of {mu:g}, "
+                f"give mu={math.log(mu):.3g}."
+            )
         if _has_closed_form(distribution, arguments):
             arguments = {name: arguments[name] for name in _DISTRIBUTIONS[distribution][0]}
         else:

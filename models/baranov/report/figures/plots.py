@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from baranov.analysis.answer.members import Member
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit import prediction
@@ -25,7 +25,6 @@ from baranov.lazy import Array
 from baranov.report.figures import diagnostics, effect_figures, series_figures
 from baranov.report.figures.curve_figures import fitted_figure, named_curves
 from baranov.report.figures.style import name_group, styled
-from baranov.report.text.conclusion import leader_of
 
 _POSTERIOR_DIAGNOSTICS = {
     "trace": diagnostics.trace,
@@ -119,7 +118,7 @@ def plot_answer(leader: Entry, answer: Answer) -> Figure:
         return fitted_figure(fit, partial(prediction.from_fit, fit), _OF_FIT, marks)
 
     def predict(at: Mapping[str, Any] | None) -> pd.DataFrame:
-        return prediction.widened(prediction.from_fit(fit, at), math.sqrt(member.inflation))
+        return prediction.widened(prediction.from_fit(fit, at), math.sqrt(member.widening))
 
     return fitted_figure(fit, predict, (_OF_FIT[0], "95% band, widened"), marks)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Any
 
+from baranov.analysis.answer.record import leader_of
 from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit import prediction
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.errors import InputError
-from baranov.report.text.conclusion import leader_of
 from baranov.report.text.wording import file_name
 
 MOST_SECTIONS = 200

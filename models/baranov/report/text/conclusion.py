@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.members import is_informed
+from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.ranking import Entry, Group, need_loo
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.by_group import NEW
@@ -31,12 +32,6 @@ def study_of(groups: list[Group]) -> str:
     return studies[0].read_as(studies)
 
 
-def leader_of(group: Group, answer: Answer) -> Entry:
-    """The model with the most weight in the answer."""
-    entries = group.by_name
-    return next((entries[name] for name in answer.weights if name in entries), group.shown)
-
-
 def chance(probability: float) -> str:
     """To the precision of a few thousand draws."""
     if not 0.001 <= probability <= 0.999:
@@ -45,7 +40,8 @@ def chance(probability: float) -> str:
 
 
 def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
-    estimate, table = entry.fit.estimate, entry.fit.by_group
+    estimate = entry.fit.estimate
+    table = (entry.posterior if entry.posterior and is_informed(entry) else entry.fit).by_group
     # A factor's contrasts add nothing to an answer that gives each level.
     by_level = {key.quantity for key in estimate.keys if key.level and str(key) in answer.names}
     names = [
@@ -141,16 +137,20 @@ def _ranking(group: Group, answer: Answer) -> str:
     leader = leader_of(group, answer)
     if answer.weights and leader.fit.status == "unidentified":
         return (
-            f"The data alone do not determine {leader.name}, which has the most weight, so the "
-            "answer rests on your priors too."
+            f"Under {leader.name}, which has the most weight, the data alone do not determine the "
+            "answer, so it rests on your priors too."
         )
-    if leader in group.companions:
-        added = f"{leader.name}, which the answer adds, has the most weight."
-        if group.best and len(group.entries) > 1:
-            return f"{added} Of those asked for, {' '.join(_clarity(group, group.best))}"
-        return added
     if group.best:
-        return " ".join(_clarity(group, group.best))
+        clarity = " ".join(_clarity(group, group.best))
+        if leader in group.companions:
+            added = f"{leader.name}, which the answer adds, has the most weight."
+            return f"{added} Of those asked for, {clarity}" if len(group.entries) > 1 else added
+        if leader is not group.best and any(map(is_informed, group.entries)):
+            return f"Under your prior, {leader.name} has the most weight. Without it, {clarity}"
+        has_others = len(group.entries) > 1 and group.companions
+        return f"Of those asked for, {clarity}" if has_others else clarity
+    if leader in group.companions:
+        return f"{leader.name}, which the answer adds, has the most weight."
     if answer.weights:
         return "No model passed its checks as it stands, but over-dispersion was the only fault."
     if len(group.entries) > 1:
@@ -241,7 +241,7 @@ def _overview(comparison: ComparisonRecord) -> str:
         table = group.shown.fit.study.table
         outcome = "There is at most a limit for {}"
         if table is not None and not len(table):
-            outcome = "The table of {} could not be read"
+            outcome = "The table of {} could not be used"
         outcomes.setdefault(outcome, []).append(f"“{shortened(group.label)}”")
     for outcome, labels in outcomes.items():
         text += f" {outcome.format(listing(labels, 5))}; the warnings say why."

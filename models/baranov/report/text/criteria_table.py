@@ -3,7 +3,7 @@
 import math
 
 from baranov.analysis.answer.record import Answer
-from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.ranking import Entry, Group, common_c_hat
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.report.text.blocks import TextTable
@@ -65,6 +65,7 @@ def criteria_grid(comparison: ComparisonRecord, group: Group) -> TextTable:
     basis = "QAIC" if answer.criterion == "QAIC" else "AIC"
     if basis == "QAIC" or any(entry.fit.estimate.estimator == "quasi" for entry in models):
         columns["QAIC"] = [decimals(own["qaic"]) for own in models.values()]
+        captions.append(f"QAIC takes c-hat as {common_c_hat(group.sets[0]):.3g} for every model.")
     prices = [own["answer_aic"] - own[basis.lower()] for own in models.values()]
     if answer.criterion == basis and any(price > 0.005 for price in prices):
         columns["price"] = list(map(decimals, prices))

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.ranking import Entry, Group, need_loo
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD, POSTERIOR_ONLY
 from baranov.effects.formula import parsed
 from baranov.errors import listing
-from baranov.report.text.conclusion import leader_of
 from baranov.report.text.equations import typeset
 
 _REFERENCES = {
