@@ -237,3 +237,50 @@ def test_tuning_and_the_target_reach_the_sampler(tmp_path):
     assert steps[1] > 1.5 * steps[0]
     with pytest.raises(bv.InputError, match="target_accept"):
         bv.Depletion().sample(CRAB, target_accept=1.5)
+
+
+def test_a_prior_on_m_never_gives_the_weight_to_m_of_zero():
+    data = bv.datasets.load("swimming_crab")
+    options = {"released": 337, "priors": {"M": bv.Prior("Uniform", lower=0.01, upper=0.03)}}
+    models = [bv.Tagging(**options), bv.Tagging(natural_mortality=0, **options)]
+    comparison = compared(models, data)
+    assert list(comparison.answer().attrs["weights"]) == ["multinomial"]
+    assert comparison.probability("M < 0.01") == 0
+
+
+def test_a_prior_that_misfits_cannot_claim_a_change():
+    priors = {"M": bv.Prior("LogNormal", mu=-2, sigma=0.2)}
+    models = bv.Tagging.candidates(
+        curves=["model 2"], errors=["dirichlet_multinomial"], released=50_000, priors=priors
+    )
+    comparison = compared(models, bv.datasets.load("red_seabream"))
+    assert not comparison.to_dict()["groups"][0]["claim"]["supported"]
+    assert "conflicts" in warnings_of(comparison)
+    assert "not used" not in warnings_of(comparison)
+
+
+def test_a_prior_beyond_the_one_limit_that_the_data_set_conflicts():
+    model = bv.Depletion("multinomial", priors={"q": bv.Prior("LogNormal", mu=0, sigma=0.05)})
+    comparison = compared(model, {"catch": [20, 22, 25]})
+    assert "conflicts" in warnings_of(comparison)
+    assert "q" in comparison.answer().index
+
+
+def test_a_vague_prior_leaves_each_quantity_its_own_allowance_for_hauls():
+    data = bv.datasets.load("hauls_simulated").drop(columns="mesh")
+    vague = compared(bv.Selectivity(priors={"L50": bv.Prior("Normal", mu=28, sigma=20)}), data)
+    plain = compared(bv.Selectivity(), data, mle_only=True)
+    for name in ("L50", "SR"):
+        assert np.ptp(ends(vague, name)) == pytest.approx(np.ptp(ends(plain, name)), rel=0.3)
+
+
+def test_no_draw_falls_where_the_prior_is_zero():
+    model = bv.Depletion("multinomial", priors={"N": bv.Prior("Uniform", lower=100, upper=300)})
+    assert compared(model, {"catch": [38, 26, 12]}).probability("N < 100") == 0
+
+
+def test_slips_in_a_prior_are_refused(cli):
+    with pytest.raises(bv.InputError, match=r"give mu=8\.99"):
+        bv.Prior("LogNormal", mu=8000, sigma=0.2)
+    twice = ["--prior", "N=HalfNormal(sigma=9000)"] * 2
+    assert "two priors for N" in cli("depletion", "blue_crab", *twice, status=2).stderr

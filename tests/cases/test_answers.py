@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, signal, stats
 
 import baranov as bv
+from baranov.inference.checks import largest_step
 from tests.cases.running import FOLDER, invoke, run
 
 SEASON = "--natural-mortality 0.01"
@@ -200,3 +201,58 @@ def test_a_case_bootstrap_that_cannot_suit_is_refused():
         bv.Recruitment(error="lognormal_ar1").fit(table("two_regimes.csv")).bootstrap("case")
     with pytest.raises(bv.InputError, match="only 3 units"):
         bv.Depletion("multinomial").fit({"catch": [60, 30, 12]}).bootstrap("case")
+
+
+def test_uneven_numbers_do_not_pass_for_uneven_capture():
+    rng = np.random.default_rng(4)
+    left = rng.poisson(rng.gamma(2, 50, 20))
+    truth, data = left.sum(), pd.DataFrame({"site": [f"S{number}" for number in range(20)]})
+    for number in (1, 2, 3):
+        data[f"pass{number}"] = caught = rng.binomial(left, 0.5)
+        left = left - caught
+    group = group_of("depletion - --pooled poisson", data.to_csv(index=False))
+    assert ends(group, "N") == pytest.approx([truth, truth], rel=0.08)
+
+
+def test_two_survey_files_with_the_same_headers_keep_their_year_effects(tmp_path):
+    data = table("cohort_year_effects.csv")
+    survey = data.pivot_table("index", "year", "index_name").set_axis(range(1, 7), axis=1)
+    rng = np.random.default_rng(0)
+    other = survey * rng.lognormal(0, 0.2, survey.shape) * rng.lognormal(0, 0.3, (len(survey), 1))
+    survey.to_csv(tmp_path / "spring.csv")
+    other.to_csv(tmp_path / "autumn.csv")
+    named = pd.concat([survey.add_prefix("spring age "), other.add_prefix("autumn age ")], axis=1)
+    named.to_csv(tmp_path / "both.csv")
+    catch = (
+        data.dropna(subset="catch")
+        .drop(columns=["index", "index_name", "index_of"])
+        .to_csv(index=False)
+    )
+
+    def answer(*files, more=""):
+        indices = " ".join(f"--index '{tmp_path / name}.csv'" for name in files)
+        return group_of(f"cohort - {indices} --peels 0 {more}", catch)
+
+    apart = answer("spring", "autumn", more=f"--out '{tmp_path / 'out'}'")
+    assert apart["answer_weights"]["exact/lognormal_by_year"] > 0.99
+    assert ends(apart, "last_SSB") == pytest.approx(ends(answer("both"), "last_SSB"), rel=1e-3)
+    # The folder's tables are of that model too.
+    estimates = pd.read_csv(tmp_path / "out" / "estimates.csv").set_index(["model", "parameter"])
+    pairs = pd.read_csv(tmp_path / "out" / "tables" / "stock_and_recruits.csv")
+    last = estimates["estimate"]["exact/lognormal_by_year", "recruitment[2024]"]
+    assert pairs["recruits"].iloc[-1] == pytest.approx(last)
+
+
+def test_no_what_if_goes_below_the_catch():
+    data = pd.DataFrame({"day": range(1, 7), "effort": 10, "catch": [150, 90, 110, 45, 60, 20]})
+    answer = bv.compare(bv.Depletion(), data, mle_only=True).answer()
+    assert answer["lower"]["N_if_hyperstable"] == data["catch"].sum()
+
+
+def test_runs_are_seldom_taken_for_a_step_and_a_step_is_found():
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(200, 35))
+    runs = signal.lfilter([1], [1, -0.75], noise)
+    assert np.mean([largest_step(own).p_value < 0.05 for own in runs]) < 0.3
+    stepped = noise + 2 * (np.arange(35) > 17)
+    assert np.mean([largest_step(own).p_value < 0.05 for own in stepped]) > 0.9
