@@ -256,3 +256,14 @@ def test_runs_are_seldom_taken_for_a_step_and_a_step_is_found():
     assert np.mean([largest_step(own).p_value < 0.05 for own in runs]) < 0.3
     stepped = noise + 2 * (np.arange(35) > 17)
     assert np.mean([largest_step(own).p_value < 0.05 for own in stepped]) > 0.9
+
+
+def test_every_other_year_gives_rho_no_mirror_image():
+    salmon = bv.datasets.load("pink_salmon")
+    model = bv.Recruitment("constant", "lognormal_ar1")
+    posterior = model.sample(salmon, seed=1, draws=250)
+    assert posterior.passed
+    assert posterior.draws["rho"].min() >= 0
+    # The same series, a year apart, has the square of that correlation.
+    yearly = model.fit(salmon.assign(year=range(len(salmon))))
+    assert posterior.fit.estimates["rho"] ** 2 == pytest.approx(yearly.estimates["rho"], rel=1e-4)

@@ -76,6 +76,21 @@ def test_a_file_of_format_1_opens():
     assert comparison.to_dict()["groups"][1]["preferred"] == "leslie"
 
 
+def test_a_comparison_that_was_saved_with_no_answer_gets_its_companions(tmp_path):
+    comparison = bv.compare(bv.Recruitment(), bv.datasets.load("pink_salmon"), mle_only=True)
+    comparison.save(tmp_path / "new")
+    with zipfile.ZipFile(tmp_path / "new") as new, zipfile.ZipFile(tmp_path / "old", "w") as old:
+        members = {name: new.read(name) for name in new.namelist()}
+        document = json.loads(members["result.json"])
+        (group,) = document["groups"]
+        document["groups"] = [{key: group[key] for key in ("label", "entries", "tests")}]
+        for name, content in (members | {"result.json": json.dumps(document)}).items():
+            old.writestr(name, content)
+    loaded = bv.load(tmp_path / "old")
+    assert list(loaded.answer().attrs["weights"]) == ["ricker/lognormal", "ricker/lognormal_ar1"]
+    assert loaded.answer().equals(comparison.answer())
+
+
 def test_damaged_and_later_files_get_a_message(tmp_path):
     content = (FIXTURES / "format_1.baranov").read_bytes()
     (tmp_path / "cut").write_bytes(content[: len(content) // 2])

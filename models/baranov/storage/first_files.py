@@ -70,5 +70,6 @@ def with_companions(group: Group) -> Group:
             with suppress(InputError):  # a saved fit may lack its user's curve
                 if model not in known:
                     known.append(model)
-                    found.append(Entry(model.name, fitted(TableStudy(model, study.table))))
+                    fit = fitted(TableStudy(model, study.table)).settled()
+                    found.append(Entry(model.name, fit))
     return group.joined_by(found) if found else group

@@ -43,6 +43,8 @@ def _weighing(group: Group, answer: Answer) -> Weighing:
                 f"There is no posterior for {listing(lacking, 3)}, which has no likelihood. Fit a "
                 "model that has one."
             )
+        if any(entry.posterior for entry in group.entries):
+            raise InputError(f"The chains of {listing(lacking, 3)} failed. Give more --draws.")
         raise InputError("No posterior was sampled. Leave out --mle-only, or mle_only=True.")
     weighing = weighing_of(group)
     if {member.name for member in weighing.members} != answer.weights.keys():

@@ -88,7 +88,10 @@ class _Task:
                     table = read(spec, part.frame, self.columns, part.context, self.left_out)
                 fit = self._fitted(spec, table)
                 is_hopeless = fit.aic > parent.aic + _HOPELESS and parent.passed and not spec.priors
-                yield entry_of(fit, self.interval, self.seed, 0 if is_hopeless else self.draws)
+                entry = entry_of(fit, self.interval, self.seed, 0 if is_hopeless else self.draws)
+                # Chains that fail must not cost the answer an allowance that the profile can make.
+                has_failed = entry.mishap or (entry.posterior and not entry.posterior.passed)
+                yield Entry(entry.name, entry.fit) if has_failed and not spec.priors else entry
 
     def __call__(self, job: tuple[int, Part]) -> list[Entry] | Complaint:
         """One model's entry for one group, then its companions'; or why the table was refused."""

@@ -41,7 +41,11 @@ def _scatter(spec: RecruitmentSpec, table: Table) -> list[Quantity]:
         scatter: list[Quantity] = [variance(0.3, "variance of ln R")]
         if spec.error == "lognormal_ar1":
             meaning = "correlation between neighbouring years"
-            scatter.append(Parameter("rho", 0.1, lower=-1.0, upper=1.0, meaning=meaning))
+            rho = Parameter("rho", 0.1, lower=-1.0, upper=1.0, meaning=meaning)
+            # Every other year, as for pink salmon, cannot tell rho from -rho: chains would split.
+            if not (_gaps(table, "AR(1)") % 2).any():
+                rho = replace(rho, prior=Prior("Uniform", lower=0, upper=1))
+            scatter.append(rho)
         return scatter
     name = {"normal": "R", "inverse": "1/R", "ratio": "S/R"}[spec.error]
     response = recruits if name == "R" else (stock if name == "S/R" else 1) / recruits

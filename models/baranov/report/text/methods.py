@@ -48,6 +48,8 @@ def _on_intervals(group: Group, answers: list[Answer]) -> Iterator[str]:
         yield "A model's 95% intervals are from its profile likelihood."
     if any("posterior" in method for answer in answers for method in answer.methods):
         yield "Since we gave priors, estimates and intervals are from the posteriors."
+        if len(group.by_name) > 1 and group.shown.fit.study.given_priors:
+            yield "Each model's AIC was raised by its squared distance, in SEs, from those priors."
     if any("widened" in method for answer in answers for method in answer.methods):
         yield "Where counts were over-dispersed, intervals were widened by quasi-likelihood."
     if any(entry.fit.options_tried > 1 for entry in group.entries):
