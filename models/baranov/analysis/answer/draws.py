@@ -44,7 +44,10 @@ def _weighing(group: Group, answer: Answer) -> Weighing:
                 "model that has one."
             )
         if any(entry.posterior for entry in group.entries):
-            raise InputError(f"The chains of {listing(lacking, 3)} failed. Give more --draws.")
+            raise InputError(
+                f"The answer needs {listing(lacking, 3)}, whose chains failed or were not run. Run "
+                "it again, with more --draws."
+            )
         raise InputError("No posterior was sampled. Leave out --mle-only, or mle_only=True.")
     weighing = weighing_of(group)
     if {member.name for member in weighing.members} != answer.weights.keys():
