@@ -111,7 +111,7 @@ def test_bad_input_gets_one_message_and_status_2(cli, tmp_path, content, argumen
     (tmp_path / "in.csv").write_text(content)
     done = cli(arguments[0], "in.csv", *arguments[1:], status=2)
     assert message in done.stderr
-    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    assert (done.stdout, done.stderr.count("\n")) == ("", 1), done.stderr
 
 
 def test_help_has_an_example_and_imports_nothing_heavy(cli):

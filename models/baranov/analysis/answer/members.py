@@ -133,9 +133,11 @@ class Member:
     @cached_property
     def _tempering(self) -> float:
         """Against the user's prior, data that scatter more than the model allows count for less."""
-        priors = self.fit.study.given_priors if self.informed else ()
+        if not self.informed:
+            return 1.0
+        priors = self.fit.study.given_priors  # none in a user's own model, which holds its priors
         places = [place for name in priors for place in self.fit.estimate.places_of(name)]
-        inflation = float(self._inflations[places].max()) if places else 1.0
+        inflation = float(self._inflations[places].max(initial=self.widening))
         return inflation if inflation > _NOTABLE else 1.0
 
     @cached_property
