@@ -16,6 +16,12 @@ from baranov.tables.layout.where import Condition, Values
 _ARITHMETIC = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
 
 
+def _operands(node: ast.expr) -> list[ast.expr]:
+    if isinstance(node, ast.BinOp):
+        return [*_operands(node.left), *_operands(node.right)]
+    return [node]
+
+
 class _OnDraws(Condition):
     noun = "quantity"
     example = 'Write it like "N < 7000" or "F > 0.01 and F > M", with no commas in a number.'
@@ -29,13 +35,7 @@ class _OnDraws(Condition):
 
     def require_column(self, nodes: list[ast.expr]) -> None:
         """It may stand inside a sum."""
-        operands: list[ast.expr] = []
-        for node in nodes:
-            operands += [node.left, node.right] if isinstance(node, ast.BinOp) else [node]
-        if operands == nodes:
-            super().require_column(nodes)
-        else:
-            self.require_column(operands)
+        super().require_column([operand for node in nodes for operand in _operands(node)])
 
     def value(self, node: ast.expr) -> Values:
         if isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:

@@ -125,7 +125,7 @@ def groups_table(comparison: ComparisonRecord) -> pd.DataFrame:
     """For every model that has groups."""
     frames = []
     for group in comparison.groups:
-        for entry in (own for own in (*group.criteria, *group.companions) if own.fit.by_group):
+        for entry in (own for own in group.listed if own.fit.by_group):
             frame = group_frame(entry.fit.by_group, entry.name, False)
             if entry.posterior:
                 drawn = group_frame(entry.posterior.by_group, entry.name, True)
@@ -222,10 +222,7 @@ def comparison_summary(comparison: ComparisonRecord) -> pd.DataFrame:
             yield dict(zip([*columns, *posterior], (*head, name, *numbers, *sample), strict=False))
 
     every = (
-        row
-        for group in comparison.groups
-        for entry in (*group.criteria, *group.companions)
-        for row in rows(group, entry)
+        row for group in comparison.groups for entry in group.listed for row in rows(group, entry)
     )
     return _frame(comparison, every, [*columns, *posterior])
 

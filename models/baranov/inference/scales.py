@@ -32,3 +32,8 @@ class Scale(NamedTuple):
             if math.isfinite(self.lower):
                 return np.asarray(self.lower + np.exp(points))
             return np.asarray(self.upper - np.exp(-points) if self.upper < math.inf else points)
+
+    def stretched(self, values: Array, centre: Array, factor: float) -> Array:
+        """This many times as far from a `centre`, which is a point on the scale."""
+        with np.errstate(invalid="ignore"):
+            return self.back(centre + factor * (self.forward(values) - centre))

@@ -166,9 +166,8 @@ class Member:
         for place, factor in enumerate(self._inflations / self._tempering):
             if place not in with_prior and not 1 / _NOTABLE < factor < _NOTABLE:
                 scale = Scale(self.quantities[place].lower, self.quantities[place].upper)
-                points = scale.forward(values[:, place])
-                if np.isfinite(middle := np.median(points)):
-                    values[:, place] = scale.back(middle + (points - middle) * math.sqrt(factor))
+                if np.isfinite(middle := np.median(scale.forward(values[:, place]))):
+                    values[:, place] = scale.stretched(values[:, place], middle, math.sqrt(factor))
         return values
 
     @cached_property

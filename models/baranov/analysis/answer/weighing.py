@@ -132,7 +132,7 @@ def _scores(group: Group, members: list[Member]) -> tuple[str, dict[str, float]]
         weights = stacking(sampled)
         scores = [] if weights is None else (-2 * np.log(weights + 1e-12)).tolist()
         return "stacking", {entry.name: own for entry, own in zip(sampled, scores, strict=False)}
-    tried, c_hat = [*group.sets[0], *group.companions], common_c_hat(group.sets[0])
+    tried, c_hat = group.contenders, common_c_hat(group.sets[0])
     criteria = {
         "AIC": {entry: entry.fit.aic for entry in tried},
         "QAIC": {entry: entry.fit.qaic(c_hat) for entry in tried},
@@ -154,8 +154,7 @@ def _verdict(
     """A prior that one side fits less badly than the other cannot make a claim."""
     best, by_data = [], []
     for side in (True, False):
-        tried = (*group.sets[0], *group.companions)
-        if not any(claim.asserts(entry.fit.study.model) is side for entry in tried):
+        if not any(claim.asserts(entry.fit.study.model) is side for entry in group.contenders):
             return None
         own = [member for member in members if claim.asserts(member.fit.study.model) is side]
         best.append(min((scores[m.name] for m in own), default=math.inf))
@@ -168,7 +167,7 @@ def _verdict(
 def weighing_of(group: Group) -> Weighing:
     """Of the models that were fitted to the most numbers, and their companions."""
     study = group.sets[0][0].fit.study
-    members = _sound([*group.sets[0], *group.companions])
+    members = _sound(group.contenders)
     if not study.is_own:  # a user's own may differ in their priors or curves too
         members = _without_lucky_scatter(members)
         members = _distinct([own for own in members if not _is_contained(own, members)])

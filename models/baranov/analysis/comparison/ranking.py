@@ -182,6 +182,16 @@ class Group:
     def by_name(self) -> dict[str, Entry]:
         return {entry.name: entry for entry in (*self.entries, *self.companions)}
 
+    @property
+    def contenders(self) -> list[Entry]:
+        """Those that can have weight in the answer."""
+        return [*self.sets[0], *self.companions]
+
+    @property
+    def listed(self) -> list[Entry]:
+        """Every entry in rank order, and then the companions."""
+        return [*self.criteria, *self.companions]
+
     @cached_property
     def sets(self) -> list[list[Entry]]:
         """Fits to the same numbers, each list by AIC. The largest data set comes first."""

@@ -131,11 +131,10 @@ def widened(frame: pd.DataFrame, factor: float) -> pd.DataFrame:
         if frame["lower"].min() >= 0
         else Scale(-np.inf, np.inf)
     )
-    centre = scale.forward(frame["median" if "median" in frame else "estimate"].to_numpy())
+    centre = scale.forward(frame["estimate"].to_numpy())
     ends = {}
     for end in ("lower", "upper"):
-        with np.errstate(invalid="ignore"):
-            moved = scale.back(centre + factor * (scale.forward(frame[end].to_numpy()) - centre))
+        moved = scale.stretched(frame[end].to_numpy(), centre, factor)
         ends[end] = np.where(np.isnan(moved), frame[end], moved)
     return frame.assign(**ends)
 

@@ -142,7 +142,6 @@ def _sample(fit: FitRecord, kind: str, rng: np.random.Generator) -> tuple[Study,
     if not engine.effects_size and (resampled := study.resampled(rng)):
         return resampled, None
     units = engine["pointwise"].shapes[0][0]
-    _require_exchangeable(fit, units)
     return study, rng.multinomial(units, np.full(units, 1 / units)) - 1.0
 
 
@@ -157,6 +156,8 @@ def bootstrap(
         _require_likelihood(fit.study, engine.problem)
     workers = 1 if fit.study.is_own else workers  # its compiled code is this process's
     samples = [_sample(fit, kind, rng) for _ in range(count)]
+    if weights := [extra for _, extra in samples if extra is not None]:
+        _require_exchangeable(fit, len(weights[0]))
     rows = [
         row
         for row in map_batch(partial(_refit, fit.estimate.names), samples, workers)

@@ -12,8 +12,9 @@ from baranov.families.cohort.results import age_labels, equation, headline, repo
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.terminal import (
+    USUAL_F,
     catch_errors,
-    mean_rule,
+    rough_last_F,
     selectivity_drift,
     selectivity_spline,
 )
@@ -25,7 +26,6 @@ from baranov.inference.model.problem import Description, Observations, Problem, 
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
-_USUAL_F = 0.3
 _LEAST_DRIFT = 0.02
 _YEAR_CORRELATION = SpecialParameter(
     "rho",
@@ -38,7 +38,7 @@ _YEAR_CORRELATION = SpecialParameter(
 
 
 def _terminal_parameter(stock: Stock, start: Array) -> Parameter:
-    prior = Prior("LogNormal", mu=math.log(_USUAL_F), sigma=1.25)
+    prior = Prior("LogNormal", mu=math.log(USUAL_F), sigma=1.25)
     if stock.rule != "free":
         return Parameter("terminal_F", start.max(), prior=prior, meaning="last year's largest F")
     first = 1 if stock.spec.recruit_years or stock.spec.last_recruits else 0
@@ -102,7 +102,7 @@ def pose(spec: CohortSpec, table: Table) -> Problem:
     if not stock.tuned:
         raise Unsuited("An untuned cohort analysis has no likelihood. Tune it with --index FILE.")
     inputs = stock_inputs(stock) | stock.index_inputs()
-    start = np.clip(np.nan_to_num(mean_rule(stock)[0], nan=_USUAL_F), 0.03, 1.5)
+    start = rough_last_F(stock)
     quantities: list[Quantity] = [_terminal_parameter(stock, start)]
     if stock.rule != "free":
         inputs["selectivity"] = selectivity_spline(stock)

@@ -11,6 +11,7 @@ from baranov.families.cohort.vpa import reconstruct
 from baranov.lazy import Array
 
 LEVELS = np.linspace(math.log(1e-3), math.log(8.0), 121)  # of the largest F, in logarithms
+USUAL_F = 0.3
 _UNSETTLED_YEARS, _DRIFT_YEARS = 2, 15
 _ROUNDS, _STEP, _SETTLED = 80, 1e-6, 1e-9
 
@@ -64,14 +65,18 @@ def mean_rule(stock: Stock) -> tuple[Array, bool]:
     return np.exp(logs[0]), bool(settled[0])
 
 
+def rough_last_F(stock: Stock) -> Array:
+    """By the mean rule, kept to values that a search can start from."""
+    return np.asarray(np.clip(np.nan_to_num(mean_rule(stock)[0], nan=USUAL_F), 0.03, 1.5))
+
+
 def selectivity_drift(stock: Stock) -> Array:
     """For each age, the SD by which ln F has strayed from the selectivity of the years before.
 
     It is how badly the rule would have done in the past, in years that the last F hardly bears on.
     Error in the catches shows here too. Half of each age's variance is that of all ages.
     """
-    last_F = np.clip(np.nan_to_num(mean_rule(stock)[0], nan=0.3), 0.03, 1.5)
-    _, F = reconstruct(np, stock.method, stock.catch, stock.M, last_F)
+    _, F = reconstruct(np, stock.method, stock.catch, stock.M, rough_last_F(stock))
     with np.errstate(all="ignore"):
         logs = np.log(np.stack(F[:-1]))[:, :-_UNSETTLED_YEARS]
     logs[~np.isfinite(logs)] = np.nan

@@ -16,18 +16,17 @@ def _is_bulk(unit: str) -> bool:
     return not _BULK.isdisjoint(unit.lower().replace("'", " ").split())
 
 
-def is_in_bulk(table: Table) -> bool:
-    """Whether its header says that it is a weight, or in thousands, whole as the numbers may be."""
-    return "mean_weight" not in table.roles and _is_bulk(unit_of(table, "catch"))
+def is_whole(table: Table, in_weight: bool) -> bool:
+    """Whether the catches are of single animals. A header may say that whole numbers are not."""
+    in_bulk = "mean_weight" not in table.roles and _is_bulk(unit_of(table, "catch"))
+    return not (in_weight or in_bulk or (table["catch"] % 1).any())
 
 
 def is_counted(table: Table, in_weight: bool) -> bool:
     """Whether N is a number of animals."""
-    return "mean_weight" in table.roles or not (
-        in_weight or is_in_bulk(table) or (table["catch"] % 1).any()
-    )
+    return "mean_weight" in table.roles or is_whole(table, in_weight)
 
 
 def is_headed_in_bulk(sheet: Sheet) -> bool:
-    """As `is_in_bulk`, before the table is read."""
+    """Whether its header says so, before the table is read."""
     return any(_is_bulk(unit_in(header)) for header in sheet.matches("catch"))

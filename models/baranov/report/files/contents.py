@@ -173,7 +173,7 @@ def _plots(group: Group, entry: Entry, full: bool) -> Iterator[Plot]:
     if picture.falling is not None:
         yield Plot("series", "The same fit, period by period", "posterior", "series")
     yield from _of_effects(entry, by_site) if fit.effects else ()
-    if sum(math.isfinite(own.fit.aic) for own in (*group.sets[0], *group.companions)) > 1:
+    if sum(math.isfinite(own.fit.aic) for own in group.contenders) > 1:
         yield Plot("comparison", "The models compared", "comparison", "criteria")
     yield Plot("residuals", "Residuals should show no pattern", "fit", "residuals")
     if (searched := fit.estimate.of_kind("searched")) and not fit.estimate.series:
@@ -209,8 +209,7 @@ def _figure_files(comparison: ComparisonRecord) -> Iterator[FigureFiles]:
 def _draws(comparison: ComparisonRecord) -> Iterator[DrawsFile]:
     """Every model of a few groups; with more groups, the model shown for each of the first."""
     for position, group in enumerate(comparison.groups[:MOST_SECTIONS]):
-        every = [*group.criteria, *group.companions]
-        entries = every if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
+        entries = group.listed if len(comparison.groups) <= _FULLY_ILLUSTRATED else [group.shown]
         for rank, entry in enumerate(entries, 1):
             if entry.posterior:
                 yield DrawsFile(

@@ -25,7 +25,7 @@ def ranked(comparison: ComparisonRecord, group: Group) -> dict[Entry, Criteria]:
     rows = comparison.standings(group)
     by_score = comparison.answer(group).criterion in ("AIC", "QAIC")
     key = "answer_aic" if by_score else "delta_aic"
-    leading = [rows[entry][key] for entry in (*group.sets[0], *group.companions)]
+    leading = [rows[entry][key] for entry in group.contenders]
     least = min(filter(math.isfinite, leading), default=math.nan)
     for row in rows.values():
         row["gap"] = row[key] - least if row["data_set"] == 1 else row["delta_aic"]

@@ -44,9 +44,8 @@ def by_group_blocks(entry: Entry) -> list[Block]:
     source = f"Under {entry.name} alone, by maximum likelihood." + (
         " --out and --json have the posterior's too." if entry.posterior else ""
     )
-    estimate = (
-        entry.fit.estimate
-    )  # whose first condition, with random effects, is the typical group
+    estimate = entry.fit.estimate
+    # With random effects, the first condition is the typical group.
     where = ", ".join(filter(None, [*estimate.conditions[1:], estimate.averaged]))
     return [
         block

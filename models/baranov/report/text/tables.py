@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from baranov.analysis.answer.record import Answer
+from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.estimate import POSTERIOR_ONLY
@@ -17,7 +17,6 @@ from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
     chance,
     conclusion_of,
-    leader_of,
     overall_conclusion,
     partial_notice,
     study_of,
@@ -245,7 +244,7 @@ def _test_blocks(tests: list[TestResult]) -> list[Block]:
 def warnings_of(group: Group, besides: Collection[str] = ()) -> list[str]:
     """Each warning once, after the names of the models that have it."""
     found: dict[str, list[str]] = {}
-    for entry in (*group.criteria, *group.companions):
+    for entry in group.listed:
         for text in [*entry.fit.study.warnings, *(notice.text for notice in entry.notices)]:
             found.setdefault(text, []).append(entry.name)
     return [

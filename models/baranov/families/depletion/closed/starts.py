@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baranov.errors import Uninformative, Unsuited
-from baranov.families.depletion.catch_unit import is_in_bulk
+from baranov.families.depletion.catch_unit import is_whole
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, equation
 from baranov.families.depletion.model import depletion
 from baranov.families.depletion.reading.table import fished
@@ -45,7 +45,7 @@ def _require_suited(spec: DepletionSpec, table: Table) -> None:
             "Nothing was caught, so the data cannot tell an empty site from poor gear. "
             "Report a catch of zero, not an estimate of N."
         )
-    if distribution.counts and (spec.in_weight or is_in_bulk(table) or (catch % 1).any()):
+    if distribution.counts and not is_whole(table, spec.in_weight):
         raise Unsuited(
             f"The {spec.error} distribution is for whole numbers of animals, and these catches are "
             "weights, thousands or fractions. Use a distribution with sigma2, such as leslie."

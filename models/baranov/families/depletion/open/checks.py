@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from baranov.errors import rows_named
-from baranov.families.depletion.catch_unit import is_in_bulk
+from baranov.families.depletion.catch_unit import is_whole
 from baranov.families.depletion.open.starts import fitted_rows
 from baranov.families.depletion.reading.table import fished
 from baranov.families.depletion.spec import DepletionSpec
@@ -48,7 +48,7 @@ def pulse_notices(spec: DepletionSpec, table: Table) -> Iterator[Notice]:
     table = fished(table)
     if spec.effects or not _FEWEST_PERIODS <= len(table) <= _MOST_PERIODS:
         return
-    counted = not (spec.in_weight or is_in_bulk(table) or (table["catch"] % 1).any())
+    counted = is_whole(table, spec.in_weight)
     catch = table["catch"] + (0.5 if counted else 0.01 * table["catch"].mean())
     steps = np.arange(2, len(table) - 1)
     p_values = _step_p_values(catch, table["effort"], steps, counted)
