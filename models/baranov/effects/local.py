@@ -24,6 +24,7 @@ class Draws:
     drift: Array | None  # of a random walk from its present level, as [draw, cell]
     first_exact: bool  # whether the first is the estimate itself
     widening: float = 1.0  # by which they are spread beyond their SEs, for few groups or rows
+    given_estimate: "Nodes | None" = None
 
     @property
     def count(self) -> int:
@@ -41,6 +42,14 @@ class Draws:
             deviations=self.deviations[kept],
             drift=None if self.drift is None else self.drift[kept],
         )
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """What each group's effects may be, given its data, with the parameters at their estimates."""
+
+    draws: Draws  # one for each node of the quadrature
+    shares: Array  # [node, group]
 
 
 @dataclass(frozen=True)

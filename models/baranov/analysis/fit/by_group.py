@@ -120,20 +120,47 @@ def _own_values(
         yield reported(effects, engine, values, **inputs)
 
 
+def _cells_of(effects: Effects, sites: slice) -> Array:
+    width = effects.layout.rows.shape[1]
+    return np.arange(sites.start * width, sites.stop * width)
+
+
+def _at_sites(effects: Effects, draws: Draws, sites: slice) -> Values:
+    """Every plain parameter, as [draw, site, pass]."""
+    cells = _cells_of(effects, sites)
+    found = local_values(effects, draws, at_members(effects, cells, cells - cells[0]))
+    shape = (draws.count, sites.stop - sites.start, -1)
+    return {name: own.reshape(shape) for name, own in found.items()}
+
+
+def _expected_census(effects: Effects, draws: Draws, sites: slice, values: Values) -> Values:
+    """Given the catches, at the estimates.
+
+    It is a mean over each site's effects. Their likeliest values would put nearly every site a
+    little low, and the total of many sites below its own interval.
+    """
+    census, nodes = effects.layout.census, draws.given_estimate
+    assert census
+    if nodes is None:
+        return census(sites, {name: own[:1] for name, own in values.items()}, None)
+    first_cells = _cells_of(effects, sites)[:: effects.layout.rows.shape[1]]
+    shares = nodes.shares[:, effects.groups[first_cells]]
+    at_nodes = census(sites, _at_sites(effects, nodes.draws, sites), None)
+    return {name: (own * shares).sum(axis=0, keepdims=True) for name, own in at_nodes.items()}
+
+
 def _census_values(effects: Effects, draws: Draws) -> Iterator[Values]:
     layout, rng = effects.layout, np.random.default_rng(2)
     assert layout.census
     count, width = layout.rows.shape
     for first in range(0, count, _MEMBERS_AT_ONCE):
         terms = slice(first, min(first + _MEMBERS_AT_ONCE, count))
-        cells = np.arange(terms.start * width, terms.stop * width)
-        found = local_values(effects, draws, at_members(effects, cells, cells - cells[0]))
-        values = {name: own.reshape(draws.count, -1, width) for name, own in found.items()}
+        values = _at_sites(effects, draws, terms)
         counted = layout.census(terms, values, rng)
         if draws.first_exact:
-            expected = layout.census(terms, {name: own[:1] for name, own in values.items()}, None)
+            expected = _expected_census(effects, draws, terms, values)
             counted = {name: np.vstack([expected[name], own[1:]]) for name, own in counted.items()}
-        real = layout.observed[cells].reshape(-1, width)
+        real = layout.observed[_cells_of(effects, terms)].reshape(-1, width)
         names = (name for name in reported_names(effects) if name not in counted)
         yield counted | {
             name: (values[name] * real).sum(axis=2) / real.sum(axis=1) for name in names

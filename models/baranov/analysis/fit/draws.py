@@ -10,13 +10,12 @@ from scipy.special import expit, logit, ndtri
 
 from baranov.analysis.fit.assessment import Z95
 from baranov.analysis.fit.solution import Solution
-from baranov.effects.local import Draws
+from baranov.effects.local import Draws, Nodes
 from baranov.effects.model import SHIFT_YEAR, Effects
 from baranov.inference.intervals.profile import reach
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.search import full_root
 from baranov.inference.random_effects.engine import IntegratedEngine
-from baranov.inference.random_effects.integral import ROUGH
 from baranov.lazy import Array
 
 _PLAIN, _WITH_GROUPS = 2000, 1024
@@ -104,7 +103,7 @@ def of_fit(
         if integral and scores is not None:
             each, shape = _WITH_GROUPS // count, scores.shape[1:]
             normal = rng.permutation(balanced_normal(rng, _WITH_GROUPS, engine.effects_size))
-            drawn = integral.modes(others, ROUGH).spread(normal.reshape(count, each, *shape))
+            drawn = integral.means(others).spread(normal.reshape(count, each, *shape))
             scores = np.concatenate([scores, drawn.reshape(-1, *shape)])
             others = np.repeat(others, each, axis=0)
         points = np.vstack([points, others])
@@ -113,6 +112,12 @@ def of_fit(
         values[SHIFT_YEAR] = np.full(len(points), year)
     draws = as_draws(effects, engine, points, values, scores, first_exact=True)
     draws.widening = widening
+    if integral and effects.layout.census:
+        nodes, shares = integral.nodes_at(solution.point)
+        first = np.zeros(len(nodes), int)
+        repeated = {name: own[first] for name, own in values.items()}
+        at_nodes = as_draws(effects, engine, points[first], repeated, nodes, first_exact=False)
+        draws.given_estimate = Nodes(at_nodes, shares)
     return draws
 
 

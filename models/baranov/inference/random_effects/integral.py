@@ -117,6 +117,22 @@ class Integral:
             terms = top + np.log(total) - sum(np.log(row[-1]) for row in modes.factor)
             return np.fmax(terms[:, 0], -np.inf), nodes, shares / total
 
+    def nodes_at(self, point: Array) -> tuple[Array, Array]:
+        """Scores, and their shares as [node, group], for a mean over each group given its data."""
+        points = point[None]
+        _, nodes, shares = self._quadrature(points, self.modes(points), self.finer())
+        return nodes[0], shares[0]
+
+    def means(self, points: Array) -> Modes:
+        """The same curvature about each group's conditional mean, which a skew moves off its mode.
+
+        The gap is small in one group, but it has one sign in most, and so adds up in a total.
+        """
+        modes = self.modes(points, ROUGH)
+        _, nodes, shares = self._quadrature(points, modes, self.order)
+        means = (nodes * shares[:, :, None]).sum(axis=1)
+        return modes._replace(scores=np.where(np.isfinite(means), means, modes.scores))
+
     def in_parts(self, work: Callable[[Array], Array], points: Array) -> Array:
         """A few points at a time, for memory's sake; on all cores, if there are many."""
         points = np.reshape(points, (-1, self.size))
