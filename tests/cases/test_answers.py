@@ -5,10 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, signal, stats
+from scipy import optimize, signal, special, stats
 
 import baranov as bv
 from baranov.inference.checks import largest_step
+from benchmarks import designs
 from tests.cases.running import FOLDER, invoke, run
 
 SEASON = "--natural-mortality 0.01"
@@ -34,13 +35,38 @@ def holds(group, name, truth):
 def test_sites_that_differ_in_p_get_a_model_for_that():
     done = invoke("depletion sites_varied_p.csv --pooled negative_binomial --mle-only --json")
     document = json.loads(done.stdout)
-    # The truth, 1,789, lies at the very end. One p for all sites stops 2% short of it.
-    assert ends(document["groups"][0], "N")[1] == pytest.approx(1789, rel=0.005)
+    assert holds(document["groups"][0], "N", 1789)
     assert [fit["model"] for fit in document["fits"]] == ["pooled negative_binomial"]
     assert document["fits"][0]["aic_weight"] == 1
     (added,) = document["companions"]
     assert added["effects"] == ["p ~ (1 | site)"]
     assert added["answer_weight"] > 0.99
+
+
+def test_the_total_of_many_uneven_sites_is_its_mean_given_the_catches():
+    rng = np.random.default_rng(2)
+    sizes, chance = rng.poisson(rng.gamma(2, 30, 400)), special.expit(rng.normal(0, 0.5, 400))
+    shares = chance[:, None] * (1 - chance[:, None]) ** np.arange(3)
+    catch = rng.multinomial(sizes, np.column_stack([shares, 1 - shares.sum(axis=1)]))[:, :3]
+    data = pd.DataFrame(catch, columns=["pass1", "pass2", "pass3"])
+    data["site"] = [f"S{number}" for number in range(400)]
+    fit = bv.Depletion(pooled="negative_binomial", effects=["p ~ (1 | site)"]).fit(data)
+
+    # Bayes' rule on a grid, as [site, p, fish missed].
+    found, scores, missed = fit.estimates, np.linspace(-5, 5, 41), np.arange(400)
+    p = special.expit(special.logit(found["p"]) + found["sd(p|site)"] * scores)[:, None]
+    caught, escapes = (own[:, None, None] for own in (catch.sum(axis=1), catch @ np.arange(3)))
+    N, size = caught + missed, found["size"]
+    weights = stats.nbinom.logpmf(N, size, size / (size + found["density"]))
+    weights = weights + special.gammaln(N + 1) - special.gammaln(missed + 1)
+    weights = weights + caught * np.log(p) + (escapes + 3 * missed) * np.log1p(-p)
+    expected = (special.softmax(weights - scores[:, None] ** 2 / 2, (1, 2)) * N).sum(axis=(1, 2))
+
+    rows = fit.by_group().query("quantity == 'N'").set_index("group")
+    assert rows["estimate"][data["site"]].to_numpy() == pytest.approx(expected, rel=0.003)
+    lower, upper = rows.loc["all", ["lower", "upper"]]
+    assert (lower + upper) / 2 == pytest.approx(expected.sum(), rel=0.003)
+    assert lower < sizes.sum() < upper
 
 
 def test_a_sites_passes_have_independent_residuals():
@@ -62,6 +88,15 @@ def test_clumped_seaweed_counts():
     rows, size = fit.residuals(), 1 / fit.estimates["dispersion"]
     terms = stats.nbinom.logpmf(rows["observed"], size, size / (size + rows["fitted"]))
     assert fit.loglik == pytest.approx(terms.sum())
+
+
+def test_a_companion_that_finds_no_clumping_raises_no_warning():
+    data = designs.weed(np.random.default_rng([*b"weed_plain", 9])).data.to_csv(index=False)
+    group = group_of("seaweed - --released 1000", data)
+    assert next(iter(group["answer_weights"])) == "exact/negative_binomial"
+    assert not group["answer_warnings"]
+    alone = group_of("seaweed - --released 1000 --curve exact --error negative_binomial", data)
+    assert "the plain model is enough" in alone["answer_warnings"][0]
 
 
 def test_a_surveys_ages_err_together():

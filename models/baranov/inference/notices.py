@@ -6,6 +6,7 @@ from typing import NamedTuple
 OVERDISPERSION, AUTOCORRELATION = "overdispersion", "autocorrelation"
 SEARCH, CLUSTERS_DIFFER, CHANGE, OPEN_END = "search", "hauls", "change", "open end"
 FEEDBACK, PRIOR_CONFLICT, LOST_END = "feedback", "prior conflict", "lost end"
+NO_EXTRA_SCATTER = "no extra scatter"
 
 
 class Notice(NamedTuple):

@@ -20,6 +20,7 @@ from baranov.inference.notices import (
     CLUSTERS_DIFFER,
     FEEDBACK,
     LOST_END,
+    NO_EXTRA_SCATTER,
     OPEN_END,
     OVERDISPERSION,
     PRIOR_CONFLICT,
@@ -119,6 +120,8 @@ def _of_models(weighing: Weighing, rows: Rows) -> Iterator[str]:
     members, allowed = weighing.members, {*allowances_of(weighing), OPEN_END}
     if not any(np.isnan(row.result[1:3]).any() for row in rows.values()):
         allowed.add(LOST_END)
+    if len(weighing.scores) > 1:  # its advice is to try a plainer model, and others were tried
+        allowed.add(NO_EXTRA_SCATTER)
     # AR(1) absorbs a step in the residuals, so the best model without it is heard too.
     plain = next((own for own in members if not own.fit.estimate.autocorrelated), None)
     found: dict[str, str] = {}
@@ -169,10 +172,13 @@ def _conflicts(weighing: Weighing) -> Iterator[str]:
 
 
 def unused_priors(group: Group, members: list[Member]) -> Iterator[str]:
+    quantities = (own for entry in group.entries for own in entry.fit.estimate.quantities)
+    rate_of = {own.name: own.parent for own in quantities if own.parent and own.kind == "plain"}
+
     def beliefs(holders: Iterable[Entry | Member]) -> dict[tuple[str, Prior], str]:
         """The phases M1 and M2 share M's."""
         given = (pair for own in holders for pair in own.fit.study.given_priors.items())
-        return {(name.rstrip("12"), prior): name for name, prior in given}
+        return {(rate_of.get(name, name), prior): name for name, prior in given}
 
     used = beliefs(own for own in members if own.informed and own.weight >= _HEARD)
     unused = [name for belief, name in beliefs(group.entries).items() if belief not in used]

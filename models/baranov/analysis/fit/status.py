@@ -11,7 +11,7 @@ from baranov.errors import listing
 from baranov.families.family import Findings
 from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import traits
-from baranov.inference.notices import Notice
+from baranov.inference.notices import NO_EXTRA_SCATTER, Notice
 from baranov.inference.optimise.search import CONVERGED
 
 RUINOUS_SPIKE = 5.0
@@ -109,4 +109,8 @@ def shape_notices(solution: Solution, findings: Findings, explained: bool) -> It
         if held := [name for name in parameter.names if name in findings.on_bound]:
             places = listing(f"{name} = {findings.values[name]:g}" for name in held)
             advice = traits(parameter).at_bound or "Use its interval, since it has no SE."
-            yield Notice(f"The estimate lies on a bound: {places}. {advice}", status="boundary")
+            yield Notice(
+                f"The estimate lies on a bound: {places}. {advice}",
+                status="boundary",
+                topic=NO_EXTRA_SCATTER if traits(parameter).dispersion else "",
+            )
