@@ -11,14 +11,22 @@ import baranov as bv
 from baranov.batch import map_batch
 from benchmarks.designs import DESIGNS
 from benchmarks.page import machine, show
-from benchmarks.scenarios import SCENARIOS, Study
+from benchmarks.scenarios import SCENARIOS, Study, recruits_under_any_curve
 from benchmarks.troubles import TROUBLES
 
 RUNS, SAMPLED_RUNS, DRAWS = 400, 200, 250
 PARTS = {"answers": SCENARIOS, "designs": DESIGNS, "troubles": TROUBLES}
-EVERY = SCENARIOS | DESIGNS | TROUBLES
-SAMPLED = ("dep_8_high", "rec_ricker_25", "sel_subsampled", "tag_constant")
+EVERY = SCENARIOS | DESIGNS | TROUBLES | {"rec_any_25": recruits_under_any_curve}
+SAMPLED = ("dep_8_high", "rec_any_25", "rec_ricker_25", "sel_subsampled", "tag_constant")
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+def _ends(table: pd.DataFrame, name: str) -> tuple[float, float]:
+    """A quantity that is given once holds for every year or mesh."""
+    if name not in table.index:
+        name = name.partition("[")[0]
+    lower, upper = table.reindex([name]).loc[name, ["lower", "upper"]]
+    return lower, upper
 
 
 def _own_width(result: bv.Comparison, study: Study, name: str) -> float:
@@ -27,7 +35,7 @@ def _own_width(result: bv.Comparison, study: Study, name: str) -> float:
     rows = fit.summary()
     if "pooled" in study.options:
         rows = fit.by_group().query("group == 'all'").set_index("quantity")
-    lower, upper = rows.reindex([name]).loc[name, ["lower", "upper"]]
+    lower, upper = _ends(rows, name)
     return upper - lower
 
 
@@ -51,7 +59,7 @@ def outcome(scenario: str, sampled: bool, run: int) -> dict[str, float]:
         found["claimed"] = float(any("--pulses" in text for text in group["answer_warnings"]))
     for quantity, truth in study.truth.items():
         name = study.names.get(quantity, quantity)
-        lower, upper = answer.reindex([name]).loc[name, ["lower", "upper"]]
+        lower, upper = _ends(answer, name)
         found |= {quantity: float(lower <= truth <= upper), f"{quantity} width": upper - lower}
         if study.true_model:
             found[f"{quantity} own width"] = _own_width(result, study, name)
@@ -71,7 +79,7 @@ def _percent(share: float) -> str:
 
 
 def _width(runs: pd.DataFrame, quantity: str) -> str:
-    if f"{quantity} own width" not in runs:
+    if f"{quantity} own width" not in runs or runs[f"{quantity} own width"].isna().all():
         return ""
     ours, own = (runs[f"{quantity} {key}"].median() for key in ("width", "own width"))
     return f"{ours / own:.2f}" if np.isfinite(ours + own) else "open"
@@ -98,7 +106,7 @@ def rows(scenario: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
 def probability_rows(scenario: str, runs: pd.DataFrame) -> Iterator[dict[str, str]]:
     """How often the truth lay under the value that was given each chance of being over it."""
     for position, quantity in enumerate(_quantities(runs)):
-        stated = runs[f"{quantity} probability"]
+        stated = runs.dropna(subset=quantity)[f"{quantity} probability"]
         yield {
             "scenario": "" if position else f"`{scenario}`",
             "quantity": quantity,

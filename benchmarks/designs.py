@@ -96,21 +96,21 @@ def meshes(rng: Generator) -> Study:
     return Study("Selectivity", data, truth, "logistic/L50 ~ C(mesh) + (1 | haul); SR ~ C(mesh)")
 
 
-def return_matrix(rng: Generator) -> Study:
-    """800 tags in each of six years, with F = 0.15 and M = 0.35."""
-    F, M, years, rows = 0.15, 0.35, np.arange(2001, 2007), []
+def return_matrix(rng: Generator, yearly_sd: float = 0.0) -> Study:
+    """800 tags in each of six years. M is 0.35, and F is 0.15 with this log SD between years."""
+    F, M, years, rows = 0.15 * rng.lognormal(0, yearly_sd, 6), 0.35, np.arange(2001, 2007), []
     survival = np.exp(-F - M)
     returned = F / (F + M) * (1 - survival)
-    for year in years:
-        later = years[years >= year]
-        chances = returned * survival ** (later - year)
+    for first, year in enumerate(years):
+        chances = returned[first:] * np.cumprod([1, *survival[first:-1]])
         counts = rng.multinomial(800, [*chances, 1 - chances.sum()])[:-1]
         rows.append(
             {"release_year": year, "released": 800}
-            | dict(zip(map(str, later), counts, strict=True))
+            | dict(zip(map(str, years[first:]), counts, strict=True))
         )
-    truth = {"F": F, "M": M, "S": survival, "f": returned}
-    return Study("Tagging", pd.DataFrame(rows), truth, "instantaneous_constant/multinomial")
+    truth = {"F[2003]": F[2], "M": M, "S[2003]": survival[2], "f[2003]": returned[2]}
+    true_model = "instantaneous" if yearly_sd else "instantaneous_constant"
+    return Study("Tagging", pd.DataFrame(rows), truth, f"{true_model}/multinomial")
 
 
 def sites(rng: Generator, passes: int = 3, logit_sd: float = 0.0) -> Study:
@@ -134,5 +134,6 @@ DESIGNS: dict[str, Callable[[Generator], Study]] = {
     "gears_hauls": two_gears,
     "sel_meshes": meshes,
     "tag_matrix": return_matrix,
+    "tag_matrix_yearly": partial(return_matrix, yearly_sd=0.3),
     "sites_plain": sites,
 }

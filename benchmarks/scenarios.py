@@ -82,6 +82,11 @@ def recruits(
     return Study("Recruitment", data, truth, f"{name}/lognormal", options)
 
 
+def recruits_under_any_curve(rng: Generator) -> Study:
+    """A probability allows for the choice of curve, so here the curve is left to chance."""
+    return recruits(rng, str(rng.choice(list(CURVES))))
+
+
 _RETENTION = {"L50": 28.0, "SR": 5.0}
 
 
