@@ -70,6 +70,11 @@ def given_the_rest(observed: Tensor, p: Tensor, never: Tensor, p_never: Tensor) 
     return _logp(observed, observed.sum(axis=-1) + never, p / pool[..., None])
 
 
+def _where_possible(terms: Tensor, observed: Tensor, total: Tensor, p: Tensor) -> Tensor:
+    """Chances that add up to over 1 get no terms, so LOO cannot lift their penalty."""
+    return pt.switch((_rest(p) <= 0) & (_rest(observed, total) > 0), 0.0, terms)
+
+
 def _distribution(
     dist: Tensor, observed: Tensor, total: Tensor, p: Tensor, inflation: Tensor
 ) -> Likelihood:
@@ -87,9 +92,8 @@ def multinomial(observed: Tensor, total: Tensor, p: Tensor, factored: bool = Fal
     logp = _factored_logp if factored else _logp
     dist = custom("Multinomial", logp, multinomial_draw, total, p, signature="(),(n)->(n)")
     distribution = _with_cells(_distribution(dist, observed, total, p, 1.0), observed, total, p)
-    distribution.pointwise = given_the_rest(
-        observed[..., None], p[..., None], _rest(observed, total), _rest(p)
-    )
+    terms = given_the_rest(observed[..., None], p[..., None], _rest(observed, total), _rest(p))
+    distribution.pointwise = _where_possible(terms, observed, total, p)
     return distribution
 
 
@@ -149,12 +153,13 @@ def dirichlet_multinomial(
         dist, observed, total, p, dirichlet_inflation(total, dispersion)[..., None]
     )
     counts, shares = _all_cells(observed, total, p)
-    distribution.pointwise = beta_binomial_logp(
+    terms = beta_binomial_logp(
         observed,
         observed + counts[..., -1, None],
         weight * shares[..., :-1],
         weight * shares[..., -1, None],
     )
+    distribution.pointwise = _where_possible(terms, observed, total, p)
     return distribution
 
 
