@@ -47,7 +47,8 @@ class FormulaLayout:
     inputs_for: Callable[[Array], dict[str, float]] | None = None  # for a group with these rows
     census: Census | None = None  # then the groups that are reported are the terms
     term_labels: Sequence[str] = ()
-    totalled: Collection[str] = ()  # over all of them
+    # What is added up over them, and the least that each total can be.
+    totalled: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def observed(self) -> Array:

@@ -55,6 +55,10 @@ class Answering:
     quantities: Callable[[list[Key]], list[Key]] = lambda keys: keys
     leading: str = ""  # the quantity that says the most, where a model has it
     stand_ins: Mapping[str, str] = field(default_factory=dict)  # their names in simpler models
+    # The levels that no single rate can stand for, as with survival through two years.
+    compounds: Callable[[Any, Any], Collection[Key]] = _none
+    # The parameters of other models that this one holds in another form, and so takes no prior for.
+    disguised: Callable[[Any], Collection[str]] = _none
     # From a specification and a `table`: the models that join it in any comparison.
     companions: Callable[..., Iterable[Any]] = _none
     # Whether another of the models holds this one as a special case, and so spans its interval.

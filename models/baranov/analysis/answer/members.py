@@ -1,6 +1,7 @@
 """A model in an answer: its weight, and the numbers and the draws that it brings."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,25 +55,38 @@ class Member:
         return is_informed(self.entry)
 
     @cached_property
+    def _totals(self) -> list[Quantity]:
+        if not self.fit.totals:
+            return []
+        assert self.fit.by_group and self.fit.effects
+        meaning, least = (
+            f"all {self.fit.by_group.by[0]}s together",
+            self.fit.effects.layout.totalled,
+        )
+        return [Quantity(name, meaning=meaning, lower=least[name]) for name in self.fit.totals]
+
+    @cached_property
     def quantities(self) -> list[Quantity]:
-        table = self.fit.by_group
-        meaning = f"all {table.by[0]}s together" if table else ""
-        totals = (Quantity(name, meaning=meaning) for name in self.fit.totals)
-        return [*self.fit.estimate.elements, *totals]
+        return [*self.fit.estimate.elements, *self._totals]
 
     @cached_property
     def _places(self) -> ByName[int]:
         keys = [*self.fit.estimate.keys, *map(Key, self.fit.totals)]
         return ByName(keys, range(len(keys)))
 
+    @cached_property
+    def _compounds(self) -> Collection[Key]:
+        study = self.fit.study
+        return study.answering.compounds(study.model, study.table)
+
     def place(self, key: Key) -> int | None:
-        """In a model with no formulas, a quantity with no levels holds for every level."""
+        """In a model with no formulas, a quantity with no levels holds for every plain level."""
         name, study = key.quantity, self.fit.study
         names = [
             self.fit.estimate.aliases.get(name, name),
             study.answering.stand_ins.get(name, name),
         ]
-        levels = [key.level] if study.formulas else [key.level, None]
+        levels = [key.level] if study.formulas or key in self._compounds else [key.level, None]
         found = (self._places.get(str(Key(own, level))) for level in levels for own in names)
         return next((place for place in found if place is not None), None)
 
@@ -89,7 +103,10 @@ class Member:
         totals = np.array(list(self.fit.totals.values())).reshape(-1, 3)
         if self.widened:
             factor = math.sqrt(assessment.widened_cutoff(self.fit.goodness)) / assessment.Z95
-            totals = totals[:, :1] * (totals / totals[:, :1]) ** factor
+            for row, quantity in zip(totals, self._totals, strict=True):
+                scale = Scale(quantity.lower, quantity.upper)
+                if np.isfinite(middle := scale.forward(row)[0]):
+                    row[1:] = scale.stretched(row[1:], middle, factor)
         return np.vstack([np.column_stack([self.fit.estimate.values, self._ends()]), totals])
 
     def _ends(self) -> Array:

@@ -101,6 +101,7 @@ class FitRecord:
         # One that is also among the estimates, as a shared p is, has their interval.
         estimate, ends = self.estimate, self.ends()
         varied = [name for name, part in self.effects.parts.items() if part.formula.bars]
+        shared = {*self.effects.layout.summary} & {*estimate.free} - {*self.effects.parts}
         for row, name in enumerate(found.quantities):
             places = {estimate.places.get(name), *estimate.places.vector(name).values()} - {None}
             for place in places:
@@ -108,6 +109,8 @@ class FitRecord:
                 is_typical = found.kinds[row] == TYPICAL and place == estimate.places.get(name)
                 if is_typical or (is_same and name not in varied):
                     found.numbers[row, 2:] = estimate.errors[place], *ends[place]
+                elif name in shared and math.isnan(estimate.values[place]):
+                    found.numbers[row] = math.nan, math.nan, math.nan, *ends[place]
         return found
 
     @property

@@ -43,9 +43,14 @@ def _units(spec: DepletionSpec, table: Table) -> dict[str, str]:
 def _of_sites(table: Table, results: Results) -> str:
     text = f"The mean density is {stated(results, 'density', _per_area(table), 'for {}', True)}."
     if "N" in results:
-        text += f" All sites together held {results['N'].text('animals')}."
+        known = math.isfinite(results["N"].estimate)
+        words = "All sites together held" if known else "The number at all sites together is"
+        text += f" {words} {results['N'].text('animals')}."
     if "p" in results and not results.vector("p"):
-        text += f" A pass catches {results['p'].times(100).text('%')} of those left."
+        if math.isfinite(results["p"].estimate):
+            text += f" A pass catches {results['p'].times(100).text('%')} of those left."
+        else:
+            text += f" The chance of capture in a pass is {results['p'].text()}."
     return text
 
 

@@ -35,7 +35,7 @@ def _of_sites(whole: Table) -> FormulaLayout:
         summary=("p",),
         census=sites.census,
         term_labels=sites.labels.tolist(),
-        totalled=("N",),
+        totalled={"N": float(sites.catch.sum())},
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Any
 
+from baranov.analysis.answer.members import is_informed
 from baranov.analysis.answer.record import leader_of
 from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
@@ -109,7 +110,8 @@ def _of_effects(entry: Entry, by_site: bool) -> Iterator[Plot]:
     fit = entry.fit
     if fit.by_group:
         title = f"Each {fit.by_group.by[0]}'s own estimates"
-        yield Plot("by-group", title, "fit", "groups", main=by_site)
+        source = "posterior" if is_informed(entry) else "fit"
+        yield Plot("by-group", title, source, "groups", main=by_site)
     for number, name in enumerate(plotted_covariates(fit)[:_MOST_EFFECTS], 1):
         file = f"effect-{number}-{file_name(name)}"
         yield Plot(file, f"The effect of {name}", "posterior", "effect", (name,))

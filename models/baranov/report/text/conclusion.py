@@ -58,7 +58,7 @@ def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
         yield f"The shift came in {year:g} ({first:g} to {last:g})."
     for test in estimate.tests:
         yield f"For {test.name}, p = {test.p_value:.2g} by simulation."
-    if table is None:
+    if table is None or entry.name in answer.widened:  # that table is not widened
         return
     for row, kind in enumerate(table.kinds):
         if kind == NEW and table.numbers[row, 4] > table.numbers[row, 3]:

@@ -1,5 +1,6 @@
 """The tables of a model's own groups and of its bootstrap, as text in cells."""
 
+from baranov.analysis.answer.members import is_informed
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.fit.by_group import AVERAGE, NEW, OWN, TYPICAL, ByGroup, meaning_of
 from baranov.report.text.blocks import Block, TextTable
@@ -38,12 +39,14 @@ def _grid(table: ByGroup, by: str, source: str, where: str) -> TextTable:
 
 
 def by_group_blocks(entry: Entry) -> list[Block]:
-    table = entry.fit.by_group
+    table, source = entry.fit.by_group, f"Under {entry.name} alone, by maximum likelihood."
+    if entry.posterior and is_informed(entry):
+        table = entry.posterior.by_group
+        source = f"Posterior medians under {entry.name} alone, with your prior."
+    elif entry.posterior:
+        source += " --out and --json have the posterior's too."
     if table is None:
         return []
-    source = f"Under {entry.name} alone, by maximum likelihood." + (
-        " --out and --json have the posterior's too." if entry.posterior else ""
-    )
     estimate = entry.fit.estimate
     # With random effects, the first condition is the typical group.
     where = ", ".join(filter(None, [*estimate.conditions[1:], estimate.averaged]))

@@ -8,6 +8,7 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 LABEL = "site_label"  # the table's column. A site's rows are together, in the order of its passes
+_HARDLY_CAUGHT = 1e-4  # a chance, over all passes
 
 
 class Sites:
@@ -42,4 +43,6 @@ class Sites:
                 missed / (k + expected - missed) * (rng.gamma(k + caught) if rng else k + caught)
             )
         N = caught + (rng.poisson(np.minimum(np.nan_to_num(missed), 1e15)) if rng else missed)
+        # With no decline p runs off to zero, and N is only where the search happened to stop.
+        N = np.where(escape > 1 - _HARDLY_CAUGHT, np.inf if rng else np.nan, N)
         return {"N": N, "density": N / area}
