@@ -1,19 +1,20 @@
 """The probability of a condition on quantities, from their draws."""
 
 import ast
-from collections.abc import Mapping
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from baranov.analysis.answer.draws import draws_of
+from baranov.analysis.answer.draws import AnswerDraws, draws_of
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.errors import InputError, listing
 from baranov.lazy import Array
 from baranov.tables.layout.where import Condition, Values
 
 _ARITHMETIC = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
+_LEVEL_OR_EFFECT = re.compile(r"\b(?!in\b)[^\W\d]\w*(?::\w+|\[[^\]]*\])+")
 
 
 def _operands(node: ast.expr) -> list[ast.expr]:
@@ -28,6 +29,10 @@ class _OnDraws(Condition):
 
     def choices(self) -> str:
         return f"The quantities are {listing(self.headers, 30)}."
+
+    def awkward_names(self) -> list[str]:
+        """F[2003] and alpha:sst are names, whether or not there are such quantities."""
+        return [*super().awkward_names(), *_LEVEL_OR_EFFECT.findall(self.text)]
 
     def header_for(self, name: str) -> str | None:
         """Only as it is spelt, since F and f are different things."""
@@ -54,18 +59,30 @@ class _OnDraws(Condition):
 
 
 def require_readable(text: str) -> None:
-    """What can be told before anything is fitted. The names of vectors are Python's syntax too."""
+    """What can be told before anything is fitted."""
     _OnDraws(text, pd.DataFrame(), {}).parse()
 
 
-def probability(draws: pd.DataFrame, text: str, left_out: Mapping[str, str] | None = None) -> float:
-    """`left_out` has the quantities with no draws, and why."""
-    left_out = left_out or {}
-    condition = _OnDraws(text, draws.assign(**dict.fromkeys(left_out, 0.0)), {})
-    met = condition.rows()
-    if reasons := [left_out[name] for name in condition.used if name in left_out]:
+def _evaluated(draws: pd.DataFrame, text: str) -> tuple[float, list[str]]:
+    """The probability, and the quantities that the condition names."""
+    condition = _OnDraws(text, draws, {})
+    return float(condition.rows().mean()), list(condition.used)
+
+
+def probability(draws: pd.DataFrame, text: str) -> float:
+    return _evaluated(draws, text)[0]
+
+
+def probability_in_answer(draws: AnswerDraws, text: str) -> float:
+    found, names = _evaluated(draws.frame.assign(**dict.fromkeys(draws.left_out, 0.0)), text)
+    if reasons := [draws.left_out[name] for name in names if name in draws.left_out]:
         raise InputError(reasons[0])
-    return float(met.mean())
+    if not set.intersection(*(draws.models[name] for name in names)):
+        raise InputError(
+            f"No model of the answer has {listing(names)} together, so nothing says how one goes "
+            "with another. Ask about them one at a time."
+        )
+    return found
 
 
 def with_probabilities(comparison: ComparisonRecord, texts: list[str]) -> ComparisonRecord:
@@ -74,12 +91,12 @@ def with_probabilities(comparison: ComparisonRecord, texts: list[str]) -> Compar
     for group in comparison.groups:
         found: dict[str, float | str] = {}
         try:
-            draws, left_out = draws_of(group, comparison.answer(group))
+            draws = draws_of(group, comparison.answer(group))
         except InputError as error:
             found = dict.fromkeys(texts, str(error))
         for text in (own for own in texts if own not in found):
             try:
-                found[text] = probability(draws, text, left_out)
+                found[text] = probability_in_answer(draws, text)
             except InputError as error:
                 found[text] = str(error)
         groups.append(replace(group, probabilities=found))

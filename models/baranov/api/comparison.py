@@ -13,7 +13,7 @@ from baranov.analysis.comparison.own_models import compared_own
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import compared, finished_groups
-from baranov.analysis.probability import probability
+from baranov.analysis.probability import probability_in_answer
 from baranov.api.choices import Interval
 from baranov.api.fit import Fit
 from baranov.api.model import Model
@@ -93,8 +93,7 @@ class Comparison(Result):
             >>> round(comparison.probability("N < 7000"), 2)
             0.02
         """
-        found = self._drawn(group)
-        return probability(found.frame, condition, found.left_out)
+        return probability_in_answer(self._drawn(group), condition)
 
     def fit(self, model: str | None = None, *, group: Any = None) -> Fit:
         """One model's fit.

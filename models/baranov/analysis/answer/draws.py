@@ -27,6 +27,7 @@ _GIVE_A_PRIOR = "so any probability would rest on the weak default prior. Give o
 class AnswerDraws(NamedTuple):
     frame: pd.DataFrame
     left_out: dict[str, str]  # by quantity, why it has none
+    models: dict[str, set[str]]  # by quantity, those that its draws come from
 
 
 def _weighing(group: Group, answer: Answer) -> Weighing:
@@ -61,6 +62,7 @@ class _Mixer:
     def __init__(self, members: Sequence[Member], rng: np.random.Generator) -> None:
         self.members = [member for member in members if member.entry.posterior]
         self.count = len(self.members[0].draws)
+        self._uses: dict[Source, dict[str, Array]] = {}  # by quantity, the rows that each fills
         self._model, self._other, self._row = (
             (rng.permutation(self.count) + 0.5) / self.count for _ in range(3)
         )
@@ -70,7 +72,7 @@ class _Mixer:
         weights = np.cumsum([member.weight + 1e-300 for member in members])
         return np.searchsorted(weights / weights[-1], shares)
 
-    def column(self, sources: Sequence[Source]) -> Array | None:
+    def column(self, name: str, sources: Sequence[Source]) -> Array | None:
         """Where a row's model lacks the quantity, it comes from one of those that have it."""
         sources = [source for source in sources if source.member in self.members]
         if not sources:
@@ -85,7 +87,18 @@ class _Mixer:
                 values[rows] = member.draws[
                     (self._row[rows] * len(member.draws)).astype(int), place
                 ]
+                self._uses.setdefault(Source(member, place), {})[name] = rows
         return values
+
+    def restore_ties(self, columns: dict[str, Array]) -> None:
+        """Where a model has one F for all years, they stay equal, however each was stretched."""
+        for uses in self._uses.values():
+            if len(names := [name for name in uses if name in columns]) > 1:
+                values = np.array([np.where(uses[name], columns[name], np.nan) for name in names])
+                rows = ~np.isnan(values).all(axis=0)
+                shared = np.nanmedian(values[:, rows], axis=0)
+                for name in names:
+                    columns[name][rows] = np.where(uses[name][rows], shared, columns[name][rows])
 
 
 def _opened(values: Array, side: int) -> Array:
@@ -145,11 +158,12 @@ def draws_of(group: Group, answer: Answer) -> AnswerDraws:
     steps = study.answering.steps(study.model, study.table)
     columns: dict[str, Array] = {}
     left_out: dict[str, str] = {}
+    models: dict[str, set[str]] = {}
     for key, sources in sources_by_quantity(weighing).items():
         if (name := str(key)) not in answer.names or not sources:
             continue
         quantity = next(own.quantities[place] for own, place in sources if place is not None)
-        values, result = mixer.column(sources), answer.result(name)
+        values, result = mixer.column(name, sources), answer.result(name)
         if reason := _why_not(name, values, result, quantity):
             left_out[name] = reason
             continue
@@ -164,13 +178,14 @@ def draws_of(group: Group, answer: Answer) -> AnswerDraws:
         if all(source.member.informed for source in sources):  # a prior may rule out the rest
             values = np.clip(values, *reached)
         values = np.floor(values / step + 1e-9) * step if step else values
-        columns[name] = values
+        columns[name], models[name] = values, {source.member.name for source in sources}
+    mixer.restore_ties(columns)
     for name, multiple in answer.multiples.items():
         if (base := multiple.quantity) in columns and math.isfinite(multiple.factor):
-            columns[name] = multiple.of(columns[base])
+            columns[name], models[name] = multiple.of(columns[base]), models[base]
         else:
             left_out[name] = left_out.get(base, f"The data set no upper limit to {name}.")
     if not columns:
         raise InputError(next(iter(left_out.values()), "The answer has no quantities."))
     frame = pd.DataFrame(columns).rename_axis("draw")
-    return AnswerDraws(frame[[name for name in answer.names if name in columns]], left_out)
+    return AnswerDraws(frame[[name for name in answer.names if name in columns]], left_out, models)

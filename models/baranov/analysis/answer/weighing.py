@@ -121,6 +121,15 @@ def _distinct(members: list[Member]) -> list[Member]:
     return kept
 
 
+def _evading(members: list[Member]) -> list[Member]:
+    """Those that hold a parameter in another form, and would win by ignoring its prior."""
+    given = {name for own in members if own.informed for name in own.fit.study.given_priors}
+    found = [
+        own for own in members if given & {*own.fit.study.answering.disguised(own.fit.study.model)}
+    ]
+    return found if len(found) < len(members) else []
+
+
 def _scores(group: Group, members: list[Member]) -> tuple[str, dict[str, float]]:
     """By AIC; by QAIC where intervals are widened, or there is no AIC; or so as to stack them.
 
@@ -176,6 +185,7 @@ def weighing_of(group: Group) -> Weighing:
         unheeding = []
         for member in members:
             member.informed = False
+    unheeding += _evading([member for member in members if member not in unheeding])
     members = [member for member in members if member not in unheeding]
     criterion, scores = _scores(group, members)
     if not (members := [member for member in members if member.name in scores]):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Results, stated, time_unit
 from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
+from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.mortality import RATE_OF
 from baranov.families.tagging.spec import TaggingSpec, reported
 from baranov.inference.model.names import Key
@@ -26,6 +27,23 @@ def _companions(spec: TaggingSpec, table: Table) -> Iterator[TaggingSpec]:
 def _is_contained(spec: TaggingSpec, others: Sequence[TaggingSpec]) -> bool:
     """M = 0 wins by its one parameter fewer where there are few tags, and then misleads."""
     return spec.natural_mortality == 0 and replace(spec, natural_mortality="free") in others
+
+
+def _compounds(spec: TaggingSpec, table: Table) -> set[Key]:
+    """Across a year with no release, Brownie's S and f are products of several years' rates."""
+    if spec.curve not in MATRIX:
+        return set()
+    design = ReturnMatrix(spec, table)
+    spans = {"S": design.between_releases, "f": design.since_releases}
+    years = {f"{year:g}" for year in design.years}
+    return {Key(name, span) for name in spans for span in spans[name] if span not in years}
+
+
+def _disguised(spec: TaggingSpec) -> tuple[str, ...]:
+    """S and f say what F and M say."""
+    if spec.curve not in MATRIX:
+        return ()
+    return ("F", "M") if spec.curve in BROWNIE else ("S", "f")
 
 
 def _quantities(keys: list[Key]) -> list[Key]:
@@ -109,6 +127,8 @@ ANSWERING = Answering(
     quantities=_quantities,
     units=_units,
     stand_ins=RATE_OF,
+    compounds=_compounds,
+    disguised=_disguised,
     companions=_companions,
     is_contained=_is_contained,
     claim=Claim(

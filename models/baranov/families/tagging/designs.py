@@ -1,5 +1,6 @@
 """A checked table as the arrays of one release, of batches, or of a matrix of years."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,20 @@ class ReturnMatrix:
         self.observed[self.cells], self.watched[self.cells] = table["recoveries"], 1.0
         self.released = table["released"][first]
         self.brownie = spec.curve in BROWNIE
+
+    @property
+    def between_releases(self) -> list[str]:
+        """The years from each release to the next, as '1993' or '1994-1995'."""
+        return [f"{a:g}" if b == a + 1 else f"{a:g}-{b - 1:g}" for a, b in pairwise(self.cohorts)]
+
+    @property
+    def since_releases(self) -> list[str]:
+        """Each year of recovery. One with no release is as '1995 from 1994'."""
+        latest = self.cohorts[np.searchsorted(self.cohorts, self.years, side="right") - 1]
+        return [
+            f"{year:g}" if year == release else f"{year:g} from {release:g}"
+            for year, release in zip(self.years, latest, strict=True)
+        ]
 
     def with_observed(self, observed: Array) -> Table:
         return self.table.changed({"recoveries": observed[self.cells]})

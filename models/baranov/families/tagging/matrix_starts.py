@@ -1,6 +1,5 @@
 """The parameters of a matrix of years, their starts from the data, and its problem."""
 
-import itertools
 from functools import partial
 from typing import Any
 
@@ -43,13 +42,7 @@ def _brownie_quantities(
     inputs["steps"] = (years - years[0])[:, None]
     if curve == "brownie":
         inputs["steps"] = years[:, None] >= cohorts[1:]
-        survival_labels = [
-            f"{a:g}" if b == a + 1 else f"{a:g}-{b - 1:g}" for a, b in itertools.pairwise(cohorts)
-        ]
-        latest = cohorts[np.searchsorted(cohorts, years, side="right") - 1]
-        labels = [
-            f"{y:g}" if y == c else f"{y:g} from {c:g}" for y, c in zip(years, latest, strict=True)
-        ]
+        survival_labels, labels = design.between_releases, design.since_releases
     survival = SpecialParameter(
         "S",
         0.6,

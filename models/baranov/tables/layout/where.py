@@ -98,16 +98,22 @@ class Condition:
             return repr(match[0][1:-1])
         return repr(match[0]) if match["date"] else _SIGNS.get(match[0], match[0].lower())
 
+    def awkward_names(self) -> list[str]:
+        """Those that Python's parser would not take for names."""
+        spaced = [h for h in self.headers if not h.isidentifier() and plain_number(h) is None]
+        return spaced + [
+            h for h in self.headers if h in ("return", "pass", "class", "from", "yield")
+        ]
+
     def parse(self) -> ast.expr:
-        awkward = [h for h in self.headers if not h.isidentifier() and plain_number(h) is None]
-        awkward += [h for h in self.headers if h in ("return", "pass", "class", "from", "yield")]
+        if len(self.text) > _LONGEST:
+            self.refuse(f"it is over the limit of {_LONGEST:,} characters.")
+        awkward = self.awkward_names()
         spelled = "|".join(map(re.escape, sorted(awkward, key=len, reverse=True))) or "(?!)"
         pattern = (
             rf"""(?P<quoted>'[^']*'|"[^"]*")|`(?P<ticked>[^`]+)`|(?<!\w)(?P<header>{spelled})(?!\w)"""
             r"|(?P<date>\d{4}-\d\d-\d\d)|%in%|\bc\(|[<>=!]=|<>|&&?|\|\|?|[!~=]|\b(?:and|or|not|in)\b"
         )
-        if len(self.text) > _LONGEST:
-            self.refuse(f"it is over the limit of {_LONGEST:,} characters.")
         try:
             source = re.sub(pattern, self._as_python, self.text, flags=re.I)
             return ast.parse(source.strip(), mode="eval").body
