@@ -51,11 +51,13 @@ def _require_readable_weights(group, models, printed):
         assert np.abs(np.subtract.outer(gaps, gaps) - float(lead)).min() < 0.061
 
 
-def _require_agreeing_draws(comparison, label, answer):
-    try:
-        draws = comparison.draws(group=label)
-    except bv.InputError:
+def _require_agreeing_draws(comparison, label, answer, models):
+    is_sampled = models["answer_weight"][models["looic"].notna()].sum() > 0.98
+    if not (is_sampled and np.isfinite(answer["estimate"]).any()):
+        with pytest.raises(bv.InputError):
+            comparison.draws(group=label)
         return
+    draws = comparison.draws(group=label)
     assert {*draws, *draws.attrs["left_out"]} == set(answer.index)
     for name, values in draws.items():
         lower, upper = answer.loc[name, ["lower", "upper"]]
@@ -90,4 +92,4 @@ def require_agreement(comparison, document, folder, text):
         _require_readable_weights(
             group, models.set_index("model"), next(tables) if is_printed else None
         )
-        _require_agreeing_draws(comparison, label, answer)
+        _require_agreeing_draws(comparison, label, answer, models)

@@ -147,9 +147,12 @@ def groups(fit: FitRecord, table: ByGroup | None) -> Figure:
     for ax, name in zip(axes.flat, names, strict=True):
         rows = own[own["quantity"] == name].set_index("group").loc[shown]
         _log_if_wide(ax, "x", rows["value"])
-        finite = rows["value"][np.isfinite(rows["value"])]
+        known = rows["value"].fillna(rows["lower"])
+        finite = known[np.isfinite(known)]
         upper = rows["upper"].clip(upper=finite.max() + 3 * (abs(finite).max() or 1))
         ax.hlines(range(len(rows)), rows["lower"], upper, color=INK, lw=0.9)
+        if len(unlimited := np.flatnonzero(np.isinf(rows["upper"]))):
+            ax.plot(upper.iloc[unlimited], unlimited, ">", color=INK, ms=4, label="no upper limit")
         ax.plot(
             rows["value"],
             range(len(rows)),
