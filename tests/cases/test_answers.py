@@ -99,6 +99,15 @@ def test_a_companion_that_finds_no_clumping_raises_no_warning():
     assert "the plain model is enough" in alone["answer_warnings"][0]
 
 
+def test_hauls_that_share_a_selection_range_raise_no_warning():
+    data = designs.meshes(np.random.default_rng([*b"sel_meshes", 1])).data
+    formulas = ["L50 ~ mesh + (1 | haul)", "SR ~ mesh + (1 | haul)"]
+    models = [bv.Selectivity(effects=formulas), bv.Selectivity(meshes="pooled")]
+    comparison = bv.compare(models, data, mle_only=True)
+    assert comparison.fit().estimates["sd(SR|haul)"] == 0
+    assert not comparison.to_dict()["groups"][0]["answer_warnings"]
+
+
 def test_a_surveys_ages_err_together():
     data = table("cohort_year_effects.csv")
     comparison = bv.compare(bv.Cohort(peels=0), data, mle_only=True)

@@ -120,7 +120,7 @@ def _of_models(weighing: Weighing, rows: Rows) -> Iterator[str]:
     members, allowed = weighing.members, {*allowances_of(weighing), OPEN_END}
     if not any(np.isnan(row.result[1:3]).any() for row in rows.values()):
         allowed.add(LOST_END)
-    if len(weighing.scores) > 1:  # its advice is to try a plainer model, and others were tried
+    if len(weighing.scores) > 1:  # among several models, it is usual for one to find none
         allowed.add(NO_EXTRA_SCATTER)
     # AR(1) absorbs a step in the residuals, so the best model without it is heard too.
     plain = next((own for own in members if not own.fit.estimate.autocorrelated), None)

@@ -109,8 +109,9 @@ def shape_notices(solution: Solution, findings: Findings, explained: bool) -> It
         if held := [name for name in parameter.names if name in findings.on_bound]:
             places = listing(f"{name} = {findings.values[name]:g}" for name in held)
             advice = traits(parameter).at_bound or "Use its interval, since it has no SE."
+            is_scatter = traits(parameter).dispersion or parameter.kind == "sd"
             yield Notice(
                 f"The estimate lies on a bound: {places}. {advice}",
                 status="boundary",
-                topic=NO_EXTRA_SCATTER if traits(parameter).dispersion else "",
+                topic=NO_EXTRA_SCATTER if is_scatter else "",
             )
