@@ -128,10 +128,17 @@ class Integral:
 
         The gap is small in one group, but it has one sign in most, and so adds up in a total.
         """
-        modes = self.modes(points, ROUGH)
-        _, nodes, shares = self._quadrature(points, modes, self.order)
-        means = (nodes * shares[:, :, None]).sum(axis=1)
-        return modes._replace(scores=np.where(np.isfinite(means), means, modes.scores))
+
+        def work(part: Array) -> Array:
+            """For each point, the means and then the rows of the precision."""
+            modes = self.modes(part, ROUGH)
+            _, nodes, shares = self._quadrature(part, modes, self.order)
+            means = (nodes * shares[:, :, None]).sum(axis=1)
+            means = np.where(np.isfinite(means), means, modes.scores)
+            return np.concatenate([means[:, None], modes.precision], axis=1)
+
+        found = self.in_parts(work, points)
+        return Modes(found[:, 0], found[:, 1:])
 
     def in_parts(self, work: Callable[[Array], Array], points: Array) -> Array:
         """A few points at a time, for memory's sake; on all cores, if there are many."""
