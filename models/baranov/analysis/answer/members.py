@@ -59,10 +59,8 @@ class Member:
         if not self.fit.totals:
             return []
         assert self.fit.by_group and self.fit.effects
-        meaning, least = (
-            f"all {self.fit.by_group.by[0]}s together",
-            self.fit.effects.layout.totalled,
-        )
+        meaning = f"all {self.fit.by_group.by[0]}s together"
+        least = self.fit.effects.layout.totalled
         return [Quantity(name, meaning=meaning, lower=least[name]) for name in self.fit.totals]
 
     @cached_property

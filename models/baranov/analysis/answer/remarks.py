@@ -10,6 +10,7 @@ from baranov.analysis.answer.members import Member
 from baranov.analysis.answer.rows import WEIGHTY, Row, Source, row_of
 from baranov.analysis.answer.weighing import Weighing, has_free_scatter
 from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.shared_priors import phase_of
 from baranov.analysis.posterior.record import conflict_in_words
 from baranov.errors import listing
 from baranov.inference.conflict import distance, is_conflict
@@ -173,10 +174,9 @@ def _conflicts(weighing: Weighing) -> Iterator[str]:
 
 def unused_priors(group: Group, members: list[Member]) -> Iterator[str]:
     quantities = (own for entry in group.entries for own in entry.fit.estimate.quantities)
-    rate_of = {own.name: own.parent for own in quantities if own.parent and own.kind == "plain"}
+    rate_of = {own.name: rate for own in quantities if (rate := phase_of(own))}
 
     def beliefs(holders: Iterable[Entry | Member]) -> dict[tuple[str, Prior], str]:
-        """The phases M1 and M2 share M's."""
         given = (pair for own in holders for pair in own.fit.study.given_priors.items())
         return {(rate_of.get(name, name), prior): name for name, prior in given}
 

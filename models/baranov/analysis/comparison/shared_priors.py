@@ -75,9 +75,9 @@ def meanings_of(models: Sequence[Spec], parts: Iterable[Part], columns: Columns 
     return meanings
 
 
-def _is_phase(quantity: Quantity, name: str) -> bool:
-    """As M1 and M2 are of M."""
-    return quantity.parent == name and quantity.kind == "plain"
+def phase_of(quantity: Quantity) -> str:
+    """The rate whose prior it shares, as M1 and M2 share M's; or none."""
+    return quantity.parent if quantity.kind == "plain" else ""
 
 
 def with_its_priors(model: Spec, table: Table, meanings: Meanings) -> Spec:
@@ -90,7 +90,7 @@ def with_its_priors(model: Spec, table: Table, meanings: Meanings) -> Spec:
         return model
     priors: dict[str, Prior] = {}
     for name, prior in model.priors.items():
-        priors |= {own.name: prior for own in problem.parameters if _is_phase(own, name)}
+        priors |= {own.name: prior for own in problem.parameters if phase_of(own) == name}
     for name, prior in model.priors.items():
         for own in (name, problem.description.aliases.get(name, name)):
             meaning = _meaning(problem, own)

@@ -101,9 +101,8 @@ class Condition:
     def awkward_names(self) -> list[str]:
         """Those that Python's parser would not take for names."""
         spaced = [h for h in self.headers if not h.isidentifier() and plain_number(h) is None]
-        return spaced + [
-            h for h in self.headers if h in ("return", "pass", "class", "from", "yield")
-        ]
+        reserved = [h for h in self.headers if h in ("return", "pass", "class", "from", "yield")]
+        return spaced + reserved
 
     def parse(self) -> ast.expr:
         if len(self.text) > _LONGEST:
