@@ -86,7 +86,7 @@ def peels_frame(fit: FitRecord) -> pd.DataFrame:
 def family_tables(comparison: ComparisonRecord) -> dict[str, pd.DataFrame]:
     """Those that a family adds, of the model with the most weight in each answer."""
     found: dict[str, list[pd.DataFrame]] = {}
-    for group in (own for own in comparison.groups if own.shown.fit.estimate.series):
+    for group in (own for own in comparison.groups if own.shown.fit.estimate.names):
         fit = leader_of(group, comparison.answer(group)).fit
         frames = dict(fit.study.more_tables(fit.estimate.by_name()))
         for name, frame in (frames | ({"peels": peels_frame(fit)} if fit.peels else {})).items():

@@ -155,15 +155,16 @@ class Comparison(Result):
 
     def plot(
         self,
-        kind: Literal["answer", "criteria", "groups"] = "criteria",
+        kind: Literal["answer", "criteria", "groups", "decision"] = "criteria",
         *,
         group: Any = None,
         ax: "Axes | None" = None,
     ) -> "Figure":
-        """Draws the answer or the ranking.
+        """Draws the answer, the ranking or a decision.
 
         Args:
-            kind: "answer" or "criteria" for one group, or "groups" for each one's main estimate.
+            kind: "answer", "criteria" or "decision" for one group, or "groups" for each one's main
+                estimate.
             group: The group's name, if there are several.
             ax: Matplotlib axes to draw in. Without them, there is a new figure.
         """

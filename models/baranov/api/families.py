@@ -5,13 +5,22 @@ from typing import Any
 
 import pandas as pd
 
+from baranov.analysis.comparison.ranking import Entry, Group
+from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.decisions import sampled_models
+from baranov.analysis.posterior.record import PosteriorRecord
+from baranov.api.comparison import Comparison
 from baranov.api.fit import Fit
 from baranov.api.model import Model
+from baranov.api.posterior import Posterior
+from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.cohort.results import stock_and_recruits
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.family import family_named
+from baranov.families.picture import grid_values
+from baranov.families.recruitment.profiles import GoalCurve, goal_models
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.seaweed import model as seaweed
 from baranov.families.seaweed.spec import SeaweedSpec
@@ -19,6 +28,7 @@ from baranov.families.selectivity.spec import SelectivitySpec
 from baranov.families.sighting.spec import SightingSpec
 from baranov.families.tagging import checks as tagging_checks
 from baranov.families.tagging.spec import PAIRED, TaggingSpec
+from baranov.families.validation import number_option
 from baranov.inference.hypotheses import TestResult
 from baranov.studies.adviser import whole_table
 from baranov.studies.reading import Data
@@ -28,6 +38,53 @@ from baranov.tables.sheet import Columns
 @dataclass(frozen=True, repr=False)
 class Recruitment(RecruitmentSpec, Model):
     __doc__ = RecruitmentSpec.__doc__
+
+    @staticmethod
+    def goal_profiles(
+        result: Posterior | Comparison,
+        *,
+        stock: Any = None,
+        share: float = 0.9,
+        mean: bool = False,
+        group: Any = None,
+    ) -> pd.DataFrame:
+        """At each stock size, the chances by which an escapement goal is set.
+
+        `optimal_yield` is the chance that the sustained yield is over `share` of the maximum.
+        `overfishing` is the chance that it is not, because the stock is too small.
+        `optimal_recruitment` is the chance that recruits are over `share` of their greatest.
+
+        Args:
+            result: A posterior; or a comparison, of which Ricker's curve is used, or else the
+                first that was asked for.
+            stock: The stock sizes. Without them, 300 that span those observed.
+            share: The share of the maximum that counts as optimal.
+            mean: Whether to use the mean curve, and not the median.
+            group: The group's name, if a comparison has several.
+
+        Example:
+            >>> import baranov as bv
+            >>> salmon = bv.datasets.load("pink_salmon")
+            >>> posterior = bv.Recruitment("ricker").sample(salmon, seed=1)
+            >>> list(bv.Recruitment.goal_profiles(posterior, stock=[5, 10]))
+            ['stock', 'optimal_yield', 'overfishing', 'optimal_recruitment']
+        """
+        record = getattr(result, "_record", None)
+        if isinstance(record, PosteriorRecord):
+            own = Group(None, [Entry(record.fit.name, record.fit, record)])
+        elif isinstance(record, ComparisonRecord):
+            own = record.group(group)
+        else:
+            raise InputError("goal_profiles takes the result of sample() or of compare().")
+        asked = [entry.fit.study.model for entry in own.entries]
+        if not isinstance(asked[0], RecruitmentSpec):
+            raise InputError("goal_profiles takes a result of Recruitment models.")
+        if not any(entry.posterior or entry.mishap for entry in own.entries):
+            raise InputError("A goal comes from the posterior. Leave out mle_only=True.")
+        curve = GoalCurve(goal_models(asked, sampled_models(own)), mean)
+        at = {} if stock is None else {"stock": stock}
+        stocks = grid_values(at, ["stock"], "stock", curve.usual_stocks())
+        return curve.profiles(stocks, number_option("share", share, 0.01, 0.999))
 
 
 @dataclass(frozen=True, repr=False)

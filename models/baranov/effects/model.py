@@ -22,7 +22,7 @@ from baranov.effects.formula import (
 from baranov.effects.layout import FormulaLayout, grouping_inputs, groups_of
 from baranov.errors import InputError, listing
 from baranov.inference.model.model_function import function_of
-from baranov.inference.model.parameters import Parameter, Quantity, traits
+from baranov.inference.model.parameters import Overall, Parameter, Quantity, traits
 from baranov.inference.model.predictor import Link, Predictor
 from baranov.inference.model.problem import Clusters, DiscreteParameter, Grouping, Problem
 from baranov.lazy import Array
@@ -185,7 +185,9 @@ class _FormulaTerms:
     ) -> None:
         self.problem, self.layout, self.coding = problem, layout, coding
         self.name = term_name(grouping)
-        self.plain = function_of(problem).plain or problem.quantities
+        self.plain = function_of(problem).plain or [
+            quantity for quantity in problem.quantities if not isinstance(quantity, Overall)
+        ]
         self.labels: list[str] = []
         self.groups = np.zeros(layout.rows.size, dtype=int)
         if grouping:
@@ -309,7 +311,7 @@ def _reference_point(formulas: Sequence[Formula], coding: Coding) -> tuple[list[
 
 def _bears_on(formula: Formula, quantity: Quantity) -> bool:
     """A parameter has its own formula only. A derived quantity may depend on any."""
-    if isinstance(quantity, Parameter):
+    if isinstance(quantity, Parameter | Overall):
         return formula.parameter == quantity.name
     return formula.parameter == quantity.parent or not quantity.parent
 

@@ -4,8 +4,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from baranov.families.chart import Chart
 from baranov.families.phrasing import Results, plainly
-from baranov.inference.model.names import Key
+from baranov.inference.model.names import ByName, Key
+from baranov.lazy import Array
+from baranov.tables.table import Table
 
 
 class Claim(NamedTuple):
@@ -30,6 +33,36 @@ class WhatIf(NamedTuple):
     factor: float
     caution: str = ""  # where these data are unusually open to it
     least: float = 0.0  # as N is never under the catch
+
+
+class Sampled(NamedTuple):
+    """A model with a sound posterior, for a decision that needs draws of its whole curve."""
+
+    spec: Any
+    table: Table
+    score: float  # in the answer, on the scale of AIC
+    # From a prediction's name, an axis and values along it: an array of [draw, value].
+    predicted: Callable[[str, str, Array], Array]
+    lead_over: Callable[[Any], float]  # in AIC, over another model of the same table
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One that is more than some quantities of the answer. If refused, it has only a caution."""
+
+    sentence: str
+    cautions: list[str]
+    numbers: dict[str, Any]  # for the JSON
+
+
+class Answered(NamedTuple):
+    """An answer, with its leading model's specification, table and estimates."""
+
+    spec: Any
+    table: Table
+    results: Results
+    values: ByName[float]
+    decisions: Mapping[str, Decision]
 
 
 THESIS = (
@@ -71,3 +104,8 @@ class Answering:
     steps: Callable[[Any, Any], Mapping[str, float]] = lambda spec, table: {}  # of whole numbers
     at_least: str = ""  # what it means if the first of those is as small as it can be
     what_ifs: Callable[[Any, Any, Mapping[str, float]], Iterable[WhatIf]] = _none
+    cautions: Callable[[Any, Any, Results], Iterable[str]] = _none  # about the answer's numbers
+    # Those that a specification asks for, by name. Each is made from the specifications that were
+    # asked for, and the models that are `Sampled`.
+    decisions: Callable[[Any], Iterable[tuple[str, Callable[..., Decision]]]] = _none
+    chart: Callable[[Answered], Chart | None] = lambda answered: None  # of what is to be decided

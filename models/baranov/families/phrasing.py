@@ -82,6 +82,13 @@ def unit_in(header: str) -> str:
     return "" if _NO_UNIT.search(found[1]) else found[1]
 
 
+def chance(probability: float) -> str:
+    """To the precision of a few thousand draws."""
+    if not 0.001 <= probability <= 0.999:
+        return "under 0.1%" if probability < 0.5 else "over 99.9%"
+    return f"{probability:.{0 if 0.095 < probability < 0.905 else 1}%}"
+
+
 def counted(number: float, noun: str, plural: str = "") -> str:
     """'1 site', '3 sites'."""
     return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"

@@ -44,7 +44,7 @@ class SearchedEngine(Engine):
         options = self._drawn_options(draws, rng)
         values = np.empty((len(draws), len(self.problem.names)))
         for option in np.unique(options):
-            engine = self.at(option) if self.discrete.pervasive else self
+            engine = self.at(option)
             values[options == option] = engine["quantities"](draws[options == option])
         return np.column_stack([values, self.discrete.values[options]])
 

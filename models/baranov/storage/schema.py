@@ -23,6 +23,7 @@ from baranov.analysis.fit.retrospective import Peels
 from baranov.analysis.posterior.record import PosteriorChecks, PosteriorRecord
 from baranov.errors import InputError
 from baranov.families import DECLARED
+from baranov.families.answering import Decision
 from baranov.families.curve import Curve, takes_mesh_ratio
 from baranov.families.family import Spec
 from baranov.inference.checks import Goodness
@@ -63,6 +64,7 @@ _CRITERIA = "loo waic pareto_k refitted"
 _TEST = "name statistic df p_value note details"
 _BY_GROUP = "by groups kinds quantities numbers"
 _BOOTSTRAP = "kind replicates failed seed numbers"
+_DECISION = "sentence cautions numbers"
 _PEELS = "years last statuses values rho"
 _ANSWER = "names numbers meanings labels units methods weights sentence remarks assumptions"
 _ANSWER += " sensitivity cautions verdict"
@@ -310,6 +312,7 @@ def to_document(result: Saved) -> Document:
             "answer": _written(result.answer(group), _ANSWER, _ANSWER_ADDED),
             "companions": group.companions,
             "probabilities": group.probabilities,
+            "decisions": {name: _written(own, _DECISION) for name, own in group.decisions.items()},
             "bootstrap": group.bootstrap and _written(group.bootstrap, _BOOTSTRAP),
         }
         for group in result.groups
@@ -332,6 +335,10 @@ def _group(document: Document, curves: Sequence[Curve], make: MakeModel) -> Grou
         Resampled(**_fields(resampled, _BOOTSTRAP)) if resampled else None,
         [_entry(entry, curves, make) for entry in document.get("companions", ())],
         document.get("probabilities", {}),
+        {
+            name: Decision(**_fields(own, _DECISION))
+            for name, own in document.get("decisions", {}).items()
+        },
     )
     return group if "answer" in document else first_files.with_companions(group)
 

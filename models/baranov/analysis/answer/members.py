@@ -225,7 +225,16 @@ class Member:
     @cached_property
     def draws(self) -> Array:
         """Of the posterior, with a column for each row of `numbers`."""
+        return self._weighted(self._drawn)
+
+    def predicted(self, name: str, axis: str, values: Array) -> Array:
+        """Draws of a curve, as [draw, value]."""
+        return self._weighted(self.posterior.curve_draws(name, axis, values))
+
+    def _weighted(self, draws: Array) -> Array:
+        """Of all the draws, or of evenly thinned ones."""
         if (weights := self._draw_weights) is None:
-            return self._drawn
-        steps = (np.arange(len(weights)) + 0.5) / len(weights)
-        return self._drawn[np.searchsorted(weights.cumsum(), steps)]
+            return draws
+        shares = weights[:: math.ceil(len(weights) / len(draws))][: len(draws)].cumsum()
+        steps = (np.arange(len(draws)) + 0.5) / len(draws)
+        return draws[np.searchsorted(shares / shares[-1], steps)]

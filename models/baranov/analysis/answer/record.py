@@ -1,6 +1,7 @@
 """A comparison's one answer: what the user came for, allowing for the choice of model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ from baranov.families.phrasing import Estimated
 from baranov.inference.model.names import ByName, Key
 from baranov.inference.model.parameters import Quantity
 from baranov.lazy import Array
+from baranov.studies.study import Study
 
 
 class Multiple(NamedTuple):
@@ -134,10 +136,22 @@ def _rows(weighing: Weighing, is_sound: bool) -> dict[Key, Row]:
         if any(str(key) in leader.estimate.headline for key in sources.keys() - rows.keys()):
             return {}
         rows = {key: without_estimate(row) for key, row in rows.items()}
-    for name, step in leader.study.answering.steps(leader.study.model, leader.study.table).items():
+    return _in_whole_steps(rows, leader.study)
+
+
+def _in_whole_steps(rows: dict[Key, Row], study: Study) -> dict[Key, Row]:
+    for name, step in study.answering.steps(study.model, study.table).items():
         if Key(name) in rows:
             rows[Key(name)] = outward(rows[Key(name)], step)
     return rows
+
+
+def results_for(group: Group, keys: Sequence[Key]) -> dict[Key, Estimated]:
+    """These quantities alone, as the answer has or would have them. None if no model is sound."""
+    members = weighing_of(group).members if group.sets[0][0].fit.estimate.names else []
+    rows = {key: row_of(own) for key in keys if (own := sources_of(members, key))}
+    rows = _in_whole_steps(rows, members[0].fit.study) if members else {}
+    return {key: row.result for key, row in rows.items()}
 
 
 def answer_of(group: Group) -> Answer:
@@ -172,7 +186,11 @@ def answer_of(group: Group) -> Answer:
         remarks=remarks,
         assumptions=study.answering.assumptions(study.model, study.table),
         sensitivity=" ".join(what_ifs.sentences),
-        cautions=[*cautions, *what_ifs.cautions],
+        cautions=[
+            *cautions,
+            *what_ifs.cautions,
+            *(study.answering.cautions(study.model, study.table, results) if weights else ()),
+        ],
         verdict=weighing.verdict,
         criterion=weighing.criterion if weights else "",
         scores=dict(weighing.scores) if weights else {},

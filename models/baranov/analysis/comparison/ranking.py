@@ -13,6 +13,7 @@ from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.errors import listing
+from baranov.families.answering import Decision
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.criteria import akaike_weights, stacking_weights
@@ -171,6 +172,7 @@ class Group:
     # Models that were not asked for, and that the answer needs. `sets` and `criteria` omit them.
     companions: list[Entry] = field(default_factory=list)
     probabilities: dict[str, float | str] = field(default_factory=dict)  # or why there is none
+    decisions: dict[str, Decision] = field(default_factory=dict)
 
     def joined_by(self, companions: Iterable[Entry]) -> "Group":
         """With those that were fitted to the same numbers as the models that lead."""

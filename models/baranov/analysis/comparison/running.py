@@ -22,6 +22,7 @@ from baranov.analysis.comparison.hypotheses import tests_among
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.shared_priors import Meanings, meanings_of, with_its_priors
+from baranov.analysis.decisions import with_decisions
 from baranov.analysis.fit.assessment import INTERVALS
 from baranov.analysis.fit.estimate import Estimate
 from baranov.analysis.fit.record import FitRecord, fitted
@@ -30,7 +31,7 @@ from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch, run_batch
 from baranov.effects.formula import shared_grouping
 from baranov.errors import InputError, require_choice
-from baranov.families.family import Spec, formulas_of
+from baranov.families.family import Spec, family_of, formulas_of
 from baranov.families.validation import number_option
 from baranov.inference.notices import Notice
 from baranov.inference.sampling.nuts import MOST_DRAWS, SamplingFailed
@@ -39,8 +40,9 @@ from baranov.studies.reading import read
 from baranov.studies.request import Request
 from baranov.studies.study import Study
 from baranov.studies.table_study import TableStudy, unread
+from baranov.tables.layout.frames import as_frame
 from baranov.tables.layout.groups import Part
-from baranov.tables.sheet import Columns
+from baranov.tables.sheet import Columns, Context
 from baranov.tables.table import Table
 
 _HOPELESS = 16.0  # in AIC: a companion this far behind has no weight, so it is not sampled
@@ -163,6 +165,22 @@ def _group(label: str | None, found: Sequence[list[Entry]]) -> Group:
     return Group(label, asked, tests_among([e.fit for e in asked])).joined_by(named[len(found) :])
 
 
+def _left_out(models: Sequence[Spec]) -> str:
+    groupings = filter(None, (shared_grouping(formulas_of(model)) for model in models))
+    return ":".join(map(str, next(groupings, ())))
+
+
+def fitted_together(models: Sequence[Spec], frame: pd.DataFrame) -> Group:
+    """One table's fits, as `compared` has them without NUTS, and with no words or advice."""
+    parts = [Part(None, as_frame(frame), Context())]
+    meanings = meanings_of(models, parts, None)
+    task = _Task(models, None, "profile", 0, 0, _left_out(models), meanings)
+    found = [task((number, parts[0])) for number in range(len(models))]
+    if refusals := [own for own in found if not isinstance(own, list)]:
+        raise InputError(refusals[0])
+    return _group(None, [own for own in found if isinstance(own, list)])
+
+
 def compared(
     request: Request,
     *,
@@ -179,10 +197,10 @@ def compared(
     adviser, columns = Adviser(request), request.columns
     with adviser.advising():
         models, parts = request.models, request.parts
-    groupings = filter(None, (shared_grouping(formulas_of(model)) for model in models))
-    left_out = ":".join(map(str, next(groupings, ())))
+    if mle_only and any(family_of(models[0]).answering.decisions(models[0])):
+        raise InputError("A goal comes from the posterior. Leave out --mle-only, or mle_only=True.")
     meanings = meanings_of(models, parts, columns)
-    task = _Task(models, columns, interval, chosen_seed(seed), draws, left_out, meanings)
+    task = _Task(models, columns, interval, chosen_seed(seed), draws, _left_out(models), meanings)
 
     jobs = [(number, part) for part in parts for number in range(len(models))]
     entries: dict[int, list[Entry]] = {}
@@ -220,7 +238,7 @@ def compared(
                 progress(len(entries), len(jobs))
         if len(refusals) == len(jobs):
             raise InputError(min(refusals)[1])
-        return _with_answers(gathered(), workers)
+        return with_decisions(_with_answers(gathered(), workers))
     except KeyboardInterrupt as interrupt:
         finished = gathered()
         finished.provenance.update(interrupted=True, groups_planned=len(parts))

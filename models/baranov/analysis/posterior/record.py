@@ -40,7 +40,7 @@ from baranov.lazy import Array
 
 COLUMNS = ("mean", "sd", "median", "lower", "upper", "ess_bulk", "r_hat")
 _SENSITIVE, _SET_BY_PRIOR = 0.3, 0.6
-_EFFECT_DRAWS = 2000
+_EFFECT_DRAWS, _CURVE_DRAWS, _VALUES_AT_ONCE = 2000, 8000, 200
 _FAILING_R_HAT, _FAILING_DIVERGENCES = 1.05, 0.01
 
 
@@ -305,6 +305,18 @@ class PosteriorRecord:
             )
             return np.hstack(list(values.values()))
         return self._predicted(at)[1]
+
+    def curve_draws(self, name: str, axis: str, values: Array) -> Array:
+        """One prediction as [draw, value], from the same draws whatever the values."""
+        parts = []
+        for part in np.array_split(values, math.ceil(len(values) / _VALUES_AT_ONCE)):
+            if forecast := prediction.forecast_for(self.fit, {axis: part}):
+                draws = self._effect_draws(forecast.effects)
+                parts.append(forecast.drawn(self.engine, draws, forecast.wanted[0])[0][name])
+            else:
+                frame, kernel = prediction.targets(self.fit, self.engine, {axis: part})
+                parts.append(kernel(self._thinned(_CURVE_DRAWS))[:, frame["quantity"] == name])
+        return np.hstack(parts)
 
     def predict(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
         if forecast := prediction.forecast_for(self.fit, at):

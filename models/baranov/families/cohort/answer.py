@@ -7,6 +7,7 @@ import numpy as np
 
 from baranov.errors import Unsuited
 from baranov.families.answering import THESIS, Answering
+from baranov.families.cohort.reference_points import chart, points_in_words, what_ifs
 from baranov.families.cohort.results import spawns_later
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
@@ -15,6 +16,7 @@ from baranov.families.phrasing import Results
 from baranov.tables.table import Table
 
 _NOTABLE_DRIFT = 0.05  # an SD of ln F
+_RATES = "terminal_F last_mean_F mean_F F present_F F01 Fmax F30 F40 Fmed".split()  # noqa: SIM905
 _SIZES = {
     "last_SSB": "spawning biomass",
     "last_biomass": "biomass",
@@ -38,7 +40,8 @@ def _sentence(spec: CohortSpec, table: Table, results: Results) -> str:
     listed = "; ".join(
         f"{words} {result.text(first=not i)}" for i, (words, result) in enumerate(known)
     )
-    return f"In {stock.years[-1]}, {listed}. Sizes are in the units of the catch and the weights."
+    text = f"In {stock.years[-1]}, {listed}. Sizes are in the units of the catch and the weights."
+    return text + points_in_words(spec, table, results)
 
 
 def _assumptions(spec: CohortSpec, table: Table) -> str:
@@ -51,6 +54,11 @@ def _assumptions(spec: CohortSpec, table: Table) -> str:
         if Stock(spec, table).tuned
         else ""
     )
+    if spec.reference_points:
+        tuned += (
+            " The reference points take the recent selectivity and weights as lasting, and M as "
+            "known. No interval allows for an error in those."
+        )
     return text + tuned
 
 
@@ -78,10 +86,12 @@ ANSWERING = Answering(
     references=[THESIS],
     sentence=_sentence,
     leading="SSB",
-    units=lambda spec, table: dict.fromkeys(("terminal_F", "last_mean_F", "mean_F", "F"), "a year"),
+    units=lambda spec, table: dict.fromkeys(_RATES, "a year"),
     assumptions=_assumptions,
     companions=_companions,
     is_contained=_is_contained,
+    chart=chart,
+    what_ifs=what_ifs,
     least_width=0.05,
     why_no_interval="A year has no interval where the analysis has converged. The error there is "
     "that of the catches and M, which is unknown.",

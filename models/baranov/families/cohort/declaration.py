@@ -103,5 +103,12 @@ DECLARATION = Declaration(
             "X",
         ),
         Option("peels", "whole", "Retrospective peels. The default is 5.", "N"),
+        Option("reference-points", "flag", "Add F0.1, Fmax, F30%, F40% and Fmed. Needs --weight."),
+        Option(
+            "reference-years",
+            "text",
+            "The years whose selectivity and weights those use. The default is the last three.",
+            "FIRST-LAST",
+        ),
     ),
 )

@@ -9,6 +9,7 @@ from baranov.families.cohort import (
     description,
     figure,
     peels,
+    reference_points,
     results,
     spec,
     starts,
@@ -27,6 +28,8 @@ def _read(model: spec.CohortSpec, sheet: Sheet) -> Table:
     checked = table.check(model, sheet)
     stock = Stock(model, checked)
     try:
+        if model.reference_points:
+            reference_points.recent_years(stock)
         if model.mean_f_ages:
             stock.averaged()
         if not stock.single:

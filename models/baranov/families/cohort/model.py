@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from baranov.distributions.continuous import lognormal_in_blocks
+from baranov.families.cohort.per_recruit import reference_points
 from baranov.families.cohort.terminal import LEVELS
 from baranov.families.cohort.vpa import Method, present, reconstruct
 from baranov.inference.model.builder import Builder
@@ -46,6 +47,8 @@ def results(
     if "F_before_spawning" in data:
         yearly["SSB"] = (N * xp.exp(-data["F_before_spawning"] * F) * data["SSB"]).sum(axis=0)
     last = {f"last_{name}": values[-1] for name, values in yearly.items()}
+    if "recent_shares" in data:
+        last |= reference_points(xp, method.plus, data, F, yearly)
     if "next_SSB" in data:
         spawning = carried_forward(xp, method, N, F + data["M"]) * data["next_SSB"]
         if "next_F_before_spawning" in data:

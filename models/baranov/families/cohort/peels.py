@@ -45,6 +45,8 @@ def peeled(
             terminal_years=[year - back for year in spec.terminal_years or ()],
             recruit_years=[year - back for year in spec.recruit_years or ()],
             last_recruits=None,
+            reference_points=False,
+            reference_years=None,
         )
         last = int(stock.years[-1]) - back
         yield last, earlier, _ending_in(stock, last)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from baranov.errors import InputError, Unsuited
 from baranov.families.cohort.declaration import SHARES
+from baranov.families.cohort.reference_points import point_inputs, point_quantities
 from baranov.families.cohort.spec import CURVES, ERRORS, CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.cohort.vpa import present
@@ -62,6 +63,8 @@ def stock_inputs(stock: Stock) -> dict[str, Any]:
         inputs["biomass"] = stock.per_fish("biomass")[:, :count]
     if "maturity" in stock.table:
         inputs |= _spawning_inputs(stock)
+    if spec.reference_points:
+        inputs |= point_inputs(stock)
     if spec.mean_f_ages:
         inputs["mean_F_shares"] = stock.averaged() / stock.averaged().sum()
     if spec.recruit_years:
@@ -98,8 +101,15 @@ def age_labels(stock: Stock) -> list[str]:
     return list(map(str, stock.ages))
 
 
+def _latest(stock: Stock) -> list[str]:
+    return [_yearly(stock)[0], "recruitment", "mean_F"]
+
+
 def headline(stock: Stock) -> list[str]:
-    return [f"last_{name}" for name in (_yearly(stock)[0], "recruitment", "mean_F")]
+    return [
+        *(f"last_{name}" for name in _latest(stock)),
+        *(q.name for q in point_quantities(stock)),
+    ]
 
 
 def reported(stock: Stock) -> list[Quantity]:
@@ -113,9 +123,10 @@ def reported(stock: Stock) -> list[Quantity]:
     cells = [f"{age},{year}" for age in age_labels(stock) for year in years]
     return [
         *(
-            Quantity(name, meaning=f"{meanings[name[5:]]}, in {years[-1]}")
-            for name in headline(stock)
+            Quantity(f"last_{name}", meaning=f"{meanings[name]}, in {years[-1]}")
+            for name in _latest(stock)
         ),
+        *point_quantities(stock),
         *(Series(name, labels=labels[name], meaning=meanings[name]) for name in _yearly(stock)),
         Series("N", labels=cells, meaning="number at the start of the year, by age"),
         Series("F", labels=cells, meaning="fishing mortality, by age and year"),

@@ -83,6 +83,10 @@ class CohortSpec(Spec):
         f_before_spawning: The share of a year's F that comes before spawning: a number or a table.
         m_before_spawning: The same for M. Without these, SSB is at the start of the year.
         index_after_catch: Also tunes to the year after the last catch.
+        reference_points: Adds F0.1, Fmax, F30%, F40% and Fmed, from the yield and the spawning
+            biomass per recruit.
+        reference_years: The years whose F, weights, maturity and M those use. By default, the last
+            three.
         effects: This family takes no formulas.
         correlated: Has no use without them.
         priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
@@ -115,6 +119,8 @@ class CohortSpec(Spec):
     f_before_spawning: Any = None
     m_before_spawning: Any = None
     index_after_catch: bool = False
+    reference_points: bool = False
+    reference_years: Any = None
 
     family = "cohort"
 
@@ -123,8 +129,9 @@ class CohortSpec(Spec):
         require_choice("curve", self.curve, CURVES)
         require_choice("error", self.error, ERRORS)
         self._load_tables()
-        for name in ("terminal_years", "recruit_years"):
+        for name in ("terminal_years", "recruit_years", "reference_years"):
             self._set(name, _years(name, getattr(self, name)))
+        self._set("reference_points", bool(self.reference_points or self.reference_years))
         for name in ("ages", "mean_f_ages"):
             self._set(name, _ages(name, getattr(self, name)))
         for name in ("terminal_f", "last_recruits"):

@@ -54,7 +54,7 @@ def computed(spec: CohortSpec, table: Table) -> Computed | None:
     inputs, quantities = stock_inputs(stock), reported(stock)
     with np.errstate(all="ignore"):
         N, F = numbers_and_rates(np, stock.method, inputs, terminal)
-    found = results(np, stock.method, inputs, N, F)
+        found = results(np, stock.method, inputs, N, F)
     notices = list(absurd_notices(F[:, -1], stock.ages))
     if not (settled or notices):
         text = "No last F equals its own mean over those years. Choose other --terminal-years."

@@ -7,6 +7,7 @@ from itertools import count, takewhile
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.depletion.catch_unit import is_counted
+from baranov.families.depletion.share_left import chart
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.what_ifs import what_ifs
 from baranov.families.family import formulas_of
@@ -60,6 +61,12 @@ def _day(table: Table, period: float) -> str:
     return date_text(table.origin + period, table.yearless)
 
 
+def _left(results: Results) -> str:
+    if "share_left" not in results:  # as in a result that an earlier release saved
+        return ""
+    return f" Fishing has left {results['share_left'].times(100).text('%')} of what there would be."
+
+
 def _of_open_season(table: Table, results: Results, unit: str) -> str:
     N = results["N"]
     text = f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()})."
@@ -77,7 +84,7 @@ def _of_open_season(table: Table, results: Results, unit: str) -> str:
         text += "."
     return (
         f"{text} The catch took {results['exploitation_rate'].times(100).text('%')} of all, and "
-        f"{results['escapement'].text()} were left at the end."
+        f"{results['escapement'].text()} were left at the end.{_left(results)}"
     )
 
 
@@ -101,7 +108,7 @@ def _sentence(spec: DepletionSpec, table: Table, results: Results) -> str:
     )
     if "density" in results:
         text += f" That is {results['density'].text(_per_area(table))}."
-    return text
+    return text + _left(results)
 
 
 def _assumptions(spec: DepletionSpec, table: Table) -> str:
@@ -162,4 +169,5 @@ ANSWERING = Answering(
         "gradually, the catches cannot show it, and N is far too high. Look at the sizes caught.",
     ),
     what_ifs=what_ifs,
+    chart=chart,
 )

@@ -161,6 +161,10 @@ def depletion(distribution: Callable[[Builder], None], m: Builder) -> None:
             m.report(**{chance: -pt.expm1(-m.typical().parameter(catchability) * effort)})
     if m.has("area"):
         m.report(density=m.parameter("N") / m.data("area"))
+    if m.has("M"):  # which would have taken some of the catch anyway
+        m.report(share_left=pt.exp(-Season(m).fishing.sum()))
+    else:
+        m.report(share_left=1 - m.observed.sum() / m.parameter("N"))
 
 
 def open_season(m: Builder, error: str, pulses: int) -> None:
@@ -196,5 +200,6 @@ def open_season(m: Builder, error: str, pulses: int) -> None:
             abundance=abundance,
             exploitation_rate=catch.sum() / (N + sum(sizes)),
             escapement=(left - removed)[-1] * pt.exp(-M * m.data("end")),
+            share_left=(left - removed)[-1] / entered[-1],
             **{f"P{j + 1}_day": day + m.data("origin") for j, day in enumerate(arrivals)},
         )

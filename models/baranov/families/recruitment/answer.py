@@ -7,6 +7,7 @@ from dataclasses import replace
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.family import formulas_of
 from baranov.families.phrasing import Estimated, Results, stated, unit_of
+from baranov.families.recruitment import goal
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
 from baranov.families.recruitment.what_ifs import what_ifs
@@ -80,10 +81,12 @@ ANSWERING = Answering(
     stand_ins={f"{name}_mean": name for name in ("Smsy", "Umsy", "Sgen")},
     companions=_companions,
     what_ifs=what_ifs,
+    decisions=goal.decisions,
+    chart=goal.chart,
     claim=Claim(
         "relation",
         lambda spec: spec.curve != "constant",
-        margin=3.0,
+        margin=goal.RELATION_MARGIN,
         decides=False,
         supported="Recruitment depends on the stock.",
         unsupported="The evidence for any relation between stock and recruits is weak, and any "

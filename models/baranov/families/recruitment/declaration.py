@@ -8,7 +8,7 @@ DECLARATION = Declaration(
     name="recruitment",
     package=str(__package__),
     purpose="Stock-recruitment curves.",
-    columns="stock, recruits, and optionally year",
+    columns="stock, recruits, and optionally year; or year, stock and the run at each age",
     example="pink_salmon --curve ricker",
     roles=(
         Role(
@@ -33,6 +33,11 @@ DECLARATION = Declaration(
             varies=True,
         ),
         YEAR_ROLE,
+        # Of runs by calendar year, from which a brood table is built.
+        Role("yearly_run", common=True),
+        Role("harvest", spellings="catch totalharvest totalcatch 漁獲尾数", common=True),
+        Role("run_age", holds="anything", common=True),
+        Role("at_age", common=True),
     ),
     options=(
         Option(
@@ -50,5 +55,22 @@ DECLARATION = Declaration(
             "X",
         ),
         Option("break-at", "number", "Fix the hockey stick's break at this stock.", "STOCK"),
+        Option(
+            "goal", "flag", "Add an escapement goal, on Ricker's curve unless --curve omits it."
+        ),
+        Option("goal-range", "text", "Score your own escapement goal.", "LOW-HIGH"),
+        Option(
+            "goal-share",
+            "number",
+            "The share of the greatest yield that counts as optimal. The default is 0.9.",
+            "X",
+        ),
+        Option(
+            "goal-probability",
+            "number",
+            "The chance of that yield which the goal must have. The default is 0.9.",
+            "P",
+        ),
+        Option("goal-mean", "flag", "Set the goal on the mean curve, and not the median."),
     ),
 )

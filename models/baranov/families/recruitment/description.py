@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from baranov.families.phrasing import counted, extent
+from baranov.families.recruitment.broods import is_built_from_runs
 from baranov.families.recruitment.spec import RecruitmentSpec
 from baranov.families.recruitment.table import pairs
 from baranov.tables.table import Table
@@ -16,6 +17,11 @@ def describe(spec: RecruitmentSpec, tables: Sequence[Table]) -> str:
     when = f"{counted(spec.lag, 'year')} later" if spec.lag else "in the same row"
     text = f"{counted(sum(map(len, paired)), 'pair')} of a stock, {stock}, and its recruits, "
     text += f"{recruits} {when}"
+    if is_built_from_runs(tables[0]):
+        text = (
+            f"{counted(sum(map(len, paired)), 'brood')} of a stock, {stock}, with their recruits "
+        )
+        text += "added up from the runs by calendar year and age"
     if "year" in roles:
         text += f", {extent(np.concatenate([table['year'] for table in paired]))}"
     if "series" in tables[0]:

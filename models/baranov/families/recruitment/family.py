@@ -1,8 +1,9 @@
 """The parts of the recruitment family."""
 
-from baranov.families.family import Checks, Family, Simulation, filled_with_ones
+from baranov.families.family import Checks, Family, OverTime, Simulation, filled_with_ones
 from baranov.families.recruitment import (
     answer,
+    broods,
     checks,
     description,
     figure,
@@ -27,4 +28,5 @@ FAMILY = Family(
     grid=figure.grid,
     simulation=Simulation(table.with_observed, filled_with_ones("recruits")),
     checks=Checks(checks.review, checks.review_residuals, walk.walk_test),
+    over_time=OverTime(tables=broods.tables),
 )

@@ -32,7 +32,7 @@ def grid(spec: RecruitmentSpec, table: Table, at: Mapping[str, Any]) -> pd.DataF
 
 
 def _replacement(spec: RecruitmentSpec, table: Table) -> str:
-    if spec.reference_points:
+    if spec.reference_points or spec.goal:
         return "replacement"
     alike = unit_of(table, "stock") == unit_of(table, "recruits")
     ratio = table["recruits"].mean() / table["stock"].mean()

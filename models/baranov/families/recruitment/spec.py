@@ -1,5 +1,7 @@
 """The options of a recruitment model, and the usual candidates."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
@@ -30,9 +32,29 @@ ERRORS = {
 
 LOGNORMAL = ("lognormal", "lognormal_ar1")
 REGRESSIONS = ("inverse", "ratio")
+_USUAL_SHARE = 0.9
 
 CurveName = Literal["beverton_holt", "ricker", "constant", "shepherd", "cushing", "hockey_stick"]
 ErrorName = Literal["lognormal", "normal", "lognormal_ar1", "inverse", "ratio"]
+
+
+def _stock_range(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    parts = given
+    if isinstance(given, str):
+        unseparated = re.sub(r"(?<=\d),(?=\d{3}\b)", "", given)
+        parts = re.split(r"(?<![eE])[-–:]|to", unseparated)
+    try:
+        low, high = map(float, parts)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not 0 < low <= high < math.inf:
+        raise InputError(
+            f"goal_range must be two stock sizes, the smaller first, as in 30000-70000, not "
+            f"{given!r}."
+        )
+    return low, high
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +72,11 @@ class RecruitmentSpec(Spec):
         reference_points: Adds Smsy, Umsy and Sgen, which need stock and recruits in one unit.
         spawners_per_recruit: That of an unfished stock, which adds steepness and R0.
         break_at: Fixes the hockey stick's break at this stock.
+        goal: Adds an escapement goal to a comparison's answer. Any of the next four implies it.
+        goal_range: Your own goal to score, as "30000-70000" or a pair.
+        goal_share: The share of the greatest yield, or recruitment, that counts as optimal.
+        goal_probability: The chance of that yield which the goal must have.
+        goal_mean: Whether the goal is on the mean curve, and not the median.
         effects: Formulas for parameters, as in "alpha ~ sst + (1 | Stock)" or "alpha ~ walk(year)".
         correlated: Whether different parameters' random effects are correlated.
         priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
@@ -68,6 +95,11 @@ class RecruitmentSpec(Spec):
     reference_points: bool = False
     spawners_per_recruit: float | None = None
     break_at: float | None = None
+    goal: bool = False
+    goal_range: Any = None
+    goal_share: float = _USUAL_SHARE
+    goal_probability: float = _USUAL_SHARE
+    goal_mean: bool = False
 
     family = "recruitment"
 
@@ -85,6 +117,11 @@ class RecruitmentSpec(Spec):
             if self.curve != "hockey_stick":
                 raise InputError("break_at goes with the hockey_stick curve only.")
             self._set("break_at", number_option("break_at", self.break_at, 1e-30))
+        self._set("goal_range", _stock_range(self.goal_range))
+        for name in ("goal_share", "goal_probability"):
+            self._set(name, number_option(name, getattr(self, name), 0.01, 0.999))
+        is_usual = self.goal_share == self.goal_probability == _USUAL_SHARE
+        self._set("goal", bool(self.goal or self.goal_range or self.goal_mean or not is_usual))
 
     @property
     def name(self) -> str:

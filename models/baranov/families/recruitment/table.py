@@ -6,8 +6,10 @@ import numpy as np
 
 from baranov.advice import LeftOut, column_advice
 from baranov.errors import listing, rows_named
+from baranov.families.recruitment.broods import broods_of, is_by_calendar_year, query_ages
 from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
+from baranov.families.recruitment.units import units_differ, units_fault
 from baranov.lazy import Array
 from baranov.tables.roles.account import Vacancy, where_advice
 from baranov.tables.roles.contents import Contents
@@ -187,8 +189,22 @@ def _query_repeated_years(sheet: Sheet, times: Array, fitted: Array) -> None:
         sheet.warn(text, *map(by_advice, choices), together, topic="repeated years")
 
 
-def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
+def _of_runs(spec: RecruitmentSpec, sheet: Sheet) -> Table:
+    if spec.lag:
+        sheet.refuse("the run's ages already say which year's young they are. Leave out --lag.")
+    if not sheet.has("year"):
+        sheet.refuse("runs at age need their calendar years. Add --column year=HEADER.")
+    years = _years(sheet, header := _year_header(sheet))
+    if (odd := np.isnan(years) | (years % 1 > 0)).any():
+        sheet.refuse("runs at age need a whole year in every row.", int(odd.argmax()), header)
+    positions, stock, recruits = broods_of(sheet, years, sheet.numbers("stock"))
+    columns = {"stock": stock, "recruits": recruits, "year": years[positions]}
+    return sheet.table(columns, positions).take(~np.isnan(stock + recruits))
+
+
+def _of_pairs(spec: RecruitmentSpec, sheet: Sheet) -> Table:
     lag, needs_years = spec.lag, spec.error == "lognormal_ar1" or has_walk(spec)
+    query_ages(sheet)
     columns = {"stock": sheet.numbers("stock"), "recruits": _recruits(sheet)}
     years = np.arange(float(len(sheet.rows)))
     if sheet.has("year"):
@@ -216,8 +232,17 @@ def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
         table.columns["year"] = years[order] + 1
     if lag:
         _account_for_lag(sheet, table, lag)
-    sheet.require_rows(len(pairs(table, lag)[0]), 3, "pairs of stock and recruits")
+    return table
+
+
+def check(spec: RecruitmentSpec, sheet: Sheet) -> Table:
+    table = (_of_runs if is_by_calendar_year(sheet) else _of_pairs)(spec, sheet)
+    sheet.require_rows(len(paired := pairs(table, spec.lag)[0]), 3, "pairs of stock and recruits")
     _query_last_broods(sheet, table)
+    if spec.goal and (problem := units_fault(paired)):
+        sheet.refuse(problem)
+    if spec.reference_points and (problem := units_differ(table)):
+        sheet.warn(problem)
     return table
 
 

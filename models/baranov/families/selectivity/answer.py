@@ -2,10 +2,15 @@
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.phrasing import Results, plainly, stated, unit_of
+from baranov.families.selectivity.legal_mesh import MESHES, cautions, chart, legal_in_words
 from baranov.families.selectivity.spec import SelectivitySpec, is_for_comparison, is_for_gillnets
 from baranov.tables.table import Table
 
 _LENGTHS = ("L50", "SR", "L25", "L75", "L0", "mode", "mode2", "peak", "spread", "spread2")
+_LEGAL = (
+    "The shares kept are for fish of the sizes in these trials. A length class is undersized if "
+    "its label is under the legal length. A fish that escapes may not survive."
+)
 _SUMMED_SETS = (
     "No net was luckier than another. If several sets were added up, that luck is hidden and the "
     "interval is too narrow, so give each set's catches, with a column for the set."
@@ -33,7 +38,7 @@ def _sentence(spec: SelectivitySpec, table: Table, results: Results) -> str:
     return (
         f"Half of the fish are retained at a length of {stated(results, 'L50', unit, form, True)}. "
         f"The selection range, from 25% to 75% retained, is {stated(results, 'SR', unit, form)}."
-    )
+    ) + legal_in_words(spec, table, results)
 
 
 def _assumptions(spec: SelectivitySpec, table: Table) -> str:
@@ -45,14 +50,22 @@ def _assumptions(spec: SelectivitySpec, table: Table) -> str:
         text = "Every mesh met the same fish, and its curve is the same shape, scaled to the mesh."
         return text if "haul" in table.roles else f"{text} {_SUMMED_SETS}"
     hauls = "" if "haul" in table else ". Other hauls would be like these"
-    return f"The cover or control keeps every size, and those measured were a random sample{hauls}."
+    text = f"The cover or control keeps every size, and those measured were a random sample{hauls}."
+    return f"{text} {_LEGAL}" if spec.legal_length else text
+
+
+def _units(spec: SelectivitySpec, table: Table) -> dict[str, str]:
+    lengths = dict.fromkeys(_LENGTHS, unit_of(table, "length"))
+    return lengths | dict.fromkeys(MESHES, unit_of(table, "mesh"))
 
 
 ANSWERING = Answering(
     subject="the gear's selection by length (Hiramatsu, n.d., ch. IV)",
     references=[THESIS],
     sentence=_sentence,
-    units=lambda spec, table: dict.fromkeys(_LENGTHS, unit_of(table, "length")),
+    units=_units,
+    cautions=cautions,
+    chart=chart,
     assumptions=_assumptions,
     # A second component can sit anywhere, so it fits chance bumps better than AIC allows for.
     claim=Claim(

@@ -98,6 +98,7 @@ DECLARATION = Declaration(
             words=("per_mesh", "tokai_kitahara", "pooled"),
         ),
         Option("predict-meshes", "numbers", "Untried meshes for the master curve to predict."),
+        Option("legal-length", "number", "Find the mesh for this minimum landing length.", "L"),
         Option("degree", "whole", "The terms in length of a polynomial or spline.", "N"),
         Option("split", "number", "Fix the share of fish that enter the test gear.", "P"),
         Option(

@@ -81,6 +81,8 @@ class SelectivitySpec(Spec):
         fishing_power: That of each gillnet: equal, in proportion to its mesh, or these numbers.
         mesh_sizes: The gillnets' meshes, where the headers do not give them.
         degree: The terms in length of a polynomial or spline.
+        legal_length: Adds the meshes at which L50 and L25 are this length, and the shares of
+            undersized and legal fish that each mesh keeps.
         effects: Formulas for parameters, as in "L50 ~ mesh + (1 | haul)".
         correlated: Whether different parameters' random effects are correlated.
         priors: `Prior`s or PyMC distributions, by parameter, in place of the weak ones.
@@ -101,6 +103,7 @@ class SelectivitySpec(Spec):
     fishing_power: Literal["equal", "mesh"] | Sequence[float] = "equal"
     mesh_sizes: Sequence[float] = ()
     degree: int | None = None
+    legal_length: float | None = None
 
     family = "selectivity"
 
@@ -123,6 +126,13 @@ class SelectivitySpec(Spec):
             require_choice("way to treat meshes", self.meshes, MESHES)
         if self.split is not None:
             self._set("split", number_option("split", self.split, 0.001, 0.999))
+        if self.legal_length is not None:
+            self._set("legal_length", number_option("legal_length", self.legal_length, 1e-9))
+            if gillnet or is_for_comparison(self):
+                raise InputError(
+                    "legal_length needs the share of each length that a gear retains, from a cover "
+                    "or a control. Gillnets and two test gears give only relative catches."
+                )
         if len(set(self.mesh_sizes)) < len(self.mesh_sizes):
             raise InputError("mesh_sizes must all differ. Add up the columns of equal meshes.")
         if gillnet and (self.meshes or self.split or self.error == "beta_binomial"):

@@ -12,6 +12,7 @@ from baranov.families.scatter import dispersion
 from baranov.families.selectivity.comparison import pose_comparison
 from baranov.families.selectivity.curves import positive_parameter
 from baranov.families.selectivity.designs import Gillnet, Towed, design_of, haul_clusters, labels
+from baranov.families.selectivity.legal_mesh import legal_inputs, legal_quantities
 from baranov.families.selectivity.model import gillnet, predict_gillnet, predict_towed, towed
 from baranov.families.selectivity.spec import DISTRIBUTION_NAMES, SelectivitySpec
 from baranov.inference.model.graph import Prediction
@@ -123,6 +124,8 @@ def _pose_towed(design: Towed) -> Problem:
         inputs["p"] = spec.split
     if spec.error == "beta_binomial":
         quantities.append(dispersion(0.03, "variation between rows: 1 / (alpha + beta)"))
+    legal = legal_quantities(design) if spec.legal_length else []
+    inputs |= legal_inputs(design) if legal else {}
     share = "q p r / (q p r + 1 - p)" if design.paired else "q r / (q r + 1 - r)"
     if (design.ratio == 1).all():
         share = share.replace("q ", "") if design.paired else "r"
@@ -140,7 +143,7 @@ def _pose_towed(design: Towed) -> Problem:
             persist=isinstance(spec.curve, str),
         ),
         inputs=inputs,
-        quantities=quantities,
+        quantities=[*quantities, *legal],
         observations=Observations(
             len(design.table),
             estimator="quasi" if spec.error == "quasi" else "likelihood",
@@ -158,7 +161,7 @@ def _pose_towed(design: Towed) -> Problem:
             f"{DISTRIBUTION_NAMES[spec.error]}, with chance {share}",
             response=design.sides[0],
             unit="length class",
-            headline=["L50", "SR"],
+            headline=["L50", "SR", *(quantity.name for quantity in legal)],
         ),
     )
 

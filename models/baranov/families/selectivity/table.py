@@ -4,6 +4,7 @@ import numpy as np
 
 from baranov.effects.formula import shared_grouping
 from baranov.families.family import formulas_of
+from baranov.families.phrasing import extent
 from baranov.families.selectivity.comparison import with_basis
 from baranov.families.selectivity.designs import Towed, design_of
 from baranov.families.selectivity.gillnet_table import check_gillnet
@@ -51,6 +52,11 @@ def check(spec: SelectivitySpec, sheet: Sheet) -> Table:
         return check_gillnet(sheet, tuple(spec.mesh_sizes))
     table = check_towed(sheet, is_for_comparison(spec))
     _query_groups(spec, sheet, table)
+    if spec.legal_length and not table["length"].min() < spec.legal_length <= table["length"].max():
+        sheet.refuse(
+            f"the legal length, {spec.legal_length:g}, must lie among the lengths measured, "
+            f"{extent(table['length'])}. Give it in their unit."
+        )
     return with_basis(Towed(spec, table)) if is_for_comparison(spec) else table
 
 

@@ -8,6 +8,7 @@ from baranov.families.phrasing import Results, stated, time_unit
 from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.mortality import RATE_OF
+from baranov.families.tagging.share_recovered import chart, share_in_words
 from baranov.families.tagging.spec import TaggingSpec, reported
 from baranov.inference.model.names import Key
 from baranov.tables.table import Table
@@ -82,7 +83,7 @@ def _of_phases(spec: TaggingSpec, results: Results, unit: str) -> str:
     return f"{' '.join(parts)} The change came after {when}."
 
 
-def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
+def _of_rates(spec: TaggingSpec, table: Table, results: Results) -> str:
     yearly = spec.curve in MATRIX
     unit, form = ("a year", "in {}") if yearly else (time_unit(table), "for {}")
     if results.has("F1") or results.has("M1"):
@@ -99,6 +100,12 @@ def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
     if results.has("M"):
         return f"{text}; natural mortality M is {stated(results, 'M', '', form)}."
     return f"{text}, with M fixed at {spec.natural_mortality}."
+
+
+def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
+    form = "in {}" if spec.curve in MATRIX else "for {}"
+    share = "" if spec.curve in BROWNIE else share_in_words(results, form)
+    return _of_rates(spec, table, results) + share
 
 
 def _assumptions(spec: TaggingSpec, table: Table) -> str:
@@ -131,6 +138,7 @@ ANSWERING = Answering(
     disguised=_disguised,
     companions=_companions,
     is_contained=_is_contained,
+    chart=chart,
     claim=Claim(
         "change",
         _searches,

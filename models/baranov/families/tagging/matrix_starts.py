@@ -11,6 +11,7 @@ from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.distributions import DISTRIBUTIONS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
+from baranov.families.tagging.share_recovered import SHARE_RECOVERED, share_quantities
 from baranov.families.tagging.spec import fixed_rates, reported
 from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
@@ -108,6 +109,9 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
     rate = min(max(float(design.observed.max(axis=1).sum() / design.released.sum()), 1e-6), 0.3)
     quantities = (_brownie_quantities if design.brownie else _rate_quantities)(design, inputs, rate)
     quantities += scatter_quantities(spec.error, design.observed.mean(), design.released.max())
+    rates = sorted(quantities[:2], key=lambda quantity: len(quantity.labels))
+    if not design.brownie:
+        quantities += share_quantities(spec, tuple(quantities[0].labels))
     equation = MATRIX[spec.curve]
     model = brownie if design.brownie else instantaneous
     if spec.effects:
@@ -131,11 +135,7 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
             equation=f"{equation}; for each release, {DISTRIBUTIONS[spec.error].equation}",
             response="recoveries",
             unit="release and year of recovery",
-            headline=[
-                q.name
-                for q in sorted(quantities[:2], key=lambda q: len(q.labels))
-                if isinstance(q, Parameter)
-            ],
+            headline=[*(q.name for q in rates if isinstance(q, Parameter)), SHARE_RECOVERED],
             fixed=fixed_rates(spec),
         ),
     )

@@ -57,10 +57,28 @@ def _report_rates(m: Builder, design: SingleRelease) -> None:
             m.report(**{name.replace("F", "q"): rate / m.data("mean_effort")})
 
 
+def _report_share(m: Builder, design: SingleRelease) -> None:
+    """Those that live to a change in the rates are then recovered at the later F / Z."""
+    if m.summed:  # over the days of a change, each of which has a share of its own
+        return
+    share, alive = 0.0, 1.0
+    for phase, names in enumerate(zip(design.fishing, design.natural, strict=True)):
+        F, M = map(m.parameter, names)
+        if phase == len(design.fishing) - 1:
+            m.report(share_recovered=share + alive * F / (F + M))
+        else:
+            fishing, natural = (
+                rate * (m.data(f"{kind}_before0") + m.data(f"{kind}0"))[-1]
+                for rate, kind in ((F, "fishing"), (M, "time"))
+            )
+            share, alive = fraction_caught(fishing, natural), pt.exp(-fishing - natural)
+
+
 def one_release(design: SingleRelease, m: Builder) -> None:
     """Tags die at the rate F + M, and those that are fished come back (Hiramatsu, ch. V)."""
     _observe(m, design.spec, _chances(m, design), dims="period")
     _report_rates(m, design)
+    _report_share(m, design)
 
 
 def two_groups(design: SingleRelease, m: Builder) -> None:
@@ -71,6 +89,7 @@ def two_groups(design: SingleRelease, m: Builder) -> None:
     distribution = generalized_pair(m.observed, m.data("released"), p, sigma2, rho)
     m.observe("recoveries", distribution, dims=("group", "period"))
     _report_rates(m, design)
+    _report_share(m, design)
 
 
 def batches(spec: TaggingSpec, m: Builder) -> None:
@@ -78,7 +97,7 @@ def batches(spec: TaggingSpec, m: Builder) -> None:
     F, M, start, length = m.parameter("F"), m.parameter("M"), m.data("start"), m.data("length")
     p = m.data("reported") * pt.exp(-(F + M) * start) * fraction_caught(F * length, M * length)
     _observe(m, spec, p, dims=("batch", "period"))
-    m.report(Z=F + M)
+    m.report(Z=F + M, share_recovered=F / (F + M))
 
 
 def varying(design: SingleRelease, dims: str | tuple[str, str], m: Builder) -> None:
@@ -123,7 +142,7 @@ def instantaneous(spec: TaggingSpec, m: Builder) -> None:
     F, M = m.parameter("F"), m.parameter("M")
     hazard = sum_before((F + M) * pt.ones_like(m.data("watched")[0]))
     _observe_matrix(m, spec, hazard, m.data("reported") * fraction_caught(F, M))
-    m.report(Z=F + M)
+    m.report(Z=F + M, share_recovered=F / (F + M))
 
 
 def brownie(spec: TaggingSpec, m: Builder) -> None:

@@ -18,6 +18,7 @@ from baranov.families.tagging.distributions import (
 from baranov.families.tagging.matrix_starts import pose_matrix
 from baranov.families.tagging.model import batches, one_release, return_rate, two_groups, varying
 from baranov.families.tagging.mortality import WHEN, mortality
+from baranov.families.tagging.share_recovered import SHARE_RECOVERED, share_quantities
 from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
 from baranov.inference.model.graph import Prediction
@@ -158,6 +159,7 @@ def _pose_single(design: SingleRelease) -> Problem:
         quantities.append(
             SpecialParameter("rho", 0.3, lower=-1.0, upper=1.0, meaning=meaning, dispersion=True)
         )
+    quantities += share_quantities(spec, design.labels)
     discrete = _change(design, inputs)
     parts = [design.equation, distribution.equation, spec.groups and GROUPS[spec.groups]]
     if spec.change_day is not None:
@@ -183,7 +185,7 @@ def _pose_single(design: SingleRelease) -> Problem:
             equation="; ".join(part for part in parts if part),
             response="recoveries",
             unit="period",
-            headline=list(dict.fromkeys(design.fishing + design.natural)),
+            headline=[*dict.fromkeys(design.fishing + design.natural), SHARE_RECOVERED],
             fixed=fixed_rates(spec),
         ),
     )
@@ -218,7 +220,7 @@ def _pose_batches(design: Batches) -> Problem:
             prediction=Prediction(return_rate, [Quantity("return_rate")]),
         ),
         inputs=inputs | fixed,
-        quantities=[*_rates(design), *scatter],
+        quantities=[*_rates(design), *scatter, *share_quantities(spec, ())],
         observations=Observations(
             len(table),
             estimator="quasi" if spec.error == "quasi" else "likelihood",
@@ -230,7 +232,7 @@ def _pose_batches(design: Batches) -> Problem:
             f"{DISTRIBUTIONS[spec.error].equation}",
             response="recoveries",
             unit="period of one batch",
-            headline=["F", "M"],
+            headline=["F", "M", SHARE_RECOVERED],
             fixed=fixed,
         ),
     )

@@ -1,6 +1,7 @@
 """What a model function is given: its data, its parameters, and a place for its results."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from baranov.distributions.likelihood import Likelihood
 from baranov.inference.model.parameters import Parameter, Quantity, dims_of
@@ -74,6 +75,13 @@ class Builder(Symbols):
         if name not in self._by_cell:
             self._by_cell[name] = self._predictors[name].by_cell(self.variable, self.deviations)
         return self._by_cell[name]
+
+    def for_typical_group(self, name: str) -> Tensor:
+        """As `parameter`, with no random effects."""
+        if name not in self._predictors:
+            return self.variable(name)
+        fixed = replace(self._predictors[name], effects=())
+        return fixed.by_cell(self.variable, self.deviations)
 
     def everything(self) -> dict[str, Tensor]:
         return self.values | {

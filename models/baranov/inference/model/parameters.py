@@ -73,6 +73,11 @@ class Series(Quantity):
 
 
 @dataclass
+class Overall(Quantity):
+    """One that belongs to the whole study, so that under formulas no group has its own."""
+
+
+@dataclass
 class Parameter(Quantity):
     """A free parameter of your own `Curve`.
 

@@ -24,7 +24,7 @@ class DiscreteParameter:
     values: Array
     inputs: dict[str, Array]  # the first axis runs over the values
     tried: int = 0  # how many there were, if only the plausible ones are kept
-    # Whether reported quantities depend on it by more than the parameters. Intervals then span it.
+    # Whether the main quantities depend on it by more than the parameters. Intervals then span it.
     pervasive: bool = False
 
 

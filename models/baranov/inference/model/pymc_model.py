@@ -268,7 +268,7 @@ def build(
         annotate(model, Annotations(known, likelihoods, roles, texts, problem.hints, headline))
     # Copied together, the two share their terms, and so does their gradient.
     outputs["with_terms"] = [*outputs["loglik"], *outputs["pointwise"]]
-    if not (summed and problem.discrete and problem.discrete.pervasive):
+    if not summed:  # else they may differ by option, and come from that option's own model
         outputs["quantities"] = [model[quantity.name] for quantity in problem.quantities]
     number = pt.constant(np.float64(number_of(distribution.dist)))
     outputs["distribution"] = [

@@ -13,6 +13,7 @@ from baranov.analysis.answer.members import Member
 from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.comparison.ranking import Entry
 from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.decisions import chart_of
 from baranov.analysis.fit import prediction
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.analysis.fit.record import FitRecord
@@ -23,6 +24,7 @@ from baranov.families import phrasing
 from baranov.inference.model.names import ByName
 from baranov.lazy import Array
 from baranov.report.figures import diagnostics, effect_figures, series_figures
+from baranov.report.figures.charts import chart_figure
 from baranov.report.figures.curve_figures import fitted_figure, named_curves
 from baranov.report.figures.style import name_group, styled
 
@@ -125,13 +127,17 @@ def plot_answer(leader: Entry, answer: Answer) -> Figure:
 
 @styled
 def plot_comparison(comparison: ComparisonRecord, kind: str, label: Any) -> Figure:
-    require_choice("kind of plot", kind, ("criteria", "groups", "answer"))
+    require_choice("kind of plot", kind, ("criteria", "groups", "answer", "decision"))
     if kind == "groups":
         return diagnostics.groups(comparison)
     group = comparison.group(label)
     if kind == "criteria":
         return name_group(diagnostics.criteria(comparison, group), group.label)
     answer = comparison.answer(group)
+    if kind == "decision":
+        if (chart := chart_of(group, answer)) is None:
+            raise InputError("This answer has no decision to draw. See the manual's decisions.md.")
+        return name_group(chart_figure(chart), group.label)
     leader = leader_of(group, answer)
     if leader.fit.study.is_own:
         return (

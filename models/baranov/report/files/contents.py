@@ -11,6 +11,7 @@ from baranov.analysis.answer.record import leader_of
 from baranov.analysis.comparison import running  # noqa: F401 (a worker that imports this can then fit too)
 from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
+from baranov.analysis.decisions import chart_of
 from baranov.analysis.fit import prediction
 from baranov.analysis.fit.estimate import NO_LIKELIHOOD
 from baranov.errors import InputError
@@ -198,7 +199,12 @@ def _figure_files(comparison: ComparisonRecord) -> Iterator[FigureFiles]:
         entry = leader_of(group, comparison.answer(group))
         if not entry.fit.estimate.names:
             continue
-        plots = list(_plots(group, entry, len(groups) <= _FULLY_ILLUSTRATED))
+        is_full = len(groups) <= _FULLY_ILLUSTRATED
+        plots = list(_plots(group, entry, is_full))
+        chart = chart_of(group, comparison.answer(group))
+        if chart and (is_full or chart.was_asked_for):
+            plot = Plot(chart.name, chart.title, "comparison", "decision", main=chart.was_asked_for)
+            plots.insert(1, plot)
         # A process that draws a model must fit it again, which for these may take long.
         for own in (
             [plots]

@@ -28,10 +28,13 @@ def json_number(value: Any) -> float | None:
 _WHOLE = ("n_parameters", "loo_refits", "high_pareto_k", "data_set")
 
 
-def _strict(row: Row) -> Row:
-    return {
-        key: json_number(value) if isinstance(value, float) else value for key, value in row.items()
-    }
+def strict(value: Any) -> Any:
+    """With `json_number` applied throughout."""
+    if isinstance(value, dict):
+        return {key: strict(own) for key, own in value.items()}
+    if isinstance(value, list):
+        return list(map(strict, value))
+    return json_number(value) if isinstance(value, float) else value
 
 
 def _numbers(keys: tuple[str, ...], values: Any) -> Row:
@@ -81,7 +84,7 @@ def _peels_json(fit: FitRecord) -> dict[str, Any]:
     peels = [
         {"last_year": year, "status": s} for year, s in zip(found.last, found.statuses, strict=True)
     ]
-    return {"retrospective": {"mohns_rho": _strict(found.rho), "peels": peels}}
+    return {"retrospective": {"mohns_rho": strict(found.rho), "peels": peels}}
 
 
 def _bootstrap_json(group: Group) -> dict[str, Any]:
@@ -182,7 +185,7 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
         "assumptions": answer.assumptions,
         "answer_weights": answer.weights,
         "answer_warnings": answer.cautions,
-        "claim": verdict and _strict(verdict._asdict()),
+        "claim": verdict and strict(verdict._asdict()),
     }
 
 
@@ -222,12 +225,15 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
                     condition: None if isinstance(found, str) else found
                     for condition, found in group.probabilities.items()
                 },
+                "decisions": {
+                    name: strict(own.numbers) or None for name, own in group.decisions.items()
+                },
                 "read_as": study_of([group]),
                 "advice": _advice_json(table.warnings),
                 "columns": table.roles,
                 "unused_columns": table.unused,
                 "notes": table.notes,
-                "averages": [_strict(row) for row in comparison.averaged(group)],
+                "averages": [strict(row) for row in comparison.averaged(group)],
                 "tests": [asdict(test) for test in group.tests],
             }
             | _bootstrap_json(group)

@@ -12,11 +12,12 @@ from baranov.analysis.fit.by_group import NEW
 from baranov.effects.formula import noun_for
 from baranov.effects.model import SHIFT_YEAR
 from baranov.errors import listing
-from baranov.families.phrasing import Estimated
+from baranov.families.phrasing import Estimated, chance
 from baranov.report.text.wording import shortened, significant
 
 _MOST_DOUBTS, _MOST_EFFECTS = 6, 4
 _SAME_LOO = 0.05
+MOST_IN_FULL, _MOST_DECIDED = 3, 20  # groups
 
 
 class Conclusion(NamedTuple):
@@ -30,13 +31,6 @@ def study_of(groups: list[Group]) -> str:
     """What these groups' tables were taken to be."""
     studies = [group.shown.fit.study for group in groups]
     return studies[0].read_as(studies)
-
-
-def chance(probability: float) -> str:
-    """To the precision of a few thousand draws."""
-    if not 0.001 <= probability <= 0.999:
-        return "under 0.1%" if probability < 0.5 else "over 99.9%"
-    return f"{probability:.{0 if 0.095 < probability < 0.905 else 1}%}"
 
 
 def _on_effects(entry: Entry, answer: Answer) -> Iterator[str]:
@@ -166,11 +160,16 @@ def _take_care(reading: list[str], others: list[str]) -> str:
     return f"Take care: {' '.join(cautions)}{rest}" if cautions else ""
 
 
+def _cautions(group: Group, answer: Answer) -> list[str]:
+    return [*(text for own in group.decisions.values() for text in own.cautions), *answer.cautions]
+
+
 def conclusion_of(comparison: ComparisonRecord, group: Group) -> Conclusion:
     answer = comparison.answer(group)
     sentences = [answer.sentence or "There is no answer that can be trusted.", *answer.remarks]
     if answer.weights:
         sentences += _on_effects(leader_of(group, answer), answer)
+    sentences += [own.sentence for own in group.decisions.values() if own.sentence]
     refusals = []
     for condition, found in group.probabilities.items():
         if isinstance(found, str):
@@ -181,14 +180,14 @@ def conclusion_of(comparison: ComparisonRecord, group: Group) -> Conclusion:
     return Conclusion(
         " ".join(sentences),
         assumed.strip(),
-        [*group.shown.fit.study.warnings, *answer.cautions, *refusals],
+        [*group.shown.fit.study.warnings, *_cautions(group, answer), *refusals],
         _ranking(group, answer),
     )
 
 
 def conclude(comparison: ComparisonRecord, group: Group) -> str:
     found = conclusion_of(comparison, group)
-    care = _take_care(group.shown.fit.study.warnings, comparison.answer(group).cautions)
+    care = _take_care(group.shown.fit.study.warnings, _cautions(group, comparison.answer(group)))
     return " ".join(filter(None, [found.answer, found.assumptions, care, found.ranking]))
 
 
@@ -257,6 +256,10 @@ def _overview(comparison: ComparisonRecord) -> str:
     if undetermined:
         study = undetermined[0].study
         text += f" {study.answering.if_undetermined(study.model)}".rstrip()
+    for group in groups[:_MOST_DECIDED]:
+        for decision in group.decisions.values():
+            said = " ".join([decision.sentence, *decision.cautions]).strip()
+            text += f" For “{shortened(group.label)}”: {said}" if len(groups) > MOST_IN_FULL else ""
     if assumed := next(filter(None, (comparison.answer(g).assumptions for g in groups)), ""):
         text += f" Assumptions: {assumed}"
     return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()

@@ -12,10 +12,11 @@ from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
 from baranov.errors import listing
+from baranov.families.phrasing import chance
 from baranov.inference.hypotheses import TestResult
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
-    chance,
+    MOST_IN_FULL,
     conclusion_of,
     overall_conclusion,
     partial_notice,
@@ -28,7 +29,6 @@ from baranov.report.text.series_tables import series_blocks
 from baranov.report.text.wording import decimals, shortened, significant, span
 from baranov.studies.inspection import InspectionRecord
 
-_MOST_IN_FULL = 3  # groups
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
 
 
@@ -277,7 +277,7 @@ def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
         blocks.append(overview_grid(result))
     elif run.get("interrupted"):
         blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
-    in_full = groups if len(groups) <= _MOST_IN_FULL else []
+    in_full = groups if len(groups) <= MOST_IN_FULL else []
     for group in in_full:
         if group.label is not None:
             blocks.append(("heading", f"Group {shortened(group.label)}"))

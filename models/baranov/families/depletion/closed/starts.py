@@ -11,6 +11,7 @@ from baranov.families.depletion.catch_unit import is_whole
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS, equation
 from baranov.families.depletion.model import depletion
 from baranov.families.depletion.reading.table import fished
+from baranov.families.depletion.share_left import SHARE_LEFT
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.scatter import count_scatter, variance
 from baranov.families.validation import require_positive
@@ -141,7 +142,7 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
             axes=lambda: {"period": table["period"]},
         ),
         inputs=inputs,
-        quantities=quantities,
+        quantities=[*quantities, SHARE_LEFT],
         observations=Observations(
             len(catch),
             estimator=estimator,
@@ -154,6 +155,6 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
             equation=equation(spec.error, bool(rate)) + halves,
             response="catch",
             unit="period",
-            headline=["N", "density"],
+            headline=["N", "density", SHARE_LEFT.name],
         ),
     )

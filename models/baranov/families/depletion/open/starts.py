@@ -12,6 +12,7 @@ import numpy as np
 from baranov.errors import Uninformative, Unsuited
 from baranov.families.depletion.model import open_season
 from baranov.families.depletion.open.timings import Timings, plausible_timings
+from baranov.families.depletion.share_left import SHARE_LEFT
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.scatter import count_scatter
 from baranov.inference.model.model_function import ModelFunction
@@ -154,6 +155,7 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
     results = [
         Quantity("exploitation_rate", upper=1.0, meaning="the catch, over N and the pulses"),
         Quantity("escapement", closed=True, meaning="number left at the end"),
+        SHARE_LEFT,
         Series(
             "abundance",
             labels=[f"{own:.10g}" for own in period[rows]],
@@ -177,7 +179,7 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
             equation=f"{_DISTRIBUTIONS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
             response="catch",
             unit="period",
-            headline=["N", *(f"P{j + 1}" for j in range(count)), "exploitation_rate", "escapement"],
+            headline=["N", *(f"P{j + 1}" for j in range(count)), *(q.name for q in results[:-1])],
         ),
     )
     return _searched(problem, count) if isinstance(spec.pulses, int) and count else problem
