@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from baranov.api.fit import Fit, likelihood_ratio
     from baranov.api.loading import load
     from baranov.api.own import from_pymc
+    from baranov.api.plan import Plan, plan
     from baranov.api.posterior import Posterior
     from baranov.errors import InputError
     from baranov.families.curve import Curve
@@ -27,9 +28,9 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Cohort", "Comparison", "Curve", "Depletion", "Fit", "InputError", "Parameter", "Posterior",
-    "Prior", "Recruitment", "Seaweed", "Selectivity", "Sighting", "Tagging", "compare",
-    "datasets", "from_pymc", "likelihood_ratio", "load", "read_table",
+    "Cohort", "Comparison", "Curve", "Depletion", "Fit", "InputError", "Parameter", "Plan",
+    "Posterior", "Prior", "Recruitment", "Seaweed", "Selectivity", "Sighting", "Tagging", "compare",
+    "datasets", "from_pymc", "likelihood_ratio", "load", "plan", "read_table",
 ]  # fmt: skip
 
 # Imported on first use, so that `baranov --help` starts at once.
@@ -39,12 +40,14 @@ _HOMES = {
     "Fit": "api.fit",
     "InputError": "errors",
     "Parameter": "inference.model.parameters",
+    "Plan": "api.plan",
     "Posterior": "api.posterior",
     "Prior": "inference.model.priors",
     "compare": "api.comparison",
     "from_pymc": "api.own",
     "likelihood_ratio": "api.fit",
     "load": "api.loading",
+    "plan": "api.plan",
     "read_table": "tables.reader",
 }
 

@@ -57,6 +57,34 @@ for _family in DECLARED.values():
     )
 
 
+@commands.group("plan", short_help="How large the next study must be.")
+def plans() -> None:
+    """Gives the precision of a study at each of some sizes, from a pilot or from assumed values."""
+
+
+def _plan(family: str, **arguments: Any) -> None:
+    from baranov.cli.plan import run_plan
+
+    run_plan(family, arguments)
+
+
+for _family in (own for own in DECLARED.values() if own.plan_example):
+    plans.add_command(
+        click.Command(
+            _family.name,
+            callback=partial(_plan, _family.name),
+            params=[
+                click.Argument(["data"], required=False),
+                *options.of_plans(),
+                *options.own(_family),
+            ],
+            short_help=_family.purpose,
+            help=f"Plans a {_family.name} study. DATA is a pilot, if there is one."
+            f"\n\n\b\nExample:\n  baranov plan {_family.name} {_family.plan_example}",
+        )
+    )
+
+
 @commands.command("list", short_help="The bundled data sets, or a family's models.")
 @click.argument("family", required=False, type=click.Choice(list(DECLARED)))
 def list_models(family: str | None) -> None:

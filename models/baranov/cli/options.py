@@ -7,6 +7,11 @@ import click
 
 from baranov.families.declaration import Declaration, Option
 
+_NOT_IN_PLANS = (
+    "by", "effects", "correlated", "bootstrap", "replicates", "mle_only", "draws", "priors",
+    "probabilities", "interval", "inspect",
+)  # fmt: skip
+
 
 class Numbers(click.ParamType):
     """One number, or several with commas between them."""
@@ -138,7 +143,7 @@ def common() -> list[click.Parameter]:
             default=1,
             show_default=True,
             metavar="N",
-            help="The sampler's seed.",
+            help="The seed of all that is random.",
         ),
         _option(
             "--draws",
@@ -219,6 +224,57 @@ def common() -> list[click.Parameter]:
             help="Processes to use. The default is all cores, for long runs.",
         ),
         _option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    ]
+
+
+def _share(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def of_plans() -> list[click.Parameter]:
+    """Their own, and those that choose the models, read a pilot, and share out the work."""
+    shared = [option for option in common() if option.name not in _NOT_IN_PLANS]
+    return [
+        _option(
+            "--vary",
+            multiple=True,
+            metavar="LEVER=N,N",
+            help="The sizes to try. Repeat for another lever; one size fixes it.",
+        ),
+        _option(
+            "--assume",
+            multiple=True,
+            metavar="NAME=X",
+            help="A value to assume, in place of a pilot's; repeat for more.",
+        ),
+        _option(
+            "--overdispersion",
+            type=float,
+            metavar="X",
+            help="The counts' variance, as a multiple of chance's. The default is the pilot's.",
+        ),
+        _option("--quantity", metavar="NAME", help="The one that the target is about."),
+        _option(
+            "--target-cv",
+            type=_share,
+            metavar="X",
+            help="Find the smallest size with this CV, as 0.1 or 10%.",
+        ),
+        _option(
+            "--target-width",
+            type=float,
+            metavar="X",
+            help="Or with a 95% interval this wide, from end to end.",
+        ),
+        _option(
+            "--simulations",
+            type=click.IntRange(min=0),
+            default=256,
+            show_default=True,
+            metavar="N",
+            help="Studies of each size, up to 100,000 in all. With 0, there is only the CV.",
+        ),
+        *shared,
     ]
 
 

@@ -40,11 +40,11 @@ from baranov.studies.request import Request, usual_models
 from baranov.tables.layout.frames import selected, with_missing
 from baranov.tables.reader import read_table
 
-_INTERRUPTED = 130
+INTERRUPTED = 130
 _MOST_WARNINGS = 60
 
 
-def _width() -> int:
+def terminal_width() -> int:
     return max(min(shutil.get_terminal_size((100, 24)).columns, 110), 60)
 
 
@@ -56,7 +56,7 @@ def catalogue(family: str | None) -> str:
                 ("note", f"{r.Index} ({r.family}): {r.description}. Source: {r.citation}.")
                 for r in rows
             ],
-            _width(),
+            terminal_width(),
         )
     entries = family_named(family).catalogue()
     return "\n".join(
@@ -64,23 +64,23 @@ def catalogue(family: str | None) -> str:
     )
 
 
-def _pairs(option: str, texts: tuple[str, ...], example: str) -> list[tuple[str, str]]:
+def pairs_of(option: str, texts: tuple[str, ...], example: str) -> list[tuple[str, str]]:
     if bad := [text for text in texts if "=" not in text]:
         raise InputError(f"Cannot read {option} '{bad[0]}'. Write it like {option} {example}.")
     return [(text.partition("=")[0].strip(), text.partition("=")[2].strip()) for text in texts]
 
 
-def _columns(arguments: dict[str, Any]) -> dict[str, Any]:
+def columns_of(arguments: dict[str, Any]) -> dict[str, Any]:
     """A role that is named twice gets both columns."""
     found = {key: list(arguments[key]) for key in RESHAPINGS if arguments[key]}
-    for role, header in _pairs("--column", arguments["columns"], "catch=Landings"):
+    for role, header in pairs_of("--column", arguments["columns"], "catch=Landings"):
         found.setdefault(role.lower().replace("-", "_"), []).append(header)
     return {role: headers[0] if len(headers) == 1 else headers for role, headers in found.items()}
 
 
 def _priors(texts: tuple[str, ...]) -> dict[str, Prior]:
     example, priors = "'N=LogNormal(mu=9, sigma=0.5)'", {}
-    for name, text in _pairs("--prior", texts, example):
+    for name, text in pairs_of("--prior", texts, example):
         try:
             distribution, inside = re.fullmatch(r"(\w+)\s*\((.*)\)", text).groups()  # type: ignore[union-attr]
             arguments = {
@@ -106,7 +106,7 @@ def _bundled(name: str, arguments: dict[str, Any]) -> pd.DataFrame:
     return frame
 
 
-def _data(arguments: dict[str, Any]) -> pd.DataFrame:
+def data_of(arguments: dict[str, Any]) -> pd.DataFrame:
     name, known = arguments["data"], list(datasets.catalogue().index)
     conditions = arguments["where"]
     where = " and ".join(f"({c})" if len(conditions) > 1 else c for c in conditions) or None
@@ -127,7 +127,7 @@ def _data(arguments: dict[str, Any]) -> pd.DataFrame:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[int, int], object] | None]:
+def progress_bar(doing: str) -> Iterator[Callable[[int, int], object] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -143,14 +143,14 @@ def _progress() -> Iterator[Callable[[int, int], object] | None]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bars:
-        bar = bars.add_task("Fitting", total=None)
+        bar = bars.add_task(doing, total=None)
         yield lambda done, total: bars.update(bar, completed=done, total=total)
 
 
 @contextmanager
-def _workers(processes: int | None, scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        yield processes
+def chosen_workers(arguments: dict[str, Any]) -> Iterator[Any]:
+    if (scheduler := arguments["scheduler"]) is None:
+        yield arguments["workers"]
         return
     try:
         from distributed import Client
@@ -194,9 +194,9 @@ def _show(comparison: ComparisonRecord, arguments: dict[str, Any], printer: Prin
     if arguments["as_json"]:
         printer.print(json_text(comparison_json(comparison)).rstrip())
     else:
-        printer.print(render(result_blocks(comparison, warnings=False), _width()))
+        printer.print(render(result_blocks(comparison, warnings=False), terminal_width()))
     if warnings := _warnings(comparison):
-        printer.print("\n" + render(warnings, _width()), err=True)
+        printer.print("\n" + render(warnings, terminal_width()), err=True)
     if arguments["out"]:
         write_folder(
             comparison,
@@ -224,14 +224,14 @@ def _inspect(request: Request, arguments: dict[str, Any], printer: Printer) -> N
     if arguments["as_json"]:
         printer.print(json_text(inspection.to_dict()).rstrip())
     else:
-        printer.print(render(result_blocks(inspection), _width()))
+        printer.print(render(result_blocks(inspection), terminal_width()))
     if all(reading.refusal for reading in inspection.groups):
         raise InputError(inspection.groups[0].refusal)
 
 
 def _compare(request: Request, arguments: dict[str, Any]) -> ComparisonRecord:
     settings = {name: arguments[name] for name in ("mle_only", "interval", "seed", "draws")}
-    with _workers(arguments["workers"], arguments["scheduler"]) as workers, _progress() as progress:
+    with chosen_workers(arguments) as workers, progress_bar("Fitting") as progress:
         comparison = compared(request, workers=workers, progress=progress, **settings)
         if conditions := list(arguments["probabilities"]):
             comparison = with_probabilities(comparison, conditions)
@@ -255,23 +255,31 @@ def _require_answered(comparison: ComparisonRecord) -> None:
         found = [group.probabilities[condition] for group in comparison.groups]
         if all(isinstance(own, str) for own in found):
             raise InputError(f"There is no probability of '{condition}'. {found[0]}")
+    for name in comparison.groups[0].decisions:
+        made = [group.decisions[name] for group in comparison.groups]
+        if not any(own.sentence for own in made):
+            raise InputError(made[0].cautions[0])
 
 
-def run(family: str, arguments: dict[str, Any]) -> None:
-    arguments["columns"] = _columns(arguments)
+def model_options(family: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those that were given."""
     names = [option.name.replace("-", "_") for option in DECLARED[family].options]
-    given = {name: arguments[name] for name in (*names, "effects", "correlated")}
-    options = {
+    given = {name: arguments.get(name) for name in (*names, "effects", "correlated")}
+    return {
         name: value
         for name, value in given.items()
         if value is not None and value is not False and value != ()
     }
+
+
+def run(family: str, arguments: dict[str, Any]) -> None:
+    arguments["columns"], options = columns_of(arguments), model_options(family, arguments)
     if arguments["out"] and not arguments["inspect"]:
         require_writable(arguments["out"], arguments["force"])
     _require_askable(arguments)
     printer = Printer()
     try:
-        data = _data(arguments)
+        data = data_of(arguments)
         arguments["sha256"] = data.attrs.get("sha256")
         options["priors"] = _priors(arguments["priors"])
         choose = usual_models(
@@ -291,5 +299,5 @@ def run(family: str, arguments: dict[str, Any]) -> None:
             _show_finished(finished, arguments, printer)
         else:
             printer.print("Interrupted.", err=True)
-        sys.exit(_INTERRUPTED)
+        sys.exit(INTERRUPTED)
     printer.require_printed()

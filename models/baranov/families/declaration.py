@@ -39,6 +39,7 @@ class Declaration:
     example: str
     roles: tuple[Role, ...]
     options: tuple[Option, ...] = ()
+    plan_example: str = ""  # if its studies can be planned
 
     def __post_init__(self) -> None:
         declare(self.roles)

@@ -16,6 +16,7 @@ from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.answering import Answering
 from baranov.families.picture import Picture
+from baranov.families.planning import Planner
 from baranov.inference.hypotheses import TestResult
 from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import Quantity
@@ -190,6 +191,7 @@ class Family(NamedTuple):
     grid: Callable[[Any, Table, Mapping[str, Any]], pd.DataFrame] | None = None
     sites: Sites = Sites()
     over_time: OverTime = OverTime()
+    planner: type[Planner] | None = None
 
 
 @cache

@@ -13,6 +13,7 @@ DECLARATION = Declaration(
         "row a site; or one row a fish"
     ),
     example="blue_crab --natural-mortality 0.005",
+    plan_example="--vary passes=2,3,4 --assume N=100 --assume p=0.4",
     roles=(
         CATCH_ROLE,
         EFFORT_ROLE,

@@ -9,6 +9,7 @@ from baranov.families.depletion import answer, description, figure, layout, spec
 from baranov.families.depletion.closed import checks, starts
 from baranov.families.depletion.open import starts as open_season
 from baranov.families.depletion.open.checks import open_notices
+from baranov.families.depletion.planner import DepletionPlanner
 from baranov.families.depletion.pooled import checks as pooled_checks
 from baranov.families.depletion.pooled import table as site_table
 from baranov.families.depletion.pooled.starts import pose_pooled
@@ -71,4 +72,5 @@ FAMILY = Family(
     simulation=Simulation(_with_observed, filled_with_ones("catch")),
     checks=Checks(_review),
     sites=Sites(grouping.site_columns, passes.sites, pools=lambda model: model.pooled),
+    planner=DepletionPlanner,
 )

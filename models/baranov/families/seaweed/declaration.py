@@ -10,6 +10,7 @@ DECLARATION = Declaration(
     purpose="Fishing, drift and shedding from tags on drifting seaweed.",
     columns="day or start and end, fishery, ashore_retained, ashore_shed",
     example="seaweed_simulated --released 3000",
+    plan_example="seaweed_simulated --vary tags=500,1000,3000",
     roles=(
         *TIME_ROLES,
         Role("fishery", spellings="fished byfishery 漁獲", phrases=("fishery",), holds="counts"),

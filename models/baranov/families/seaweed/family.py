@@ -2,6 +2,7 @@
 
 from baranov.families.family import Family, Simulation, filled_with_ones
 from baranov.families.seaweed import answer, figure, spec, starts, table
+from baranov.families.seaweed.planner import SeaweedPlanner
 
 FAMILY = Family(
     spec=spec.SeaweedSpec,
@@ -14,4 +15,5 @@ FAMILY = Family(
     answering=answer.ANSWERING,
     grid=figure.grid,
     simulation=Simulation(table.with_observed, filled_with_ones(*spec.WAYS)),
+    planner=SeaweedPlanner,
 )

@@ -18,7 +18,7 @@ from baranov.tables.table import Table
 from baranov.tables.values.periods import period_labels
 
 _LARGE_COUNT = 10  # in smaller ones, chance hides any clumping
-_MEANINGS = {
+MEANINGS = {
     "kF": "fishing rate times the chance that the tag is found",
     "M": "rate of tag shedding",
     "D": "rate of drifting out of the area of release",
@@ -45,7 +45,7 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
         Parameter(
             name,
             start,
-            meaning=_MEANINGS[name],
+            meaning=MEANINGS[name],
             prior=Prior("LogNormal", mu=math.log(start), sigma=1.5),
         )
         if name in "DH"
@@ -53,7 +53,7 @@ def pose(spec: SeaweedSpec, table: Table) -> Problem:
             name,
             start,
             closed=True,
-            meaning=_MEANINGS[name],
+            meaning=MEANINGS[name],
             prior=Prior("HalfNormal", sigma=5 * start)
             if name == "L"
             else Prior("LogNormal", mu=math.log(start), sigma=1.5),

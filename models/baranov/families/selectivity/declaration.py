@@ -64,6 +64,7 @@ DECLARATION = Declaration(
         "a gillnet mesh; optionally mesh and haul"
     ),
     example="sole --mle-only",
+    plan_example="--vary fish=200,500,1000 --assume L50=30 --assume SR=6",
     roles=(
         Role(
             "length",

@@ -12,6 +12,7 @@ from baranov.families.selectivity import (
     starts,
     table,
 )
+from baranov.families.selectivity.planner import SelectivityPlanner
 
 FAMILY = Family(
     spec=spec.SelectivitySpec,
@@ -27,4 +28,5 @@ FAMILY = Family(
     grid=figure.grid,
     simulation=Simulation(table.with_observed, table.placeholder, resampled=table.resampled),
     checks=Checks(checks.review),
+    planner=SelectivityPlanner,
 )

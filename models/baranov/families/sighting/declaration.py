@@ -16,6 +16,7 @@ DECLARATION = Declaration(
     purpose="Mortality from divers' counts of tagged animals.",
     columns="day, alive, dead",
     example="abalone --by group",
+    plan_example="abalone --where \"group == 'small'\" --vary tags=200,500,1000",
     roles=(
         DAY_ROLE,
         DATE_ROLE,

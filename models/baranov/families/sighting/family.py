@@ -2,6 +2,7 @@
 
 from baranov.families.family import Family, Simulation, filled_with_ones
 from baranov.families.sighting import answer, figure, spec, starts, table
+from baranov.families.sighting.planner import SightingPlanner
 
 FAMILY = Family(
     spec=spec.SightingSpec,
@@ -14,4 +15,5 @@ FAMILY = Family(
     answering=answer.ANSWERING,
     grid=figure.grid,
     simulation=Simulation(table.with_observed, filled_with_ones("alive", "dead")),
+    planner=SightingPlanner,
 )

@@ -16,7 +16,7 @@ from baranov.inference.model.problem import Description, Observations, Problem, 
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
-_MEANINGS = {
+MEANINGS = {
     "r1": "daily chance that a live animal hides",
     "r2": "daily chance that a live animal comes out",
     "r3": "daily chance that a dead animal is hidden or destroyed",
@@ -72,10 +72,10 @@ def _quantities(spec: SightingSpec) -> list[Quantity]:
 
     slow = Prior("Beta", alpha=1, beta=3)
     return [
-        *(shown(name, _MEANINGS[name], name, "r5") for name in ("r1", "r2")),
-        *(rate(name, 0.1, _MEANINGS[name]) for name in ("r3", "r4")),
-        *(rate(name, 0.02, _MEANINGS[name], prior=slow) for name in dict.fromkeys(("r5", hidden))),
-        *(rate(name, 0.5, _MEANINGS[name]) for name in ("r6", "r7")),
+        *(shown(name, MEANINGS[name], name, "r5") for name in ("r1", "r2")),
+        *(rate(name, 0.1, MEANINGS[name]) for name in ("r3", "r4")),
+        *(rate(name, 0.02, MEANINGS[name], prior=slow) for name in dict.fromkeys(("r5", hidden))),
+        *(rate(name, 0.5, MEANINGS[name]) for name in ("r6", "r7")),
         shown("monthly_mortality", "1 - (1 - r5)^30", "r5"),
         move("r1", "r5"),
         move("r2", hidden),

@@ -22,6 +22,7 @@ DECLARATION = Declaration(
         "tag; or one row a release and one column a year"
     ),
     example="prawn --released 6481",
+    plan_example="prawn --vary tags=1000,5000 --quantity M --target-cv 0.1",
     roles=(
         Role(
             "recoveries",

@@ -12,6 +12,7 @@ from baranov.families.tagging import (
     starts,
     table,
 )
+from baranov.families.tagging.planner import TaggingPlanner
 
 FAMILY = Family(
     spec=spec.TaggingSpec,
@@ -29,4 +30,5 @@ FAMILY = Family(
         table.with_observed, filled_with_ones("recoveries", "recoveries2"), counted=True
     ),
     checks=Checks(checks.review, nested=checks.nested, tests=checks.tests),
+    planner=TaggingPlanner,
 )

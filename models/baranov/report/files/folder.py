@@ -2,6 +2,8 @@
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -42,14 +44,14 @@ def require_writable(folder: str | PathLike[str], force: bool) -> None:
         probe.unlink()
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """With a byte-order mark, without which Excel misreads Japanese."""
     return (
         frame.map(csv_text).to_csv(index=False, lineterminator="\n").encode("utf-8-sig", "replace")
     )
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
+def write_files(folder: Path, files: dict[str, bytes]) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
@@ -58,7 +60,7 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
 def _write_costly(comparison: ComparisonRecord, folder: Path, workers: int | None) -> list[Image]:
     found = {}
     for position, (files, images) in run_batch(make, tasks_for(comparison), workers):
-        _write(folder, files)
+        write_files(folder, files)
         found[position] = images
     return [image for position in sorted(found) for image in found[position]]
 
@@ -72,21 +74,21 @@ def _write_all(comparison: ComparisonRecord, folder: Path, workers: int | None) 
     files = {
         "report.html": report_page(comparison, images).encode("utf-8", "replace"),
         "results.json": json_text(comparison_json(comparison)).encode(),
-        "answer.csv": _csv(summaries.answers_table(comparison)),
-        "comparison.csv": _csv(summaries.criteria_table(comparison)),
-        "estimates.csv": _csv(summaries.comparison_summary(comparison)),
-        "warnings.csv": _csv(pd.DataFrame(warnings, columns=["group", "warning"])),
+        "answer.csv": csv_bytes(summaries.answers_table(comparison)),
+        "comparison.csv": csv_bytes(summaries.criteria_table(comparison)),
+        "estimates.csv": csv_bytes(summaries.comparison_summary(comparison)),
+        "warnings.csv": csv_bytes(pd.DataFrame(warnings, columns=["group", "warning"])),
     }
     if len(groups[0].entries) > 1 and len(averages := summaries.averages_table(comparison, {})):
-        files["averages.csv"] = _csv(averages)
+        files["averages.csv"] = csv_bytes(averages)
     for name, frame in (
         ("by_group", summaries.groups_table(comparison)),
         ("bootstrap", summaries.bootstrap_table(comparison)),
         *((f"tables/{name}", own) for name, own in summaries.family_tables(comparison).items()),
     ):
         if len(frame):
-            files[f"{name}.csv"] = _csv(frame)
-    _write(folder, files)
+            files[f"{name}.csv"] = csv_bytes(frame)
+    write_files(folder, files)
     write_archive(comparison, folder / "result.baranov")
 
 
@@ -94,14 +96,20 @@ def holds_results(folder: str | PathLike[str]) -> bool:
     return any(os.path.lexists(Path(folder, name)) for name in _NAMES)
 
 
-def write_folder(
-    comparison: ComparisonRecord, folder: str | PathLike[str], force: bool, workers: int | None
-) -> None:
+@contextmanager
+def writing_results(folder: Path, force: bool) -> Iterator[Path]:
+    """A place for the new files, which then take the place of any earlier results."""
     require_writable(folder, force)
-    folder = Path(folder)
 
     def still_free() -> None:
         require_free([folder / name for name in _NAMES], force)  # another run may have finished
 
     with writing_to(folder), replacing(folder, _NAMES, still_free) as staging:
+        yield staging
+
+
+def write_folder(
+    comparison: ComparisonRecord, folder: str | PathLike[str], force: bool, workers: int | None
+) -> None:
+    with writing_results(Path(folder), force) as staging:
         _write_all(comparison, staging, workers)

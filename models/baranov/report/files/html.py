@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader
 
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.report.files.contents import MOST_SECTIONS, OVERVIEW, Image
+from baranov.report.text.blocks import Block
 from baranov.report.text.conclusion import (
     conclusion_of,
     overall_conclusion,
@@ -29,15 +30,19 @@ from baranov.report.text.wording import shortened
 
 
 @cache
-def _templates() -> Environment:
-    templates = Environment(loader=PackageLoader("baranov.report.files", ""), autoescape=True)
-    templates.filters["typeset"] = typeset
-    return templates
+def templates() -> Environment:
+    found = Environment(loader=PackageLoader("baranov.report.files", ""), autoescape=True)
+    found.filters["typeset"] = typeset
+    return found
 
 
 def notebook_view(result: Record) -> str:
-    macros: Any = _templates().get_template("blocks.html").module
-    body = macros.show(result_blocks(result), 4, labelled=False)
+    return blocks_view(result_blocks(result))
+
+
+def blocks_view(blocks: list[Block]) -> str:
+    macros: Any = templates().get_template("blocks.html").module
+    body = macros.show(blocks, 4, labelled=False)
     return f'<style>{macros.styles()}</style><div class="baranov">{body}</div>'
 
 
@@ -63,6 +68,17 @@ def _section(comparison: ComparisonRecord, position: int, images: list[Image]) -
     }
 
 
+def facts_of(run: dict[str, Any]) -> dict[str, Any]:
+    facts = {
+        "Command": run.get("command"),
+        "Data": run["source"],
+        "SHA-256": run["sha256"],
+        "Seed": run["seed"],
+        "Versions": ", ".join(f"{name} {version}" for name, version in run["versions"].items()),
+    }
+    return {name: value for name, value in facts.items() if value is not None}
+
+
 def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
     groups, run = comparison.groups, comparison.provenance
     sections = [_section(comparison, i, images) for i in range(min(len(groups), MOST_SECTIONS))]
@@ -73,16 +89,9 @@ def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
         overview.append(("note", f"{text}{MOST_SECTIONS}. The CSV files hold every group."))
     blocks = [*overview, *(b for own in sections for b in own["numbers"] + own["blocks"])]
     partial = run.get("interrupted") and partial_notice(len(groups), run.get("groups_planned"))
-    facts = {
-        "Command": run.get("command"),
-        "Data": run["source"],
-        "SHA-256": run["sha256"],
-        "Seed": run["seed"],
-        "Versions": ", ".join(f"{name} {version}" for name, version in run["versions"].items()),
-    }
     source = str(run["source"] or "").replace("\\", "/").rpartition("/")[2]
     return (
-        _templates()
+        templates()
         .get_template("report.html")
         .render(
             title=f"{groups[0].shown.fit.study.title} analysis"
@@ -96,6 +105,6 @@ def report_page(comparison: ComparisonRecord, images: list[Image]) -> str:
             overview_figures=_shown(images, OVERVIEW, True),
             sections=sections,
             reading=reading_blocks(groups),
-            facts={name: value for name, value in facts.items() if value is not None},
+            facts=facts_of(run),
         )
     )

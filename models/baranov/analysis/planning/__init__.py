@@ -1,0 +1,1 @@
+"""Plans a study: the precision that each size of it would give."""
