@@ -1,4 +1,7 @@
-"""python -m benchmarks.speed [crab] [sole] [abalone] [hauls] [cohort] [own] [whole] [--publish]"""
+"""python -m benchmarks.speed [PART ...] [--publish]
+
+The parts are crab, sole, abalone, hauls, cohort, own, whole and plan.
+"""
 
 import json
 import math
@@ -18,7 +21,7 @@ from benchmarks.cases import case
 from benchmarks.page import machine, show
 
 HERE = Path(__file__).parent
-_OTHERS = ("hauls", "cohort", "own", "whole")
+_OTHERS = ("hauls", "cohort", "own", "whole", "plan")
 Answer = dict[str, Any]
 
 
@@ -196,6 +199,12 @@ def main() -> None:
             timings = whole_run.timings(Path(scratch))
             table = [{"data": data} | row(*timing) for data, *timing in timings]
             show("performance.md", "whole", table, machine())
+    if "plan" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            planning, running = whole_run.plan_and_run(Path(scratch))
+            times = {"the plan": f"{planning:.1f} s", "the blue crab": f"{running:.1f} s"}
+            table = [times | {"times as long": f"{planning / running:.1f}"}]
+            show("performance.md", "plan", table, machine())
 
 
 if __name__ == "__main__":

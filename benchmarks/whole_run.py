@@ -15,6 +15,8 @@ from analyses.publish import ROOT
 
 FIRST_RELEASE = "1616c33"
 _RUNS = {"blue_crab": "depletion", "sole": "selectivity", "prawn": "tagging"}
+_REPORT = ("--out", "out", "--force")
+_PLAN = "plan depletion --vary effort=0.6,0.8,1,1.5,2 --assume N=400 --assume p=0.4"
 
 
 def _first_release(folder: Path) -> Path | None:
@@ -29,10 +31,10 @@ def _first_release(folder: Path) -> Path | None:
     return folder / "models"
 
 
-def _seconds(package: Path, folder: Path, data: str) -> float:
+def _seconds(package: Path, folder: Path, *words: str) -> float:
     """The folder holds the cache, which is empty the first time."""
     folder.mkdir(exist_ok=True)
-    command = [sys.executable, "-m", "baranov", _RUNS[data], data, "--out", "out", "--force"]
+    command = [sys.executable, "-m", "baranov", *words]
     settings = {"PYTHONPATH": str(package), "BARANOV_CACHE": str(folder / "cache")}
     began = time.perf_counter()
     subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, check=True)
@@ -49,7 +51,7 @@ def timings(folder: Path) -> Iterator[tuple[str, str, str, float, float, float]]
     for data in _RUNS:
         cold, *warm = (
             [
-                _seconds(package, folder / f"{data}-{name}", data)
+                _seconds(package, folder / f"{data}-{name}", _RUNS[data], data, *_REPORT)
                 for name, package in packages.items()
             ]
             for _ in range(4)
@@ -57,3 +59,11 @@ def timings(folder: Path) -> Iterator[tuple[str, str, str, float, float, float]]
         ours, theirs = map(statistics.median, zip(*warm, strict=True))
         yield data, "Empty cache", FIRST_RELEASE, cold[0], cold[1], 3
         yield data, "Warm cache", FIRST_RELEASE, ours, theirs, 2
+
+
+def plan_and_run(folder: Path) -> tuple[float, float]:
+    """Warm seconds for a plan of five sizes of a three-pass removal, and for the blue crab."""
+    jobs = _PLAN.split(), ["depletion", "blue_crab"]
+    _, *warm = ([_seconds(ROOT / "models", folder, *words) for words in jobs] for _ in range(4))
+    planning, running = map(statistics.median, zip(*warm, strict=True))
+    return planning, running

@@ -33,6 +33,21 @@ def test_the_readme_shows_real_output(cli):
     assert " ".join(blocks(PAGES[0], "text")[0].split()) in printed
 
 
+@pytest.mark.native
+@pytest.mark.parametrize(("name", "language"), [("decisions", "console"), ("planning", "sh")])
+def test_the_worked_examples_show_real_output(cli, name, language):
+    """Numbers that come from random draws differ a little between machines."""
+    page = ROOT / "docs" / f"{name}.md"
+    words = blocks(page, language)[0].split()
+    printed = " ".join(cli(*words[words.index("baranov") + 1 :]).stdout.split())
+    for paragraph in blocks(page, "text")[0].split("\n\n"):
+        assert without_numbers(" ".join(paragraph.split())) in without_numbers(printed)
+
+
+def without_numbers(text):
+    return re.sub(r"\d[\d.]*|-+", "#", text)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
@@ -47,7 +62,8 @@ def test_every_public_name_and_option_is_in_the_manual():
     names = {*bv.__all__}
     for public in (bv.Fit, bv.Posterior, bv.Comparison, bv.Tagging, bv.Seaweed):
         names |= {name for name, _ in inspect.getmembers(public) if not name.startswith("_")}
-    names |= {flag for c in commands.commands.values() for p in c.params for flag in p.opts}
+    every = [*commands.commands.values(), *commands.commands["plan"].commands.values()]
+    names |= {flag for command in every for option in command.params for flag in option.opts}
     assert not [
         name for name in names if name not in MANUAL and name.replace("_", "-") not in MANUAL
     ]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from baranov.analysis.planning.record import PlanRecord
-from baranov.analysis.planning.running import Planning, PlanRequest
+from baranov.analysis.planning.request import PlanRequest
+from baranov.analysis.planning.running import Planning
 from baranov.api.model import Model
 from baranov.errors import InputError
 from baranov.report.files.plan_files import plan_chart, plan_json, write_plan

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from baranov.analysis.planning.running import Planning, PlanRequest
+from baranov.analysis.planning.request import PlanRequest
+from baranov.analysis.planning.running import Planning
 from baranov.api.families import public_class
 from baranov.cli.output import Printer
 from baranov.cli.run import (

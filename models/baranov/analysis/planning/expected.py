@@ -1,6 +1,7 @@
 """A design's expected counts, and the standard errors that their information gives."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from baranov.studies.reading import read
 from baranov.studies.table_study import TableStudy
 
 _SINGULAR = 1e-13  # an eigenvalue of the information, against the largest
-_EMPTY = 1e-12  # a chance
+_FEWEST_UNSEEN = 1e-10  # a share, which keeps rounding out where all the trials are seen
 
 
 class Precision(NamedTuple):
@@ -43,11 +44,11 @@ def _information(means: Array, slopes: Array, trials: Array) -> Array:
 
     Where the trials are a parameter, as N is, it is the large-sample information given them.
     """
-    unseen = trials - means.sum(axis=1)
-    means = np.column_stack([means, unseen])
+    means = np.column_stack(
+        [means, np.maximum(trials - means.sum(axis=1), _FEWEST_UNSEEN * trials)]
+    )
     slopes = np.concatenate([slopes, slopes.sum(axis=1, keepdims=True)], axis=1)
-    # A sample that must fall in the cells that are seen has nothing in the last, but for rounding.
-    kept = means > np.append(np.full(means.shape[1] - 1, 1e-100), _EMPTY) * trials[:, None]
+    kept = means > 1e-100 * trials[:, None]
     return np.asarray(slopes[kept].T @ (slopes[kept] / means[kept, None]))
 
 
@@ -64,7 +65,7 @@ def _variances(information: Array, gradients: Array) -> Array:
 class Expected:
     """The design's own model, on a table that only holds the places of the counts."""
 
-    def __init__(self, design: Design, also: tuple[str, ...] = ()) -> None:
+    def __init__(self, design: Design, also: Sequence[str] = ()) -> None:
         self.design = design
         problem = TableStudy(design.model, read(design.model, design.frame, None)).problem()
         self._engine, self._problem = fixed_engine(problem), problem
@@ -75,7 +76,8 @@ class Expected:
         else:
             self.quantities = {Key(name): Key(own) for name, own in design.quantities.items()}
         self._places = [list(keys).index(key) for key in self.quantities.values()]
-        self.meanings = [problem.elements[place].meaning for place in self._places]
+        meanings = (problem.elements[place].meaning for place in self._places)
+        self.meanings = dict(zip(map(str, self.quantities), meanings, strict=True))
 
     def point(self, values: Values) -> Array:
         """A variance of the model's own plays no part in its means."""

@@ -8,6 +8,7 @@ import pandas as pd
 from baranov.families.planning import Lever
 
 SIMULATED = ("width", "width_error", "width_80", "no_upper_limit", "failed", "misses")
+Sizes = dict[str, float]  # by lever
 
 
 class Target(NamedTuple):
@@ -19,7 +20,7 @@ class Needed(NamedTuple):
     """The smallest size of one lever that meets the target, with the others as they are."""
 
     lever: Lever
-    sizes: dict[str, float]  # at the lever's limit, if none meets it
+    sizes: Sizes  # at the lever's limit, if none meets it
     is_met: bool
     reached: float  # the CV or the width at those sizes
     is_simulated: bool = False

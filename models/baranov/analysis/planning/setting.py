@@ -145,7 +145,6 @@ def _require_plain(models: Sequence[Spec]) -> None:
 
 
 def setting_of(
-    family: str,
     models: Sequence[Spec],
     request: Request | None,
     varied: Collection[str],
@@ -154,7 +153,7 @@ def setting_of(
     seed: int,
 ) -> Setting:
     _require_plain(models)
-    planner, pilot = planner_class(family)(models, None, varied), None
+    planner, pilot = planner_class(models[0].family)(models, None, varied), None
     if request is not None:
         planner, pilot = _fitted_pilot(request, models, varied)
     parameters = dict(parameters)

@@ -50,25 +50,28 @@ def _aged_sets(sheet: Sheet) -> list[list[str]]:
 
 def _age_column(sheet: Sheet) -> str:
     """In a table with a row for each year and age."""
-    named = (header for header in sheet.unused() if normalise(header) in _AGE_HEADERS)
-    varied = (header for header in named if not sheet.contents(header).is_constant)
-    return next(iter(sheet.matches("run_age") or varied), "")
+    if sheet.has("run_age"):
+        return sheet.matches("run_age")[0]
+    if all(sheet.contents(header).distinct == len(sheet.rows) for header in sheet.matches("year")):
+        return ""
+    named = (header for header in sheet.headers if normalise(header) in _AGE_HEADERS)
+    return next((header for header in named if not sheet.contents(header).is_constant), "")
 
 
-def _run_column(sheet: Sheet) -> str:
+def _run_columns(sheet: Sheet) -> list[str]:
     """A total that is headed as a run; or as a return, if it is the stock plus the harvest."""
     if sheet.has("yearly_run"):
-        return sheet.matches("yearly_run")[0]
+        return sheet.matches("yearly_run")
     aged = {header for headers in _aged_sets(sheet) for header in headers}
     spare = [own for own in sheet.spare() if own.numbers is not None and own.header not in aged]
     if named := [own.header for own in spare if has_word(own.header, _RUN)]:
-        return named[0] if len(named) == 1 else sheet.refuse_rivals("yearly_run", named)
+        return named
     parts = [sheet.contents(h).numbers for r in ("stock", "harvest") for h in sheet.matches(r)]
     known = [part for part in parts if part is not None]
     for own in spare if len(known) == 2 else ():
         if np.isclose(np.asarray(own.numbers), sum(known), rtol=0.005).mean() > 0.8:
-            return own.header
-    return ""
+            return [own.header]
+    return []
 
 
 def is_by_calendar_year(sheet: Sheet) -> bool:
@@ -80,8 +83,8 @@ def is_by_calendar_year(sheet: Sheet) -> bool:
     if any(has_word(header, BROOD) for header in sheet.matches("year")):
         return False
     aged = {header for headers in _aged_sets(sheet) for header in headers}
-    run = _run_column(sheet)
-    recruits = set(sheet.matches("recruits")) - aged - {run}
+    run = _run_columns(sheet)
+    recruits = set(sheet.matches("recruits")) - aged - set(run)
     return not recruits and bool(run or sheet.has("harvest"))
 
 
@@ -182,9 +185,11 @@ def _shares(sheet: Sheet, amounts: pd.DataFrame, run: pd.Series) -> pd.DataFrame
 def _runs_at_age(sheet: Sheet, years: Array, stock: Array) -> pd.DataFrame:
     """A row for each calendar year, and a column for each age."""
     rows, totals = None, None
-    if header := _run_column(sheet):
-        sheet.assign("yearly_run", [header])
-        totals = _by_year(rows := sheet.values(header), years)
+    if len(headers := _run_columns(sheet)) > 1:
+        sheet.refuse_rivals("yearly_run", headers)
+    if headers:
+        sheet.assign("yearly_run", headers)
+        totals = _by_year(rows := sheet.values(headers[0]), years)
         sheet.explained |= dict.fromkeys(sheet.matches("harvest"), "a part of the run")
     elif sheet.has("harvest"):
         harvest = sheet.numbers("harvest")
