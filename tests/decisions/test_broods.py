@@ -69,7 +69,7 @@ def test_a_brood_table_with_its_returns_at_age_is_not_built_again():
     by_brood = RETURNS.loc[YEARS]
     table = wide(by_brood, harvest=TOTAL - SPAWNERS, recruits=by_brood.sum(axis=1))
     assert read(table).data["recruits"].tolist() == by_brood.sum(axis=1).tolist()
-    assert "may be by brood year" in read(table.drop(columns="recruits")).refusal
+    assert "If each row is one brood" in read(table.drop(columns="recruits")).refusal
 
 
 def test_gaps():
@@ -80,3 +80,40 @@ def test_gaps():
     assert "the broods of 2010, 2011 and 2012" in reading.warnings[1]
     filled = SHARES.drop([2005, 2015])[5].mean() * TOTAL[2005]
     assert reading.data["recruits"].iloc[0] == pytest.approx(RETURNS.loc[2000, :4].sum() + filled)
+
+
+def test_an_oldest_age_that_holds_older_ones_is_one_of_the_ages():
+    found = read(wide(SHARES, ("age3", "age4", "age 5 and older"), run=TOTAL)).data
+    assert found["recruits"].to_numpy() == pytest.approx(RETURNS.loc[2000:2014].sum(axis=1))
+
+
+def test_shares_that_do_not_add_up_are_warned_of():
+    table = wide(SHARES, run=TOTAL)
+    table.loc[8, "age4"] = np.nan
+    assert "do not add up to the whole in 2008" in read(table).warnings[0]
+    assert "do not add up" in read(wide(SHARES, run=TOTAL).drop(columns="age5")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("others", "words"),
+    [
+        ({"harvest (thousands)": (TOTAL - SPAWNERS) / 1000}, "is not in the unit of 'spawners'"),
+        ({"harvest (%)": 100 - 100 * SPAWNERS / TOTAL}, "is not in the unit of 'spawners'"),
+        ({"harvest": 1 - SPAWNERS / TOTAL}, "looks like a rate"),
+        ({"harvest": TOTAL - SPAWNERS - 9, "subsistence": 9}, "harvest + subsistence"),
+        ({}, "less than its own spawners"),
+    ],
+)
+def test_a_harvest_that_cannot_be_added_to_the_spawners(others, words):
+    assert words in read(wide(SHARES, **others)).refusal
+
+
+def test_numbers_at_age_with_a_run_and_no_harvest_could_be_broods():
+    assert "taken as calendar years" in read(wide(RUN, run=TOTAL)).warnings[0]
+    small = wide(RUN, run=TOTAL).assign(spawners=TOTAL.median())
+    assert "If each row is one brood" in read(small).refusal
+
+
+def test_codes_for_ages_are_not_taken_as_ages():
+    table = wide(SHARES, ("age32", "age42", "age52"), run=TOTAL)
+    assert "do not look like ages" in read(table).refusal

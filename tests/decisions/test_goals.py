@@ -93,3 +93,11 @@ def test_what_the_data_cannot_serve():
         bv.Recruitment(goal_range="70000-30000")
     with pytest.raises(bv.InputError, match="Leave out mle_only"):
         profiles(bv.compare(bv.Recruitment(), broods(), mle_only=True))
+
+
+def test_a_goal_says_which_conditions_it_is_for_and_doubts_smolts():
+    data = broods().rename(columns={"recruits": "smolts"})
+    model = bv.Recruitment(effects=["alpha ~ year"], goal=True)
+    said = " ".join(repr(bv.compare(model, data, seed=1, draws=200)).split())
+    assert "log-normal errors, at the covariates' means." in said
+    assert "'smolts' does not look like a number of adults" in said

@@ -85,6 +85,8 @@ def test_what_the_data_cannot_serve():
         conclusion(data.drop(columns=["weight", "maturity"]))
     with pytest.raises(bv.InputError, match="must lie from 2000 to 2012"):
         conclusion(data, reference_years="1990-1995")
+    with pytest.raises(bv.InputError, match="never dies out"):
+        conclusion(data.assign(natural_mortality=0))
 
 
 @pytest.mark.native

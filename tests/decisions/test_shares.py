@@ -53,3 +53,22 @@ def test_a_change_in_the_rates_against_a_sum_over_small_steps(day):
     F, Z = (np.where(is_early, found[f"{rate}1"], found[f"{rate}2"]) for rate in "FZ")
     expected = (F * np.exp(-0.01 * (Z.cumsum() - Z / 2))).sum() * 0.01
     assert found["share_recovered"] == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_share_recovered_follows_the_effort_and_then_its_average():
+    effort = np.array([9.0, 6, 3, 1, 1, 0.5, 0.5, 1, 1, 1])
+    found = bv.Tagging(released=6481).fit(PRAWN.assign(effort=effort)).estimates
+    fishing, natural = 10 * found["F"] * effort / effort.mean(), 10 * found["M"]
+    alive = np.exp(-np.append(0, (fishing + natural).cumsum()))
+    during = (fishing / (fishing + natural) * -np.diff(alive)).sum()
+    assert found["share_recovered"] == pytest.approx(during + alive[-1] * found["F"] / found["Z"])
+
+
+def test_with_no_decline_there_is_only_a_least_share_left():
+    result = bv.compare(bv.Depletion("multinomial"), {"catch": [30, 32, 31, 33]}, mle_only=True)
+    summary = result.fit("multinomial").summary()
+    least = 1 - 126 / summary.loc["N", "lower"]
+    assert np.isnan(summary.loc["share_left", "estimate"])
+    assert summary.loc["share_left", "lower"] == pytest.approx(least, rel=1e-3)
+    whole = np.floor(summary.loc["N", "lower"])
+    assert f"has left at least {1 - 126 / whole:.0%}" in result.conclusion()

@@ -132,3 +132,32 @@ def test_over_dispersion_is_the_pilots_or_is_warned_of(crab):
     alone = {"vary": {"passes": [3]}, "parameters": {"N": 100, "p": 0.5}}
     assert "No over-dispersion is assumed" in planned(REMOVAL, **alone).conclusion()
     assert not planned(REMOVAL, overdispersion=1, **alone).attrs["warnings"]
+
+
+def test_a_target_beyond_the_chance_of_the_catch_itself_is_reached():
+    options = {"vary": {"passes": [2, 3]}, "parameters": {"N": 100, "p": 0.4}}
+    assert needed(planned(REMOVAL, target_cv=0.05, **options)) == [5]
+
+
+def test_the_master_curve_is_planned_as_it_is_fitted():
+    sole, model = (
+        bv.datasets.load("sole"),
+        bv.Selectivity(meshes="tokai_kitahara", predict_meshes=[80]),
+    )
+    plan = planned(model, sole, vary={"fish": 4691}, overdispersion=1).set_index("quantity")
+    own = model.fit(sole).summary(information="expected").loc["L50[80]", ["estimate", "se"]]
+    assert plan.loc["L50[80]", ["value", "se"]].tolist() == pytest.approx(own.tolist(), rel=1e-3)
+
+
+def test_the_order_of_the_models_changes_nothing():
+    prawn = bv.datasets.load("prawn")
+    models = [bv.Tagging(released=6481, natural_mortality=0), bv.Tagging(released=6481)]
+    one, other = (planned(own, prawn, vary={"tags": 500}) for own in (models, models[::-1]))
+    assert one.equals(other) and "from the pilot under multinomial." in one.conclusion()
+
+
+def test_a_pilots_sites_keep_their_unit_of_area():
+    sites, model = bv.datasets.load("sites_simulated"), bv.Depletion(pooled="negative_binomial")
+    plan = planned(model, sites, vary={"sites": [10, 40]})
+    assert plan["value"].tolist() == pytest.approx([model.fit(sites).estimates["density"]] * 2)
+    assert plan["cv"][0] == pytest.approx(2 * plan["cv"][1])

@@ -104,6 +104,10 @@ def test_the_text_the_json_and_the_page_agree(line, tmp_path):
         ("tagging --vary tags=1,000 --assume F=0.1 --assume M=0.1", "separators of thousands"),
         ("tagging --vary tags=100 --assume F=0.1 --assume M=0.1", "needs a size for 'duration'"),
         ("tagging --vary tags=100 --assume F=0.2 --assume Z=0.1", "Z must be F . M"),
+        ("depletion --vary passes=3 --assume N=9 --assume p=0.4 --assume q=0.1", "p or q"),
+        ("depletion --vary passes=3 --where x>1", "--where is for reading a pilot"),
+        ("tagging --vary tags=9 --vary duration=1 --assume F=1 --assume M=1", "--period-length"),
+        ("tagging --vary tags=100 --assume S=0.6", "--curve brownie"),
         ("sighting abalone --vary tags=100", "holds 2 groups"),
     ],
 )

@@ -17,7 +17,7 @@ from baranov.inference.model.names import ByName, Key
 from baranov.studies.table_study import TableStudy
 
 
-def as_sampled(member: Member, score: float = 0.0) -> Sampled:
+def _as_sampled(member: Member, score: float) -> Sampled:
     study = member.fit.study
     assert study.table is not None
     table = study.table
@@ -25,7 +25,8 @@ def as_sampled(member: Member, score: float = 0.0) -> Sampled:
     def lead_over(other: Spec) -> float:
         return fitted(TableStudy(other, table)).aic - member.fit.aic
 
-    return Sampled(study.model, table, score, member.predicted, lead_over)
+    conditions = [*member.fit.estimate.conditions, *filter(None, [member.fit.estimate.averaged])]
+    return Sampled(study.model, table, score, member.predicted, lead_over, conditions)
 
 
 def sampled_models(group: Group) -> list[Sampled]:
@@ -33,7 +34,7 @@ def sampled_models(group: Group) -> list[Sampled]:
     weighing = weighing_of(group)
     members: dict[Entry, Member] = {member.entry: member for member in weighing.members}
     return [
-        as_sampled(members[entry], weighing.scores[entry.name])
+        _as_sampled(members[entry], weighing.scores[entry.name])
         for entry in group.by_name.values()
         if entry in members and entry.posterior
     ]
@@ -44,6 +45,8 @@ def _decisions(group: Group) -> dict[str, Decision]:
     asked = [entry.fit.study.model for entry in group.entries]
     for name, decide in study.answering.decisions(study.model):
         try:
+            if study.table is not None and not len(study.table):
+                raise InputError(group.entries[0].notices[0].text)
             found[name] = decide(asked, sampled_models(group))
         except InputError as refusal:
             found[name] = Decision("", [str(refusal)], {})

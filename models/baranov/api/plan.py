@@ -50,7 +50,7 @@ class Plan(pd.DataFrame):
         return f"{plan_sentences(record)} Assumptions: {record.assumptions}{care}"
 
     def plot(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Draws the precision against the size.
+        """Draws the precision against the size. For pandas' own plots, use `copy().plot`.
 
         Args:
             ax: Matplotlib axes to draw in. Without them, there is a new figure.

@@ -8,7 +8,7 @@ import click
 from baranov.families.declaration import Declaration, Option
 
 _NOT_IN_PLANS = (
-    "by", "effects", "correlated", "bootstrap", "replicates", "mle_only", "draws", "priors",
+    "effects", "correlated", "bootstrap", "replicates", "mle_only", "draws", "priors",
     "probabilities", "interval", "inspect",
 )  # fmt: skip
 

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from baranov.advice import FILE_OPTIONS, RESHAPINGS
 from baranov.analysis.planning.request import PlanRequest
 from baranov.analysis.planning.running import Planning
 from baranov.api.families import public_class
@@ -47,7 +48,7 @@ def _numbers(option: str, texts: tuple[str, ...], example: str) -> dict[str, lis
 def _assumed(texts: tuple[str, ...]) -> dict[str, float]:
     found = _numbers("--assume", texts, "N=400")
     if several := [name for name, numbers in found.items() if len(numbers) > 1]:
-        raise InputError(f"--assume takes one number for {several[0]}, with no commas in it.")
+        raise InputError(f"--assume takes one number for {several[0]}, given once, with no commas.")
     return {name: numbers[0] for name, numbers in found.items()}
 
 
@@ -55,9 +56,12 @@ def _request(family: str, arguments: dict[str, Any]) -> PlanRequest:
     options, pilot = model_options(family, arguments), None
     choose = usual_models(public_class(family), arguments["curves"], arguments["errors"], options)
     if arguments["data"] is not None:
-        arguments |= {"columns": columns_of(arguments), "by": ()}
+        arguments["columns"] = columns_of(arguments)
         data = data_of(arguments)
         pilot = Request(family, data, choose, arguments["columns"], arguments["by"], "command line")
+    elif reading := [name for name in (*FILE_OPTIONS, *RESHAPINGS, "columns") if arguments[name]]:
+        flag = reading[0].replace("_", "-").replace("columns", "column")
+        raise InputError(f"--{flag} is for reading a pilot. Name its file after the family.")
     named = ("overdispersion", "quantity", "target_cv", "target_width", "simulations", "seed")
     return PlanRequest(
         family=family,

@@ -44,6 +44,7 @@ class Sampled(NamedTuple):
     # From a prediction's name, an axis and values along it: an array of [draw, value].
     predicted: Callable[[str, str, Array], Array]
     lead_over: Callable[[Any], float]  # in AIC, over another model of the same table
+    conditions: Sequence[str]  # with formulas: for which time and covariates it predicts
 
 
 @dataclass(frozen=True)

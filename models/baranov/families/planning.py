@@ -15,7 +15,7 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 Values = Mapping[str, Any]  # by name: what is assumed, or a lever's size
-MOST_PERIODS = 4000
+MOST_PERIODS, _ENOUGH_UNITS = 4000, 10
 
 
 class Lever(NamedTuple):
@@ -27,6 +27,7 @@ class Lever(NamedTuple):
     least: float
     most: float
     whole: bool = True
+    remedy: str = ""  # for a size that is out of its range
 
 
 class Assumable(NamedTuple):
@@ -70,7 +71,8 @@ class Planner(ABC):
     """For the models that will be fitted, with a pilot's table if there is one."""
 
     lever_names: ClassVar[Sequence[str]]
-    accuracy: ClassVar[str]  # what would mislead a study of any size
+    accuracy: str  # what would mislead a study of any size
+    hints: ClassVar[Mapping[str, str]] = {}  # by a value's name, what it needs to be assumable
     also: Sequence[str] = ()  # quantities to plan for, besides those of the answer
 
     def __init__(self, models: Sequence[Any], pilot: Table | None, varied: Collection[str]) -> None:
@@ -112,7 +114,7 @@ class Planner(ABC):
     def assumptions(self, values: Values) -> str:
         """What the design takes for granted, besides its values."""
 
-    def cautions(self, values: Values) -> Sequence[str]:
+    def cautions(self, assumed: Values) -> Sequence[str]:
         return ()
 
     def analysed(self, spec: Any) -> Any:
@@ -143,7 +145,8 @@ class Planner(ABC):
         if name not in known:
             raise InputError(
                 f"Nothing can be assumed about '{name}' in this plan. Its values are "
-                f"{listing(known, 30)}, and its levers {listing(own.name for own in self.levers)}."
+                f"{listing(known, 30)}, and its levers {listing(own.name for own in self.levers)}. "
+                f"{self.hints.get(name, '')}".strip()
             )
         return number_option(name, value, known[name].least, known[name].most)
 
@@ -160,6 +163,28 @@ def duration_lever(step: float, fewest: int, most: float = MOST_PERIODS) -> Leve
 def period_ends(duration: float, step: float) -> Array:
     """Equal periods, of which the last may be cut short."""
     return np.append(np.arange(1, math.ceil(duration / step - 1e-9)) * step, duration)
+
+
+def periods_in_words(pilot: Table | None, step: float) -> str:
+    own = (
+        ""
+        if pilot is None or "batch" in pilot
+        else "the pilot's periods if it ran as long, or else in "
+    )
+    return (
+        f"Returns are counted in {own}periods of {step:g}, in the unit of time of the rates and "
+        "the duration."
+    )
+
+
+def few_units(count: int, units: str, name: str) -> list[str]:
+    """A caution, where a pilot's spread between hauls or sites is hardly known."""
+    if not 1 < count < _ENOUGH_UNITS:
+        return []
+    return [
+        f"The pilot's {count} {units} say little of how {units} differ, and the true spread may "
+        f"be twice as large. Try a larger {name} too."
+    ]
 
 
 def periods_for(pilot: Table | None, duration: float, step: float) -> dict[str, Array]:

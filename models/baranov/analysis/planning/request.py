@@ -67,14 +67,20 @@ def asked_sizes(request: PlanRequest) -> tuple[dict[str, list[Any]], dict[str, A
     return dict(sorted(given.items(), key=lambda item: len(item[1]) == 1)), parameters
 
 
+def _checked_size(lever: Lever, size: Any) -> float:
+    try:
+        return number_option(lever.name, size, lever.least, lever.most, lever.whole)
+    except InputError as error:
+        raise InputError(f"{error} {lever.remedy}".strip()) from None
+
+
 def sizes_to_plan(planner: Planner, asked: dict[str, list[Any]]) -> tuple[list[Lever], list[Sizes]]:
     levers = {lever.name: lever for lever in planner.levers}
     usual, each = planner.usual_sizes(), {}
     for name in dict.fromkeys([*asked, *levers]):
         lever = levers[name]
         if asked.get(name):
-            limits = lever.least, lever.most, lever.whole
-            each[name] = sorted(number_option(name, size, *limits) for size in asked[name])
+            each[name] = sorted(_checked_size(lever, size) for size in asked[name])
         elif name in usual and name not in asked:
             each[name] = [float(usual[name])]
         else:

@@ -20,6 +20,7 @@ from baranov.tables.table import Table
 
 _PILOT_DRAWS = 100
 _FEW_DF = 5
+_CLEARLY = 2.0  # in AIC
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Setting:
     scatter: str  # where that came from, in a sentence
     cautions: list[str]
     read_as: str = ""
+    fitted: str = ""  # the pilot's model
     plausible: list[dict[str, float]] = field(default_factory=list)  # over the pilot's uncertainty
 
     def in_words(self) -> str:
@@ -42,7 +44,7 @@ class Setting:
         parts = [f"You gave {listed(given)}."] if given else []
         if others:
             parts.append(f"The plan {'also ' if given else ''}takes {listed(others)}")
-            parts[-1] += ", from the pilot." if self.plausible else "."
+            parts[-1] += f", from the pilot under {self.fitted}." if self.plausible else "."
         planner = self.planner
         return " ".join([*parts, self.scatter, planner.assumptions(self.values), planner.accuracy])
 
@@ -69,15 +71,47 @@ def _read_pilot(request: Request, spec: Spec) -> Table:
 
 
 def _fitted_pilot(
-    request: Request, models: Sequence[Spec], varied: Collection[str]
+    request: Request, models: Sequence[Spec], varied: Collection[str], fits: dict[Spec, FitRecord]
 ) -> tuple[Planner, FitRecord]:
+    """Under the first model. Many models come to the same few `fits`."""
     make = planner_class(request.family)
     with Adviser(request).advising():
         reader = make(models, None, varied).pilot_model(len(request.parts) > 1)
-    planner = make(models, table := _read_pilot(request, reader), varied)
-    if (model := planner.pilot_fit(reader)).effects:
-        table = _read_pilot(request, model)
-    return planner, fitted(TableStudy(model, table))
+    if reader not in fits:
+        fits[reader] = fitted(TableStudy(reader, _read_pilot(request, reader)))
+    planner = make(models, fits[reader].study.table, varied)
+    if (model := planner.pilot_fit(reader)) not in fits:
+        table = _read_pilot(request, model) if model.effects else fits[reader].study.table
+        assert table is not None
+        fits[model] = fitted(TableStudy(model, table))
+    return planner, fits[model]
+
+
+def _chosen(
+    models: Sequence[Spec], request: Request | None, varied: Collection[str], assumed: Values
+) -> tuple[Planner, FitRecord | None]:
+    """The model that is taken as true: the pilot's best, of those that have the assumed values."""
+    family, fits = family_named(models[0].family), {}  # type: ignore[var-annotated]
+    found: list[tuple[Planner, FitRecord | None]] = []
+    for model in (own for own in models if not family.answering.is_contained(own, models)):
+        ordered = [model, *(other for other in models if other != model)]
+        try:
+            if request is None:
+                found.append((planner_class(model.family)(ordered, None, varied), None))
+            else:
+                found.append(_fitted_pilot(request, ordered, varied, fits))
+        except InputError:
+            if not found:
+                raise
+    names = assumed.keys() - {"sigma2"}
+    found = [own for own in found if names <= own[0].assumable().keys()] or found
+
+    def score(own: tuple[Planner, FitRecord | None]) -> float:
+        """The first is the usual one, and keeps its place unless another is clearly better."""
+        is_sound = own[1] is not None and own[1].status in ("ok", "boundary")
+        return own[1].aic - _CLEARLY * (own[1] is found[0][1]) if own[1] and is_sound else math.inf
+
+    return min(found, key=score)
 
 
 def _measured_scatter(fit: FitRecord, is_counted: bool) -> tuple[float, float]:
@@ -153,9 +187,7 @@ def setting_of(
     seed: int,
 ) -> Setting:
     _require_plain(models)
-    planner, pilot = planner_class(models[0].family)(models, None, varied), None
-    if request is not None:
-        planner, pilot = _fitted_pilot(request, models, varied)
+    planner, pilot = _chosen(models, request, varied, parameters)
     parameters = dict(parameters)
     if "sigma2" in parameters and overdispersion is None and not planner.has_own_variance:
         overdispersion = parameters.pop("sigma2")  # as the papers call it
@@ -168,7 +200,7 @@ def setting_of(
         overdispersion, pilot if is_sound else None, planner.is_counted
     )
     setting = Setting(planner, values, list(assumed), factor, scatter, cautions)
-    cautions += planner.cautions(values)
+    cautions += planner.cautions(assumed)
     if pilot is None:
         return setting
     cautions[:0] = pilot.study.warnings
@@ -176,4 +208,5 @@ def setting_of(
     if is_sound:
         plausible = _plausible(planner, pilot, assumed, factor if planner.is_counted else 1.0, seed)
         plausible = plausible if any(own != values for own in plausible) else []
-    return replace(setting, read_as=pilot.study.read_as([pilot.study]), plausible=plausible)
+    read_as = pilot.study.read_as([pilot.study])
+    return replace(setting, read_as=read_as, fitted=pilot.name, plausible=plausible)

@@ -11,7 +11,7 @@ import numpy as np
 from baranov.inference.model.roots import crossing
 from baranov.lazy import Tensor
 
-_LEAST_F, _MOST_F = 1e-4, 10.0
+_LEAST_F, MOST_F = 1e-4, 10.0
 _ROUNDS = 3  # of the search, which leave an error of about 1e-6
 
 
@@ -76,7 +76,7 @@ def reference_points(
         reached = is_slope * found.slope + (1 - is_slope) * found.spawners
         return reached - xp.stack(list(goals.values()))[:, None]
 
-    low, high = (np.full(len(goals), end) for end in (_LEAST_F, _MOST_F))
+    low, high = (np.full(len(goals), end) for end in (_LEAST_F, MOST_F))
     solved = crossing(surplus, low, high, xp, _ROUNDS)
     points = {name: solved[place] for place, name in enumerate(goals)}
     multiples = {f"{name}_multiple": point / present for name, point in points.items()}

@@ -9,7 +9,12 @@ import numpy as np
 from baranov.errors import Unsuited, listing
 from baranov.families.answering import Answered, WhatIf
 from baranov.families.chart import Chart, Line, Panel
-from baranov.families.cohort.per_recruit import per_recruit, recent_fishing, reference_points
+from baranov.families.cohort.per_recruit import (
+    MOST_F,
+    per_recruit,
+    recent_fishing,
+    reference_points,
+)
 from baranov.families.cohort.spec import CohortSpec
 from baranov.families.cohort.stock import Stock
 from baranov.families.phrasing import Results, extent
@@ -19,7 +24,7 @@ from baranov.lazy import Array
 from baranov.tables.table import Table
 
 _USUAL_YEARS, _FEWEST_PAIRS = 3, 3
-_HIGHER_M = 1.2
+_HIGHER_M, _LEAST_M = 1.2, 1e-4
 _POINTS = {
     "F01": ("F0.1", "F at which the yield per recruit rises a tenth as fast as at F = 0"),
     "Fmax": ("Fmax", "F of the greatest yield per recruit"),
@@ -38,6 +43,8 @@ def recent_years(stock: Stock) -> Array:
             "Reference points need the weight at age. Add --weight FILE, and --maturity FILE for "
             "those of the spawning biomass."
         )
+    if stock.method.plus and stock.M[-1].min() < _LEAST_M:
+        raise Unsuited("With no natural mortality, a plus group never dies out. Give M above 0.")
     years = stock.spec.reference_years or stock.years[-_USUAL_YEARS:]
     if not np.isin(years, stock.years).all():
         raise Unsuited(f"--reference-years must lie from {stock.years[0]} to {stock.years[-1]}.")
@@ -95,6 +102,8 @@ def _absences(stock: Stock, results: Results) -> Iterator[str]:
     def is_absent(name: str) -> bool:
         return name not in results or not math.isfinite(results[name].estimate)
 
+    if is_absent("F01"):
+        yield f"There is no F0.1 under F = {MOST_F:g}."
     if is_absent("Fmax"):
         yield "Fmax does not exist, since the yield per recruit never turns down."
     if "maturity" not in stock.table:

@@ -11,7 +11,7 @@ from baranov.families.depletion.share_left import chart
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.what_ifs import what_ifs
 from baranov.families.family import formulas_of
-from baranov.families.phrasing import Results, date_text, stated, unit_of
+from baranov.families.phrasing import Estimated, Results, date_text, stated, unit_of
 from baranov.tables.table import Table
 
 _POOLING = "To estimate those too, fit all sites in one model, with --pooled negative_binomial."
@@ -67,6 +67,12 @@ def _left(results: Results) -> str:
     return f" Fishing has left {results['share_left'].times(100).text('%')} of what there would be."
 
 
+def _least_left(N: Estimated, caught: float, spec: DepletionSpec) -> str:
+    if spec.natural_mortality or spec.pulses is not None:
+        return ""
+    return f" So fishing has left at least {1 - caught / N.lower:.0%} of them."
+
+
 def _of_open_season(table: Table, results: Results, unit: str) -> str:
     N = results["N"]
     text = f"About {N.rounded()} {unit} were present at the start (95% interval {N.interval()})."
@@ -98,7 +104,7 @@ def _sentence(spec: DepletionSpec, table: Table, results: Results) -> str:
             return "These catches do not determine how many were present."
         return (
             "These catches set no upper limit to the population. At 95%, at least "
-            f"{N.rounded(N.lower)} {unit} were present at the start."
+            f"{N.rounded(N.lower)} {unit} were present at the start.{_least_left(N, caught, spec)}"
         )
     if spec.pulses is not None:
         return _of_open_season(table, results, unit)

@@ -12,7 +12,7 @@ from baranov.families.depletion.catch_unit import is_whole
 from baranov.families.depletion.closed.distributions import DISTRIBUTIONS
 from baranov.families.depletion.pooled.sites import LABEL, Sites
 from baranov.families.depletion.spec import DepletionSpec, ErrorName
-from baranov.families.planning import Assumable, Design, Lever, Planner, Spread, Values
+from baranov.families.planning import Assumable, Design, Lever, Planner, Spread, Values, few_units
 from baranov.lazy import Array
 
 _SITES = Lever("sites", "sites", "{} sites", 2, 2000)
@@ -23,6 +23,10 @@ _EFFORTS = 1e-4, 100.0  # times the usual one
 class DepletionPlanner(Planner):
     lever_names = ("passes", "effort", "sites")
     accuracy = "If the animals that are left are harder to catch, N is too low at any size."
+    hints = {  # noqa: RUF012
+        "M": "For a known M, give --natural-mortality; to estimate it, --natural-mortality free.",
+        "N_cv": "It goes with --vary sites.",
+    }
     spec: DepletionSpec
 
     @property
@@ -47,6 +51,15 @@ class DepletionPlanner(Planner):
     @property
     def _usual_effort(self) -> float:
         return 1.0 if self._pilot_efforts is None else float(self._pilot_efforts.mean())
+
+    @property
+    def _area(self) -> float | None:
+        """Of the pilot's site, or the mean of its sites'."""
+        if self.pilot is None or "area" not in self.pilot:
+            return None
+        return float(
+            (Sites(self.pilot).area[:, 0] if self._is_pilot_pooled else self.pilot["area"]).mean()
+        )
 
     @property
     def levers(self) -> Sequence[Lever]:
@@ -96,7 +109,7 @@ class DepletionPlanner(Planner):
     def from_pilot(self, estimates: Values) -> dict[str, float]:
         if self.pilot is None or not self._is_pilot_pooled:
             return super().from_pilot(estimates)
-        N = estimates["density"] * Sites(self.pilot).area[:, 0].mean()
+        N = estimates["density"] * (self._area or 1.0)
         return {"N": N, "p": estimates["p"], "N_cv": math.sqrt(estimates["dispersion"])}
 
     def values(self, estimated: Values, assumed: Values) -> dict[str, float]:
@@ -107,6 +120,8 @@ class DepletionPlanner(Planner):
         values = {**estimated, **assumed}
         if "q" in assumed or ("q" in values and "p" not in assumed):
             values["p"] = -math.expm1(-values["q"] * self._usual_effort)
+        if not math.isclose(assumed.get("p", values.get("p", 0)), values.get("p", 0), rel_tol=0.01):
+            raise InputError(f"That q makes p = {values['p']:.3g}. Give p or q, and not both.")
         self.require(values, [name for name in self.assumable() if name != "q"])
         return values | {"q": -math.log1p(-values["p"]) / self._usual_effort}
 
@@ -131,6 +146,8 @@ class DepletionPlanner(Planner):
             step = float(np.diff(self.pilot["period"]).min())
         times = np.arange(1, len(efforts) + 1) * step
         frame = pd.DataFrame({"pass" if self._is_by_pass else "period": times, "effort": efforts})
+        if self._area:
+            frame["area"] = self._area
 
         def table_of(counts: Array, trials: Array) -> pd.DataFrame:
             sites = [frame.assign(catch=site[0]) for site in counts]
@@ -147,6 +164,7 @@ class DepletionPlanner(Planner):
             return [Spread("N", math.sqrt(own["N"] + (own["N_cv"] * own["N"]) ** 2), True)]
 
         quantities = {"density" if self._has_sites else "N": "N"}
+        quantities |= {"density": "density"} if self._area else {}
         return Design(
             model=self._plain("weighted_dispersed"),  # for its means, N times each period's share
             frame=frame.assign(catch=1.0),
@@ -164,9 +182,33 @@ class DepletionPlanner(Planner):
         return spec if self.is_counted else replace(spec, in_weight=True)
 
     def assumptions(self, values: Values) -> str:
-        text = "The population is closed, and every animal is equally easy to catch throughout."
-        if self._pilot_efforts is None:
-            text += " An effort of 1 is that at which p is the chance of capture."
+        rate = self.spec.natural_mortality
+        leaving = "fishing and natural mortality" if rate else "fishing"
+        known = (
+            f", which is {rate:g} and takes some before they are caught"
+            if isinstance(rate, float) and rate
+            else ""
+        )
+        text = (
+            f"No animal enters, none leaves but by {leaving}{known}, and all are equally easy to "
+            f"catch. The chance p is that at an effort of {self._usual_effort:.4g}."
+        )
         if self._has_sites:
-            text += " All sites have one p and one size, and density is the mean number at a site."
+            unit = (
+                f"per unit of area, of which a site has {self._area:.4g}"
+                if self._area
+                else "at a site"
+            )
+            text += f" All sites have one p and one size, and density is the mean number {unit}."
         return text
+
+    def cautions(self, assumed: Values) -> Sequence[str]:
+        found = []
+        if self.pilot is not None and self._is_pilot_pooled and "N_cv" not in assumed:
+            found += few_units(len(Sites(self.pilot).labels), "sites", "N_cv")
+        if all(DISTRIBUTIONS[model.error].first_pass for model in self.models):
+            found.append(
+                "The CV is for one chance of capture in all passes. Schnute's model is far less "
+                "precise, so go by the simulated width."
+            )
+        return found

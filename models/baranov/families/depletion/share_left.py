@@ -11,6 +11,7 @@ SHARE_LEFT = Overall(
     "share_left",
     upper=1.0,
     closed=True,
+    rests_on="N",
     meaning="what is left, as a share of what would be with no fishing",
 )
 _FURTHER = 1.5  # times the effort so far

@@ -35,7 +35,7 @@ DECLARATION = Declaration(
         YEAR_ROLE,
         # Of runs by calendar year, from which a brood table is built.
         Role("yearly_run", common=True),
-        Role("harvest", spellings="catch totalharvest totalcatch 漁獲尾数", common=True),
+        Role("harvest", common=True),
         Role("run_age", holds="anything", common=True),
         Role("at_age", common=True),
     ),

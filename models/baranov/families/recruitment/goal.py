@@ -158,7 +158,7 @@ def _decide(asked: Sequence[RecruitmentSpec], sound: Sequence[Sampled]) -> Decis
     numbers, table = _numbers(curve, spec), curve.leader.table
     unit = unit_of(table, "stock")
     conditions = f" with {'log-' if curve.leader.spec.error in LOGNORMAL else ''}normal errors"
-    conditions += ", at present and at any covariates' means" if spec.effects else ""
+    conditions += "".join(f", {words}" for words in curve.leader.conditions)
     cautions = [*filter(None, [doubt_of_units(table)]), *_cautions(numbers, unit)]
     return Decision(" ".join(_sentences(numbers, unit, conditions)), cautions, numbers)
 

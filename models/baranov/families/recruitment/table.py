@@ -6,8 +6,9 @@ import numpy as np
 
 from baranov.advice import LeftOut, column_advice
 from baranov.errors import listing, rows_named
-from baranov.families.recruitment.broods import broods_of, is_by_calendar_year, query_ages
+from baranov.families.recruitment.broods import broods_of
 from baranov.families.recruitment.pairing import BROOD, query_lag, query_run_size
+from baranov.families.recruitment.run_columns import is_by_calendar_year, query_ages
 from baranov.families.recruitment.spec import RecruitmentSpec, has_walk
 from baranov.families.recruitment.units import units_differ, units_fault
 from baranov.lazy import Array

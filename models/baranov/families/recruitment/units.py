@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from baranov.families.phrasing import unit_of
+from baranov.families.phrasing import unit_in
 from baranov.tables.table import Table
 
 _UNITS = {
@@ -17,15 +17,21 @@ _UNITS = {
     "kilograms": r"kg",
     "pounds": r"lbs?",
 }
-_BIOMASS_OR_EGGS = re.compile(r"ssb|biomass|eggs?\b|親魚量", re.IGNORECASE)
+_WEIGHTS = ("tonnes", "thousands of tonnes", "kilograms", "pounds")
+_RATE = re.compile(r"%|rate|percent|pct|率", re.IGNORECASE)
+_NOT_ADULTS = re.compile(r"ssb|biomass|egg|female|smolt|fry|parr|juvenile|親魚量", re.IGNORECASE)
 # Recruits per spawner beyond these, year after year, are those of no stock that lasts.
 _FEWEST, _MOST = 0.25, 40.0
 _CONVERT = 'Put both in one unit, as with --column "recruits=HEADER / 1000".'
 
 
-def _known_unit(table: Table, role: str) -> str:
-    written = unit_of(table, role).lower()
+def _unit_named(header: str) -> str:
+    written = unit_in(header).lower()
     return next((unit for unit, forms in _UNITS.items() if re.fullmatch(forms, written)), "")
+
+
+def _known_unit(table: Table, role: str) -> str:
+    return _unit_named(table.roles.get(role, ""))
 
 
 def units_differ(table: Table) -> str:
@@ -40,13 +46,32 @@ def units_differ(table: Table) -> str:
 
 
 def doubt_of_units(table: Table) -> str:
-    header = table.roles.get("stock", "")
-    is_named_alike = _known_unit(table, "stock") == _known_unit(table, "recruits") != ""
-    if is_named_alike or not _BIOMASS_OR_EGGS.search(header):
+    """Where a header points to another unit or kind of fish, and nothing shows that they agree."""
+    units = {role: _known_unit(table, role) for role in ("stock", "recruits")}
+    headers = {role: table.roles.get(role, "") for role in units}
+    are_weights = all(unit in _WEIGHTS for unit in units.values())
+    odd = [
+        header
+        for role, header in headers.items()
+        if not are_weights and (_NOT_ADULTS.search(header) or units[role] in _WEIGHTS)
+    ]
+    if not odd:
         return ""
     return (
-        f"'{header}' does not look like a number of spawners. The goal means nothing unless the "
-        "recruits are in the same unit."
+        f"'{odd[0]}' does not look like a number of adults. The goal means nothing unless one "
+        "recruit is worth one of the stock, in the same unit."
+    )
+
+
+def harvest_fault(stock: str, harvest: str, ratio: float) -> str:
+    """Why these columns cannot be added, if they cannot. `ratio` is the usual harvest a spawner."""
+    units = _unit_named(stock), _unit_named(harvest)
+    is_named_apart = units[0] != units[1] and (all(units) or not 0.02 < ratio < 50)
+    if not (is_named_apart or _RATE.search(harvest)):
+        return ""
+    return (
+        f"'{harvest}' is not in the unit of '{stock}', so they do not add up to the run. Convert "
+        'it, as with --column "harvest=HEADER * 1000"; or give --column yearly_run.'
     )
 
 

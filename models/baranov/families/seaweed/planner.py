@@ -14,6 +14,7 @@ from baranov.families.planning import (
     Values,
     duration_lever,
     periods_for,
+    periods_in_words,
     usual_period,
 )
 from baranov.families.seaweed.spec import WAYS, SeaweedSpec
@@ -69,7 +70,4 @@ class SeaweedPlanner(Planner):
         return replace(spec, released=None, release_date=None)
 
     def assumptions(self, values: Values) -> str:
-        return (
-            "The rates do not change. Returns are counted in periods of "
-            f"{usual_period(self.pilot):g}, in the unit of time of the rates and the duration."
-        )
+        return f"The rates do not change. {periods_in_words(self.pilot, usual_period(self.pilot))}"

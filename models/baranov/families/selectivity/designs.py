@@ -38,6 +38,16 @@ class Towed:
         if not self.comparing:
             self.curve, self.identity = pinned(spec.curve, CURVES)
 
+    def raised(self, side: str) -> Array:
+        """The whole catch of one net, and not only the part that was measured."""
+        return np.asarray(self.table[side] / self.table.columns.get(f"{side}_fraction", 1.0))
+
+    @property
+    def entering(self) -> Array:
+        """A control catches what enters. So do a cod-end and its cover, together."""
+        first, second = map(self.raised, self.sides)
+        return second if self.paired else first + second
+
     def with_observed(self, observed: Array) -> Table:
         return self.table.changed(
             dict(zip(self.sides, (observed, self.total - observed), strict=True))

@@ -34,10 +34,9 @@ def is_across_meshes(design: Towed) -> bool:
 
 def legal_inputs(design: Towed) -> dict[str, Any]:
     """The fish that entered are those of all the trials together."""
-    legal, columns = design.spec.legal_length or 0.0, design.table.columns
-    first, second = (columns[side] / columns.get(f"{side}_fraction", 1.0) for side in design.sides)
+    legal = design.spec.legal_length or 0.0
     lengths, place = np.unique(design.length, return_inverse=True)
-    entering = np.bincount(place, second if design.paired else first + second)
+    entering = np.bincount(place, design.entering)
     if not (entering[lengths < legal].any() and entering[lengths >= legal].any()):
         raise Unsuited("The cover or the control must hold fish on both sides of the legal length.")
     inputs = {"legal_length": legal, "entering_length": lengths}
@@ -70,9 +69,10 @@ def legal_quantities(design: Towed) -> list[Overall]:
 
 
 def _kept(results: Results, level: str = "") -> str:
+    """A chosen mesh's shares have no intervals here: theirs take that mesh as exactly known."""
+    shares = [(results.vector(name)[level] if level else results[name]) for name in SHARES]
     small, legal, caught = (
-        (results.vector(name)[level] if level else results[name]).times(100).text("%")
-        for name in SHARES
+        f"about {share.estimate:.0%}" if level else share.times(100).text("%") for share in shares
     )
     return (
         f"keeps {small} of the undersized fish and {legal} of the legal, and {caught} of its catch "
@@ -100,9 +100,9 @@ def cautions(spec: SelectivitySpec, table: Table, results: Results) -> Iterator[
     meshes, unit = np.unique(table.columns.get("mesh", [])), unit_of(table, "mesh")
     if MESHES[0] not in results:
         text = (
-            "One curve was fitted, for one mesh, so nothing shows how L50 moves with the mesh, and "
-            "no mesh is given for the legal length. That needs trials of two meshes or more, in a "
-            "column `mesh`."
+            "One curve was fitted, so nothing shows how L50 moves with the mesh, and no mesh is "
+            "given for the legal length. That needs trials of two meshes or more, in a column "
+            "`mesh`, and a model that does not pool them."
         )
         if len(meshes) == 1 and "L50" in results and results["L50"].estimate > 0:
             guess = meshes[0] * spec.legal_length / results["L50"].estimate
@@ -120,29 +120,53 @@ def cautions(spec: SelectivitySpec, table: Table, results: Results) -> Iterator[
             )
 
 
-def chart(answered: Answered) -> Chart | None:
+def _by_length(answered: Answered) -> Chart:
+    """For one gear, where there are no meshes to choose between."""
+    design, legal = Towed(answered.spec, answered.table), answered.spec.legal_length
+    lengths, place = np.unique(design.length, return_inverse=True)
+    lines = [
+        Line(
+            "in the control" if design.paired else "entering",
+            lengths,
+            np.bincount(place, design.entering),
+        ),
+        Line("kept", lengths, np.bincount(place, design.raised(design.sides[0]))),
+    ]
+    return Chart(
+        "legal-length",
+        "The fish that the gear kept",
+        answered.table.roles.get("length", "length"),
+        [Panel("fish", lines)],
+        {"legal length": Estimated(legal, legal, legal)},
+    )
+
+
+def _by_mesh(answered: Answered) -> Chart:
+    """Only a mesh of a known size has an interval."""
     table, results = answered.table, answered.results
-    if not results.has("legal_kept"):
-        return None
-    marks = {f"{name[-3:]} legal": results[name] for name in MESHES if name in results}
-    places = {name: results[name].estimate for name in MESHES if name in results}
+    chosen = {name: results[name] for name in MESHES if name in results}
     lines = []
     for name, label in zip(SHARES, _SHORT_LABELS, strict=True):
-        shares: dict[float, Estimated] = {
-            places[level] if level in MESHES else float(level): share
-            for level, share in results.vector(name).items()
-            if level in places or level not in MESHES
-        }
-        if not shares:  # one gear, so nothing to choose between
-            return None
-        meshes = np.array(sorted(shares))
-        estimate, lower, upper = np.array([shares[mesh][:3] for mesh in meshes]).T
-        lines.append(Line(label, meshes, estimate, (lower, upper)))
+        shares = results.vector(name)
+        known = [(float(level), *own[:3]) for level, own in shares.items() if level not in MESHES]
+        others = [
+            (chosen[level].estimate, shares[level].estimate)
+            for level in chosen.keys() & shares.keys()
+        ]
+        meshes, estimate, lower, upper = np.array(known).T
+        lines.append(Line(label, *np.array(sorted([*others, *(own[:2] for own in known)])).T))
+        lines.append(Line(label, meshes, estimate, (lower, upper), joined=False))
     return Chart(
         "legal-length",
         f"What each mesh keeps, with a legal length of {answered.spec.legal_length:g}",
         table.roles.get("mesh", "mesh"),
         [Panel("share, with its 95% interval", lines, percent=True)],
-        marks,
+        {f"{name[-3:]} legal": mesh for name, mesh in chosen.items()},
         seen=Span("beyond the meshes tried", table["mesh"].min(), table["mesh"].max()),
     )
+
+
+def chart(answered: Answered) -> Chart | None:
+    if not answered.results.has("legal_kept"):
+        return None
+    return _by_mesh(answered) if answered.results.vector("legal_kept") else _by_length(answered)

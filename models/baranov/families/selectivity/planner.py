@@ -11,7 +11,7 @@ import pandas as pd
 from baranov.effects.model import FEWEST_GROUPS
 from baranov.errors import InputError
 from baranov.families.curve import resolve
-from baranov.families.planning import Assumable, Design, Lever, Planner, Spread, Values
+from baranov.families.planning import Assumable, Design, Lever, Planner, Spread, Values, few_units
 from baranov.families.selectivity.designs import Gillnet, Towed, labels
 from baranov.families.selectivity.rows import PAIRED
 from baranov.families.selectivity.spec import (
@@ -30,7 +30,8 @@ _CLASSES_IN_AN_SD, _SDS = 6, 5
 
 class SelectivityPlanner(Planner):
     lever_names = ("fish", "hauls")
-    accuracy = "If the cover or the control changes how fish behave, L50 is wrong at any size."
+    accuracy = "If the trial's own nets change how fish behave, the curve is wrong at any size."
+    hints = dict.fromkeys(("L50_sd", "SR_cv", "mode_cv"), "It goes with --vary hauls.")
     spec: SelectivitySpec
 
     @cached_property
@@ -40,6 +41,8 @@ class SelectivityPlanner(Planner):
             raise InputError(
                 "A plan is for a cover, a control or gillnets, and not two test gears."
             )
+        if self.spec.legal_length:
+            raise InputError("A plan is for L50 and SR. Leave out the legal length.")
         if is_for_gillnets(self.spec) and self.pilot is None:
             raise InputError("A plan for gillnets needs a pilot, for its meshes and its lengths.")
         own = resolve(self.spec.curve, CURVES).parameters(1.0, 1.0)
@@ -78,10 +81,15 @@ class SelectivityPlanner(Planner):
             else [_FISH._replace(label="fish measured", phrase="{} fish")]
         )
 
+    @property
+    def _is_master(self) -> bool:
+        return self.spec.meshes == "tokai_kitahara" and bool(self._meshes)
+
     def _plain(self) -> SelectivitySpec:
-        meshes = "pooled" if self.spec.meshes == "pooled" else None
-        options = {"error": "binomial", "effects": (), "correlated": False, "meshes": meshes}
-        return replace(self.spec, predict_meshes=(), legal_length=None, **options)  # type: ignore[arg-type]
+        plain = replace(self.spec, error="binomial", effects=(), correlated=False)
+        if self.spec.meshes == "pooled" or self._is_master:
+            return plain
+        return replace(plain, meshes=None, predict_meshes=())
 
     def pilot_model(self, has_groups: bool) -> SelectivitySpec:
         return self._plain()
@@ -93,8 +101,10 @@ class SelectivityPlanner(Planner):
                 f'{self._meshes[0]}".'
             )
         if self._pilot_hauls < FEWEST_GROUPS:
-            return reader
-        return replace(reader, effects=[f"{name} ~ (1 | haul)" for name in self._spread_names])
+            return self._plain()
+        return replace(
+            self._plain(), effects=[f"{name} ~ (1 | haul)" for name in self._spread_names]
+        )
 
     def assumable(self) -> Mapping[str, Assumable]:
         known = {
@@ -102,6 +112,18 @@ class SelectivityPlanner(Planner):
             for own in self._parameters
             for name in replace(own, labels=self._meshes).names
         }
+        if self._is_master:
+            place, width, *shapes = self._parameters
+            lines = [
+                f"{place.name}_mean_mesh",
+                f"{width.name}_mean_mesh",
+                "L50_per_mesh",
+                "mesh_offset",
+            ]
+            known = {
+                name: Assumable("of the master curve")
+                for name in (*lines, *(own.name for own in shapes))
+            }
         is_paired = self.pilot is None or PAIRED[0] in self.pilot
         if is_paired and self.spec.split is None and not is_for_gillnets(self.spec):
             known["p"] = Assumable("the share of fish that enter a paired test gear", 0.01, 0.99)
@@ -153,12 +175,9 @@ class SelectivityPlanner(Planner):
             is_paired = "p" in values or self.spec.split is not None
             return pd.DataFrame({"length": lengths.round(10)}), numbers, is_paired
         design, columns = Towed(self.spec, self.pilot), self.pilot.columns
-        first, second = (
-            columns[side] / columns.get(f"{side}_fraction", 1.0) for side in design.sides
-        )
         keys = ["mesh", "length"] if self._meshes else ["length"]
         rows = pd.DataFrame({key: columns[key] for key in keys})
-        rows = rows.assign(n=second if design.paired else first + second).groupby(keys).sum()
+        rows = rows.assign(n=design.entering).groupby(keys).sum()
         return rows.reset_index()[keys], rows["n"].to_numpy(), design.paired
 
     def _spreads(self, values: Values) -> list[Spread]:
@@ -232,23 +251,22 @@ class SelectivityPlanner(Planner):
         return self._towed_design(values, sizes)
 
     def analysed(self, spec: SelectivitySpec) -> SelectivitySpec:
-        spec = replace(spec, mesh_sizes=(), legal_length=None)
+        spec = replace(spec, mesh_sizes=())
         if self._has_hauls and len(self.models) == 1 and not spec.effects:
             return replace(spec, meshes=None, effects=[f"{self._parameters[0].name} ~ (1 | haul)"])
         return spec
 
     def assumptions(self, values: Values) -> str:
         lengths = "normal" if self.pilot is None else "like the pilot's"
-        gear = "both gears" if "p" in values or self.spec.split else "the cod-end and its cover"
-        gear = "all the meshes" if is_for_gillnets(self.spec) else gear
-        return (
-            f"The fish are a random sample from {gear} together, and their lengths are {lengths}."
-        )
+        gear = "both gears," if "p" in values or self.spec.split else "the cod-end and its cover,"
+        gear += f" with a known split of {self.spec.split:g}," if self.spec.split else ""
+        gear = "all the meshes," if is_for_gillnets(self.spec) else gear
+        return f"The fish are a random sample from {gear} and their lengths are {lengths}."
 
-    def cautions(self, values: Values) -> Sequence[str]:
-        if self._has_hauls:
-            return ()
+    def cautions(self, assumed: Values) -> Sequence[str]:
         name = next(iter(self._spread_names.values()))
+        if self._has_hauls:
+            return [] if name in assumed else few_units(self._pilot_hauls, "hauls", name)
         return [
             "This is the precision for the fish of one haul. Hauls differ, and more fish cannot "
             f"make up for that: vary the hauls too, and assume {name}."

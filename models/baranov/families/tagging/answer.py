@@ -103,9 +103,7 @@ def _of_rates(spec: TaggingSpec, table: Table, results: Results) -> str:
 
 
 def _sentence(spec: TaggingSpec, table: Table, results: Results) -> str:
-    form = "in {}" if spec.curve in MATRIX else "for {}"
-    share = "" if spec.curve in BROWNIE else share_in_words(results, form)
-    return _of_rates(spec, table, results) + share
+    return _of_rates(spec, table, results) + share_in_words(spec, table, results)
 
 
 def _assumptions(spec: TaggingSpec, table: Table) -> str:

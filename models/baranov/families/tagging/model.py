@@ -23,11 +23,14 @@ def _observe(m: Builder, spec: TaggingSpec, p: Tensor, dims: str | tuple[str, st
         m.report(sigma2=dirichlet_inflation(m.data("released").max(), m.parameter("dispersion")))
 
 
-def _chances(m: Builder, design: SingleRelease) -> Tensor:
-    """Each period's chance of recovery, with each phase's own F and M. Two groups are two rows."""
+def _chances(m: Builder, design: SingleRelease, of: str = "") -> tuple[Tensor, Tensor]:
+    """Each period's chance of being caught, and the mortality by its end. Two groups are two rows.
+
+    Each phase has its own F and M. `of` names other periods than those that were watched.
+    """
 
     def amount(rate: str, exposure: str) -> Tensor:
-        value, span = m.parameter(rate), m.data(exposure)
+        value, span = m.parameter(rate), m.data(of + exposure)
         by_group = value[:, None] if value.ndim else value
         return by_group * (span[..., None, :] if design.spec.groups else span)
 
@@ -39,9 +42,9 @@ def _chances(m: Builder, design: SingleRelease) -> Tensor:
         pieces = [(sum(piece[0] for piece in pieces), sum(piece[1] for piece in pieces))]
     p = 0.0
     for fishing, natural in pieces:
-        p += m.data("reported") * pt.exp(-hazard) * fraction_caught(fishing, natural)
+        p += pt.exp(-hazard) * fraction_caught(fishing, natural)
         hazard += fishing + natural
-    return p
+    return p, hazard
 
 
 def _report_rates(m: Builder, design: SingleRelease) -> None:
@@ -58,25 +61,18 @@ def _report_rates(m: Builder, design: SingleRelease) -> None:
 
 
 def _report_share(m: Builder, design: SingleRelease) -> None:
-    """Those that live to a change in the rates are then recovered at the later F / Z."""
+    """Those caught during the study, watched or not; and then F / Z of those that outlive it."""
     if m.summed:  # over the days of a change, each of which has a share of its own
         return
-    share, alive = 0.0, 1.0
-    for phase, names in enumerate(zip(design.fishing, design.natural, strict=True)):
-        F, M = map(m.parameter, names)
-        if phase == len(design.fishing) - 1:
-            m.report(share_recovered=share + alive * F / (F + M))
-        else:
-            fishing, natural = (
-                rate * (m.data(f"{kind}_before0") + m.data(f"{kind}0"))[-1]
-                for rate, kind in ((F, "fishing"), (M, "time"))
-            )
-            share, alive = fraction_caught(fishing, natural), pt.exp(-fishing - natural)
+    F, M = m.parameter(design.fishing[-1]), m.parameter(design.natural[-1])
+    caught, hazard = _chances(m, design, "all_")
+    share = caught.sum(axis=-1) + pt.exp(-hazard[..., -1]) * F / (F + M)
+    m.report(share_recovered=share[0] if share.ndim > F.ndim else share)
 
 
 def one_release(design: SingleRelease, m: Builder) -> None:
     """Tags die at the rate F + M, and those that are fished come back (Hiramatsu, ch. V)."""
-    _observe(m, design.spec, _chances(m, design), dims="period")
+    _observe(m, design.spec, m.data("reported") * _chances(m, design)[0], dims="period")
     _report_rates(m, design)
     _report_share(m, design)
 
@@ -84,7 +80,8 @@ def one_release(design: SingleRelease, m: Builder) -> None:
 def two_groups(design: SingleRelease, m: Builder) -> None:
     """Groups released together are caught together (Kitada and Kishino, eq. 3.1)."""
     both = np.ones(2)
-    p, sigma2 = _chances(m, design) * both[:, None], m.parameter("sigma2") * both
+    p = m.data("reported") * _chances(m, design)[0] * both[:, None]
+    sigma2 = m.parameter("sigma2") * both
     rho = m.parameter("rho") if m.has("rho") else pt.constant(np.float64(0))
     distribution = generalized_pair(m.observed, m.data("released"), p, sigma2, rho)
     m.observe("recoveries", distribution, dims=("group", "period"))

@@ -16,21 +16,22 @@ from baranov.families.planning import (
     Values,
     duration_lever,
     periods_for,
+    periods_in_words,
     usual_period,
 )
 from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
 from baranov.families.tagging.distributions import DISTRIBUTIONS
-from baranov.families.tagging.spec import CurveName, TaggingSpec
+from baranov.families.tagging.spec import CurveName, TaggingSpec, fixed_rates, reported
 from baranov.lazy import Array
 
 _MOST_YEARS = 40
-_FIRST_YEAR = 2001  # of a simulated matrix, whose headers must read as years
 
 
 class TaggingPlanner(Planner):
     lever_names = ("tags", "duration")
-    accuracy = "If tags are lost or go unreported, F is too low and M too high at any size."
+    accuracy = "If more tags are lost or unreported than is allowed for, F is too low at any size."
     also = ("Z",)
+    hints = dict.fromkeys("Sf", "For yearly survival and return rates, add --curve brownie.")
     spec: TaggingSpec
 
     @property
@@ -46,7 +47,8 @@ class TaggingPlanner(Planner):
         if self._is_yearly:
             years = Lever("duration", "years of releases and returns", "{} years", 2, _MOST_YEARS)
             return [TAGS._replace(label="tags released a year", phrase="{} tags a year"), years]
-        return [TAGS, duration_lever(self._step, 3)]
+        remedy = f"A period is {self._step:g} long. For shorter ones, give --period-length."
+        return [TAGS, duration_lever(self._step, 3)._replace(remedy=remedy)]
 
     @property
     def has_own_variance(self) -> bool:
@@ -112,7 +114,7 @@ class TaggingPlanner(Planner):
     def _yearly_design(self, sizes: Values) -> Design:
         count = int(sizes["duration"])
         release, recovery = np.triu_indices(count)
-        years = {"release_year": _FIRST_YEAR + release, "recovery_year": _FIRST_YEAR + recovery}
+        years = {"release_year": release + 1, "recovery_year": recovery + 1}
         frame = pd.DataFrame(years).assign(released=sizes["tags"])
         # Survival year by year is far less sure than one for all years.
         is_one_model = len(self.models) == 1
@@ -129,7 +131,11 @@ class TaggingPlanner(Planner):
     def design(self, values: Values, sizes: Values) -> Design:
         if self._is_yearly:
             return self._yearly_design(sizes)
-        frame = pd.DataFrame(periods_for(self.pilot, sizes["duration"], self._step))
+        frame = pd.DataFrame(
+            periods_for(
+                None if self.spec.period_length else self.pilot, sizes["duration"], self._step
+            )
+        )
         frame["released"] = sizes["tags"]
 
         def table_of(counts: Array, trials: Array) -> pd.DataFrame:
@@ -146,9 +152,16 @@ class TaggingPlanner(Planner):
         return replace(spec, released=None, release_date=None, period_length=None, study_end=None)
 
     def assumptions(self, values: Values) -> str:
+        known = [
+            f"{name} is known to be {rate:g}." for name, rate in fixed_rates(self.spec).items()
+        ]
+        if reported(self.spec) < 1:
+            known.append(f"Of the fish caught, {reported(self.spec):.1%} give back a tag.")
         if self._is_yearly:
-            return "As many tags are released each year, and the rates are the same in all years."
-        return (
-            "All tags are released at once, and fishing is steady. Returns are counted in periods "
-            f"of {self._step:g}, in the unit of time of the rates and the duration."
-        )
+            known.append("As many tags are released each year, and all years have the same rates.")
+        else:
+            known.append("All tags are released at once, and fishing is steady.")
+            known.append(
+                periods_in_words(None if self.spec.period_length else self.pilot, self._step)
+            )
+        return " ".join(known)

@@ -51,8 +51,15 @@ def _exposure(design: SingleRelease, times: Array) -> Array:
 
 
 def _phases(design: SingleRelease, change: Any) -> dict[str, Array]:
+    """For the periods that were watched; and for all, with the gaps between them."""
+    edges = np.unique([0.0, *design.whole["start"], *design.whole["end"]])
+    every = _phases_of(design, change, edges[:-1], edges[1:])
+    watched = _phases_of(design, change, design.table["start"], design.table["end"])
+    return watched | {f"all_{name}": values for name, values in every.items()}
+
+
+def _phases_of(design: SingleRelease, change: Any, start: Array, end: Array) -> dict[str, Array]:
     """For each phase, the time and the fishing in it before each period, and during it."""
-    start, end = design.table["start"], design.table["end"]
     spans = [(0.0, math.inf)] if len(design.fishing) == 1 else [(0.0, change), (change, math.inf)]
     found = {}
     for phase, (first, last) in enumerate(spans):

@@ -76,6 +76,8 @@ class Series(Quantity):
 class Overall(Quantity):
     """One that belongs to the whole study, so that under formulas no group has its own."""
 
+    rests_on: str = ""  # a parameter without which it is undetermined, though it tends to a limit
+
 
 @dataclass
 class Parameter(Quantity):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from baranov.compiler.kernel import Bound
 from baranov.inference.model.engine import Engine
+from baranov.inference.model.parameters import Overall
 from baranov.inference.model.transform import FAR
 from baranov.inference.optimise.differences import differentiated
 from baranov.inference.optimise.search import Peak
@@ -96,6 +97,11 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
             undetermined = drift > 0.01 * (np.abs(values) + errors)
             # A quantity held at the edge has a spurious error of its own size or more.
             undetermined |= (np.abs(slopes[:, loose].T) > 0.5 * np.abs(values)).any(axis=0)
+            for place, quantity in enumerate(engine.problem.elements):
+                if isinstance(quantity, Overall) and quantity.rests_on:
+                    undetermined[place] |= undetermined[
+                        engine.problem.names.index(quantity.rests_on)
+                    ]
     spread = scaled if scaled.size else np.zeros((len(errors), 1))
     spread[undetermined | ~(errors > 0)] = np.nan
     unbounded = bool(far.any() and (np.abs(peak.gradient[far]) > 0.05).any())

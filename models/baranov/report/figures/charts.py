@@ -94,5 +94,5 @@ def chart_figure(chart: Chart) -> Figure:
     _name_marks(axes[0, 0], chart, limits)
     axes[-1, 0].set_xlabel(label(chart.xlabel))
     figure.suptitle(label(chart.title, 80), fontsize=10)
-    legend(figure)
+    legend(figure, 2 if len(labels) + len(chart.spans) > 3 else 3)
     return figure

@@ -12,6 +12,7 @@ from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.wording import significant
 
 _OFTEN_OPEN, _OFTEN_MISSED = 0.05, 0.12  # shares of the simulated studies
+_EXCESS = 6.5  # SEs in an interval's width, where about 4 are expected
 _OPTIMISTIC = 1.5  # times the CV, which the pilot's uncertainty allows
 
 
@@ -123,10 +124,16 @@ def plan_cautions(plan: PlanRecord) -> list[str]:
             f"{missed}. Go by the CV, and choose an analysis that allows for all the scatter."
         )
     last = rows.iloc[-1]
+    if _EXCESS * last["se"] < last["width"] < math.inf:
+        found.append(
+            f"With {study_in_words(levers, last)}, this analysis gives intervals "
+            f"{last['width'] / (4 * last['se']):.1f} times as wide as the CV implies. Go by the "
+            "width."
+        )
     if last["cv_90"] > _OPTIMISTIC * last["cv"]:
         found.append(
             f"The pilot is itself uncertain. With {study_in_words(levers, last)}, there is one "
-            f"chance in ten that the CV is as high as {_percent(last['cv_90'])}."
+            f"chance in ten of a CV above {_percent(min(last['cv_90'], 9.0))}."
         )
     if not last["value"]:
         found.append(f"{plan.quantity} is zero, so it has no CV. Go by its SE, or assume a value.")
@@ -141,8 +148,8 @@ def plan_grid(plan: PlanRecord) -> TextTable:
     columns["CV"] = plan.rows["cv"].map(_percent)
     caption = "The SE and the CV are from the expected information."
     if plan.rows["cv_90"].notna().any():
-        columns["CV at worst"] = plan.rows["cv_90"].map(_percent)
-        caption += " Given the pilot's uncertainty, the CV is over its worst one time in ten."
+        columns["CV, 90%"] = plan.rows["cv_90"].map(_percent)
+        caption += " Given the pilot's uncertainty, there is a 90% chance of a CV under the second."
     if plan.simulations:
         for header, name in {"width": "width", "±": "width_error", "80% under": "width_80"}.items():
             columns[header] = plan.rows[name].map(
