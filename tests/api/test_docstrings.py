@@ -5,13 +5,14 @@ import inspect
 import re
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+import pandas as pd
 import pytest
 
 import baranov as bv
 from baranov.families import DECLARED
 from baranov.families.family import family_named
 
-MADE_FOR_THE_USER = (bv.Fit, bv.Posterior, bv.Comparison, bv.InputError)
+MADE_FOR_THE_USER = (bv.Fit, bv.Posterior, bv.Comparison, bv.Plan, bv.InputError)
 
 
 def public():
@@ -23,7 +24,12 @@ def public():
             for member, own in inspect.getmembers(thing):
                 function = getattr(own, "fget", None) or getattr(own, "func", own)
                 is_default = member in getattr(thing, "__dataclass_fields__", ())
-                if member[0] != "_" and inspect.isroutine(function) and not is_default:
+                is_pandas = issubclass(thing, pd.DataFrame) and member not in vars(thing)
+                if (
+                    member[0] != "_"
+                    and inspect.isroutine(function)
+                    and not (is_default or is_pandas)
+                ):
                     yield f"{name}.{member}", function
 
 

@@ -7,11 +7,12 @@ from itertools import count, takewhile
 
 from baranov.families.answering import THESIS, Answering, Claim
 from baranov.families.depletion.catch_unit import is_counted
-from baranov.families.depletion.share_left import chart
+from baranov.families.depletion.share_left import SHARE_LEFT, chart
 from baranov.families.depletion.spec import DepletionSpec
 from baranov.families.depletion.what_ifs import what_ifs
 from baranov.families.family import formulas_of
 from baranov.families.phrasing import Estimated, Results, date_text, stated, unit_of
+from baranov.inference.model.names import Key
 from baranov.tables.table import Table
 
 _POOLING = "To estimate those too, fit all sites in one model, with --pooled negative_binomial."
@@ -62,7 +63,7 @@ def _day(table: Table, period: float) -> str:
 
 
 def _left(results: Results) -> str:
-    if "share_left" not in results:  # as in a result that an earlier release saved
+    if SHARE_LEFT.name not in results:  # as in a result that an earlier release saved
         return ""
     return f" Fishing has left {results['share_left'].times(100).text('%')} of what there would be."
 
@@ -158,6 +159,7 @@ ANSWERING = Answering(
     sentence=_sentence,
     assumptions=_assumptions,
     units=_units,
+    quantities=lambda keys: [*keys, Key(SHARE_LEFT.name)],
     leading="density",
     if_undetermined=lambda spec: "" if spec.pooled else _POOLING,
     steps=_steps,

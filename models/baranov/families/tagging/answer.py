@@ -8,7 +8,7 @@ from baranov.families.phrasing import Results, stated, time_unit
 from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
 from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.mortality import RATE_OF
-from baranov.families.tagging.share_recovered import chart, share_in_words
+from baranov.families.tagging.share_recovered import SHARE_RECOVERED, chart, share_in_words
 from baranov.families.tagging.spec import TaggingSpec, reported
 from baranov.inference.model.names import Key
 from baranov.tables.table import Table
@@ -48,16 +48,18 @@ def _disguised(spec: TaggingSpec) -> tuple[str, ...]:
 
 
 def _quantities(keys: list[Key]) -> list[Key]:
-    """A rate that changes in any of the models is given for both phases."""
+    """A rate that changes in any of the models is given for both phases. Each F has its share."""
     changing = {RATE_OF[key.quantity] for key in keys if key.quantity in RATE_OF}
+    fishing = (key for key in keys if RATE_OF.get(key.quantity, key.quantity) == "F")
+    shares = [Key(SHARE_RECOVERED, key.level) for key in fishing]
     if not changing:
-        return keys
+        return [*keys, *shares]
     found = set()
     for key in keys:
         rate = RATE_OF.get(key.quantity, key.quantity)
         phases = [f"{rate}1", f"{rate}2"] if rate in changing else [rate]
         found |= {Key(phase, key.level) for phase in phases}
-    return [*sorted(found, key=str), Key("change_day")]
+    return [*sorted(found, key=str), Key("change_day"), *shares]
 
 
 def _units(spec: TaggingSpec, table: Table) -> dict[str, str]:

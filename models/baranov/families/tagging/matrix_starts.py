@@ -11,7 +11,7 @@ from baranov.families.tagging.designs import ReturnMatrix
 from baranov.families.tagging.distributions import DISTRIBUTIONS, scatter_quantities
 from baranov.families.tagging.model import brownie, instantaneous, varying_matrix
 from baranov.families.tagging.mortality import mortality
-from baranov.families.tagging.share_recovered import SHARE_RECOVERED, share_quantities
+from baranov.families.tagging.share_recovered import share_quantities
 from baranov.families.tagging.spec import fixed_rates, reported
 from baranov.inference.model.model_function import ModelFunction
 from baranov.inference.model.parameters import Parameter, Quantity, SpecialParameter
@@ -135,7 +135,7 @@ def pose_matrix(design: ReturnMatrix) -> Problem:
             equation=f"{equation}; for each release, {DISTRIBUTIONS[spec.error].equation}",
             response="recoveries",
             unit="release and year of recovery",
-            headline=[*(q.name for q in rates if isinstance(q, Parameter)), SHARE_RECOVERED],
+            headline=[q.name for q in rates if isinstance(q, Parameter)],
             fixed=fixed_rates(spec),
         ),
     )

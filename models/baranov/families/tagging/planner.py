@@ -21,6 +21,7 @@ from baranov.families.planning import (
 )
 from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
 from baranov.families.tagging.distributions import DISTRIBUTIONS
+from baranov.families.tagging.share_recovered import SHARE_RECOVERED
 from baranov.families.tagging.spec import CurveName, TaggingSpec, fixed_rates, reported
 from baranov.lazy import Array
 
@@ -30,7 +31,7 @@ _MOST_YEARS = 40
 class TaggingPlanner(Planner):
     lever_names = ("tags", "duration")
     accuracy = "If more tags are lost or unreported than is allowed for, F is too low at any size."
-    also = ("Z",)
+    also = ("Z", SHARE_RECOVERED)
     hints = dict.fromkeys("Sf", "For yearly survival and return rates, add --curve brownie.")
     spec: TaggingSpec
 

@@ -18,7 +18,7 @@ from baranov.families.tagging.distributions import (
 from baranov.families.tagging.matrix_starts import pose_matrix
 from baranov.families.tagging.model import batches, one_release, return_rate, two_groups, varying
 from baranov.families.tagging.mortality import WHEN, mortality
-from baranov.families.tagging.share_recovered import SHARE_RECOVERED, share_quantities
+from baranov.families.tagging.share_recovered import share_quantities
 from baranov.families.tagging.spec import TaggingSpec, fixed_rates, reported
 from baranov.families.validation import require_positive
 from baranov.inference.model.graph import Prediction
@@ -192,7 +192,7 @@ def _pose_single(design: SingleRelease) -> Problem:
             equation="; ".join(part for part in parts if part),
             response="recoveries",
             unit="period",
-            headline=[*dict.fromkeys(design.fishing + design.natural), SHARE_RECOVERED],
+            headline=list(dict.fromkeys(design.fishing + design.natural)),
             fixed=fixed_rates(spec),
         ),
     )
@@ -239,7 +239,7 @@ def _pose_batches(design: Batches) -> Problem:
             f"{DISTRIBUTIONS[spec.error].equation}",
             response="recoveries",
             unit="period of one batch",
-            headline=["F", "M", SHARE_RECOVERED],
+            headline=["F", "M"],
             fixed=fixed,
         ),
     )

@@ -155,6 +155,6 @@ def pose(spec: DepletionSpec, table: Table) -> Problem:
             equation=equation(spec.error, bool(rate)) + halves,
             response="catch",
             unit="period",
-            headline=["N", "density", SHARE_LEFT.name],
+            headline=["N", "density"],
         ),
     )

@@ -179,7 +179,7 @@ def pose_open(spec: DepletionSpec, table: Table) -> Problem:
             equation=f"{_DISTRIBUTIONS[spec.error]}, mu_t = {mean} exp(-M/2); {_EQUATION}",
             response="catch",
             unit="period",
-            headline=["N", *(f"P{j + 1}" for j in range(count)), *(q.name for q in results[:-1])],
+            headline=["N", *(f"P{j + 1}" for j in range(count)), "exploitation_rate", "escapement"],
         ),
     )
     return _searched(problem, count) if isinstance(spec.pulses, int) and count else problem
