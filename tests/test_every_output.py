@@ -36,6 +36,8 @@ OTHER_RUNS = [
     '--effect "alpha ~ shift(year)"',
     "recruitment pink_salmon --curve ricker --bootstrap parametric --replicates 20 --mle-only",
     'tagging batches_simulated --effect "F ~ ns(day, df=2)" --effect "M ~ I(size > 12)" --mle-only',
+    "recruitment stocks_simulated --by river --curve ricker --error normal --goal",
+    'selectivity sole --where "mesh == 73.7" --curve logistic --legal-length 24 --mle-only',
     'depletion blue_crab --error leslie --prior "N=Weibull(alpha=12, beta=8000)" '
     '--probability "N < 7000"',
 ]

@@ -54,6 +54,7 @@ class Decision:
     sentence: str
     cautions: list[str]
     numbers: dict[str, Any]  # for the JSON
+    brief: Sequence[str] = ()  # a label and a value, for a table of many groups
 
 
 class Answered(NamedTuple):

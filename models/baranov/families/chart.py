@@ -22,6 +22,7 @@ class Span(NamedTuple):
     label: str
     low: float
     high: float
+    is_outlined: bool = False  # else shaded
 
 
 @dataclass(frozen=True)

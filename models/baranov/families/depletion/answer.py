@@ -65,7 +65,8 @@ def _day(table: Table, period: float) -> str:
 def _left(results: Results) -> str:
     if SHARE_LEFT.name not in results:  # as in a result that an earlier release saved
         return ""
-    return f" Fishing has left {results['share_left'].times(100).text('%')} of what there would be."
+    left = results[SHARE_LEFT.name].times(100).text("%")
+    return f" What is left is {left} of what there would be with no fishing."
 
 
 def _least_left(N: Estimated, caught: float, spec: DepletionSpec) -> str:

@@ -82,6 +82,10 @@ def _numbers(curve: GoalCurve, spec: RecruitmentSpec) -> Numbers:
     }
 
 
+def _curve_name(numbers: Numbers) -> str:
+    return str(_CURVE_NAMES.get(numbers["curve"], numbers["curve"]))
+
+
 def _stock(value: float) -> str:
     return f"{value:.3g}" if 1e-3 < value < 100 else Estimated(value, math.nan, math.nan).rounded()
 
@@ -91,7 +95,7 @@ def _stocks(ends: Sequence[float], unit: str) -> str:
 
 
 def _sentences(numbers: Numbers, unit: str, conditions: str) -> Iterator[str]:
-    name = _CURVE_NAMES.get(numbers["curve"], numbers["curve"])
+    name = _curve_name(numbers)
     optimal = f"a sustained yield of at least {numbers['share'] * 100:g}% of the maximum"
     wanted = f"{numbers['probability'] * 100:g}%"
     yield f"The goal rests on the {name} curve alone, for {numbers['on']} recruits{conditions}."
@@ -102,9 +106,10 @@ def _sentences(numbers: Numbers, unit: str, conditions: str) -> Iterator[str]:
         )
     else:
         best = f"{_stock(numbers['peak']['stock'])} {unit}".strip()
+        peak = chance(numbers["peak"]["probability"])
         yield (
             f"No escapement has a chance of {wanted} of {optimal}; the best is "
-            f"{chance(numbers['peak']['probability'])}, at {best}."
+            f"{'just under ' * (peak == wanted)}{peak}, at {best}."
         )
     yield f"Under that curve, Smsy is {Estimated(**numbers['Smsy']).text(unit)}."
     if given := numbers["given_range"]:
@@ -160,7 +165,11 @@ def _decide(asked: Sequence[RecruitmentSpec], sound: Sequence[Sampled]) -> Decis
     conditions = f" with {'log-' if curve.leader.spec.error in LOGNORMAL else ''}normal errors"
     conditions += "".join(f", {words}" for words in curve.leader.conditions)
     cautions = [*filter(None, [doubt_of_units(table)]), *_cautions(numbers, unit)]
-    return Decision(" ".join(_sentences(numbers, unit, conditions)), cautions, numbers)
+    brief = [
+        f"goal, by {_curve_name(numbers)}",
+        _stocks(numbers["range"], unit) if numbers["range"] else "none",
+    ]
+    return Decision(" ".join(_sentences(numbers, unit, conditions)), cautions, numbers, brief)
 
 
 def decisions(spec: RecruitmentSpec) -> Iterator[tuple[str, Callable[..., Decision]]]:
@@ -179,8 +188,8 @@ def chart(answered: Answered) -> Chart | None:
         for name, label in zip(PROFILES, labels, strict=True)
     ]
     spans = [Span("goal", *numbers["range"])] if numbers["range"] else []
-    spans += [Span("your range", given["lower"], given["upper"])] if given else []
-    name = _CURVE_NAMES.get(numbers["curve"], numbers["curve"])
+    spans += [Span("your range", given["lower"], given["upper"], is_outlined=True)] if given else []
+    name = _curve_name(numbers)
     return Chart(
         "goal",
         f"Escapement profiles, on the {numbers['on']} {name} curve",

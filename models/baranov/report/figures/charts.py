@@ -20,6 +20,7 @@ from baranov.report.figures.style import (
     styled,
 )
 
+_SHADED: dict[str, Any] = {"color": COLOURS[4], "alpha": 0.2, "lw": 0}
 _CROWDED = 0.035  # of the axis: marks closer than this get their names at different heights
 
 
@@ -49,9 +50,9 @@ def _draw_places(ax: Any, chart: Chart, limits: tuple[float, float]) -> None:
         for low, high in ((limits[0], seen.low), (seen.high, limits[1])):
             if low < high:
                 ax.axvspan(low, high, color=GREY, alpha=0.18, lw=0, label=seen.label)
-    for span, hatch in zip(chart.spans, cycle(["", "//"])):
-        style = {"fill": not hatch, "hatch": hatch, "alpha": 0.35 if hatch else 0.18, "lw": 0}
-        ax.axvspan(span.low, span.high, color=COLOURS[4], label=label(span.label), **style)
+    for span in chart.spans:
+        style = {"fill": False, "ls": ":", "lw": 1.2, "color": INK} if span.is_outlined else _SHADED
+        ax.axvspan(span.low, span.high, label=label(span.label), **style)
     for place in chart.marks.values():
         ax.axvline(place.estimate, color=GREY, lw=0.8, zorder=1)
     ax.set_xlim(limits)

@@ -17,7 +17,6 @@ from baranov.report.text.wording import shortened, significant
 
 _MOST_DOUBTS, _MOST_EFFECTS = 6, 4
 _SAME_LOO = 0.05
-MOST_IN_FULL, _MOST_DECIDED = 3, 20  # groups
 
 
 class Conclusion(NamedTuple):
@@ -256,10 +255,6 @@ def _overview(comparison: ComparisonRecord) -> str:
     if undetermined:
         study = undetermined[0].study
         text += f" {study.answering.if_undetermined(study.model)}".rstrip()
-    for group in groups[:_MOST_DECIDED]:
-        for decision in group.decisions.values():
-            said = " ".join([decision.sentence, *decision.cautions]).strip()
-            text += f" For “{shortened(group.label)}”: {said}" if len(groups) > MOST_IN_FULL else ""
     if assumed := next(filter(None, (comparison.answer(g).assumptions for g in groups)), ""):
         text += f" Assumptions: {assumed}"
     return f"{text} {_take_care(_doubts_of_groups(groups), [])}".strip()

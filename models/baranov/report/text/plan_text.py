@@ -163,8 +163,9 @@ def plan_grid(plan: PlanRecord) -> TextTable:
             "simulation error. One that failed counts as having no upper limit. An interval misses "
             "if it leaves out the true value."
         )
+    order = list(dict.fromkeys([plan.quantity, *plan.rows["quantity"]]))
     ordered = pd.DataFrame(columns).iloc[
-        pd.Categorical(plan.rows["quantity"], plan.rows["quantity"].unique()).argsort(kind="stable")
+        plan.rows["quantity"].map(order.index).argsort(kind="stable")
     ]
     return TextTable(list(columns), ordered.to_numpy().tolist(), ("quantity",), caption)
 

@@ -16,7 +16,6 @@ from baranov.families.phrasing import chance
 from baranov.inference.hypotheses import TestResult
 from baranov.report.text.blocks import Block, TextTable
 from baranov.report.text.conclusion import (
-    MOST_IN_FULL,
     conclusion_of,
     overall_conclusion,
     partial_notice,
@@ -29,6 +28,7 @@ from baranov.report.text.series_tables import series_blocks
 from baranov.report.text.wording import decimals, shortened, significant, span
 from baranov.studies.inspection import InspectionRecord
 
+_MOST_IN_FULL = 3  # groups
 Record = InspectionRecord | FitRecord | PosteriorRecord | ComparisonRecord
 
 
@@ -93,6 +93,11 @@ def overview_grid(comparison: ComparisonRecord) -> TextTable:
             [shortened(group.label), *(main[0] if main else ["-"] * 3), entry.name, verdict]
         )
         rows += [["", *row, "", ""] for row in main[1:]]
+        rows += [
+            ["", own.brief[0], own.brief[1], "", "", ""]
+            for own in group.decisions.values()
+            if own.brief
+        ]
         for condition, found in group.probabilities.items():
             rows.append(
                 [
@@ -277,7 +282,7 @@ def result_blocks(result: Record, warnings: bool = True) -> list[Block]:
         blocks.append(overview_grid(result))
     elif run.get("interrupted"):
         blocks.append(("text", partial_notice(1, run.get("groups_planned"))))
-    in_full = groups if len(groups) <= MOST_IN_FULL else []
+    in_full = groups if len(groups) <= _MOST_IN_FULL else []
     for group in in_full:
         if group.label is not None:
             blocks.append(("heading", f"Group {shortened(group.label)}"))
