@@ -79,6 +79,9 @@ def test_each_family_is_native_and_agrees_with_pytensor(model, name):
     points = np.random.default_rng(0).normal(0, 0.1, (3, problem.size))
     natural = engine.transform.natural(whitening["centre"] + points)
     for kernel, at in (("posterior", points), ("pointwise", natural), ("quantities", natural)):
+        if kernel == "quantities" and problem.discrete:  # which come from one day's own model
+            engine = engine.at(0)
+            inputs |= engine.inputs
         native = engine.bind(kernel, **whitening)
         interpreted = InterpretedKernel(*problem.graph.source(kernel, engine, inputs))
         assert native.state_address

@@ -119,7 +119,8 @@ def test_results_are_replaced_only_with_force_and_nothing_else_is_touched(writte
     with pytest.raises(bv.InputError, match="--force"):
         other.report(folder)
     other.report(folder, force=True)
-    assert {path.stem for path in folder.glob("*/*")} == {"fit", "mine", "residuals", "series"}
+    figures = {"fit", "mine", "residuals", "series", "share-left"}
+    assert {path.stem for path in folder.glob("*/*")} == figures
     assert bv.load(folder).fit().name == "normal"
 
 
