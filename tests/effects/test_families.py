@@ -107,6 +107,7 @@ def test_a_searched_shift_is_found_by_chance_as_often_as_its_test_says():
 
 
 @pytest.mark.quick
+@pytest.mark.native
 def test_pooled_sites_against_a_sum_over_n():
     data = SITES.copy()
     data.loc[0, ["pass1", "pass2", "pass3"]] = 0

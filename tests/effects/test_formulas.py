@@ -102,6 +102,7 @@ def test_families_without_formulas_say_so():
         bv.Sighting(released=471, effects=["r5 ~ day"])
 
 
+@pytest.mark.native
 def test_rows_that_lack_a_covariate_are_named_and_not_ranked_with_the_rest():
     data = STOCKS[STOCKS["river"] == "R1"].copy()
     data.loc[[3, 7], "sst"] = np.nan
