@@ -31,7 +31,6 @@ class Panel:
     lines: Sequence[Line]
     levels: Mapping[str, float] = field(default_factory=dict)  # horizontal guides, by label
     percent: bool = False  # its values are shares
-    from_zero: bool = True
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,10 @@ def aged_sets(sheet: Sheet) -> list[list[str]]:
     return [headers for headers in sets.values() if len(headers) > 1]
 
 
+def _aged_headers(sheet: Sheet) -> set[str]:
+    return {header for headers in aged_sets(sheet) for header in headers}
+
+
 def age_column(sheet: Sheet) -> str:
     """In a table with a row for each year and age."""
     if sheet.has("run_age"):
@@ -52,7 +56,7 @@ def run_columns(sheet: Sheet) -> list[str]:
     """A total that is headed as a run; or as a return, if it is the stock plus the harvest."""
     if sheet.has("yearly_run"):
         return sheet.matches("yearly_run")
-    aged = {header for headers in aged_sets(sheet) for header in headers}
+    aged = _aged_headers(sheet)
     spare = [own for own in sheet.spare() if own.numbers is not None and own.header not in aged]
     if named := [own.header for own in spare if has_word(own.header, _RUN)]:
         return named
@@ -68,7 +72,7 @@ def harvest_columns(sheet: Sheet) -> list[str]:
     """More than one means that the user must say how they add up."""
     if sheet.is_given("harvest"):
         return sheet.matches("harvest")
-    aged = {header for headers in aged_sets(sheet) for header in headers}
+    aged = _aged_headers(sheet)
     found = [
         own.header
         for own in sheet.spare()
@@ -95,7 +99,7 @@ def is_by_calendar_year(sheet: Sheet) -> bool:
         return False
     if any(has_word(header, BROOD) for header in sheet.matches("year")):
         return False
-    aged = {header for headers in aged_sets(sheet) for header in headers}
+    aged = _aged_headers(sheet)
     run = run_columns(sheet)
     recruits = set(sheet.matches("recruits")) - aged - set(run)
     return not recruits and bool(run or harvest_columns(sheet) or _are_shares(sheet))

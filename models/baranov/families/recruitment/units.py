@@ -79,8 +79,9 @@ def units_fault(paired: Table) -> str:
     """Why the two cannot be in one unit, if they cannot."""
     spawning = paired["stock"] > 0
     ratio = np.median(paired["recruits"][spawning] / paired["stock"][spawning])
-    if units_differ(paired) or _FEWEST <= ratio <= _MOST:
-        return units_differ(paired)
+    stated = units_differ(paired)
+    if stated or _FEWEST <= ratio <= _MOST:
+        return stated
     return (
         f"Stock and recruits seem to be in different units, with {ratio:.3g} recruits for each of "
         f"the stock in a usual year, and a goal needs them in one unit. {_CONVERT}"

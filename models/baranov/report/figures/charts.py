@@ -39,8 +39,7 @@ def _draw_panel(ax: Any, panel: Panel, colours: dict[str, str]) -> None:
     for text, level in panel.levels.items():
         ax.axhline(level, color=INK, lw=0.8, ls="--", label=label(text))
     ax.set_ylabel(label(panel.ylabel))
-    if panel.from_zero:
-        ax.set_ylim(bottom=0)
+    ax.set_ylim(bottom=0)
     if panel.percent:
         ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
