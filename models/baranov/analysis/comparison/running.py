@@ -30,7 +30,7 @@ from baranov.analysis.posterior.sampling import sampled, settings_for
 from baranov.analysis.seeds import chosen_seed
 from baranov.batch import map_batch, run_batch
 from baranov.effects.formula import shared_grouping
-from baranov.errors import InputError, require_choice
+from baranov.errors import InputError, listing, require_choice
 from baranov.families.family import Spec, family_of, formulas_of
 from baranov.families.validation import number_option
 from baranov.inference.notices import Notice
@@ -197,8 +197,11 @@ def compared(
     adviser, columns = Adviser(request), request.columns
     with adviser.advising():
         models, parts = request.models, request.parts
-    if mle_only and any(family_of(models[0]).answering.decisions(models[0])):
-        raise InputError("A goal comes from the posterior. Leave out --mle-only, or mle_only=True.")
+    if mle_only and (decisions := dict(family_of(models[0]).answering.decisions(models[0]))):
+        asked = listing(name.replace("_", " ") for name in decisions)
+        raise InputError(
+            f"The {asked} needs the posterior. Leave out --mle-only, or mle_only=True."
+        )
     meanings = meanings_of(models, parts, columns)
     task = _Task(models, columns, interval, chosen_seed(seed), draws, _left_out(models), meanings)
 
