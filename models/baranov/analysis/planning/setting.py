@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -70,36 +71,39 @@ def _read_pilot(request: Request, spec: Spec) -> Table:
         return adviser.advise_on(read(spec, parts[0].frame, request.columns, parts[0].context))
 
 
-def _fitted_pilot(
-    request: Request, models: Sequence[Spec], varied: Collection[str], fits: dict[Spec, FitRecord]
-) -> tuple[Planner, FitRecord]:
-    """Under the first model. Many models come to the same few `fits`."""
-    make = planner_class(request.family)
-    with Adviser(request).advising():
-        reader = make(models, None, varied).pilot_model(len(request.parts) > 1)
-    if reader not in fits:
-        fits[reader] = fitted(TableStudy(reader, _read_pilot(request, reader)))
-    planner = make(models, fits[reader].study.table, varied)
-    if (model := planner.pilot_fit(reader)) not in fits:
-        table = _read_pilot(request, model) if model.effects else fits[reader].study.table
-        assert table is not None
-        fits[model] = fitted(TableStudy(model, table))
-    return planner, fits[model]
+class _Pilot:
+    """Many models come to the same few readings and fits, so each is made once."""
+
+    def __init__(self, request: Request, varied: Collection[str]) -> None:
+        self._request, self._varied = request, varied
+        self._table = cache(partial(_read_pilot, request))
+        self._fits: dict[Spec, FitRecord] = {}
+
+    def under_first(self, models: Sequence[Spec]) -> tuple[Planner, FitRecord]:
+        make = planner_class(self._request.family)
+        with Adviser(self._request).advising():
+            reader = make(models, None, self._varied).pilot_model(len(self._request.parts) > 1)
+        planner = make(models, self._table(reader), self._varied)
+        if (model := planner.pilot_fit(reader)) not in self._fits:
+            table = self._table(model if model.effects else reader)
+            self._fits[model] = fitted(TableStudy(model, table))
+        return planner, self._fits[model]
 
 
 def _chosen(
     models: Sequence[Spec], request: Request | None, varied: Collection[str], assumed: Values
 ) -> tuple[Planner, FitRecord | None]:
     """The model that is taken as true: the pilot's best, of those that have the assumed values."""
-    family, fits = family_named(models[0].family), {}  # type: ignore[var-annotated]
+    family = family_named(models[0].family)
+    pilot = None if request is None else _Pilot(request, varied)
     found: list[tuple[Planner, FitRecord | None]] = []
     for model in (own for own in models if not family.answering.is_contained(own, models)):
         ordered = [model, *(other for other in models if other != model)]
         try:
-            if request is None:
+            if pilot is None:
                 found.append((planner_class(model.family)(ordered, None, varied), None))
             else:
-                found.append(_fitted_pilot(request, ordered, varied, fits))
+                found.append(pilot.under_first(ordered))
         except InputError:
             if not found:
                 raise
