@@ -24,6 +24,17 @@ def test_the_exact_multinomial(crab, M):
     assert model.evaluate(crab, {"N": 8000, "q": 0.009}).loglik == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("M", [None, 0.02])
+def test_the_expected_information_allows_for_n_being_unknown(crab, M):
+    """With thousands of animals, it must be close to the Hessian."""
+    fit = bv.Depletion("multinomial", natural_mortality=M).fit(crab)
+    observed = fit.summary()["se"]
+    assert fit.summary(information="expected")["se"].tolist() == pytest.approx(observed, rel=0.01)
+    quasi = bv.Depletion("quasi", natural_mortality=M).fit(crab).summary()["se"]
+    widened = observed * np.sqrt(fit.goodness_of_fit()["c_hat"])
+    assert quasi.tolist() == pytest.approx(widened, rel=0.01)
+
+
 def test_the_negative_binomial(crab):
     mean = 8000 * chances(crab["effort"].to_numpy(), 0.009)
     expected = stats.nbinom.logpmf(crab["catch"], 50, 50 / (50 + mean)).sum()

@@ -60,6 +60,11 @@ def jacobian(engine: Engine, kernel: Callable[[Array], Array], point: Array) -> 
 def expected_information(engine: Engine, peak: Peak) -> Array:
     """The sum over cells of grad(mean) grad(mean)' / mean (Tanaka et al. 1991, eq. 10)."""
     means, slopes = jacobian(engine, lambda at: engine["cells"].outputs(at)[1], peak.point)
+    if engine.problem.observations.sequential:
+        # The cells are binomial counts, and then their misses. The misses are never seen, so a
+        # parameter that sets the number of trials is known only through the counts.
+        counts = slopes[: len(slopes) // 2]
+        slopes = np.concatenate([counts, -counts])
     kept = means > 1e-50
     return slopes[kept].T @ (slopes[kept] / means[kept, None])
 
