@@ -57,6 +57,8 @@ def test_pope_on_one_cohort_by_hand():
         N.insert(0, N[0] * np.exp(0.2) + catch * np.exp(0.1))
     fit = bv.Cohort("pope", natural_mortality=0.2, terminal_f=0.5).fit(data)
     assert at_age(fit, "N") == pytest.approx(N)
+    answer = bv.compare(fit.model, data).to_dict()["groups"][0]["conclusion"]
+    assert f"numbered about {N[0]:.0f} at age 1" in answer
 
 
 @pytest.mark.quick

@@ -78,7 +78,9 @@ def _companions(spec: CohortSpec, table: Table) -> Iterator[CohortSpec]:
 
 def _is_contained(spec: CohortSpec, others: Sequence[CohortSpec]) -> bool:
     """The catches have shown that the selectivity strays, which AIC, of the indices, cannot see."""
-    return spec.terminal in (None, "selectivity") and replace(spec, terminal="shrunk") in others
+    if spec.terminal_f or spec.terminal not in (None, "selectivity"):
+        return False
+    return replace(spec, terminal="shrunk") in others
 
 
 ANSWERING = Answering(
