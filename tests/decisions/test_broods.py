@@ -117,3 +117,8 @@ def test_numbers_at_age_with_a_run_and_no_harvest_could_be_broods():
 def test_codes_for_ages_are_not_taken_as_ages():
     table = wide(SHARES, ("age32", "age42", "age52"), run=TOTAL)
     assert "do not look like ages" in read(table).refusal
+
+
+@pytest.mark.parametrize("headers", [("3_2", "4_2", "5_3"), ("x1_1", "x1_2", "x2_2")])
+def test_ages_that_can_be_read_in_two_notations_are_asked_about(headers):
+    assert "head them in the European way" in read(wide(SHARES, headers, run=TOTAL)).refusal

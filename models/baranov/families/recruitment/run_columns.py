@@ -13,6 +13,7 @@ from baranov.tables.values.arithmetic import ticked
 
 # 'age 4', 'x4', '4 yr'; or '1.2', the winters in fresh water and at sea, which is age 4.
 _AGED = re.compile(r"(\D*?)(\d\d?)(?:\.(\d))?(\D*)")
+_CODED = re.compile(r"(?:age|x)?[\s_]*\d\s*(?:_|sub)\s*\d")
 _AGE_WORD = re.compile(r"age|yr|year|歳|^\W*(?:[axpnr]|run|pct|prop|percent)?[\W_]*$")
 _AGE_HEADERS = word_set("age totalage ageatreturn ageclass 年齢")
 _RUN = word_set("run")
@@ -105,8 +106,22 @@ def is_by_calendar_year(sheet: Sheet) -> bool:
     return not recruits and bool(run or harvest_columns(sheet) or _are_shares(sheet))
 
 
+def _query_age_codes(sheet: Sheet) -> None:
+    """'3_2' is age 3 to Gilbert and Rich. It is age 6 if it was '3.2' before R tidied it."""
+    coded = [header for header in sheet.unused() if _CODED.fullmatch(fold(header))]
+    if len(coded) > 1 and not sheet.has("recruits"):
+        total = " + ".join(map(ticked, coded))
+        sheet.refuse(
+            f"{listing(map(repr, coded), 4)} look like ages, in a notation that can be read in two "
+            "ways. If each row is one year's run, head them in the European way: Gilbert and "
+            "Rich's 4_2 is 1.2, and their 5_3 is 2.2.",
+            advice=[column_advice("recruits", total, "If each row is one brood's returns")],
+        )
+
+
 def query_ages(sheet: Sheet) -> None:
     """Returns at age, with no total, could be by brood or by calendar year."""
+    _query_age_codes(sheet)
     sets = aged_sets(sheet)
     if sheet.has("recruits") or len(sets) != 1 or not sheet.has("year"):
         return
