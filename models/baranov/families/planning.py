@@ -11,6 +11,7 @@ import pandas as pd
 
 from baranov.errors import InputError, listing
 from baranov.families.validation import number_option
+from baranov.inference.model.names import ByName
 from baranov.lazy import Array
 from baranov.tables.table import Table
 
@@ -95,7 +96,7 @@ class Planner(ABC):
     def assumable(self) -> Mapping[str, Assumable]:
         """The values that a user may give."""
 
-    def from_pilot(self, estimates: Values) -> dict[str, float]:
+    def from_pilot(self, estimates: ByName[float]) -> dict[str, float]:
         return {name: estimates[name] for name in self.assumable() if name in estimates}
 
     @abstractmethod
@@ -113,6 +114,10 @@ class Planner(ABC):
     @abstractmethod
     def assumptions(self, values: Values) -> str:
         """What the design takes for granted, besides its values."""
+
+    def evenness(self) -> str:
+        """What the design has, and the pilot may lack. Empty if the two are known to be alike."""
+        return "one release, watched at even intervals"
 
     def cautions(self, assumed: Values) -> Sequence[str]:
         return ()

@@ -10,6 +10,7 @@ import pandas as pd
 
 from baranov.analysis.comparison.running import provenance
 from baranov.analysis.planning.expected import Expected, Precision
+from baranov.analysis.planning.likeness import unlike_the_pilot
 from baranov.analysis.planning.record import SIMULATED, PlanRecord, Sizes
 from baranov.analysis.planning.request import (
     PlanRequest,
@@ -168,7 +169,7 @@ class Planning:
             values=setting.values,
             overdispersion=setting.overdispersion,
             assumptions=setting.in_words(),
-            cautions=setting.cautions,
+            cautions=[*unlike_the_pilot(setting, self.quantity), *setting.cautions],
             read_as=setting.read_as,
             models=list(self._models),
             simulations=self.simulations if self._simulated else 0,

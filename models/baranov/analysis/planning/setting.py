@@ -1,7 +1,7 @@
 """What a plan takes to be true: the pilot's estimates, the user's values, and the scatter."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -13,6 +13,7 @@ from baranov.errors import InputError, listing
 from baranov.families.family import Spec, family_named, formulas_of
 from baranov.families.planning import Planner, Values
 from baranov.families.validation import number_option
+from baranov.inference.model.names import ByName
 from baranov.studies.adviser import Adviser
 from baranov.studies.reading import read
 from baranov.studies.request import Request
@@ -28,24 +29,33 @@ _CLEARLY = 2.0  # in AIC
 class Setting:
     planner: Planner
     values: dict[str, float]
-    assumed: list[str]  # the names of those that the user gave
+    assumed: dict[str, float]  # what the user gave, which may only imply some of the values
     overdispersion: float
     scatter: str  # where that came from, in a sentence
     cautions: list[str]
     read_as: str = ""
-    fitted: str = ""  # the pilot's model
+    pilot: FitRecord | None = None
+    estimated: dict[str, float] = field(default_factory=dict)  # the values that it gives
     plausible: list[dict[str, float]] = field(default_factory=list)  # over the pilot's uncertainty
 
     def in_words(self) -> str:
-        def listed(names: Iterable[str]) -> str:
-            return listing((f"{name} = {self.values[name]:.4g}" for name in names), 30)
+        def listed(values: Values) -> str:
+            return listing((f"{name} = {value:.4g}" for name, value in values.items()), 30)
 
-        given = [name for name in self.values if name in self.assumed]
-        others = [name for name in self.values if name not in given]
-        parts = [f"You gave {listed(given)}."] if given else []
+        rest = {name: value for name, value in self.values.items() if name not in self.assumed}
+        piloted = {
+            name: value
+            for name, value in rest.items()
+            if math.isclose(value, self.estimated.get(name, math.nan), rel_tol=1e-6)
+        }
+        others = {name: value for name, value in rest.items() if name not in piloted}
+        parts = [f"You gave {listed(self.assumed)}."] if self.assumed else []
+        if piloted and self.pilot:
+            parts.append(
+                f"The plan takes {listed(piloted)}, from the pilot under {self.pilot.name}."
+            )
         if others:
-            parts.append(f"The plan {'also ' if given else ''}takes {listed(others)}")
-            parts[-1] += f", from the pilot under {self.fitted}." if self.plausible else "."
+            parts.append(f"The plan {'also ' if parts else ''}takes {listed(others)}.")
         planner = self.planner
         return " ".join([*parts, self.scatter, planner.assumptions(self.values), planner.accuracy])
 
@@ -159,6 +169,18 @@ def _overdispersion(
     return factor, sentence, [caution] if df < _FEW_DF else []
 
 
+def _possible_values(planner: Planner, estimated: Values, assumed: Values) -> dict[str, float]:
+    """A fit may put a rate below zero, as it does M where animals enter."""
+    values = planner.values(estimated, assumed)
+    for name, value in values.items():
+        if value < 0 and name in estimated:
+            raise InputError(
+                f"The pilot gives {name} = {value:.3g}, and a plan needs it above zero. Give a "
+                f"value with --assume {name}=X (in Python, parameters={{'{name}': X}})."
+            )
+    return values
+
+
 def _plausible(
     planner: Planner, pilot: FitRecord, assumed: Values, inflation: float, seed: int
 ) -> list[dict[str, float]]:
@@ -170,8 +192,8 @@ def _plausible(
     found = []
     for row in solution.engine.quantities_at(np.clip(points, transform.lower, transform.upper)):
         with suppress(InputError, ValueError):  # a chance of 1, or rates that no study could have
-            estimates = dict(zip(pilot.estimate.names, row.tolist(), strict=True))
-            found.append(planner.values(planner.from_pilot(estimates), assumed))
+            estimates = ByName(pilot.estimate.keys, row.tolist())
+            found.append(_possible_values(planner, planner.from_pilot(estimates), assumed))
     return found
 
 
@@ -196,14 +218,14 @@ def setting_of(
     if "sigma2" in parameters and overdispersion is None and not planner.has_own_variance:
         overdispersion = parameters.pop("sigma2")  # as the papers call it
     assumed = {name: planner.checked(name, value) for name, value in parameters.items()}
-    is_fitted = pilot is not None and bool(pilot.estimate.names)
+    is_fitted = pilot is not None and bool(pilot.estimate.names) and pilot.status != "failed"
     estimated = planner.from_pilot(pilot.estimate.by_name()) if pilot and is_fitted else {}
-    values = planner.values(estimated, assumed)
+    values = _possible_values(planner, estimated, assumed)
     is_sound = pilot is not None and pilot.status in ("ok", "boundary")
     factor, scatter, cautions = _overdispersion(
         overdispersion, pilot if is_sound else None, planner.is_counted
     )
-    setting = Setting(planner, values, list(assumed), factor, scatter, cautions)
+    setting = Setting(planner, values, assumed, factor, scatter, cautions)
     cautions += planner.cautions(assumed)
     if pilot is None:
         return setting
@@ -213,4 +235,4 @@ def setting_of(
         plausible = _plausible(planner, pilot, assumed, factor if planner.is_counted else 1.0, seed)
         plausible = plausible if any(own != values for own in plausible) else []
     read_as = pilot.study.read_as([pilot.study])
-    return replace(setting, read_as=read_as, fitted=pilot.name, plausible=plausible)
+    return replace(setting, read_as=read_as, pilot=pilot, estimated=estimated, plausible=plausible)

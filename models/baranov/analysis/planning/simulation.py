@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from baranov.analysis.answer.record import results_for
+from baranov.analysis.comparison.ranking import Group
 from baranov.analysis.comparison.running import fitted_together
 from baranov.analysis.fit.record import fitted
 from baranov.analysis.planning.expected import Expected
@@ -116,8 +117,19 @@ def _of_fit(trial: Trial) -> dict[Key, Any]:
     return dict(zip(fit.estimate.keys, fit.ends(), strict=True)) if is_sound else {}
 
 
+def _middle_level(group: Group, key: Key) -> list[Key]:
+    """If a study rejects one rate for all years, it still has a rate for the middle year."""
+    every = (own for entry in group.entries for own in entry.fit.estimate.keys)
+    levels = [own for own in dict.fromkeys(every) if own.quantity == key.quantity and own != key]
+    return [levels[len(levels) // 2]] if levels and key.level is None else []
+
+
 def _of_answer(trial: Trial) -> dict[Key, Any]:
-    results = results_for(fitted_together(trial.models, trial.table), trial.keys)
+    group = fitted_together(trial.models, trial.table)
+    results = results_for(group, trial.keys)
+    for key in set(trial.keys) - set(results):
+        for result in results_for(group, _middle_level(group, key)).values():
+            results[key] = result
     return {key: (result.lower, result.upper) for key, result in results.items()}
 
 

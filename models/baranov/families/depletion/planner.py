@@ -13,6 +13,7 @@ from baranov.families.depletion.closed.distributions import DISTRIBUTIONS
 from baranov.families.depletion.pooled.sites import LABEL, Sites
 from baranov.families.depletion.spec import DepletionSpec, ErrorName
 from baranov.families.planning import Assumable, Design, Lever, Planner, Spread, Values, few_units
+from baranov.inference.model.names import ByName
 from baranov.lazy import Array
 
 _SITES = Lever("sites", "sites", "{} sites", 2, 2000)
@@ -92,7 +93,11 @@ class DepletionPlanner(Planner):
         return self._plain("multinomial")
 
     def pilot_fit(self, reader: DepletionSpec) -> DepletionSpec:
-        return reader if self.is_counted else self._plain("binomial_normal_dispersed")
+        if self.is_counted:
+            return reader
+        if self.spec.natural_mortality:
+            return self._plain("binomial_normal_dispersed_exact")
+        return self._plain("binomial_normal_dispersed")
 
     def assumable(self) -> Mapping[str, Assumable]:
         known = {
@@ -106,7 +111,7 @@ class DepletionPlanner(Planner):
             known["N_cv"] = Assumable("the CV of the mean number, from site to site", 0.0, 10.0)
         return known
 
-    def from_pilot(self, estimates: Values) -> dict[str, float]:
+    def from_pilot(self, estimates: ByName[float]) -> dict[str, float]:
         if self.pilot is None or not self._is_pilot_pooled:
             return super().from_pilot(estimates)
         N = estimates["density"] * (self._area or 1.0)
@@ -179,7 +184,11 @@ class DepletionPlanner(Planner):
     def analysed(self, spec: DepletionSpec) -> DepletionSpec:
         if self._has_sites and not spec.pooled:
             return DepletionSpec(pooled="negative_binomial")
-        return spec if self.is_counted else replace(spec, in_weight=True)
+        if self.is_counted:
+            return spec
+        if DISTRIBUTIONS[spec.error].counts:  # it would be skipped, so repeat one that is not
+            spec = next((own for own in self.models if not DISTRIBUTIONS[own.error].counts), spec)
+        return replace(spec, in_weight=True)
 
     def assumptions(self, values: Values) -> str:
         rate = self.spec.natural_mortality
@@ -191,7 +200,8 @@ class DepletionPlanner(Planner):
         )
         text = (
             f"No animal enters, none leaves but by {leaving}{known}, and all are equally easy to "
-            f"catch. The chance p is that at an effort of {self._usual_effort:.4g}."
+            "catch. What is taken is recorded without error. The chance p is that at an effort of "
+            f"{self._usual_effort:.4g}."
         )
         if self._has_sites:
             unit = (
@@ -201,6 +211,16 @@ class DepletionPlanner(Planner):
             )
             text += f" All sites have one p and one size, and density is the mean number {unit}."
         return text
+
+    def evenness(self) -> str:
+        if self.pilot is None or self._is_pilot_pooled:
+            return ""
+        found = []
+        if "passes" in self.varied and np.ptp(self.pilot["effort"]):
+            found.append("the same effort in every period")
+        if not self._is_by_pass and np.ptp(np.diff(self.pilot["period"])):
+            found.append("fishing with no gaps")
+        return " and ".join(found)
 
     def cautions(self, assumed: Values) -> Sequence[str]:
         found = []

@@ -20,6 +20,7 @@ from baranov.families.selectivity.spec import (
     is_for_comparison,
     is_for_gillnets,
 )
+from baranov.inference.model.names import ByName
 from baranov.inference.model.parameters import Parameter
 from baranov.lazy import Array
 
@@ -75,11 +76,10 @@ class SelectivityPlanner(Planner):
 
     @property
     def levers(self) -> Sequence[Lever]:
-        return (
-            [_FISH, _HAULS]
-            if self._has_hauls
-            else [_FISH._replace(label="fish measured", phrase="{} fish")]
-        )
+        if self._has_hauls:
+            return [_FISH, _HAULS]
+        over = " over all the meshes" if self._meshes else ""
+        return [_FISH._replace(label=f"fish measured{over}", phrase=f"{{}} fish{over}")]
 
     @property
     def _is_master(self) -> bool:
@@ -134,7 +134,7 @@ class SelectivityPlanner(Planner):
             known[name] = Assumable(f"how {parameter} differs from haul to haul", 0.0)
         return known
 
-    def from_pilot(self, estimates: Values) -> dict[str, float]:
+    def from_pilot(self, estimates: ByName[float]) -> dict[str, float]:
         found = super().from_pilot(estimates)
         for place, (parameter, name) in enumerate(self._spread_names.items()):
             if (sd := estimates.get(f"sd({parameter}|haul)")) is not None:
@@ -263,11 +263,15 @@ class SelectivityPlanner(Planner):
         gear = "all the meshes," if is_for_gillnets(self.spec) else gear
         return f"The fish are a random sample from {gear} and their lengths are {lengths}."
 
+    def evenness(self) -> str:
+        return "one random sample of all the fish caught"
+
     def cautions(self, assumed: Values) -> Sequence[str]:
         name = next(iter(self._spread_names.values()))
         if self._has_hauls:
             return [] if name in assumed else few_units(self._pilot_hauls, "hauls", name)
+        each, first = (" with each mesh", "choose one mesh, ") if self._meshes else ("", "")
         return [
-            "This is the precision for the fish of one haul. Hauls differ, and more fish cannot "
-            f"make up for that: vary the hauls too, and assume {name}."
+            f"This is the precision for the fish of one haul{each}. Hauls differ, and more fish "
+            f"cannot make up for that: {first}vary the hauls too, and assume {name}."
         ]

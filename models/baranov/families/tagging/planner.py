@@ -19,10 +19,11 @@ from baranov.families.planning import (
     periods_in_words,
     usual_period,
 )
-from baranov.families.tagging.curves import BROWNIE, CHANGING, MATRIX
+from baranov.families.tagging.curves import BROWNIE, CHANGING, CONSTANT, MATRIX
 from baranov.families.tagging.distributions import DISTRIBUTIONS
 from baranov.families.tagging.share_recovered import SHARE_RECOVERED
 from baranov.families.tagging.spec import CurveName, TaggingSpec, fixed_rates, reported
+from baranov.inference.model.names import ByName
 from baranov.lazy import Array
 
 _MOST_YEARS = 40
@@ -70,7 +71,17 @@ class TaggingPlanner(Planner):
         )
 
     def pilot_model(self, has_groups: bool) -> TaggingSpec:
-        return self._steady()
+        """A matrix keeps its rates by year. Else their changes would pass for over-dispersion."""
+        steady = self._steady()
+        return replace(steady, curve=self.spec.curve) if self._is_yearly else steady
+
+    def from_pilot(self, estimates: ByName[float]) -> dict[str, float]:
+        """Of rates by year, the mean. Brownie's products over several years are left out."""
+        found = super().from_pilot(estimates)
+        for name in self.assumable():
+            if rates := [own for year, own in estimates.vector(name).items() if year.isdecimal()]:
+                found[name] = float(np.mean(rates))
+        return found
 
     def assumable(self) -> Mapping[str, Assumable]:
         if self.spec.curve in BROWNIE:
@@ -152,6 +163,9 @@ class TaggingPlanner(Planner):
     def analysed(self, spec: TaggingSpec) -> TaggingSpec:
         return replace(spec, released=None, release_date=None, period_length=None, study_end=None)
 
+    def evenness(self) -> str:
+        return "steady fishing and " + ("equal releases" if self._is_yearly else "one release")
+
     def assumptions(self, values: Values) -> str:
         known = [
             f"{name} is known to be {rate:g}." for name, rate in fixed_rates(self.spec).items()
@@ -160,6 +174,8 @@ class TaggingPlanner(Planner):
             known.append(f"Of the fish caught, {reported(self.spec):.1%} give back a tag.")
         if self._is_yearly:
             known.append("As many tags are released each year, and all years have the same rates.")
+            if self.pilot is not None and self.spec.curve not in CONSTANT:
+                known.append("Those are the means of the pilot's years.")
         else:
             known.append("All tags are released at once, and fishing is steady.")
             known.append(

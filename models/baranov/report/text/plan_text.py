@@ -68,6 +68,8 @@ def _on_needed(plan: PlanRecord, needed: Needed) -> Iterator[str]:
             f"{given}no size reaches {goal}: even {_size(needed.lever, needed.sizes)} would give "
             f"{_measure(plan, needed.reached)}."
         )
+    elif not main_rows(plan)["value"].any():
+        yield f"{given}no size reaches {goal}, since {plan.quantity} is zero."
     else:
         yield f"{given}no size reaches {goal}, which that design cannot determine."
     for other in needed.instead:
