@@ -19,8 +19,9 @@ demo: install
 	$(BIN)/baranov depletion blue_crab
 
 # The workers fill the cores already, so threads in BLAS would only wait on each other.
+# The slowest tests sit together, so a worker that is idle takes some from the others.
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

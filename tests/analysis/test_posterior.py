@@ -204,7 +204,7 @@ def test_two_modes_are_announced():
         (bv.Depletion("multinomial"), "blue_crab"),
         (bv.Tagging("generalized_dispersed", released=6481), "prawn"),
         (bv.Selectivity(), "sole"),
-        (bv.Sighting(released=471), "abalone"),
+        pytest.param(bv.Sighting(released=471), "abalone", marks=pytest.mark.native),
     ],
 )
 def test_to_pymc_is_the_model_that_was_fitted(model, name):

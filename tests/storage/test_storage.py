@@ -76,6 +76,7 @@ def test_a_file_of_format_1_opens():
     assert comparison.to_dict()["groups"][1]["preferred"] == "leslie"
 
 
+@pytest.mark.native
 def test_a_comparison_that_was_saved_with_no_answer_gets_its_companions(tmp_path):
     comparison = bv.compare(bv.Recruitment(), bv.datasets.load("pink_salmon"), mle_only=True)
     comparison.save(tmp_path / "new")
