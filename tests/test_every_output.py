@@ -48,6 +48,11 @@ FIELD_STOCKS = [
     "nscod_cn.dat --natural-mortality nscod_nm.dat --weight nscod_sw.dat --maturity nscod_mo.dat "
     "--index nscod_survey.dat",
 ]
+LONG = ("pairedshrimp", "SusquehannaBrookTrout", "SimonsonLyons", "JonesStockwell", "nscod_cn.dat")
+
+
+def field_case(value, name):
+    return pytest.param(value, id=name, marks=[pytest.mark.long] if name in LONG else [])
 
 
 def examples(page):
@@ -66,6 +71,8 @@ def field_files():
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", str(WIDTH))
+    # Pixels for print take a fifth of these tests' time. The report's own tests draw them all.
+    monkeypatch.setattr("baranov.report.figures.style._PRINT_DPI", 50)
     shutil.copy(WORKBOOK, tmp_path)
 
 
@@ -123,13 +130,13 @@ def test_the_tutorial_shows_real_output():
 
 
 @needs_field_data
-@pytest.mark.parametrize("path", field_files(), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [field_case(path, path.stem) for path in field_files()])
 def test_each_field_file(path):
     through_every_output([path.parent.name, str(path), "--mle-only"])
 
 
 @needs_field_data
-@pytest.mark.parametrize("line", FIELD_STOCKS, ids=lambda line: line.split()[0])
+@pytest.mark.parametrize("line", [field_case(line, line.split()[0]) for line in FIELD_STOCKS])
 def test_each_field_stock(line):
     words = [
         str(FOLDER / "cohort" / word) if re.search(r"\.(csv|dat)$", word) else word

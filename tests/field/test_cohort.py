@@ -91,7 +91,17 @@ def faults(case):
     return found + ([f"{case}: {fit.status}"] if expected and fit.status != "ok" else [])
 
 
-@pytest.mark.parametrize("stock", ["caa_pma", "ex1", "all_dummy", "puffer", "chub", "nscod"])
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "caa_pma",
+        "ex1",
+        pytest.param("all_dummy", marks=pytest.mark.long),
+        "puffer",
+        "chub",
+        "nscod",
+    ],
+)
 def test_assessments(stock):
     assert not [text for case in cases(f"cohort/{stock}", "VPA", SOURCE) for text in faults(case)]
 

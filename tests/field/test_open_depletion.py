@@ -58,6 +58,7 @@ def faults(case):
     return found + ([] if fit.status == "ok" else [f"{case}: {fit.status}"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stock", ["lolgahi", "twelver"])
 def test_seasons(stock):
     found = cases(f"depletion/{stock}", "Open depletion", "answers_open_and_cohort.csv")

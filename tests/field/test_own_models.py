@@ -8,6 +8,7 @@ from tests.field.answers import FOLDER, needs_field_data
 
 
 @needs_field_data
+@pytest.mark.long
 def test_speel_sockeyes_smsy():
     """The Alaska Department of Fish and Game gives 5,940, from 4,014 to 12,596."""
     table = pd.read_csv(FOLDER / "decisions" / "speel_sockeye.csv")

@@ -1,3 +1,5 @@
+import pytest
+
 import baranov as bv
 from tests.field.answers import cases, mismatches, needs_field_data, silent
 
@@ -20,6 +22,7 @@ def test_ricker_and_beverton_holt_match_or_beat_the_peers():
     assert not faults
 
 
+@pytest.mark.long
 def test_every_series_loads_as_it_is_and_runs_every_model():
     curves = ["beverton_holt", "ricker", "constant", "shepherd", "cushing", "hockey_stick"]
     models = bv.Recruitment.candidates(curves=curves)

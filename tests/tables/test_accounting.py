@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import baranov as bv
 from tests.cases.running import invoke, refusal, run
 
-pytestmark = [pytest.mark.quick, pytest.mark.native]
+pytestmark = pytest.mark.native
 load = bv.datasets.load
 
 

@@ -22,7 +22,7 @@ from tests.tables.test_accounting import (
     long_matrix,
 )
 
-pytestmark = [pytest.mark.quick, pytest.mark.native]
+pytestmark = pytest.mark.native
 load = bv.datasets.load
 
 
