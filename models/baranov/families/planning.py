@@ -68,6 +68,10 @@ class Design:
     quantities: Mapping[str, str] | None = None  # the model's, by the answer's names for them
 
 
+def how_to_assume(name: str) -> str:
+    return f"Give a value with --assume {name}=X (in Python, parameters={{'{name}': X}})."
+
+
 class Planner(ABC):
     """For the models that will be fitted, with a pilot's table if there is one."""
 
@@ -140,10 +144,7 @@ class Planner(ABC):
             known = self.assumable()
             wanted = listing(f"{name} ({known[name].meaning})" for name in lacking)
             why = "The pilot does not determine" if self.pilot else "With no pilot, a plan needs"
-            raise InputError(
-                f"{why} {wanted}. Give a value with --assume {lacking[0]}=X (in Python, "
-                f"parameters={{'{lacking[0]}': X}})."
-            )
+            raise InputError(f"{why} {wanted}. {how_to_assume(lacking[0])}")
 
     def checked(self, name: str, value: Any) -> float:
         known = self.assumable()

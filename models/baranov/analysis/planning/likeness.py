@@ -31,14 +31,14 @@ def unlike_the_pilot(setting: Setting, quantity: str) -> Iterator[str]:
     scatter = 1.0 if planner.is_counted else pilot.estimate.by_name()["sigma2"]
     try:
         values = planner.values(setting.estimated, {})
-        expected = Expected(planner.design(values, planner.usual_sizes()), planner.also)
-        errors = dict(
-            zip(expected.meanings, expected.precision(values, scatter).errors, strict=True)
-        )
+        design = planner.design(values, planner.usual_sizes())
+        if design.units > 1:  # the SE between hauls or sites is itself a matter of chance
+            return
+        expected = Expected(design, planner.also)
+        precision = expected.precision(values, scatter)
     except InputError:  # the pilot lacks something that the user has assumed
         return
-    if expected.design.units > 1:  # the SE between hauls or sites is itself a matter of chance
-        return
+    errors = dict(zip(expected.meanings, precision.errors, strict=True))
     with np.errstate(all="ignore"):
         ratio = _own_error(pilot, quantity) / errors.get(quantity, np.nan)
     if ratio > _UNLIKE or ratio < 1 / _UNLIKE:

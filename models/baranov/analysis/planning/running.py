@@ -63,6 +63,7 @@ class Planning:
         self._meanings = self._expected(self.sizes[0]).meanings
         self.quantity = request.quantity or next(iter(self._meanings))
         require_choice("quantity", self.quantity, self._meanings)
+        self._cautions = [*unlike_the_pilot(self.setting, self.quantity), *self.setting.cautions]
         self._searches = []
         if self.target:
             largest = {self._key(sizes)[:-1]: sizes for sizes in self.sizes}.values()
@@ -169,7 +170,7 @@ class Planning:
             values=setting.values,
             overdispersion=setting.overdispersion,
             assumptions=setting.in_words(),
-            cautions=[*unlike_the_pilot(setting, self.quantity), *setting.cautions],
+            cautions=self._cautions,
             read_as=setting.read_as,
             models=list(self._models),
             simulations=self.simulations if self._simulated else 0,

@@ -11,7 +11,7 @@ import numpy as np
 from baranov.analysis.fit.record import FitRecord, fitted
 from baranov.errors import InputError, listing
 from baranov.families.family import Spec, family_named, formulas_of
-from baranov.families.planning import Planner, Values
+from baranov.families.planning import Planner, Values, how_to_assume
 from baranov.families.validation import number_option
 from baranov.inference.model.names import ByName
 from baranov.studies.adviser import Adviser
@@ -175,8 +175,8 @@ def _possible_values(planner: Planner, estimated: Values, assumed: Values) -> di
     for name, value in values.items():
         if value < 0 and name in estimated:
             raise InputError(
-                f"The pilot gives {name} = {value:.3g}, and a plan needs it above zero. Give a "
-                f"value with --assume {name}=X (in Python, parameters={{'{name}': X}})."
+                f"The pilot gives {name} = {value:.3g}, and a plan needs it above zero. "
+                f"{how_to_assume(name)}"
             )
     return values
 
