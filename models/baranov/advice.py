@@ -50,6 +50,10 @@ class Advice:
         """As it is typed on the command line."""
         return " ".join(flag for step in self.steps for flag in _flags(step))
 
+    def flag_values(self) -> list[tuple[str, str]]:
+        """Each flag's name and its text, which is empty if it takes none."""
+        return [pair for step in self.steps for pair in _flag_values(step)]
+
     def arguments(self) -> str:
         """As it is written in Python."""
         merged: dict[str, Advice] = {}
@@ -107,32 +111,39 @@ def quoted_for_shell(text: str) -> str:
     return shlex.quote(text)
 
 
-def _column_flags(columns: Mapping[str, Any]) -> Iterator[str]:
+def _column_values(columns: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for role, given in columns.items():
         headers = [str(header) for header in _as_list(given)]
         # A header with a comma in it cannot stand in a list, so the flag is repeated.
         texts = headers if any("," in header for header in headers) else [",".join(headers)]
         for text in texts:
             if role in RESHAPINGS:
-                yield f"--{role.replace('_', '-')} {quoted_for_shell(text)}"
+                yield role.replace("_", "-"), text
             else:
-                yield f"--column {quoted_for_shell(f'{role}={text}')}"
+                yield "column", f"{role}={text}"
+
+
+def _flag_values(advice: Advice) -> Iterator[tuple[str, str]]:
+    name = advice.option.replace("_", "-")
+    if advice.placeholder:
+        yield name, advice.placeholder
+    elif advice.option == "columns":
+        yield from _column_values(advice.value)
+    elif advice.value is True:
+        yield name, ""
+    else:
+        for value in _as_list(advice.value):
+            yield name, f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _flags(advice: Advice) -> Iterator[str]:
-    flag = f"--{advice.option.replace('_', '-')}"
-    if advice.placeholder:
-        yield f"{flag} {advice.placeholder}"
-    elif advice.option == "columns":
-        yield from _column_flags(advice.value)
-    elif advice.value is True:
-        yield flag
-    elif advice.option == "where" and not set(advice.value) & set('`$"\\'):
-        yield f'{flag} "{advice.value}"'
-    else:
-        for value in _as_list(advice.value):
-            text = f"{value:.10g}" if isinstance(value, float) else str(value)
-            yield f"{flag} {quoted_for_shell(text)}"
+    for name, text in _flag_values(advice):
+        if advice.placeholder or advice.value is True:
+            yield f"--{name} {text}".rstrip()
+        elif name == "where" and not set(text) & set('`$"\\'):
+            yield f'--{name} "{text}"'
+        else:
+            yield f"--{name} {quoted_for_shell(text)}"
 
 
 def _argument(advice: Advice) -> str:
@@ -157,24 +168,28 @@ class Complaint(str):
     advice: tuple[Advice, ...]
     topic: str
     tried: bool  # whether the advice is known to work, and so is in the text
+    rows: Any  # those of the file that are at fault, or left out
 
-    def __new__(cls, text: str, *advice: Advice, topic: str = "", tried: bool = False) -> Self:
+    def __new__(
+        cls, text: str, *advice: Advice, topic: str = "", tried: bool = False, rows: Any = ()
+    ) -> Self:
         complaint = super().__new__(cls, text)
         complaint.problem, complaint.advice = str(text), advice
-        complaint.topic, complaint.tried = topic or str(text), tried
+        complaint.topic, complaint.tried, complaint.rows = topic or str(text), tried, rows
         return complaint
 
     def offering(self, advice: Iterable[Advice], dialect: Dialect) -> "Complaint":
         """The complaint as the user reads it, with the advice that works."""
         advice = tuple(advice)
         text = " ".join([self.problem, *(own.sentence(dialect) for own in advice)])
-        complaint = Complaint(text, *advice, topic=self.topic, tried=True)
+        complaint = Complaint(text, *advice, topic=self.topic, tried=True, rows=self.rows)
         complaint.problem = self.problem
         return complaint
 
-    def after(self, opening: str) -> "Complaint":
+    def after(self, opening: str) -> Self:
         """The same complaint, opened by the place that it is about."""
-        return Complaint(f"{opening}{self.problem}", *self.advice, topic=self.topic)
+        text = f"{opening}{self.problem}"
+        return type(self)(text, *self.advice, topic=self.topic, rows=self.rows)
 
 
 class LeftOut(Complaint):

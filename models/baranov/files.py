@@ -1,12 +1,31 @@
-"""Writing files so that a reader sees the old content or the new, never a part."""
+"""Files that go by another name; and writing so that no reader ever sees a part of a file."""
 
 import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from baranov.errors import InputError
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file that is kept in one place and known by another name, as an upload is.
+
+    It opens as its `path`, and messages call it by its `name`.
+    """
+
+    name: str
+    path: Path
+    beside: tuple["NamedFile", ...] = ()  # the files that count as being in its folder
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 @contextmanager

@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 
 import baranov as bv
-from baranov.cli import run
 from baranov.report.files import replacement
 from baranov.report.files.folder import require_writable
+from baranov.runs import fitting
 from tests.cases.running import invoke, refusal
 
 CRAB = bv.datasets.load("blue_crab")
@@ -144,13 +144,15 @@ def test_ctrl_c_puts_a_partial_run_beside_the_whole_one(tmp_path, monkeypatch):
     table = "site,pass1,pass2\nA,38,20\nB,50,24\nC,80,41\n"
     line = f"depletion - --mle-only --workers 1 --force --out {folder.as_posix()}"
     invoke(line, table)
-    before, compare = contents(folder), run.compared
+    before, compare = contents(folder), fitting.compared
 
     def interrupt(done, total):
         if done == 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(run, "compared", lambda *a, **k: compare(*a, **k | {"progress": interrupt}))
+    monkeypatch.setattr(
+        fitting, "compared", lambda *a, **k: compare(*a, **k | {"progress": interrupt})
+    )
     assert invoke(line, table).exit_code == 130
     assert contents(folder) == before
     for name in ("report.html", "warnings.csv"):

@@ -5,10 +5,10 @@ import shutil
 import textwrap
 
 from baranov import datasets
-from baranov.cli.help import typed
 from baranov.families import DECLARED
 from baranov.families.declaration import Declaration
 from baranov.families.family import family_named
+from baranov.runs.shell import typed
 
 _BETWEEN_EQUATIONS = re.compile(r"(?<=;) |(?<=,) (?=\S+ = )")
 

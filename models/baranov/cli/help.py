@@ -1,7 +1,5 @@
 """Commands whose --help has sections, and that explain the slips of a first try."""
 
-import re
-import shlex
 import textwrap
 from collections.abc import Callable
 from itertools import chain
@@ -10,18 +8,11 @@ from typing import Any
 
 import click
 
-from baranov.cli.options import Sections
 from baranov.families.declaration import Declaration
+from baranov.runs.options import Sections
+from baranov.runs.shell import typed
 
 _TERM_WIDTH = 26  # a longer option has its text on the next line
-
-
-def typed(word: str) -> str:
-    """In double quotes where those are safe, since Windows's shell takes no others."""
-    if re.fullmatch(r"[\w./:-]+", word):
-        return word
-    is_plain = re.fullmatch(r"[\w./:\\ ()&',+-]+", word) and not word.endswith("\\")
-    return f'"{word}"' if is_plain else shlex.quote(word)
 
 
 def _write_options(formatter: click.HelpFormatter, records: list[tuple[str, str]]) -> None:

@@ -13,13 +13,13 @@ import click
 
 from baranov import __version__
 from baranov.batch import warm_workers
-from baranov.cli import options
 from baranov.cli.help import Studies, StudyCommand
 from baranov.cli.output import Printer, cannot_print, discard_the_rest
 from baranov.compat import silence_notices
 from baranov.errors import InputError
 from baranov.families import DECLARED
 from baranov.families.declaration import Declaration
+from baranov.runs import options
 from baranov.warm_pool import relax_collector
 
 

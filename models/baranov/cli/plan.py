@@ -12,10 +12,6 @@ from baranov.cli.output import Printer
 from baranov.cli.run import (
     INTERRUPTED,
     chosen_workers,
-    columns_of,
-    data_of,
-    model_options,
-    pairs_of,
     progress_bar,
     terminal_width,
     typed_command,
@@ -26,6 +22,8 @@ from baranov.report.files.json_output import json_text
 from baranov.report.files.plan_files import plan_json, write_plan
 from baranov.report.text.plan_text import plan_blocks, plan_cautions, plan_sentences
 from baranov.report.text.terminal import render
+from baranov.runs.arguments import columns_of, data_of, model_options, pairs_of
+from baranov.runs.fitting import sign
 from baranov.studies.request import Request, usual_models
 
 _FOR_PILOTS = (*FILE_OPTIONS, *RESHAPINGS, "columns", "units")
@@ -89,9 +87,7 @@ def run_plan(family: str, arguments: dict[str, Any]) -> None:
         printer.print("Interrupted.", err=True)
         is_whole = False
     plan = planning.record()
-    plan.provenance["command"] = typed_command()
-    if planning.request.pilot and (checksum := planning.request.pilot.frame.attrs.get("sha256")):
-        plan.provenance["sha256"] = checksum
+    sign(plan.provenance, typed_command(), planning.request.pilot)
     if arguments["as_json"]:
         printer.print(json_text(plan_json(plan)).rstrip())
     else:

@@ -22,6 +22,9 @@ class Option:
         "choice",
         "text",
         "number_or_text",
+        "range",
+        "file",
+        "number_or_file",
         "released",
         "word_or_number",
         "word_or_numbers",
@@ -31,6 +34,9 @@ class Option:
     words: tuple[str, ...] = ()  # that it may be
     repeats: bool = False
     in_plans: bool = True  # whether a plan offers it
+    label: str = ""  # in the app, if its name in words would not do
+    # Where the app has it: in the open, among the decisions, or folded away.
+    section: Literal["study", "decisions", "more"] = "study"
 
 
 @dataclass(frozen=True)

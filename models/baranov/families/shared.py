@@ -94,6 +94,7 @@ RELEASE_OPTIONS = (
         "released",
         "The number released, unless a column gives it; repeat for groups or batches.",
         repeats=True,
+        label="Number released",
     ),
     Option("release-date", "text", "The date of release, where the table has dates.", "DATE"),
 )

@@ -1,6 +1,6 @@
 """How a table is read, worked out with no fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -27,6 +27,7 @@ class Reading:
     data: pd.DataFrame  # as it would be fitted
     refusal: str | None = None
     read_as: str = ""  # what the study was taken to be
+    role_of: dict[str, str] = field(default_factory=dict, repr=False)  # by header
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,14 +46,11 @@ def _reading(adviser: Adviser, part: Part) -> tuple[Reading, TableStudy]:
         left = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
         unused = dict.fromkeys(left, "not reached")
         refusal = adviser.on_refusal(error, part)
-        empty = pd.DataFrame()
-        return (
-            Reading(part.label, sheet.roles, unused, sheet.notes, sheet.warnings, empty, refusal),
-            unread(spec),
-        )
+        found = sheet.roles, unused, sheet.notes, sheet.warnings, pd.DataFrame()
+        return Reading(part.label, *found, refusal, role_of=sheet.role_of), unread(spec)
     found = table.roles, table.unused, table.notes, table.warnings, table.frame()
     study = TableStudy(spec, table)
-    return Reading(part.label, *found, read_as=study.read_as([study])), study
+    return Reading(part.label, *found, read_as=study.read_as([study]), role_of=table.role_of), study
 
 
 def readings(request: Request) -> tuple[list[Reading], str]:

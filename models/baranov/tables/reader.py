@@ -16,6 +16,7 @@ import pandas as pd
 
 from baranov.advice import Advice, FormatNote, advice_that_reads, complaint_of, joined
 from baranov.errors import InputError, listing, require_choice
+from baranov.files import NamedFile
 from baranov.tables.formats.encodings import decode
 from baranov.tables.formats.grid import Grid, transposed
 from baranov.tables.formats.limits import MOST_BYTES, MOST_ROWS, require_within
@@ -37,6 +38,7 @@ Source = str | PathLike[str] | IO[Any]
 class _Options:
     """The arguments of `read_table`."""
 
+    source: Source
     sheet: str | int | None
     encoding: str | None
     separator: str | None
@@ -119,7 +121,8 @@ def _from_text(content: bytes, name: str, options: _Options) -> tuple[TableLayou
     text, _, notes, warnings = decode(content, name, options.encoding)
     require_within(name, max(text.count("\n"), text.count("\r")) - 1, MOST_ROWS, "rows")
     if is_lowestoft(text):
-        layout, separator = lowestoft_layout(text, name), ""
+        upload = options.source if isinstance(options.source, NamedFile) else None
+        layout, separator = lowestoft_layout(text, name, upload), ""
     elif is_mark(text):
         layout, separator = mark_layout(text, name), ""
     else:
@@ -200,8 +203,9 @@ def read_table(
     packed, name = _content(source)
     require_within(name, len(packed), MOST_BYTES, "bytes")
     content = unpacked(packed, name)
+    codes = _codes(missing)
     options = _Options(
-        sheet, encoding, separator, decimal, dates, where, _codes(missing), header_row, transpose
+        source, sheet, encoding, separator, decimal, dates, where, codes, header_row, transpose
     )
     try:
         frame = _table(content, name, options)

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from baranov.advice import RESHAPINGS, Advice, column_advice
+from baranov.advice import RESHAPINGS, Advice, LeftOut, column_advice
 from baranov.errors import listing, require_choice, rows_named
 from baranov.lazy import Array
 from baranov.tables.layout.frames import as_frame, is_turned, noted, turned, without_mended
@@ -66,6 +66,7 @@ class Sheet(ColumnValues):
             self.give(role, given)
         self.stacked_by: list[str] = list(frame.attrs.get("by", ()))
         self.roles: dict[str, str] = {}
+        self.role_of: dict[str, str] = {}  # by header, since a role may have several
         self.units: dict[str, str] = frame.attrs.get("units", {})  # that the user gave
         # By header, why there is no use for a column.
         self.explained: dict[str, str] = dict(frame.attrs.get("explained", {}))
@@ -99,7 +100,9 @@ class Sheet(ColumnValues):
         kept = np.isin(marks, list(YES))
         frame = self.frame[kept]
         if not kept.all():
-            noted(frame, "notes", f"Left out as '{header}' says: {rows_named(self.rows[~kept])}.")
+            rows = self.rows[~kept]
+            text = f"Left out as '{header}' says: {rows_named(rows)}."
+            noted(frame, "notes", LeftOut(text, rows=rows))
         return frame
 
     def of(self, frame: pd.DataFrame, context: Context | None = None) -> "Sheet":
@@ -186,6 +189,7 @@ class Sheet(ColumnValues):
         self.roles[role] = ", ".join(headers)
         for header in headers:
             self._used.update(self.sources(header))
+            self.role_of.setdefault(header, role)
             if header in self.frame.attrs.get("unread", ()):
                 self.column(header)  # which refuses it, however the family would read it
 
@@ -344,4 +348,5 @@ class Sheet(ColumnValues):
             covariates,
             group={h: label_of(self.column(h).iloc[0]) for h in self.context.by},
             units=self.units,
+            role_of=self.role_of,
         )

@@ -26,6 +26,7 @@ class Table:
     group: dict[str, str] = field(default_factory=dict)  # by header, the labels of its group
     by_pass: bool = False  # the periods are the passes of a removal
     units: dict[str, str] = field(default_factory=dict)  # that the user gave, by role or header
+    role_of: dict[str, str] = field(default_factory=dict)  # by header; it is not saved
 
     def __getitem__(self, role: str) -> Array:
         return self.columns[role]
@@ -82,4 +83,5 @@ def stacked(parts: Sequence[Table], role: str = "") -> Table:
         },
         group=first.group,
         units=first.units,
+        role_of=first.role_of,
     )

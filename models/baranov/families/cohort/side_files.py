@@ -13,14 +13,11 @@ import pandas as pd
 from baranov.advice import FILE_OPTIONS, complaint_of
 from baranov.errors import InputError, listing
 from baranov.families.cohort.matrices import in_words
-from baranov.tables.formats.workbook import is_workbook, workbook_grids
 from baranov.tables.reader import read_table
-from baranov.tables.roles.headers import has_word, word_set
-from baranov.tables.roles.vocabulary import Match, strength
+from baranov.tables.several import is_named_for, sheets_with_tables
 
 _OPTIONS = [name.replace("_", "-") for name in (*FILE_OPTIONS, "column", "by")]
 _FLAG = re.compile(rf"--({'|'.join(_OPTIONS)})\b")
-_OF_INDICES = word_set("index indices indexes survey surveys cpue tuning 指標値")
 _BY_HAND = {
     "missing": "If it stands for a missing value, leave that cell empty.",
     "sheet": "Save this table in a file of its own.",
@@ -48,20 +45,6 @@ def by_hand(said: str | InputError, role: str) -> str:
     return " ".join([*kept, *(own.format(headers=headers) for own in remedies)])
 
 
-def _is_named_for(name: str, role: str) -> bool:
-    if role == "index":
-        return has_word(name, _OF_INDICES)
-    bare = re.sub(r"s?([\W_]*(at|by)[\W_]*age)?$", "", name, flags=re.I)
-    return strength(bare, role)[0] >= Match.CLEAR
-
-
-def _sheets_with_tables(path: Path, source: str) -> list[str]:
-    with path.open("rb") as file:
-        if not is_workbook(opening := file.read(8)):
-            return []
-        return [grid.name for grid in workbook_grids(opening + file.read(), source, "all")[0]]
-
-
 def side_table(given: str | PathLike[str], role: str) -> pd.DataFrame:
     """Of a workbook with several tables, the one sheet that is named for the role."""
     try:
@@ -71,9 +54,9 @@ def side_table(given: str | PathLike[str], role: str) -> pd.DataFrame:
         asks_for_sheet = any(own.option == "sheet" for own in complaint_of(error).advice)
         if not (asks_for_sheet and path.is_file()):
             raise
-        if not (names := _sheets_with_tables(path, str(given))):
+        if not (names := sheets_with_tables(given)):
             raise
-    named = [name for name in names if _is_named_for(name, role)]
+    named = [name for name in names if is_named_for(name, role)]
     if len(named) != 1:
         raise InputError(
             f"{given} has tables on the sheets {listing(map(repr, names), 20)}, and "

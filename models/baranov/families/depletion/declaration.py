@@ -28,6 +28,7 @@ DECLARATION = Declaration(
                 "boat boats haul tow set diver 10 100 1000"
             ),
             common=True,
+            label="Catch per effort",
         ),
         Role(
             "period",
@@ -38,6 +39,7 @@ DECLARATION = Declaration(
             ),
             allowed="id",
             holds="anything",
+            label="Pass or period",
         ),
         Role(
             "area",
@@ -63,6 +65,7 @@ DECLARATION = Declaration(
             "Fit all sites in one model, with this distribution for their populations.",
             words=("poisson", "negative_binomial"),
             repeats=True,
+            label="Pool the sites",
         ),
         Option(
             "pulses",
@@ -70,6 +73,8 @@ DECLARATION = Declaration(
             "An open population: search for this many pulses of recruits.",
             "N",
             in_plans=False,
+            label="Pulses of recruits",
+            section="more",
         ),
         Option(
             "pulse-at",
@@ -78,17 +83,35 @@ DECLARATION = Declaration(
             "DAY",
             repeats=True,
             in_plans=False,
+            section="more",
         ),
         Option(
             "exponents",
             "flag",
             "In an open population, raise effort and abundance to powers.",
             in_plans=False,
+            section="more",
         ),
         natural_mortality("M for each unit of the period column. The default is none."),
-        Option("ricker", "flag", "Apply Ricker's modification to the two regressions."),
-        Option("in-weight", "flag", "The catches are weights, so N is a biomass."),
-        Option("weighting", "numbers", "Carle and Strub's alpha and beta. The default is 1,1."),
+        Option(
+            "ricker",
+            "flag",
+            "Apply Ricker's modification to the two regressions.",
+            label="Ricker's modification",
+            section="more",
+        ),
+        Option(
+            "in-weight",
+            "flag",
+            "The catches are weights, so N is a biomass.",
+            label="Catches in weight",
+        ),
+        Option(
+            "weighting",
+            "numbers",
+            "Carle and Strub's alpha and beta. The default is 1,1.",
+            section="more",
+        ),
     ),
     errors=(
         Choice("multinomial", "The removal model: every animal has the same chance of capture"),

@@ -198,12 +198,14 @@ def broods_of(sheet: Sheet, years: Array, stock: Array) -> Broods:
     recruits = np.sum([runs[age].reindex(spawned + age).to_numpy() for age in runs], axis=0)
     is_late = spawned + max(runs) > spawned[-1]
     sheet.roles["recruits"] = "recruits by brood year"
-    sheet.notes.append(
+    late = (
         f"The rows are calendar years. A brood's recruits are the sum of its returns at ages "
         f"{listing(runs)}. The broods from {spawned[is_late][0]:g} on have not all returned, and "
         "are left out."
     )
+    sheet.notes.append(LeftOut(late, rows=sheet.rows[positions[is_late]]))
     if (lost := np.isnan(spawners + recruits) & ~is_late).any():
         broods = listing((f"{year:g}" for year in spawned[lost]), 20)
-        sheet.warn(LeftOut(f"Left out for a missing stock or run: the broods of {broods}."))
+        text = f"Left out for a missing stock or run: the broods of {broods}."
+        sheet.warn(LeftOut(text, rows=sheet.rows[positions[lost]]))
     return Broods(positions, spawners, recruits)

@@ -24,6 +24,7 @@ DECLARATION = Declaration(
             hints="broodstock females",
             summed="amount",
             varies=True,
+            label="Stock (spawners)",
         ),
         Role(
             "recruits",
@@ -38,8 +39,8 @@ DECLARATION = Declaration(
         # Of runs by calendar year, from which a brood table is built.
         Role("yearly_run", common=True),
         Role("harvest", common=True),
-        Role("run_age", holds="anything", common=True),
-        Role("at_age", common=True),
+        Role("run_age", holds="anything", common=True, label="Age in the run"),
+        Role("at_age", common=True, label="Run at one age"),
     ),
     options=(
         Option(
@@ -49,31 +50,58 @@ DECLARATION = Declaration(
             "reference-points",
             "flag",
             "Add Smsy, Umsy and Sgen. Stock and recruits must share a unit.",
+            section="decisions",
         ),
         Option(
             "spawners-per-recruit",
             "number",
             "Unfished stock per recruit; adds steepness and R0.",
             "X",
+            section="decisions",
         ),
-        Option("break-at", "number", "Fix the hockey stick's break at this stock.", "STOCK"),
         Option(
-            "goal", "flag", "Add an escapement goal, on Ricker's curve unless --curve omits it."
+            "break-at",
+            "number",
+            "Fix the hockey stick's break at this stock.",
+            "STOCK",
+            section="more",
         ),
-        Option("goal-range", "text", "Score your own escapement goal.", "LOW-HIGH"),
+        Option(
+            "goal",
+            "flag",
+            "Add an escapement goal, on Ricker's curve unless --curve omits it.",
+            label="Escapement goal",
+            section="decisions",
+        ),
+        Option(
+            "goal-range",
+            "range",
+            "Score your own escapement goal.",
+            "LOW-HIGH",
+            label="Your own goal",
+            section="decisions",
+        ),
         Option(
             "goal-share",
             "number",
             "The share of the greatest yield that counts as optimal. The default is 0.9.",
             "X",
+            section="decisions",
         ),
         Option(
             "goal-probability",
             "number",
             "The chance of that yield which the goal must have. The default is 0.9.",
             "P",
+            section="decisions",
         ),
-        Option("goal-mean", "flag", "Set the goal on the mean curve, and not the median."),
+        Option(
+            "goal-mean",
+            "flag",
+            "Set the goal on the mean curve, and not the median.",
+            label="Goal on the mean curve",
+            section="decisions",
+        ),
     ),
     curves=(
         Choice("beverton_holt", "Beverton-Holt: recruits level off as the stock grows"),

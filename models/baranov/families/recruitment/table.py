@@ -153,7 +153,8 @@ def _account_for_lag(sheet: Sheet, table: Table, lag: int) -> None:
         sheet.warn(
             LeftOut(
                 f"Left out for lack of a stock, or of recruits {lag} years later: the stock of "
-                f"{rows_named(table.rows[lost])}."
+                f"{rows_named(table.rows[lost])}.",
+                rows=table.rows[lost],
             )
         )
 

@@ -28,8 +28,8 @@ _NETS = (
         holds="counts",
     ),
     Role("control", spellings="ncontrol nfine 対照網", phrases=("control|ctrl",), holds="counts"),
-    Role("gear_a", spellings="ngeara", phrases=("gear a",), holds="counts"),
-    Role("gear_b", spellings="ngearb", phrases=("gear b",), holds="counts"),
+    Role("gear_a", spellings="ngeara", phrases=("gear a",), holds="counts", label="Gear A"),
+    Role("gear_b", spellings="ngearb", phrases=("gear b",), holds="counts", label="Gear B"),
 )
 _FRACTION = "fraction|frac|sampling|subsampling|subsample|sampled|q"
 _RAISING = "raising|raise|rf|scaling"
@@ -99,17 +99,30 @@ DECLARATION = Declaration(
             "choice",
             "How several cod-end meshes share a curve.",
             words=("per_mesh", "tokai_kitahara", "pooled"),
+            section="more",
         ),
-        Option("predict-meshes", "numbers", "Untried meshes for the master curve to predict."),
+        Option(
+            "predict-meshes",
+            "numbers",
+            "Untried meshes for the master curve to predict.",
+            label="Meshes to predict",
+            section="more",
+        ),
         Option(
             "legal-length",
             "number",
             "Find the mesh for this minimum landing length.",
             "L",
             in_plans=False,
+            section="decisions",
         ),
         Option(
-            "degree", "whole", "The terms in length of a polynomial or spline.", "N", in_plans=False
+            "degree",
+            "whole",
+            "The terms in length of a polynomial or spline.",
+            "N",
+            in_plans=False,
+            section="more",
         ),
         Option("split", "number", "Fix the share of fish that enter the test gear.", "P"),
         Option(

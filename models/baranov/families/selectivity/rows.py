@@ -52,7 +52,8 @@ def read_lengths(sheet: Sheet, above: bool = False) -> tuple[Array, Array]:
             LeftOut(
                 f"Left out as an open class, which has no midpoint: "
                 f"{rows_named(sheet.rows[is_open])}. "
-                "That does not bias the curve. To fit it, write its fish's mean length."
+                "That does not bias the curve. To fit it, write its fish's mean length.",
+                rows=sheet.rows[is_open],
             )
         )
     return sheet.checked(lengths, header, 0.0, above), is_open

@@ -43,9 +43,15 @@ DECLARATION = Declaration(
             "initial-state",
             "numbers",
             "The four states' shares at release. The default is 1,0,0,0.",
+            section="more",
         ),
         Option(
-            "change-day", "whole", "The last day of the first set of rates.", "DAY", in_plans=False
+            "change-day",
+            "whole",
+            "The last day of the first set of rates.",
+            "DAY",
+            in_plans=False,
+            section="more",
         ),
         Option(
             "changing",
@@ -54,6 +60,8 @@ DECLARATION = Declaration(
             words=("r1", "r2", "r3", "r4", "r5"),
             repeats=True,
             in_plans=False,
+            label="Changing rates",
+            section="more",
         ),
     ),
     curves=(

@@ -29,9 +29,8 @@ def check(spec: SightingSpec, sheet: Sheet) -> Table:
         sheet.refuse(problem, int(odd.argmax()), sheet.roles[role])
     usable = sheet.complete(day, alive, dead)
     if (at_release := (day == 0) & (alive == released)).any():
-        sheet.warn(
-            LeftOut(f"Left out as the release itself: {rows_named(sheet.rows[at_release])}.")
-        )
+        lost = sheet.rows[at_release]
+        sheet.warn(LeftOut(f"Left out as the release itself: {rows_named(lost)}.", rows=lost))
     rows = np.flatnonzero(usable & ~at_release)
     sheet.require_rows(len(rows), 4, "surveys")
     sheet.require_distinct(day[rows], role, rows)

@@ -37,11 +37,11 @@ DECLARATION = Declaration(
             tallied=True,
             varies=True,
         ),
-        Role("recoveries2", summed="count"),
+        Role("recoveries2", summed="count", label="Recoveries, second group"),
         *TIME_ROLES,
         EFFORT_ROLE,
         RELEASED_ROLE,
-        Role("released2", summed="amount"),
+        Role("released2", summed="amount", label="Released, second group"),
         Role(
             "never_recovered",
             spellings="unrecovered unreturned 未再捕",
@@ -78,6 +78,7 @@ DECLARATION = Declaration(
             "When the rates change. Without it, models 2 to 4 search.",
             "DAY",
             in_plans=False,
+            section="more",
         ),
         Option(
             "groups",
@@ -86,6 +87,8 @@ DECLARATION = Declaration(
             words=tuple("ABCD"),
             repeats=True,
             in_plans=False,
+            label="Models for two groups",
+            section="more",
         ),
         Option(
             "reporting-rate", "number", "The known share of caught tags that are reported.", "P"
@@ -93,12 +96,19 @@ DECLARATION = Declaration(
         Option(
             "tag-survival", "number", "The known share that survive tagging and keep the tag.", "P"
         ),
-        Option("period-length", "number", "For one row a tag: the length of a period.", "T"),
+        Option(
+            "period-length",
+            "number",
+            "For one row a tag: the length of a period.",
+            "T",
+            section="more",
+        ),
         Option(
             "study-end",
             "number_or_text",
             "For one row a tag: when returns stopped being recorded.",
             "T|DATE",
+            section="more",
         ),
     ),
     curves=(

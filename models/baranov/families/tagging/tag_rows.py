@@ -288,10 +288,9 @@ def check_tags(sheet: Sheet, spec: TaggingSpec, role: str) -> Table:
     if (unwatched := follow_up <= 0).any():
         if len(sizes) == 1:
             sheet.refuse("every return is at the release. Check the times.")
-        rows = rows_named(sheet.rows[dated & unwatched[batch]])
-        sheet.warn(
-            LeftOut(f"Left out as released at the study's end or later: {rows}. See --study-end.")
-        )
+        rows = sheet.rows[dated & unwatched[batch]]
+        text = f"Left out as released at the study's end or later: {rows_named(rows)}."
+        sheet.warn(LeftOut(f"{text} See --study-end.", rows=rows))
 
     length = spec.period_length or _period_length(at_large[returned], follow_up.max(), len(sizes))
     if np.maximum(follow_up, 0).sum() / length > _MOST_PERIODS:

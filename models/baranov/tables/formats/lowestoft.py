@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 from baranov.advice import FormatNote
 from baranov.errors import InputError, listing, rows_named
+from baranov.files import NamedFile
 from baranov.tables.formats.encodings import decode
 from baranov.tables.formats.grid import Row
 from baranov.tables.formats.limits import require_within
@@ -278,16 +279,18 @@ def _surveys(lines: list[_Line], source: str) -> TableLayout:
     return layout
 
 
-def _beside(index_file: Path, name: str) -> list[_Line] | None:
+def _beside(index_file: Path | NamedFile, name: str) -> list[_Line] | None:
     """The lines of a file in the same folder, whatever folder and letter case its name gives."""
     name = re.split(r"[/\\]", name)[-1]
     try:
-        paths = [path for path in index_file.parent.iterdir() if path.name.lower() == name.lower()]
-        paths = [path for path in paths if path.name == name] or paths
-        if not (paths and paths[0].is_file()):
+        folder: Iterable[Path | NamedFile]
+        folder = index_file.parent.iterdir() if isinstance(index_file, Path) else index_file.beside
+        files = [file for file in folder if file.name.lower() == name.lower()]
+        files = [file for file in files if file.name == name] or files
+        if not (files and (path := Path(files[0])).is_file()):
             return None
-        require_within(str(paths[0]), paths[0].stat().st_size, _MOST_BYTES, "bytes")
-        return _under_title(decode(paths[0].read_bytes(), str(paths[0]), None)[0])
+        require_within(str(files[0]), path.stat().st_size, _MOST_BYTES, "bytes")
+        return _under_title(decode(path.read_bytes(), str(files[0]), None)[0])
     except OSError as error:
         raise InputError(f"Cannot read {name}, beside {index_file}: {error.strerror}.") from None
 
@@ -309,14 +312,14 @@ def _slots_of(names: list[str], files: dict[str, list[_Line]], source: str) -> d
     return {name: slot for name, slot in usual.items() if name in codes}
 
 
-def _stock(lines: list[_Line], source: str) -> TableLayout:
+def _stock(lines: list[_Line], source: str, upload: NamedFile | None) -> TableLayout:
     """All that an index file lists, as the long table that FLR makes of a stock."""
-    path = Path(source).expanduser()
-    if not path.is_file():
+    path = Path(source) if upload else Path(source).expanduser()
+    if not (upload or path.is_file()):
         raise InputError(f"{source} lists the files of a stock. Give its path, to follow it.")
     names = [line.text.strip('"') for line in lines[1:]]
     require_within(source, len(names), _MOST_FILES, "files")
-    listed = {name: _beside(path, name) for name in names if re.search(r"\w", name)}
+    listed = {name: _beside(upload or path, name) for name in names if re.search(r"\w", name)}
     files = {name: own for name, own in listed.items() if own is not None}
     slots = _slots_of(names, files, source)
     whole = TableLayout(["slot", "age", "year", "data", "file", "index_name", "index_of"], [])
@@ -352,10 +355,14 @@ def _stock(lines: list[_Line], source: str) -> TableLayout:
     return whole
 
 
-def lowestoft_layout(text: str, source: str) -> TableLayout:
-    """`source` is the file's path, if it has one."""
+def lowestoft_layout(text: str, source: str, upload: NamedFile | None) -> TableLayout:
+    """`source` is the file's path, if it has one and is no upload."""
     lines = _under_title(text)
-    read = _matrix if _is_matrix(lines) else _surveys if _is_surveys(lines) else _stock
-    layout = read(lines, source)
+    if _is_matrix(lines):
+        layout = _matrix(lines, source)
+    elif _is_surveys(lines):
+        layout = _surveys(lines, source)
+    else:
+        layout = _stock(lines, source, upload)
     layout.notes.insert(0, FormatNote("Read as a Lowestoft file, in which -1 is a missing value."))
     return layout

@@ -123,7 +123,8 @@ def _one_table(grid: Grid, header: Header, source: str) -> TableLayout:
             f"Titles, units and notes were passed over: {rows_named(sorted(rows.wordy))}."
         )
     for reason, numbers in rows.left_out.items():
-        layout.warnings.append(LeftOut(f"Left out as {reason}: {rows_named(numbers)}."))
+        text = f"Left out as {reason}: {rows_named(numbers)}."
+        layout.warnings.append(LeftOut(text, rows=numbers))
     if rows.suspects:
         doubt = "Fitted, though labelled like a total or a mean: {}. The numbers are not that."
         layout.warnings.append(_doubted(rows.suspects, doubt))

@@ -145,12 +145,8 @@ def _meeting(frame: pd.DataFrame, where: str, hidden: Array) -> tuple[pd.DataFra
         result.attrs["warnings"] = [w for w in warnings if not _is_settled(w, result, hidden[kept])]
     for header, blank in blanks.items():
         if (lost := blank & ~kept).any():
-            named = rows_named(frame.index[lost])
-            noted(
-                result,
-                "warnings",
-                LeftOut(f"Left out by the condition with '{header}' empty: {named}."),
-            )
+            text = f"Left out by the condition with '{header}' empty: "
+            noted(result, "warnings", LeftOut(f"{text}{rows_named(frame.index[lost])}."))
     return result, hidden[kept] & ("hidden" not in blanks)
 
 

@@ -19,6 +19,7 @@ class Role:
     common: bool = False  # other families' tables have such columns too, so reading ignores it
     # When rows are added up: an amount, such as an effort, is added only if the rows differ in it.
     summed: Literal["count", "amount", ""] = ""
+    label: str = ""  # in a menu, if its name in words would not do
 
     @property
     def summing(self) -> str:

@@ -45,7 +45,9 @@ class ColumnValues:
         place = ", ".join(filter(None, [self.source, row, header and f"column '{header}'"]))
         text = f"{place}: {problem}" if place else problem
         advice = [*advice, *self._last_resorts()]
-        raise InputError(Complaint(text if self.source else text[0].upper() + text[1:], *advice))
+        text = text if self.source else text[0].upper() + text[1:]
+        rows = () if position is None else [self.rows[position]]
+        raise InputError(Complaint(text, *advice, rows=rows))
 
     def _last_resorts(self) -> list[Advice]:
         """Advice that is worth a trial whatever the refusal."""
@@ -54,7 +56,7 @@ class ColumnValues:
     def warn(self, text: str, *advice: Advice, topic: str = "") -> None:
         if text not in self.warnings:
             kind = LeftOut if isinstance(text, LeftOut) else Complaint
-            self.warnings.append(kind(text, *advice, topic=topic))
+            self.warnings.append(kind(text, *advice, topic=topic, rows=complaint_of(text).rows))
 
     def sources(self, header: str) -> Sequence[str]:
         """The table's own columns behind a header, which may be arithmetic."""
@@ -151,8 +153,9 @@ class ColumnValues:
         """Which rows have every value. The others are listed in a warning."""
         present = ~np.isnan(sum(columns[1:], columns[0]))
         if not present.all():
-            rows = rows_named(self.rows[~present])
-            self.warn(LeftOut(f"Left out for a missing value: {rows}. {advice}".strip()))
+            rows = self.rows[~present]
+            text = f"Left out for a missing value: {rows_named(rows)}. {advice}"
+            self.warn(LeftOut(text.strip(), rows=rows))
         return present
 
     def require_rows(self, count: int, least: int, what: str = "rows") -> None:

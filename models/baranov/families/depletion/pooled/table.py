@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from baranov.advice import complaint_of
+from baranov.advice import LeftOut, complaint_of
 from baranov.errors import listing, rows_named
 from baranov.families.depletion.pooled.sites import LABEL
 from baranov.families.depletion.reading.area import AREA, read_areas
@@ -147,7 +147,8 @@ def _site_by_site(sheet: Sheet, headers: list[str]) -> Table:
     if any("area" in own for own in tables) and (
         lost := [own for own in tables if "area" not in own]
     ):
-        warnings.append(f"Left out for a missing area: {rows_named(own.rows[0] for own in lost)}.")
+        text = f"Left out for a missing area: {rows_named(own.rows[0] for own in lost)}."
+        warnings.append(LeftOut(text, rows=[row for own in lost for row in own.rows]))
         tables = [own for own in tables if "area" in own]
     table = stacked(tables)
     table.roles["site"], table.warnings = ", ".join(headers), warnings

@@ -1,0 +1,1 @@
+"""One description of a run, which the command line and the app share."""
