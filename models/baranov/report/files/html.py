@@ -42,7 +42,19 @@ def notebook_view(result: Record) -> str:
 def blocks_view(blocks: list[Block]) -> str:
     macros: Any = templates().get_template("blocks.html").module
     body = macros.show(blocks, 4, labelled=False)
-    return f'<style>{macros.styles()}</style><div class="baranov">{body}</div>'
+    styles = templates().get_template("blocks.css").render()
+    return f'<style>{styles}</style><div class="baranov">{body}</div>'
+
+
+def opening_view(comparison: ComparisonRecord) -> str:
+    """The top of the report without its figures, which take a while to draw."""
+    macros: Any = templates().get_template("blocks.html").module
+    return str(macros.first_part(opening_of(comparison), [], 2, "warnings"))
+
+
+def body_of(page: str) -> str:
+    """What another page can hold of a report."""
+    return page.partition('<body class="baranov">')[2].rpartition("</body>")[0]
 
 
 def _shown(images: list[Image], position: int, main: bool) -> list[dict[str, str]]:

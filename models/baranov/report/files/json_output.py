@@ -12,7 +12,7 @@ from baranov.analysis.comparison.ranking import Entry, Group
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.record import CLUSTERED, FitRecord
 from baranov.analysis.posterior.record import COLUMNS, PosteriorRecord
-from baranov.report.text.conclusion import conclude, study_of
+from baranov.report.text.conclusion import conclude, every_caution, study_of
 from baranov.studies.inspection import FIRST_ROWS, InspectionRecord
 from baranov.tables.table import Table
 
@@ -245,6 +245,7 @@ def comparison_json(comparison: ComparisonRecord) -> dict[str, Any]:
         "fits": fits,
         "companions": companions,
         "groups": groups,
+        "warnings": every_caution(comparison),
         "run": comparison.provenance,
     }
 
