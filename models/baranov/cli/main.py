@@ -33,6 +33,7 @@ def commands() -> None:
 
     \b
     Examples:
+      baranov app
       baranov depletion blue_crab
       baranov template recruitment my_stock.xlsx
       baranov recruitment my_stock.xlsx --out results
@@ -134,11 +135,33 @@ for _family in DECLARED.values():
 
 @commands.command("list", short_help="Show the bundled data sets, or a study's models.")
 @click.argument("family", required=False, type=click.Choice(list(DECLARED)))
-def list_models(family: str | None) -> None:
+@click.option("--json", "as_json", is_flag=True, help="Print each study's options, for programs.")
+def list_models(family: str | None, as_json: bool) -> None:
     """Lists a family's models with their equations, or else the bundled data sets."""
+    if as_json:
+        from baranov.runs.settings import settings_json
+
+        click.echo(settings_json([family] if family else DECLARED))
+        return
     from baranov.cli.catalogue import data_sets, models
 
     click.echo(models(DECLARED[family]) if family else data_sets())
+
+
+@commands.command("app", short_help="Open a page in your browser, to work with no commands.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="The port to listen on. The default is any free one.",
+)
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+def open_app(port: int, no_browser: bool) -> None:
+    """Serves a page on this computer alone, until Ctrl-C. Its files are deleted when it stops."""
+    from baranov.app.serving import serve
+
+    serve(port, open_browser=not no_browser, say=Printer().print)
 
 
 def _refuse(error: InputError) -> None:
