@@ -54,7 +54,7 @@ reproduce: install
 figures: install
 	$(BIN)/python -m analyses --publish
 
-benchmark: install
+benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 scaling calibration: install

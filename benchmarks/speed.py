@@ -1,6 +1,6 @@
 """python -m benchmarks.speed [PART ...] [--publish]
 
-The parts are crab, sole, abalone, hauls, cohort, own, whole and plan.
+The parts are crab, sole, abalone, hauls, cohort, own, whole, app and plan.
 """
 
 import json
@@ -16,12 +16,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks import cohort_speed, grouped_speed, whole_run
+from benchmarks import app_speed, cohort_speed, grouped_speed, whole_run
 from benchmarks.cases import case
 from benchmarks.page import show_times
 
 HERE = Path(__file__).parent
-_OTHERS = ("hauls", "cohort", "own", "whole", "plan")
+_OTHERS = ("hauls", "cohort", "own", "whole", "app", "plan")
 Answer = dict[str, Any]
 
 
@@ -165,6 +165,30 @@ def own_rows(scratch: Path) -> Iterator[Answer]:
         )
 
 
+def time_app(folder: Path) -> None:
+    seconds, held = app_speed.measure(folder)
+    jobs = {
+        "command line": "`baranov depletion blue_crab`, with no report",
+        "answer": "The app, from Run to the answer",
+        "report": "The app, from Run to the whole report",
+    }
+    first = seconds["command line"]
+    show_times(
+        "app",
+        [
+            {"first run": job, "time": shown(seconds[key]), "ratio": f"{seconds[key] / first:.2f}"}
+            for key, job in jobs.items()
+        ],
+    )
+    show_times(
+        "app memory",
+        [
+            {"the app": when, "processes": str(count), "memory": f"{megabytes:.0f} MB"}
+            for when, count, megabytes in held
+        ],
+    )
+
+
 def main() -> None:
     tmb, stan, table = has_r_package("TMB"), has_r_package("rstan"), []
     names = [a for a in sys.argv[1:] if a != "--publish"] or ["crab", "sole", "abalone", *_OTHERS]
@@ -195,6 +219,9 @@ def main() -> None:
                 for command, first, later in whole_run.timings(Path(scratch))
             ]
             show_times("whole", table)
+    if "app" in names:
+        with tempfile.TemporaryDirectory() as scratch:
+            time_app(Path(scratch))
     if "plan" in names:
         with tempfile.TemporaryDirectory() as scratch:
             job = "Five sizes of a three-pass removal, with 256 studies of each"

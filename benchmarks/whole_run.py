@@ -27,6 +27,12 @@ def _seconds(folder: Path, *words: str) -> float:
     return time.perf_counter() - began
 
 
+def first_seconds(folder: Path, *words: str) -> float:
+    """With an empty cache."""
+    compileall.compile_dir(_PACKAGE, quiet=2)
+    return _seconds(folder, *words)
+
+
 def timings(folder: Path) -> Iterator[tuple[str, float, float]]:
     """The command, and its seconds with an empty cache and with a warm one."""
     compileall.compile_dir(_PACKAGE, quiet=2)

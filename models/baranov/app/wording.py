@@ -23,6 +23,9 @@ def for_the_page(text: str, family: str, step: str) -> str:
         own_step = next(name for name, sections in SECTIONS.items() if setting.section in sections)
         return f"“{setting.label}”" + ("" if own_step == step else f" (under {own_step.title()})")
 
+    for setting in settings.values():
+        if "_" in setting.argument:  # as a model's own checks call it
+            text = re.sub(rf"(?<![\w'/]){setting.argument}(?= )", f"--{setting.name}", text)
     text = _NAMING.sub("with the menu above its column", _FOR_PYTHON.sub("", text))
     return _FLAG.sub(label, _FOR_TERMINALS.sub("", text))
 
