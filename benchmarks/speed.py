@@ -181,7 +181,7 @@ def time_app(folder: Path) -> None:
         ],
     )
     show_times(
-        "app memory",
+        "app_memory",
         [
             {"the app": when, "processes": str(count), "memory": f"{megabytes:.0f} MB"}
             for when, count, megabytes in held

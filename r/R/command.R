@@ -2,8 +2,8 @@
 
 how_to_install <- paste(
   "Install uv (https://docs.astral.sh/uv/), and then type this in a terminal,",
-  "with the path or git address of your copy of Baranov:",
-  "  uv tool install PATH",
+  "in the folder of your copy of Baranov:",
+  "  uv tool install --python 3.12 .",
   "If it is installed already, say where: options(baranov.command = \"/path/to/baranov\").",
   sep = "\n"
 )
