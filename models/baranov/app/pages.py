@@ -98,8 +98,7 @@ def form_step(request: Request, run: Run, step: str, page: int) -> Response:
 def result(request: Request, job: Job) -> Response:
     # The job goes on meanwhile, so its state is looked at once.
     progress, state = job.progress, job.state
-    # The report's own templates have escaped the user's text in both.
-    body = (job.folder / "body.html").read_text("utf-8") if state == "done" else progress.answer
+    # The report's own templates have escaped the user's text in it, and in the answer.
     return _page(
         request,
         "result",
@@ -108,7 +107,9 @@ def result(request: Request, job: Job) -> Response:
         progress=progress,
         message=job.message,
         seconds=int((datetime.now() - job.began).total_seconds()),
-        body=Markup(body),
+        answer=Markup(progress.answer),
+        # A function, since Jinja holds on to what it is given until garbage is next collected.
+        report=lambda: Markup((job.folder / "body.html").read_text("utf-8")),
     )
 
 
