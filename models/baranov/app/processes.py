@@ -54,13 +54,22 @@ class Worker:
     def is_alive(self) -> bool:
         return not self.is_stopped and self._process.poll() is None
 
+    def _send(self, task: str, arguments: tuple[Any, ...], is_awaited: bool) -> None:
+        assert self._process.stdin
+        pickle.dump((task, arguments, is_awaited), self._process.stdin)
+        self._process.stdin.flush()
+
+    def suggest(self, task: str, *arguments: Any) -> None:
+        """A task for its idle time. It has no result, and is dropped if another follows it."""
+        with suppress(OSError):
+            self._send(task, arguments, is_awaited=False)
+
     def do(self, task: str, *arguments: Any, listen: Callable[[Any], None] | None = None) -> Any:
         """Waits for the result of a function, which is named as in 'package.module:function'."""
-        to_worker, from_worker = self._process.stdin, self._process.stdout
-        assert to_worker and from_worker
+        from_worker = self._process.stdout
+        assert from_worker
         try:
-            pickle.dump((task, arguments), to_worker)
-            to_worker.flush()
+            self._send(task, arguments, is_awaited=True)
             kind, value = pickle.load(from_worker)
             while kind == "news":
                 if listen:
@@ -71,6 +80,21 @@ class Worker:
         if kind == "failure":
             raise WorkerFailed(value)
         return value
+
+    def do_within(self, seconds: float, task: str, *arguments: Any) -> Any:
+        """If the task fails or takes longer, the worker is stopped."""
+        limit = Timer(seconds, self.stop)
+        limit.daemon = True
+        limit.start()
+        try:
+            return self.do(task, *arguments)
+        except WorkerFailed:
+            if self.is_stopped:
+                raise WorkerFailed("it took too long") from None
+            self.stop()
+            raise
+        finally:
+            limit.cancel()
 
     def stop(self) -> None:
         with self._stopping:
@@ -141,16 +165,7 @@ class Readers:
     def do(self, task: str, *arguments: Any) -> Any:
         with self._room:
             worker = self._take()
-            limit = Timer(_MOST_READING_SECONDS, worker.stop)
-            limit.daemon = True
-            limit.start()
             try:
-                return worker.do(task, *arguments)
-            except WorkerFailed:
-                if worker.is_stopped:
-                    raise WorkerFailed("it took too long") from None
-                worker.stop()
-                raise
+                return worker.do_within(_MOST_READING_SECONDS, task, *arguments)
             finally:
-                limit.cancel()
                 self._put_back(worker)

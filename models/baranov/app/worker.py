@@ -8,7 +8,7 @@ import os
 import pickle
 import signal
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import cache
 from importlib import import_module
 from pkgutil import resolve_name
@@ -20,6 +20,9 @@ from baranov.batch import warm_workers
 from baranov.compat import silence_notices
 from baranov.families import DECLARED, register
 from baranov.warm_pool import relax_collector
+
+# A function's name, its arguments, and whether the server waits for its result.
+_tasks: SimpleQueue[tuple[str, tuple[Any, ...], bool]] = SimpleQueue()
 
 
 @cache
@@ -42,15 +45,29 @@ def tell(news: Any) -> None:
     _send("news", news)
 
 
-def _listen(tasks: SimpleQueue[tuple[str, Any]]) -> None:
+def is_needed() -> bool:
+    """Whether another task waits for this one to end."""
+    return not _tasks.empty()
+
+
+def _listen() -> None:
     """If the server dies, so do this process and its children."""
     try:
         while True:
-            tasks.put(pickle.load(_pipes()[0]))
+            _tasks.put(pickle.load(_pipes()[0]))
     finally:
         if hasattr(os, "killpg"):
             os.killpg(0, signal.SIGTERM)
         os._exit(1)
+
+
+def _answer(name: str, arguments: tuple[Any, ...]) -> None:
+    try:
+        _send("result", resolve_name(name)(*arguments))
+    except MemoryError:
+        _send("failure", "there is not enough memory")
+    except Exception as error:
+        _send("failure", f"{type(error).__name__}: {error}")
 
 
 def main() -> None:
@@ -61,15 +78,13 @@ def main() -> None:
     for package in set(packages) - {family.package for family in DECLARED.values()}:
         register(package)
     _pipes()
-    tasks: SimpleQueue[tuple[str, Any]] = SimpleQueue()
-    Thread(target=_listen, args=(tasks,), daemon=True).start()
     with warm_workers("baranov.report.files.contents") if helped == "helped" else nullcontext():
         import_module(module)
+        Thread(target=_listen, daemon=True).start()
         while True:
-            name, arguments = tasks.get()
-            try:
-                _send("result", resolve_name(name)(*arguments))
-            except MemoryError:
-                _send("failure", "there is not enough memory")
-            except Exception as error:
-                _send("failure", f"{type(error).__name__}: {error}")
+            name, arguments, is_awaited = _tasks.get()
+            if is_awaited:
+                _answer(name, arguments)
+            elif not is_needed():
+                with suppress(Exception):
+                    resolve_name(name)(*arguments)

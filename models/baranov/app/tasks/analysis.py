@@ -1,15 +1,12 @@
 """A run's fits and its files; and a rehearsal of them, which compiles what they will need."""
 
-import os
-import tempfile
 import zipfile
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from baranov.analysis.comparison.running import finished_groups
 from baranov.app.records import Message, Progress
 from baranov.app.tasks.messages import message_of
-from baranov.app.worker import tell
+from baranov.app.worker import is_needed, tell
 from baranov.errors import InputError
 from baranov.report.files.folder import write_folder
 from baranov.report.files.html import body_of, opening_view
@@ -17,6 +14,10 @@ from baranov.runs.arguments import request_of
 from baranov.runs.fitting import fitted, require_askable, sign
 from baranov.runs.run import Run
 from baranov.runs.script import script_of
+
+
+class _Enough(Exception):
+    """Ends a rehearsal."""
 
 
 def _write_extras(run: Run, folder: Path) -> None:
@@ -53,25 +54,17 @@ def _tell_of_fits(done: int, total: int) -> None:
     tell(Progress("Fitting the models", done, total) if done < total else Progress("Summing up"))
 
 
-def _stop_after(count: int) -> Callable[[int, int], None]:
-    def progress(done: int, total: int) -> None:
-        if count <= done < total:
-            raise KeyboardInterrupt  # as Ctrl-C does, so that the finished group is kept
-
-    return progress
-
-
 def rehearse(run: Run) -> None:
-    """A short run on the first group. All that it leaves is compiled models, in the cache."""
-    if hasattr(os, "nice") and os.nice(0) < 10:
-        os.nice(10)  # the page comes first
+    """A short run on the first group, which leaves its models compiled.
+
+    A fault here will be met again, and reported, by the run itself.
+    """
     arguments = run.arguments() | {"draws": 100, "bootstrap": None}
     request = request_of(run.family, arguments)
-    try:
-        comparison = fitted(request, arguments, 1, _stop_after(len(request.models)))
-    except KeyboardInterrupt as interrupt:
-        if (finished := finished_groups(interrupt)) is None:
-            return
-        comparison = finished
-    with tempfile.TemporaryDirectory() as folder:
-        write_folder(comparison, folder, force=True, workers=1)
+
+    def stop_early(done: int, total: int) -> None:
+        if is_needed() or done >= len(request.models):
+            raise _Enough
+
+    with suppress(_Enough):
+        fitted(request, arguments, None, stop_early)
