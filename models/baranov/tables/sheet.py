@@ -1,5 +1,6 @@
 """A DataFrame with a column for each role, and an account of the other columns."""
 
+import json
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -103,6 +104,7 @@ class Sheet(ColumnValues):
             rows = self.rows[~kept]
             text = f"Left out as '{header}' says: {rows_named(rows)}."
             noted(frame, "notes", LeftOut(text, rows=rows))
+            frame.attrs["is_cut"] = True
         return frame
 
     def of(self, frame: pd.DataFrame, context: Context | None = None) -> "Sheet":
@@ -290,6 +292,27 @@ class Sheet(ColumnValues):
             return column.to_numpy(dtype=float, na_value=np.nan)
         codes = self.contents(header).label_codes + 1.0
         return np.where(codes > 0, codes, np.nan)
+
+    def query_cut_rows(self, role: str, from_the_first: bool = False) -> None:
+        """Where the rows' order stands for the time, a row that is left out takes its time along.
+
+        Rows at even steps are taken for one of several series, unless they were picked by number.
+        """
+        facts = self.frame.attrs
+        if not facts.get("is_cut") or self.rows.dtype.kind != "i":
+            return
+        rows, steps = self.rows if from_the_first else self.rows[1:], np.diff(self.rows)
+        if (follows := np.isin(rows - 1, json.loads(facts.get("cut_by_number", "[]")))).any():
+            after = rows[follows.argmax()]
+        elif len(steps) and np.ptp(steps):
+            after = self.rows[steps.argmax() + 1]
+        else:
+            return
+        self.warn(
+            f"No column gives the {role}, and rows before row {after} were left out. So the "
+            f"rows from there on move earlier in time. If those were part of the series, add a column "
+            f"'{role}'."
+        )
 
     def require_distinct(self, values: Array, role: str, positions: Any = None) -> None:
         order = np.argsort(values, kind="stable")

@@ -218,6 +218,8 @@ def _of_pairs(spec: RecruitmentSpec, sheet: Sheet) -> Table:
             sheet.refuse(problem, int(np.isnan(found).argmax()), header)
         else:
             sheet.notes.append(f"'{header}' is not all years, so the rows are taken in order.")
+    elif lag or needs_years:
+        sheet.query_cut_rows("year")
     times = years
     if (series := _series(sheet, years, bool(lag or needs_years))) is not None:
         columns["series"], times = series + 1.0, years + _SERIES_APART * series

@@ -125,14 +125,14 @@ def _is_settled(warning: str, frame: pd.DataFrame, hidden: Array) -> bool:
     """Whether the rows that a warning would have left out are no longer there."""
     conditions = [own.value for own in complaint_of(warning).advice if own.option == "where"]
     try:
-        return any(rows_where(frame, text, hidden)[0].all() for text in conditions)
+        return any(rows_where(frame, text, hidden).kept.all() for text in conditions)
     except InputError:
         return False
 
 
 def _meeting(frame: pd.DataFrame, where: str, hidden: Array) -> tuple[pd.DataFrame, Array]:
     """The rows that meet the condition, and which of them are hidden without its saying so."""
-    kept, blanks = rows_where(frame, where, hidden)
+    kept, blanks, doubts = rows_where(frame, where, hidden)
     for header in blanks.keys() & frame.attrs.get("unread", {}).keys():
         place = f"{frame.attrs.get('source', 'The table')}, column '{header}': "
         raise InputError(complaint_of(frame.attrs["faults"][header]).after(place))
@@ -141,6 +141,11 @@ def _meeting(frame: pd.DataFrame, where: str, hidden: Array) -> tuple[pd.DataFra
     # What the condition cuts off on purpose is not absent.
     result.attrs["ranges"] = {h: ends for h, ends in ranges(frame).items() if h not in blanks}
     noted(result, "notes", f"{kept.sum()} of the {len(frame)} rows meet the condition {where}.")
+    result.attrs["is_cut"] = True
+    if "row" in blanks and frame.index.dtype.kind == "i":
+        result.attrs["cut_by_number"] = json.dumps(frame.index[~kept].tolist())
+    for doubt in doubts:
+        noted(result, "warnings", doubt)
     if warnings := result.attrs.get("warnings"):
         result.attrs["warnings"] = [w for w in warnings if not _is_settled(w, result, hidden[kept])]
     for header, blank in blanks.items():

@@ -5,7 +5,8 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import Any, NoReturn
+from numbers import Real
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,10 @@ class Values:
         return np.array([_as_number(cell) for cell in self.distinct])[self.codes]
 
     @property
+    def is_numbers(self) -> bool:
+        return all(isinstance(cell, Real) and not isinstance(cell, bool) for cell in self.distinct)
+
+    @property
     def is_text(self) -> bool:
         return all(isinstance(cell, str) or pd.isna(cell) for cell in self.distinct)
 
@@ -79,6 +84,7 @@ class Condition:
         self.headers = [str(header) for header in frame.columns]
         self.names: dict[str, str] = {}  # stand-ins for headers that Python could not parse
         self.used: dict[str, Values] = {}
+        self.doubts: list[str] = []
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"Cannot use the condition {self.text[:200]!r}: {problem}")
@@ -150,6 +156,11 @@ class Condition:
         same = left.texts == right.texts
         if left.is_text and right.is_text:  # the sites '1.1' and '1.10' differ
             return same
+        if right.quoted and right.texts[0] and np.isnan(right.numbers[0]) and left.is_numbers:
+            self.doubts.append(
+                f"In the condition, {right.distinct[0][:40]!r} is text, so it equals none of its "
+                "column's numbers. Write a decimal with a point, and several values as in (1, 2)."
+            )
         return same | (left.numbers == right.numbers)
 
     def _compare(self, first: ast.expr, sign: ast.cmpop, second: ast.expr) -> Array:
@@ -166,7 +177,9 @@ class Condition:
             return same if isinstance(sign, ast.Eq | ast.Is) else ~same
         for side, other in ((left, right), (right, left)):
             if np.isnan(side.numbers).all() or (other.dated and not (side.dated or side.quoted)):
-                self.refuse("< and > need numbers on both sides, or dates like 2024-03-31.")
+                self.refuse(
+                    "< and > need numbers on both sides, like 6.5, or dates like 2024-03-31."
+                )
         return np.asarray(_ORDERINGS[type(sign)](left.numbers, right.numbers))
 
     def require_column(self, nodes: list[ast.expr]) -> None:
@@ -205,9 +218,15 @@ class Condition:
             self.refuse("it is nested too deeply.")
 
 
-def rows_where(frame: pd.DataFrame, text: str, hidden: Array) -> tuple[Array, dict[str, Array]]:
-    """Which rows meet the condition; and for each column in it, which rows have no value."""
+class Meeting(NamedTuple):
+    kept: Array  # whether each row meets the condition
+    blanks: dict[str, Array]  # for each column in it, which rows have no value
+    doubts: list[str]
+
+
+def rows_where(frame: pd.DataFrame, text: str, hidden: Array) -> Meeting:
     condition = Condition(text, frame, {"row": frame.index.to_numpy(), "hidden": hidden})
     if not (kept := condition.rows()).any():
         condition.refuse("no row meets it. Check the spelling of its values.")
-    return kept, {header: values.texts == "" for header, values in condition.used.items()}
+    blanks = {header: values.texts == "" for header, values in condition.used.items()}
+    return Meeting(kept, blanks, condition.doubts)

@@ -134,6 +134,7 @@ def read_periods(sheet: Sheet, release_date: str | None) -> tuple[Array, Array]:
         start, end = years, years + 1
     elif role is None:
         sheet.notes.append(f"No column gives the time, so {_NO_TIME}.")
+        sheet.query_cut_rows("day", from_the_first=True)
         end = np.arange(1.0, len(sheet.rows) + 1)
         start = end - 1
     elif ranges := _ranges(sheet, sheet.header(role)):

@@ -195,6 +195,7 @@ def check_long(sheet: Sheet, timed: bool, fewest: int = 2) -> Table:
     effort = _effort(sheet)
     if times is None:
         order = np.arange(len(catch))
+        sheet.query_cut_rows("period")
     elif not counted or are_classes_of_fish(sheet, times):
         order, totals = _tallied(sheet, times, catch, effort)
         catch[order] = totals
