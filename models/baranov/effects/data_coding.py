@@ -1,6 +1,6 @@
 """Learns a coding from the data that are fitted: its centres, levels and knots."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -26,13 +26,18 @@ from baranov.errors import InputError
 from baranov.lazy import Array
 from baranov.tables.values.covariates import near_twins
 
+Orders = Mapping[str, list[str]]  # by variable, its levels, if the user has put them in an order
+
 
 def _inner(node: Node) -> Node:
     return node.parts[0] if node.calls(FIRST_YEAR) else node
 
 
-def _code_factor(coding: Coding, term: Term, variables: Variables) -> None:
+def _code_factor(coding: Coding, term: Term, variables: Variables, orders: Orders) -> None:
     name, levels = term_name(term), in_order(joined_labels(term, variables))
+    order = orders.get(str(argument(term[0]).value), [])
+    if len(term) == 1 and set(levels) <= set(order):
+        levels.sort(key=order.index)
     if len(levels) < 2:
         raise InputError(
             f"'{name}' has one level, '{levels[0]}', so it can have no effect. Take it out of the "
@@ -46,13 +51,15 @@ def _code_factor(coding: Coding, term: Term, variables: Variables) -> None:
     coding.levels[":".join(map(str, term))] = levels
 
 
-def _code_node(coding: Coding, node: Node, variables: Variables, rows: Array) -> None:
+def _code_node(
+    coding: Coding, node: Node, variables: Variables, rows: Array, orders: Orders
+) -> None:
     if len(node.parts) != 1 and node.calls("C", "factor", "scale", FIRST_YEAR):
         raise InputError(f"'{node}' must have one column in its brackets, and nothing else.")
     values = evaluated(node.parts[0] if node.calls("shift") else argument(node), variables)
     smooth = node.calls("scale", "poly", "bs", "ns", "shift")
     if node.calls("C", "factor") or (values.dtype.kind in "Ub" and not smooth):
-        _code_factor(coding, (node,), variables)
+        _code_factor(coding, (node,), variables, orders)
     elif values.dtype.kind != "f":
         raise InputError(f"'{node}' needs numbers, and is given text. Check that column.")
     elif not np.isfinite(values).all():
@@ -82,7 +89,9 @@ def _require_offset(node: Node, variables: Variables, rows: Array) -> None:
         raise InputError(f"The offset '{node}' is undefined in row {row}. Correct it.")
 
 
-def coding_of(formulas: Sequence[Formula], variables: Variables, rows: Array) -> Coding:
+def coding_of(
+    formulas: Sequence[Formula], variables: Variables, rows: Array, orders: Orders
+) -> Coding:
     """`rows` has the file's row for each value."""
     coding = Coding(as_in_r=True, levels_averaged=True)
     for formula in formulas:
@@ -92,11 +101,11 @@ def coding_of(formulas: Sequence[Formula], variables: Variables, rows: Array) ->
             _require_offset(node, variables, rows)
         for node in formula.nodes():
             if node not in formula.offsets:
-                _code_node(coding, _inner(node), variables, rows)
+                _code_node(coding, _inner(node), variables, rows, orders)
         crossed = [term for term in formula.terms if all(map(coding.is_factor, term))]
         # a:b with neither alone is one factor.
         if crossed and len(crossed[0]) > 1 and not contrasted(formula, crossed[0], coding):
-            _code_factor(coding, crossed[0], variables)
+            _code_factor(coding, crossed[0], variables, orders)
         if not (formula.intercept or coding.leading(formula)):
             raise InputError(f"'{formula.text}' needs its intercept. Leave out the 0 or -1.")
     for formula in formulas:

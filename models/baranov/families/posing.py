@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from baranov.effects.coding import Coding
+from baranov.effects.coding import FIRST_YEAR, Coding
 from baranov.effects.data_coding import coding_of, doubts
 from baranov.effects.expression import tree_of
 from baranov.effects.formula import Formula, Term, grouping_of, shared_grouping
@@ -17,6 +17,8 @@ from baranov.inference.model.problem import Problem
 from baranov.tables.sheet import Sheet
 from baranov.tables.table import Table
 from baranov.tables.values.covariates import is_missing, load_covariates
+
+_OF_FACTORS = ("C", "factor", FIRST_YEAR)
 
 
 def _layout(spec: Spec, table: Table) -> FormulaLayout:
@@ -34,6 +36,17 @@ def _names(formulas: list[Formula], grouping: Term) -> dict[str, bool]:
             wanted |= {name: label and wanted.get(name, True) for name in node.names()}
         wanted |= {name: False for name in (formula.walk, formula.shift) if name}
     return wanted
+
+
+def _numeric_names(formulas: list[Formula]) -> set[str]:
+    """Those in functions, arithmetic and offsets, and those along which a parameter changes."""
+    names: set[str] = set()
+    for formula in formulas:
+        for node in formula.nodes():
+            if node in formula.offsets or not (node.kind == "name" or node.calls(*_OF_FACTORS)):
+                names.update(node.names())
+        names.update((formula.walk, formula.shift))
+    return names
 
 
 def _with_every_covariate(spec: Spec, sheet: Sheet, table: Table) -> Table:
@@ -65,15 +78,16 @@ def read_table_for(spec: Spec, sheet: Sheet, left_out: str = "") -> Table:
     if not (formulas or left_out):
         return family.read(spec, sheet)
     wanted = _names(formulas, grouping_of(tree_of(left_out)) if left_out else grouping)
-    load_covariates(sheet, wanted, DECLARED[spec.family].role_names, family.variables)
+    roles = DECLARED[spec.family].role_names
+    load_covariates(sheet, wanted, _numeric_names(formulas), roles, family.variables)
     table = _with_every_covariate(spec, sheet, family.read(spec, sheet))
     layout = _layout(spec, table)
     seen = layout.observed
     variables = layout.values([*wanted, *(name for own in formulas for name in variables_of(own))])
     variables = {name: values[seen] for name, values in variables.items()}
-    coding = coding_of(
-        formulas, variables, np.asarray(layout.table.rows)[layout.rows.ravel()[seen]]
-    )
+    rows = np.asarray(layout.table.rows)[layout.rows.ravel()[seen]]
+    orders = {name: sheet.levels(header) for name, (header, _) in sheet.covariates.items()}
+    coding = coding_of(formulas, variables, rows, orders)
     coding.knots |= table.coding.get("knots", {})  # the family's own
     warnings = [*table.warnings, *doubts(formulas, coding, variables)]
     return replace(table, coding=asdict(coding), left_out=left_out, warnings=warnings)

@@ -120,7 +120,7 @@ class _Builder:
 
     def frame(self) -> pd.DataFrame:
         frame = pd.DataFrame(dict(enumerate(self.columns))).set_axis(self.headers, axis=1)
-        frame.attrs = {"notes": self.notes, "warnings": self.warnings}
+        frame.attrs = {"notes": self.notes, "warnings": self.warnings, "is_from_r": True}
         return frame
 
 

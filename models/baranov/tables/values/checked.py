@@ -15,6 +15,7 @@ from baranov.tables.roles.headers import fold
 from baranov.tables.roles.lookup import excerpt
 from baranov.tables.values.arithmetic import Arithmetic
 from baranov.tables.values.cells import MISSING, plain_number
+from baranov.tables.values.labels import label_of
 
 _LARGEST = 1e30  # beyond any real catch, and far short of overflow when squared
 _NINES = (999, 9999, 99999, 999999, 9999999, 99999999)
@@ -81,6 +82,16 @@ class ColumnValues:
 
     def is_numeric(self, header: str) -> bool:
         return bool(self.contents(header).column.dtype.kind in "iuf")
+
+    def is_factor(self, header: str) -> bool:
+        return isinstance(self.contents(header).column.dtype, pd.CategoricalDtype)
+
+    def levels(self, header: str) -> list[str]:
+        """A factor's own order, if it has one. Those of Arrow and polars are as they first came."""
+        dtype = self.contents(header).column.dtype
+        if self.is_factor(header) and (dtype.ordered or self.frame.attrs.get("is_from_r")):
+            return list(map(label_of, dtype.categories))
+        return []
 
     def values(self, header: str, least: float = 0.0, above: bool = False) -> Array:
         """A column's numbers, NaN where missing: at least `least`, or `above` it."""

@@ -19,7 +19,9 @@ def _labels(sheet: Sheet, header: str) -> Array:
     codes = sheet.contents(header).codes
     first = np.unique(codes, return_index=True)[1][int((codes < 0).any()) :]
     labels = [label_of(cell) for cell in sheet.column(header).iloc[first].tolist()]
-    return np.array([*("" if fold(own) in MISSING else own for own in labels), ""])[codes]
+    # A factor's levels are all meant, and "none" is as often a treatment as a gap.
+    gaps = () if sheet.is_factor(header) else MISSING - {"none"}
+    return np.array([*("" if fold(own) in gaps else own for own in labels), ""])[codes]
 
 
 def _values(sheet: Sheet, header: str) -> Array:
@@ -44,18 +46,32 @@ def _header(sheet: Sheet, name: str, roles: Collection[str]) -> str | None:
 
 
 def load_covariates(
-    sheet: Sheet, wanted: Mapping[str, bool], roles: Collection[str], own: Collection[str]
+    sheet: Sheet,
+    wanted: Mapping[str, bool],
+    numeric: Collection[str],
+    roles: Collection[str],
+    own: Collection[str],
 ) -> None:
     """`wanted` says of each name whether it is only ever used as a label.
+
+    A factor is a label too, even if its levels look like numbers, unless it must be `numeric`.
 
     `own` are the variables that the family works out, such as lengths from their classes. A column
     that takes one of those roles is left to the family.
     """
     for name, as_label in wanted.items():
         header = _header(sheet, name, roles) if name in sheet.headers or name not in own else None
-        if header is None or (name in own and (name not in roles or header in sheet.matches(name))):
+        if header is None:
             continue
-        values = _labels(sheet, header) if as_label else _values(sheet, header)
+        is_label = as_label or (sheet.is_factor(header) and name not in numeric)
+        if name in own and (name not in roles or header in sheet.matches(name)):
+            if is_label and not as_label and sheet.contents(header).numbers is not None:
+                sheet.warn(
+                    f"'{header}' is a factor, but this study reads it as numbers. For a value at "
+                    f"each level, write C({name}) in the formula."
+                )
+            continue
+        values = _labels(sheet, header) if is_label else _values(sheet, header)
         sheet.covariates[name] = header, values
 
 

@@ -131,6 +131,9 @@ def _read(sheet: Sheet, header: str, timed: bool) -> Times | None:
         if timed:
             ask_date_order(sheet, 0, header)
     labelled = _numbered_labels(texts)
+    is_ranked = sheet.is_factor(header) and contents.column.cat.ordered and all(texts)
+    if labelled is None and is_ranked and not timed:  # ranks give an order, and no lengths of time
+        labelled = contents.column.cat.codes.to_numpy() + 1.0
     return None if labelled is None else Times([header], labelled)
 
 
