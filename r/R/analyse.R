@@ -21,7 +21,9 @@ analyse <- function(family, data, ...) {
   }
   result <- result_of(jsonlite::parse_json(paste(done$output, collapse = "\n")), in_r)
   failure <- if (done$status != 0) in_r(reason_for(done))
-  for (text in unique(c(first_warnings(result$warnings), failure))) {
+  # A difftime's own unit is not kept, and every rate is in the new one.
+  units <- grep("^The durations in ", result$notes, value = TRUE)
+  for (text in unique(c(first_warnings(result$warnings), units, failure))) {
     warning(text, call. = FALSE)
   }
   result

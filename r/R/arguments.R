@@ -25,19 +25,49 @@ named_options <- function(given, options) {
   for (option in options[known[duplicated(known)]]) {
     if (option$takes != "several") refuse(option, "is given twice.")
   }
-  stats::setNames(given, known)
+  gathered(stats::setNames(given, known))
+}
+
+as_several <- function(value) {
+  if (is_formula(value) || is_table(value)) list(value) else as.list(value)
+}
+
+# An option that is given more than once is one list. Its names must agree with the indices'.
+gathered <- function(given) {
+  for (name in unique(names(given)[duplicated(names(given))])) {
+    values <- do.call(c, lapply(unname(given[names(given) == name]), as_several))
+    given <- c(given[names(given) != name], stats::setNames(list(values), name))
+  }
+  indices <- names(as_several(given[["index"]]))
+  measures <- given[["index_of"]]
+  if (length(indices) == length(measures) && setequal(indices, names(measures))) {
+    given[["index_of"]] <- unname(measures[indices])
+  }
+  given
+}
+
+# Text is a factor, as it is in R's own models, even where it looks like numbers.
+with_factors <- function(table) {
+  table <- as.data.frame(table)
+  is_text <- vapply(table, function(column) is.character(column) && is.null(dim(column)), TRUE)
+  table[is_text] <- lapply(table[is_text], factor)
+  table
 }
 
 # A table goes in R's own format, so that NA, factors, dates and every digit arrive as they are.
 file_of <- function(value, name, folder) {
   if (is_table(value)) {
-    taken <- sub("\\.rds$", "", list.files(folder))
-    file <- file.path(folder, paste0(utils::tail(make.unique(c(taken, name), "_"), 1), ".rds"))
-    saveRDS(if (is.data.frame(value)) as.data.frame(value) else value, file)
+    file <- file.path(folder, paste0(name, ".rds"))
+    saveRDS(if (is.data.frame(value)) with_factors(value) else value, file)
     return(file)
   }
   if (!(is.character(value) && length(value) == 1 && !is.na(value))) {
-    stop("`", name, "` must be a data frame, a matrix or the path of a file.", call. = FALSE)
+    example <- if (name == "data") "catch = c(72, 38, 23)" else "age = 1:2, value = c(0.8, 0.5)"
+    stop(
+      "`", name, "` must be a data frame, a matrix or the path of a file. Give numbers their ",
+      "column, as in data.frame(", example, ").",
+      call. = FALSE
+    )
   }
   sub("^-", "./-", path.expand(value))
 }
@@ -61,13 +91,18 @@ formula_text <- function(formula, option) {
 
 # Several values. For columns, units and priors, a value's name says what it is for.
 several_texts <- function(value, option, folder) {
-  values <- if (is_formula(value) || is_table(value)) list(value) else as.list(value)
-  texts <- lapply(values, function(own) {
+  values <- as_several(value)
+  places <- if (length(values) > 1) sprintf("[[%d]]", seq_along(values)) else ""
+  texts <- Map(function(own, place) {
     if (is_formula(own)) {
       return(formula_text(own, option))
     }
-    if (option$takes_file) file_of(own, name_of(option$flag), folder) else text_of(own)
-  })
+    if (is.logical(own)) refuse(option, "takes text in quotes. For TRUE and FALSE, use subset().")
+    if (!option$takes_file) {
+      return(text_of(own))
+    }
+    file_of(own, paste0(name_of(option$flag), place), folder)
+  }, values, places)
   if (option$flag %in% c("--column", "--unit", "--prior") && !is.null(names(texts))) {
     openings <- ifelse(nzchar(names(texts)), paste0(names(texts), "="), "")
     texts <- Map(paste0, openings, texts)
@@ -95,6 +130,14 @@ switch_of <- function(value, option) {
   if (value) option$flag
 }
 
+# Names would promise a match that is not made.
+require_no_names <- function(value, option) {
+  is_by_place <- option$takes == "list" || option$flag %in% c("--index-of", "--released")
+  if (is_by_place && length(value) > 1 && !is.null(names(value))) {
+    refuse(option, "is taken in order, and not by these names. Put it in order, with unname().")
+  }
+}
+
 flags_of <- function(value, option, folder) {
   if (length(value) == 0) {
     return(NULL)
@@ -103,6 +146,7 @@ flags_of <- function(value, option, folder) {
   if (option$takes == "nothing") {
     return(switch_of(value, option))
   }
+  require_no_names(value, option)
   texts <- switch(option$takes,
     several = several_texts(value, option, folder),
     list = paste(text_of(value), collapse = ","),

@@ -67,7 +67,10 @@ confint.baranov <- function(object, parm, level = 0.95, model = NULL, group = NU
   if (!missing(parm)) {
     known <- unique(rows$quantity)
     parm <- if (is.numeric(parm)) known[parm] else parm
-    if (!all(parm %in% known)) stop("`parm` must be among: ", toString(known), ".", call. = FALSE)
+    if (!all(parm %in% known)) {
+      hint <- if (is.null(model)) " For a model's own parameters, name a `model` from $comparison."
+      stop("`parm` must be among: ", toString(known), ".", hint, call. = FALSE)
+    }
     rows <- rows[order(match(rows$quantity, parm), na.last = NA), ]
   }
   names <- rows$quantity
@@ -75,12 +78,25 @@ confint.baranov <- function(object, parm, level = 0.95, model = NULL, group = NU
   matrix(c(rows$lower, rows$upper), ncol = 2, dimnames = list(names, c("2.5 %", "97.5 %")))
 }
 
+# A model that the answer adds may outweigh the preferred one, and coef() is then mostly its.
+preferred_rows <- function(rows) {
+  if (any(is_ahead <- rows$companion & rows$answer_weight > 0.5, na.rm = TRUE)) {
+    warning(
+      "This is for the preferred model of those asked for, but the answer rests mostly on ",
+      rows$model[which(is_ahead)[1]], ". Name a `model` from $comparison.",
+      call. = FALSE
+    )
+  }
+  is_only_one <- length(unique(rows$model[!rows$companion])) == 1
+  rows[if (is_only_one) !rows$companion else rows$preferred, ]
+}
+
 # Groups are fitted apart, so their log-likelihoods add up.
 logLik.baranov <- function(object, model = NULL, group = NULL, ...) {
   chkDots(...)
   rows <- in_group(object, object$comparison, group)
   count <- length(unique(rows$group))
-  rows <- if (is.null(model)) rows[rows$preferred, ] else of_model(object, rows, model)
+  rows <- if (is.null(model)) preferred_rows(rows) else of_model(object, rows, model)
   if (nrow(rows) < count || anyNA(rows$loglik)) {
     stop(
       "There is no ", if (is.null(model)) "preferred model" else "log-likelihood",
@@ -92,6 +108,17 @@ logLik.baranov <- function(object, model = NULL, group = NULL, ...) {
   structure(
     sum(rows$loglik),
     df = sum(rows$n_parameters), nobs = sum(rows$n_observations), class = "logLik"
+  )
+}
+
+as.data.frame.baranov <- function(x, ...) x$answer
+
+# Without these, R's defaults would return NULL or fail obscurely.
+not_in_r <- function(object, ...) {
+  stop(
+    "The R package does not give this. Add out = \"results\" for the fitted values and residuals, ",
+    "or use Baranov from Python.",
+    call. = FALSE
   )
 }
 

@@ -24,17 +24,21 @@ plot.baranov <- function(x, parm = NULL, group = NULL, ...) {
   graphics::par(mfrow = c(ceiling(length(parm) / 2), min(length(parm), 2)), cex = 0.8)
   labels <- shortened(rows$label, 0.45 * graphics::par("fin")[1] / graphics::par("cin")[1] / 0.6)
   margin <- max(graphics::strwidth(labels, "inches")) + 0.2
-  graphics::par(mai = c(0.7, margin, 0.15, 0.2), las = 1)
+  top <- if ("main" %in% names(list(...))) 0.5 else 0.15
+  graphics::par(mai = c(0.7, margin, top, 0.2), las = 1)
   for (quantity in parm) {
     draw_intervals(rows[rows$quantity == quantity, ], labels[rows$quantity == quantity], ...)
   }
   invisible(x)
 }
 
-# The end is kept, since names often differ there.
+# The end is kept, unless names would then be alike.
 shortened <- function(labels, most) {
   half <- max(floor(most / 2) - 1, 2)
   short <- paste0(substr(labels, 1, half), "..", substring(labels, nchar(labels) - half + 1))
+  if (anyDuplicated(short[!duplicated(labels)])) {
+    short <- paste0(substr(labels, 1, 2 * half), "..")
+  }
   ifelse(nchar(labels) > 2 * half + 2, short, labels)
 }
 
@@ -49,7 +53,9 @@ draw_intervals <- function(rows, labels, ...) {
     ylim = c(0.5, nrow(rows) + 0.5), xlab = title, ylab = "", yaxt = "n", pch = 19,
     col = rows$colour
   )
-  do.call(graphics::plot, utils::modifyList(settings, list(...)))
+  settings <- utils::modifyList(settings, list(...))
+  do.call(graphics::plot, settings)
+  rows$colour <- rep_len(settings$col, nrow(rows))
   graphics::axis(2, heights, labels, tick = FALSE, line = -0.5)
   edges <- graphics::par("usr")[1:2]
   lower <- pmax(rows$lower, edges[1])

@@ -21,6 +21,10 @@ print.baranov <- function(x, digits = 4, ...) {
     say("")
     show_rows(x$probabilities, names(x$probabilities), 2)
   }
+  if (nrow(x$bootstrap) > 0) {
+    say(c("", "The bootstrap, of one model alone:"))
+    show_rows(x$bootstrap, setdiff(names(x$bootstrap), "replicates"), digits)
+  }
   say(c("", "The limits are those of 95% intervals."))
   if (nzchar(x$read_as)) say(paste0("Read as: ", x$read_as, "."))
   if (length(lacking <- setdiff(x$groups, x$answer$group)) > 0) {
@@ -49,6 +53,7 @@ print.summary.baranov <- function(x, digits = 4, ...) {
   named <- if (nrow(preferred) > 1) c("group", "model")
   show_rows(rows, c(named, "quantity", "estimate", "se", "lower", "upper"), digits)
 
+  if (length(x$notes) > 0) say(c("", "Notes:", paste("-", utils::head(x$notes, 20))), indent = 2)
   if (length(x$warnings) > 0) say(c("", "Warnings:", paste("-", x$warnings)), indent = 2)
   invisible(x)
 }

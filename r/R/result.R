@@ -78,6 +78,15 @@ probabilities_frame <- function(groups) {
   frame_of(records, c(texts("group", "condition"), numbers("probability")))
 }
 
+bootstrap_frame <- function(groups) {
+  records <- from_each(groups, function(group) {
+    about <- c(group["group"], group$bootstrap[c("model", "replicates", "failed")])
+    quantity_records(group$bootstrap$parameters, about)
+  })
+  columns <- numbers("estimate", "se", "lower", "upper", "replicates", "failed")
+  frame_of(records, c(texts("group", "model", "quantity"), columns))
+}
+
 result_of <- function(json, in_r) {
   fits <- c(lapply(json$fits, c, companion = FALSE), lapply(json$companions, c, companion = TRUE))
   groups <- frame_of(json$groups, texts("group", "conclusion"))
@@ -89,9 +98,11 @@ result_of <- function(json, in_r) {
     estimates = estimates_frame(fits),
     by_group = by_group_frame(fits),
     probabilities = probabilities_frame(json$groups),
+    bootstrap = bootstrap_frame(json$groups),
     groups = as.character(labels),
     conclusion = stats::setNames(in_r(groups$conclusion), labels),
     read_as = json$read_as,
+    notes = in_r(unique(as.character(unlist(lapply(json$groups, `[[`, "notes"))))),
     warnings = in_r(as.character(json$warnings)),
     json = json
   )

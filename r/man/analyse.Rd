@@ -46,9 +46,10 @@ the answer. Only models with the same \code{data_set} can be compared.}
 \item{estimates}{Each model's own estimates, standard errors and intervals.}
 \item{by_group}{Each haul's, site's or stock's own estimates, in a model that holds them all.}
 \item{probabilities}{Those that were asked for with \code{probability}.}
+\item{bootstrap}{One model's intervals by resampling, if \code{bootstrap} asked for them.}
 \item{conclusion}{The answer in words, for each group, with any decisions.}
-\item{family, groups, read_as, warnings}{The study, the groups' names, what the table was taken to
-be, and every warning.}
+\item{family, groups, read_as, notes, warnings}{The study, the groups' names, what the table was taken
+to be, how it was read, and every warning.}
 \item{json}{All that \command{baranov --json} prints, as a list.}
 }
 \seealso{\code{\link{coef.baranov}}}

@@ -3,12 +3,14 @@
 \alias{confint.baranov}
 \alias{logLik.baranov}
 \alias{AIC.baranov}
+\alias{as.data.frame.baranov}
 \alias{plot.baranov}
 \alias{print.baranov}
 \alias{summary.baranov}
 \title{Estimates, intervals, criteria and a figure}
 \description{
-\code{coef} and \code{confint} give the answer, unless you name a model. \code{logLik} and
+\code{coef} and \code{confint} give the answer, unless you name a model. \code{as.data.frame}
+gives the answer too. \code{logLik} and
 \code{AIC} are those of the preferred model, added over any groups. \code{plot} draws the answer
 above the models that pass their checks, or else every group's answer. \code{summary} adds the comparison, the
 preferred model and the warnings to what \code{print} shows.
@@ -18,6 +20,7 @@ preferred model and the warnings to what \code{print} shows.
 \method{confint}{baranov}(object, parm, level = 0.95, model = NULL, group = NULL, ...)
 \method{logLik}{baranov}(object, model = NULL, group = NULL, ...)
 \method{AIC}{baranov}(object, ..., k = 2, model = NULL, group = NULL)
+\method{as.data.frame}{baranov}(x, ...)
 \method{plot}{baranov}(x, parm = NULL, group = NULL, ...)
 \method{print}{baranov}(x, digits = 4, ...)
 \method{summary}{baranov}(object, ...)

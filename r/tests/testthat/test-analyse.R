@@ -73,6 +73,39 @@ test_that("a formula is an effect, and agrees with R's", {
   expect_equal(slopes$estimate[1], expected, tolerance = 1e-5)
 })
 
+test_that("factors and text keep their levels, in their order", {
+  kinds <- list(
+    factor(rep(c(20, 5, 10), 4), c(20, 5, 10)),
+    factor(rep(c("warm", "none", "cold"), 4), c("warm", "none", "cold")),
+    rep(c("1", "2", "3+"), 4)
+  )
+  for (kind in kinds) {
+    data <- transform(stock, kind = kind, era = factor(year > 2006))
+    fit <- suppressWarnings(analyse(
+      "recruitment", data, alpha ~ era + kind,
+      curve = "ricker", error = "lognormal", mle_only = TRUE
+    ))
+    expected <- coef(lm(log(recruits / spawners) ~ spawners + era + kind, data))[4:5]
+    found <- coef(fit, fit$comparison$model[1])[sub("kind(.*)", "alpha:kind[\\1]", names(expected))]
+    expect_equal(unname(found), unname(expected), tolerance = 1e-4)
+  }
+})
+
+test_that("a bootstrap is shown, and a difftime's new unit is said", {
+  passes <- data.frame(catch = c(72, 38, 23), effort = as.difftime(rep(30, 3), units = "mins"))
+  expect_warning(
+    fit <- analyse(
+      "depletion", passes,
+      error = "multinomial", mle_only = TRUE, bootstrap = "parametric", replicates = 40
+    ),
+    "'effort' are taken in hours"
+  )
+  expected <- fit$json$groups[[1]]$bootstrap$parameters$N$lower
+  expect_equal(fit$bootstrap$lower[fit$bootstrap$quantity == "N"], expected)
+  expect_output(print(fit), "The bootstrap")
+  expect_error(residuals(fit), "does not give this")
+})
+
 test_that("a refusal is an error in R's words, whose advice works", {
   coded <- data.frame(catch = c(72, 38, 23, -99))
   expect_error(analyse("depletion", coded), "^`data`, row 4, .* add `missing = -99`")

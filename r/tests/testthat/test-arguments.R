@@ -23,6 +23,14 @@ test_that("values are written as the command line takes them", {
   expect_error(flags_of(1:2, option("--lag", "one")), "one value")
 })
 
+test_that("names are matched, or refused", {
+  given <- gathered(list(index = list(a = "1", b = "2"), index_of = c(b = "ssb", a = "numbers")))
+  expect_equal(given$index_of, c("numbers", "ssb"))
+  expect_error(flags_of(c(beta = 10, alpha = 1), option("--weighting", "list")), "in order")
+  expect_error(flags_of(c(b = "ssb", c = "ssb"), option("--index-of", "several")), "in order")
+  expect_error(flags_of(c(TRUE, FALSE), option("--where", "several")), "subset")
+})
+
 test_that("a message has arguments in place of flags", {
   known <- list(by = option("--by", "several"), mle_only = option("--mle-only", "nothing"))
   expect_equal(
