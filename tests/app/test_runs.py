@@ -4,6 +4,7 @@ import runpy
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -98,3 +99,34 @@ def test_a_menu_replaces_a_guess_and_adds_to_a_choice(tmp_path):
 def test_no_fields_help_speaks_of_flags(family):
     for setting in offered(family).values():
         assert "--" not in for_the_page(setting.help, family, "options")
+
+
+def test_rows_are_left_out_of_one_sheet_alone(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        for name in "AB":
+            pd.DataFrame({"catch": [72, 38, 23, 9]}).to_excel(book, sheet_name=name, index=False)
+    run = Run((NamedFile(path.name, path),), path.name, "depletion").setting("sheet", ["A"])
+    conditions = ["catch > 0", "row not in [5]"]
+    for sheet, kept in (("A", conditions), ("B", conditions[:1])):
+        form = MultiDict([("sheet", sheet), *(("where", text) for text in conditions)])
+        assert forms.with_fields(run, form, "table").texts("where") == kept
+    both = run.setting("sheet", ["all"]).setting("where", ["sheet == 'A' or catch > 9"])
+    assert [bool(row.left_out) for row in preview_of(both, 1).rows] == [False] * 7 + [True]
+
+
+def test_a_corrected_side_file_takes_the_old_ones_place(tmp_path):
+    uploads, run = Uploads(tmp_path), run_on("age,2001\n1,5\n", tmp_path, "cohort")
+    for name, content in (("spring.csv", b"old"), ("autumn.csv", b""), ("spring.csv", b"new")):
+        form = MultiDict({"upload:index": uploads.add(name, content).path.name})
+        run = forms.with_uploads(run, form, uploads)
+    assert run.texts("index") == ["spring.csv", "autumn.csv"]
+    assert run.file("spring.csv").path.read_bytes() == b"new"
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "remedy"),
+    [("natural-mortality", "0,05", "with a point"), ("probability", "N > 3,5", "no commas")],
+)
+def test_a_decimal_comma_is_refused_before_the_run(option, text, remedy, tmp_path):
+    run = run_on("catch\n72\n38\n23\n", tmp_path).setting(option, [text])
+    assert remedy in preview_of(run, 1).refusal.text

@@ -48,7 +48,7 @@ def test_the_tutorials_workbook_gives_the_command_lines_numbers(page, cli, tmp_p
     assert command == ["baranov", *words, "--out", "results"]
     script = [sys.executable, downloaded(page, "Python script")]
     subprocess.run(script, cwd=tmp_path, check=True, capture_output=True)
-    repeated = json.loads((tmp_path / "results" / "results.json").read_text("utf-8"))
+    repeated = json.loads(next(tmp_path.glob("results_*/results.json")).read_text("utf-8"))
     assert answers(repeated) == pytest.approx(answers(expected))
 
 
@@ -154,3 +154,12 @@ def test_users_text_stays_text(page):
     # And if markup did get in, the policy would not run it.
     inject = "const own = document.createElement('script'); own.text = 'window.ran = true';"
     assert page.evaluate(f"() => {{ {inject} document.body.append(own); return !window.ran; }}")
+
+
+def test_an_option_is_kept_when_a_link_is_clicked_straight_after_it(page):
+    page.get_by_role("button", name="Open the example").click()
+    to_options(page)
+    page.locator("#natural-mortality-1").fill("0.05")
+    page.get_by_role("link", name="Table").click()
+    to_options(page)
+    expect(page.locator("#natural-mortality-1")).to_have_value("0.05")

@@ -60,7 +60,9 @@ class _OnDraws(Condition):
 
 def require_readable(text: str) -> None:
     """What can be told before anything is fitted."""
-    _OnDraws(text, pd.DataFrame(), {}).parse()
+    condition = _OnDraws(text, pd.DataFrame(), {})
+    if isinstance(condition.parse(), ast.Tuple):  # as 'N > 3,500' is
+        condition.refuse(f"it is not a comparison. {condition.example}")
 
 
 def _evaluated(draws: pd.DataFrame, text: str) -> tuple[float, list[str]]:

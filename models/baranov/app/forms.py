@@ -8,6 +8,7 @@ from starlette.datastructures import MultiDict
 from baranov.app.records import Column
 from baranov.app.uploads import Uploads, beside
 from baranov.errors import InputError
+from baranov.files import NamedFile
 from baranov.runs.run import Run
 from baranov.runs.settings import offered
 
@@ -31,15 +32,34 @@ def new_run(form: MultiDict, uploads: Uploads) -> Run:
     return Run(files, files[0].name)
 
 
+def _table_shown(run: Run) -> tuple[object, ...]:
+    return run.data, run.texts("sheet"), run.texts("transpose")
+
+
+def _typed_conditions(run: Run) -> list[str]:
+    return [text for text in run.texts("where") if not _PICKED_ROWS.fullmatch(text)]
+
+
 def with_fields(run: Run, form: MultiDict, step: str) -> Run:
     """An empty field, or a box that is not ticked, leaves its option out."""
+    shown = _table_shown(run)
     for setting in offered(run.family).values():
         if setting.section in SECTIONS[step]:
             texts = [text.strip() for text in form.getlist(setting.name) if text.strip()]
             run = run.setting(setting.name, [""] if texts and setting.takes == "nothing" else texts)
     if (data := form.get("data", run.data)) != run.data:
         run = replace(run.setting("sheet", []), data=run.file(data).name)
+    if _table_shown(run) != shown:  # whose rows' numbers are not this one's
+        run = run.setting("where", _typed_conditions(run))
     return run
+
+
+def _with_side_file(run: Run, option: str, new: NamedFile) -> Run:
+    """One with the name of a file that the option has is a corrected one, and takes its place."""
+    if new.name in run.texts(option):
+        return replace(run, files=tuple(new if own.name == new.name else own for own in run.files))
+    new = beside(run.files, new)
+    return replace(run, files=(*run.files, new)).adding([(option, new.name)])
 
 
 def with_uploads(run: Run, form: MultiDict, uploads: Uploads) -> Run:
@@ -54,8 +74,7 @@ def with_uploads(run: Run, form: MultiDict, uploads: Uploads) -> Run:
         run = Run((new, *others), new.name, run.family, flags)
     for setting in offered(run.family).values():
         for key in form.getlist(f"upload:{setting.name}") if setting.takes_file else ():
-            new = beside(run.files, uploads.named(key))
-            run = replace(run, files=(*run.files, new)).adding([(setting.name, new.name)])
+            run = _with_side_file(run, setting.name, uploads.named(key))
     return run
 
 
@@ -97,8 +116,7 @@ def with_rows(run: Run, form: MultiDict) -> Run:
     conditions = run.texts("where")
     if re.fullmatch(r"[0-9]{1,9}", clicked := form.get("row", "")):
         rows = sorted(picked_rows(run) ^ {int(clicked)})
-        conditions = [text for text in conditions if not _PICKED_ROWS.fullmatch(text)]
-        conditions += [f"row not in {rows}"] if rows else []
+        conditions = _typed_conditions(run) + ([f"row not in {rows}"] if rows else [])
     header, sign = form.get("condition:header", ""), form.get("condition:sign")
     if header and sign in SIGNS and (value := form.get("condition:value", "").strip()):
         is_number = re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", value)

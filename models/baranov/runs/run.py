@@ -1,6 +1,7 @@
 """A run as a value: the study, its files, and its options as they would be typed."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,8 @@ from baranov.families import DECLARED
 from baranov.files import NamedFile
 from baranov.runs.settings import command_of, offered
 from baranov.runs.shell import command_line, typed_file
+
+_WITH_COMMA = re.compile(r"-?\d+,\d+")
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,19 @@ class Run:
         """That repeats the run, in a folder that holds its files."""
         return command_line(self.family, [typed_file(self.data), *self._words()])
 
+    def _require_points(self) -> None:
+        settings = offered(self.family)
+        for name, text in self.flags:
+            is_own = any(option.name == name for option in DECLARED[self.family].options)
+            if is_own and settings[name].takes == "one" and _WITH_COMMA.fullmatch(text):
+                raise InputError(
+                    f"--{name} cannot be {text}. Write a decimal with a point, and no commas "
+                    "between thousands."
+                )
+
     def arguments(self) -> dict[str, Any]:
         """As the command line would have them, with a file in place of each file's name."""
+        self._require_points()
         try:
             found = command_of(DECLARED[self.family]).make_context("", self._words()).params
         except click.UsageError as error:

@@ -12,6 +12,7 @@ from baranov.app.records import Column, Message, Preview, Row
 from baranov.app.tasks.messages import message_of
 from baranov.errors import InputError, listing
 from baranov.families import DECLARED
+from baranov.lazy import Array
 from baranov.report.text.wording import shortened
 from baranov.runs.arguments import file_options, request_of
 from baranov.runs.fitting import require_askable
@@ -38,11 +39,12 @@ def _shaping(run: Run) -> tuple[tuple[str, str], ...]:
     return tuple((name, text) for name, text in run.flags if name in names)
 
 
-def _column(header: str, reading: Reading, family: str) -> Column:
+def _column(header: str, reading: Reading, run: Run) -> Column:
+    roles = DECLARED[run.family].role_names
     if header in reading.unused_columns:
-        return Column(header, use=reading.unused_columns[header])
-    role = reading.role_of.get(header, "")
-    if role in DECLARED[family].role_names:
+        chosen = next((role for role in roles if header in run.named_for(role)), "")
+        return Column(header, chosen, use=reading.unused_columns[header])
+    if (role := reading.role_of.get(header, "")) in roles:
         return Column(header, role, is_used=True)
     # It is in a formula or in arithmetic, or was reshaped; unless the reading never got to it.
     return Column(header, use=role, is_used=bool(role) or not reading.refusal)
@@ -80,19 +82,28 @@ def _cell(value: Any) -> str:
     )
 
 
+def _are_cut(table: pd.DataFrame, kept: pd.DataFrame) -> Array:
+    """Where several sheets share their rows' numbers, the first column tells them apart."""
+    if table.index.is_unique:
+        return ~table.index.isin(kept.index)
+    whole, rest = (pd.MultiIndex.from_arrays([own.iloc[:, 0], own.index]) for own in (table, kept))
+    return ~whole.isin(rest)
+
+
 def _add_rows(
-    preview: Preview, table: pd.DataFrame, kept: pd.Index, said: list[str | None], page: int
+    preview: Preview, table: pd.DataFrame, kept: pd.DataFrame, said: list[str | None], page: int
 ) -> None:
-    left_out, faults = _marks(said)
-    if not table.index.is_unique:  # several sheets, whose rows share their numbers
-        left_out, faults = {}, {}
-    else:
-        left_out |= dict.fromkeys(table.index.difference(kept), _BY_CONDITION)
-    preview.row_count, preview.left_out_count = len(table), len(left_out)
+    left_out, faults = _marks(said if table.index.is_unique else [])
+    are_cut = _are_cut(table, kept)
+    preview.row_count = len(table)
+    preview.left_out_count = int(are_cut.sum()) + len(left_out.keys() - set(table.index[are_cut]))
     preview.page_count = max(math.ceil(len(table) / _PAGE_ROWS), 1)
-    shown = table.iloc[(page - 1) * _PAGE_ROWS : page * _PAGE_ROWS]
-    for number, cells in zip(shown.index, shown.to_numpy(object), strict=True):
-        marks = left_out.get(number, ""), faults.get(number, "")
+    on_page = slice((page - 1) * _PAGE_ROWS, page * _PAGE_ROWS)
+    shown = table.iloc[on_page]
+    for number, cells, is_cut in zip(
+        shown.index, shown.to_numpy(object), are_cut[on_page], strict=True
+    ):
+        marks = _BY_CONDITION if is_cut else left_out.get(number, ""), faults.get(number, "")
         preview.rows.append(Row(int(number), list(map(_cell, cells)), *marks))
     if len(shown) and left_out:
         first = shown.index[0] if page > 1 else 0
@@ -120,13 +131,13 @@ def preview_of(run: Run, page: int) -> Preview:
         table.index.is_unique and not is_on_its_side and "row" not in map(str.lower, headers)
     )
 
-    kept, said = table.index, list(table.attrs.get("warnings", ()))
+    kept, said = table, list(table.attrs.get("warnings", ()))
     try:
         request = request_of(run.family, arguments := run.arguments())
-        kept = table.index if is_on_its_side else request.frame.index
+        kept = table if is_on_its_side else request.frame
         groups, preview.read_as = readings(request)
         shown = next((own for own in groups if not own.refusal), groups[0])
-        preview.columns = [_column(header, shown, run.family) for header in headers]
+        preview.columns = [_column(header, shown, run) for header in headers]
         preview.notes = [str(note) for note in shown.notes]
         said = [text for own in groups for text in (*own.notes, *own.warnings, own.refusal)]
         if shown.refusal:

@@ -146,6 +146,14 @@ document.addEventListener("click", (event) => {
   byId("alert").textContent = "";
 });
 
+// A link to another step waits for the changes before it, which give the link a new address.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("nav[aria-label=Steps] a, #sheet a");
+  if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  inTurn(() => location.assign(link.href));
+});
+
 // Arrow keys change a closed menu at each press, so its choice counts on Enter or on leaving it.
 let isArrowing = false;
 let unsentMenu = null;

@@ -94,7 +94,10 @@ def _preference(group: Group, answer: Answer) -> str:
         has_others = len(group.entries) > 1 and group.companions
         return f"Of those asked for, {clarity}" if has_others else clarity
     if leader in group.companions:
-        return f"{leader.quoted}, which the answer adds, has the most weight."
+        return (
+            f"{leader.quoted}, which the answer adds, has the most weight. No model that was asked "
+            "for passed its checks."
+        )
     if answer.weights:
         return "No model passed its checks as it stands, but over-dispersion was the only fault."
     if len(group.entries) > 1:
