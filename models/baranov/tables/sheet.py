@@ -310,8 +310,8 @@ class Sheet(ColumnValues):
             return
         self.warn(
             f"No column gives the {role}, and rows before row {after} were left out. So the "
-            f"rows from there on move earlier in time. If those were part of the series, add a column "
-            f"'{role}'."
+            f"rows from there on move earlier in time. If those were part of the series, add a "
+            f"column '{role}'."
         )
 
     def require_distinct(self, values: Array, role: str, positions: Any = None) -> None:
