@@ -105,7 +105,7 @@ def test_links_lead_somewhere(page):
     text = page.read_text("utf-8")
     for picture in re.findall(r'<img src="([^"]+)"', text):
         assert (page.parent / picture).exists()
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+    for path, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
         assert target.exists()
         if anchor:

@@ -53,7 +53,7 @@ def test_random_formulas_span_the_columns_of_r():
     variables = {"x": X, "z": Z} | {name: DATA[name].to_numpy(str) for name in "ab"}
     for terms in (random_terms(rng) for _ in range(400)):
         formula = parsed(f"alpha ~ {written(terms)}")
-        coding = coding_of([formula], variables, DATA.index.to_numpy())
+        coding = coding_of([formula], variables, DATA.index.to_numpy(), {})
         design = design_at(formula, coding, variables, len(DATA))
         ours = np.hstack([design.levels, design.columns])
         _, recruits, count = ricker(model_matrix(terms, DATA))
