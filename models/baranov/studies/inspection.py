@@ -14,6 +14,8 @@ from baranov.tables.layout.groups import Part
 
 FIRST_ROWS = 8
 
+NOT_REACHED = "not reached"  # why a column is not used, if the table was refused before it
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -44,7 +46,7 @@ def _reading(adviser: Adviser, part: Part) -> tuple[Reading, TableStudy]:
         table = adviser.advise_on(read_table_for(spec, sheet), part)
     except InputError as error:
         left = [] if "header_doubt" in sheet.frame.attrs else sheet.unused()
-        unused = dict.fromkeys(left, "not reached")
+        unused = dict.fromkeys(left, NOT_REACHED)
         refusal = adviser.on_refusal(error, part)
         found = sheet.roles, unused, sheet.notes, sheet.warnings, pd.DataFrame()
         return Reading(part.label, *found, refusal, role_of=sheet.role_of), unread(spec)

@@ -17,14 +17,16 @@ from baranov.report.text.wording import shortened
 from baranov.runs.arguments import file_options, request_of
 from baranov.runs.fitting import require_askable
 from baranov.runs.run import Run
-from baranov.studies.inspection import Reading, readings
+from baranov.studies.inspection import NOT_REACHED, Reading, readings
 from baranov.tables.layout.frames import is_turned, turned
 from baranov.tables.reader import read_table
+from baranov.tables.roles.account import NO_ROLE
 from baranov.tables.several import files_followed, sheets_with_tables
 from baranov.tables.values.labels import label_of
 
 _PAGE_ROWS = 100
 _MOST_MESSAGES = 20
+_SAID_BY_THE_MENU = (NO_ROLE, NOT_REACHED)
 _BY_CONDITION = "Left out by your condition."
 
 
@@ -43,7 +45,8 @@ def _column(header: str, reading: Reading, run: Run) -> Column:
     roles = DECLARED[run.family].role_names
     if header in reading.unused_columns:
         chosen = next((role for role in roles if header in run.named_for(role)), "")
-        return Column(header, chosen, use=reading.unused_columns[header])
+        reason = reading.unused_columns[header]
+        return Column(header, chosen, use="" if reason in _SAID_BY_THE_MENU else reason)
     if (role := reading.role_of.get(header, "")) in roles:
         return Column(header, role, is_used=True)
     # It is in a formula or in arithmetic, or was reshaped; unless the reading never got to it.
