@@ -6,8 +6,9 @@ import pytensor.tensor as pt
 import pytest
 from pytensor.compile.builders import OpFromGraph
 from pytensor.raise_op import Assert
+from scipy import special
 
-from baranov.compiler import scalars
+from baranov.compiler import processor, scalars
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import NativeKernel
 from baranov.compiler.lowering import lower
@@ -55,6 +56,8 @@ ARRAYS = {
     "dot": M.T.dot(X).dot(M.T),
     "cumsum": pt.cumsum(M, axis=0) + pt.cumsum(M, axis=1),
     "slices": pt.concatenate([V[1:], V[:-1], V[::-1], V[2:-2], V[3:1]]),
+    "columns": pt.concatenate([M[:, 1], pt.stack([V, Y * V], axis=1).sum(axis=0), M.T[0]]),
+    "nested sums": (M[:, None, :] * V[:, None]).sum(axis=1).max(axis=1),
     "index": V[4] + V[-5],
     "gather": V[whole(Y)],
     "gather cells": M[whole(Y), whole(Y) * 0],
@@ -85,6 +88,11 @@ UNTRANSLATED = {
 }
 
 
+@pytest.fixture(autouse=True, params=processor.usable(), ids=lambda own: f"{own.lanes} lanes")
+def each_processor(request, monkeypatch):
+    monkeypatch.setattr(processor, "usable", lambda: [request.param])
+
+
 def both_ways(outputs):
     """Two functions of a point and the data, which give None where the data do not fit."""
     symbols = {"x": X, "y": Y, "a": A}
@@ -109,7 +117,7 @@ def both_ways(outputs):
 
 
 def test_every_scalar_operation_is_listed_here():
-    tables = ("_ARITHMETIC", "_COMPARISONS", "_FUNCTIONS", "_SCIPY_FUNCTIONS", "_FORMULAS")
+    tables = ("_ARITHMETIC", "_COMPARISONS", "_FUNCTIONS", "_INSTRUCTIONS", "_FORMULAS")
     assert {name for table in tables for name in getattr(scalars, table)} <= set(SCALARS)
 
 
@@ -121,12 +129,36 @@ def test_scalar_operations_at_every_pair_of_edge_values(name):
     np.testing.assert_allclose(ours(np.ones(3), data), theirs(np.ones(3), data), 1e-12, 1e-300)
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs", "error"),
+    [
+        (pt.exp, np.exp, 1e-15),
+        (pt.expm1, np.expm1, 1e-15),
+        (pt.log, np.log, 1e-15),
+        (pt.log1p, np.log1p, 1e-15),
+        (pt.gammaln, special.gammaln, 5e-13),
+        (pt.psi, special.psi, 1e-13),
+        (lambda x: x**2 + x**1 + x**0.5, lambda x: x**2 + x + np.sqrt(x), 1e-15),
+    ],
+)
+def test_a_series_is_as_good_as_the_library_at_every_size(ours, theirs, error):
+    rng = np.random.default_rng(0)
+    sizes = np.concatenate([10 ** rng.uniform(-320, 308, 5000), 10 ** rng.uniform(-3, 3, 20_000)])
+    x = np.concatenate([sizes, 1 + sizes, 1 - sizes[sizes < 1], -sizes[sizes < 0.9], [-650, -750]])
+    x = x[(x > -1) | (ours in (pt.exp, pt.expm1))]
+    rng.shuffle(x)
+    native, _ = both_ways([ours(X * P[0])])
+    found = native(np.ones(3), {"x": x, "y": x, "a": np.ones((1, 1))})
+    x, found = x[np.abs(x) > 1e-308], found[np.abs(x) > 1e-308]  # below that, SciPy overflows
+    np.testing.assert_allclose(found, theirs(x), error, 1e-15 * (error > 1e-15))
+
+
 @pytest.mark.parametrize("name", ARRAYS)
 def test_array_operations_and_their_gradients_agree_or_both_refuse(name):
     value = ARRAYS[name]
     ours, theirs = both_ways([value, pytensor.grad(pt.sqr(value).sum(), P)])
     rng, agreed = np.random.default_rng(0), 0
-    for rows in [0, 1, 2, 3, 5, 6] * 4:
+    for rows in [0, 1, 2, 3, 5, 6, 8, 9, 19] * 3:
         point = rng.uniform(0.5, 2, 3)
         data = {
             "x": rng.uniform(0.8, 4, rows),

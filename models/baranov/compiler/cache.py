@@ -21,6 +21,7 @@ from platformdirs import user_cache_path
 
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import InterpretedKernel, Kernel, NativeKernel
+from baranov.compiler.processor import processor
 from baranov.compiler.runtime import StateLayout, assemble
 from baranov.errors import require_choice
 from baranov.files import atomically
@@ -36,7 +37,8 @@ _compiling = threading.RLock()  # PyMC's model context is no place for two threa
 @cache
 def _fingerprint() -> str:
     """Changes whenever a kernel could: with this package's code, its libraries or the platform."""
-    digest = hashlib.sha256(f"{sys.platform} {platform.machine()} {llvmlite.__version__}".encode())
+    system = sys.platform, platform.machine(), processor().name, llvmlite.__version__
+    digest = hashlib.sha256(repr(system).encode())
     package = Path(__file__).parent.parent
     for part in ("compiler", "distributions", "effects", "families", "inference"):
         for path in sorted((package / part).rglob("*")):

@@ -1,12 +1,14 @@
-"""Writes the LLVM text of one function: values, loops and arrays."""
+"""Writes the LLVM text of a kernel: its state, its loops and its arrays."""
 
-import struct
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import reduce
 
-Index = int | str  # a known integer, or the name of an i64 value
+from baranov.compiler.functions import apply_function
+from baranov.compiler.instructions import Code, Index, Lanes, Run, literal
+from baranov.compiler.processor import processor
+
 Load = Callable[[Sequence[Index]], str]
 
 # The words of a kernel's state that come before its inputs (see runtime.ll).
@@ -27,36 +29,15 @@ class Cells:
     cheap: bool = True  # loading does no arithmetic, so it may be repeated
 
 
-def literal(number: float) -> str:
-    return "0x" + struct.pack(">d", number).hex().upper()
-
-
-ZERO, ONE = literal(0.0), literal(1.0)
-
-
-class Emitter:
+class Emitter(Code):
     def __init__(self) -> None:
-        self.globals: dict[str, str] = {}
+        super().__init__(processor().lanes, {})
         self.state_words = HEADER_WORDS
         # While set, arrays depend on the data alone: filled by the first call, then reused.
         self.keeping = False
-        self._entry: list[str] = []
-        self._body: list[str] = []
-        self._count = 0
+        self.mask = ""  # within a loop over lanes: which of them lie before the array's end
         self._compared: set[frozenset[Index]] = set()
         self.ready = self.value(f"icmp ne i64 {self.value(f'load i64, ptr {self.word(READY)}')}, 0")
-
-    def _name(self) -> str:
-        self._count += 1
-        return f"v{self._count}"
-
-    def line(self, text: str) -> None:
-        self._body.append(text)
-
-    def value(self, instruction: str) -> str:
-        name = "%" + self._name()
-        self.line(f"{name} = {instruction}")
-        return name
 
     def word(self, position: int) -> str:
         return self.value(f"getelementptr i64, ptr %state, i64 {position}")
@@ -65,36 +46,31 @@ class Emitter:
         self.state_words += 1
         return self.word(self.state_words - 1)
 
-    def variable(self, kind: str, initial: Index) -> str:
-        name = "%" + self._name()
-        self._entry.append(f"{name} = alloca {kind}")
-        self.line(f"store {kind} {initial}, ptr {name}")
-        return name
-
-    def call(self, function: str, *arguments: str) -> str:
-        types = ", ".join(["double"] * len(arguments))
-        self.globals[function] = f"declare double @{function}({types}) nounwind memory(none)"
-        return self.value(f"call double @{function}({', '.join(f'double {a}' for a in arguments)})")
-
-    def select(self, condition: str, yes: Index, no: Index, kind: str = "double") -> str:
-        return self.value(f"select i1 {condition}, {kind} {yes}, {kind} {no}")
+    def function(self, name: str, *numbers: str) -> str:
+        return apply_function(self, self.mask, name, *numbers)
 
     def add(self, left: Index, right: Index) -> Index:
         if isinstance(left, int) and isinstance(right, int):
             return left + right
-        return right if left == 0 else self.value(f"add i64 {left}, {right}")
+        if 0 in (left, right):
+            return right if left == 0 else left
+        if [type(own) for own in (left, right) if isinstance(own, Lanes)] == [Run]:
+            return Run(self.value(f"add i64 {left}, {right}"))
+        return self.operate("add", left, right, kind="i64")
 
     def multiply(self, left: Index, right: Index) -> Index:
         if isinstance(left, int) and isinstance(right, int):
             return left * right
-        return 0 if left == 0 else self.value(f"mul i64 {left}, {right}")
+        if 1 in (left, right):
+            return right if left == 1 else left
+        return 0 if left == 0 else self.operate("mul", left, right, kind="i64")
 
     def less(self, left: Index, right: Index) -> str:
-        return self.value(f"icmp slt i64 {left}, {right}")
+        return self.operate("icmp slt", left, right, kind="i64")
 
     def require(self, condition: str) -> None:
         """Leaves the function, marking the state as faulty, rather than read past an array."""
-        label = self._name()
+        label = self.name()
         self.line(f"br i1 {condition}, label %{label}, label %fault\n{label}:")
 
     def require_equal(self, left: Index, right: Index) -> None:
@@ -115,46 +91,69 @@ class Emitter:
             flat = self.add(self.multiply(flat, extent), position)
         return flat
 
-    def address(self, base: str, shape: Sequence[Index], index: Sequence[Index]) -> str:
-        return self.value(f"getelementptr double, ptr {base}, i64 {self.offset(shape, index)}")
+    def address(self, base: str, offset: Index) -> str:
+        return self.value(f"getelementptr double, ptr {base}, i64 {offset}")
+
+    def _reaching(self, base: str, offset: Lanes) -> tuple[str, list[tuple[str, Index]]]:
+        """The ending of the name of a masked load or store, and its arguments that say where."""
+        kind, ending = "ptr", "p0"
+        if isinstance(offset, Run):
+            address = self.address(base, offset)
+        else:
+            kind, ending = self.vector("ptr"), f"v{self.lanes}p0"
+            address = self.value(f"getelementptr double, ptr {base}, {self.vector('i64')} {offset}")
+        where: list[tuple[str, Index]] = [(kind, address), ("i32", 8)]
+        return f"v{self.lanes}f64.{ending}", [*where, (self.vector("i1"), self.mask)]
+
+    def load(self, base: str, offset: Index) -> str:
+        if not isinstance(offset, Lanes):
+            return self.value(f"load double, ptr {self.address(base, offset)}")
+        ending, where = self._reaching(base, offset)
+        function = f"llvm.masked.{'load' if isinstance(offset, Run) else 'gather'}.{ending}"
+        return Lanes(self.call(function, self.vector(), *where, (self.vector(), "zeroinitializer")))
+
+    def store(self, number: str, base: str, offset: Index) -> None:
+        if not isinstance(offset, Lanes):
+            self.line(f"store double {number}, ptr {self.address(base, offset)}")
+            return
+        ending, where = self._reaching(base, offset)
+        function = f"llvm.masked.{'store' if isinstance(offset, Run) else 'scatter'}.{ending}"
+        self.call(function, "void", (self.vector(), self.spread(number)), *where)
 
     def stored(self, base: str, shape: Sequence[Index]) -> Cells:
-        return Cells(
-            tuple(shape), lambda i: self.value(f"load double, ptr {self.address(base, shape, i)}")
-        )
+        return Cells(tuple(shape), lambda index: self.load(base, self.offset(shape, index)))
 
     def constant(self, numbers: Sequence[float], shape: Sequence[int]) -> Cells:
         if len(numbers) == 1:
             return Cells(tuple(shape), lambda _: literal(numbers[0]))
-        name = "@" + self._name()
+        name = "@" + self.name()
         items = ", ".join(f"double {literal(number)}" for number in numbers)
-        self.globals[name] = f"{name} = private constant [{len(numbers)} x double] [{items}]"
+        self.declared[name] = f"{name} = private constant [{len(numbers)} x double] [{items}]"
         return self.stored(name, shape)
 
-    @contextmanager
-    def when(self, condition: str) -> Iterator[None]:
-        label = self._name()
-        self.line(f"br i1 {condition}, label %{label}.then, label %{label}.end\n{label}.then:")
-        yield
-        self.line(f"br label %{label}.end\n{label}.end:")
+    def would_use_lanes(self, shape: Sequence[Index]) -> bool:
+        """Only one loop of a nest can, and what is computed just once has no need to."""
+        is_long = any(extent != 1 for extent in shape)
+        return is_long and self.lanes > 1 and not (self.mask or self.keeping)
 
     @contextmanager
-    def _loop(self, extent: Index) -> Iterator[Index]:
-        if extent == 1:
-            yield 0
-            return
-        counter, label = self.variable("i64", 0), self._name()
-        self.line(f"br label %{label}\n{label}:")
-        position = self.value(f"load i64, ptr {counter}")
-        with self.when(self.less(position, extent)):
-            yield position
-            self.line(f"store i64 {self.add(position, 1)}, ptr {counter}")
-            self.line(f"br label %{label}\n{label}.unreached:")
+    def _in_lanes(self, extent: Index) -> Iterator[Run]:
+        with self.counting(extent, self.lanes) as first:
+            self.mask = self.less(Run(first), extent)
+            yield Run(first)
+            self.mask = ""
 
     @contextmanager
-    def loops(self, shape: Sequence[Index]) -> Iterator[list[Index]]:
+    def loops(self, shape: Sequence[Index], singly: bool = False) -> Iterator[list[Index]]:
+        """Over every element. The innermost takes several at once, unless they go `singly`."""
+        axes = [axis for axis, extent in enumerate(shape) if extent != 1]
+        in_lanes = axes[-1] if self.would_use_lanes(shape) and not singly else None
+        index: list[Index] = [0] * len(shape)
         with ExitStack() as nest:
-            yield [nest.enter_context(self._loop(extent)) for extent in shape]
+            for axis in axes:
+                loop = self._in_lanes if axis == in_lanes else self.counting
+                index[axis] = nest.enter_context(loop(shape[axis]))
+            yield index
 
     def array(self, shape: Sequence[Index], fill: Callable[[str], None]) -> Cells:
         """An array in memory; `fill` emits the code that writes to its address."""
@@ -170,32 +169,30 @@ class Emitter:
             fill(base)
         return self.stored(self.value(f"load ptr, ptr {slot}"), shape)
 
-    def write(self, cells: Cells, base: str) -> None:
-        with self.loops(cells.shape) as index:
-            number = cells.load(index)
-            self.line(f"store double {number}, ptr {self.address(base, cells.shape, index)}")
+    def write(self, cells: Cells, base: str, singly: bool = False) -> None:
+        with self.loops(cells.shape, singly) as index:
+            self.store(cells.load(index), base, self.offset(cells.shape, index))
 
-    def settle(self, cells: Cells) -> Cells:
+    def settle(self, cells: Cells, singly: bool = False) -> Cells:
         """Computes the elements once, where they would otherwise be computed at every use."""
         if cells.cheap:
             return cells
         if not self.keeping and all(extent == 1 for extent in cells.shape):
             number = cells.load([0] * len(cells.shape))
             return Cells(cells.shape, lambda _: number)
-        return self.array(cells.shape, lambda base: self.write(cells, base))
+        return self.array(cells.shape, lambda base: self.write(cells, base, singly))
 
     def module(self) -> str:
         return "\n".join(
             [
-                *self.globals.values(),
+                *self.declared.values(),
                 "declare noalias ptr @take(ptr, i64) nounwind",
                 "declare void @release(ptr) nounwind",
                 "define void @evaluate(ptr noalias %point, ptr noalias %out, ptr noalias %state)"
                 " nounwind {",
                 "%scratch = alloca [3 x ptr]",
-                *self._entry,
                 "store [3 x ptr] zeroinitializer, ptr %scratch",
-                *self._body,
+                self.text(),
                 "br label %leave\nfault:",
                 f"store i64 {FAULTY}, ptr %state",
                 "br label %leave\nleave:",

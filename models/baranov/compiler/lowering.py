@@ -12,7 +12,8 @@ from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.rewriting.basic import MergeOptimizer
 from pytensor.graph.traversal import ancestors
 
-from baranov.compiler.emitter import Cells, Emitter, Index, Unsupported
+from baranov.compiler.emitter import Cells, Emitter, Unsupported
+from baranov.compiler.instructions import Index
 from baranov.compiler.operations import RULES, structural_inputs
 from baranov.compiler.runtime import StateLayout
 from baranov.lazy import Tensor
@@ -100,10 +101,11 @@ def lower(point: Tensor, data: dict[str, Tensor], outputs: list[Tensor]) -> tupl
     with code.when(code.value(f"xor i1 {code.ready}, true")):
         for extent in (extent for result in results for extent in result.shape):
             code.line(f"store i64 {extent}, ptr {code.new_word()}")
+    code.keeping = False
     with code.when(code.ready):
         written: Index = 0
         for result in results:
-            code.write(result, code.address("%out", [1], [written]))
+            code.write(result, code.address("%out", written))
             written = code.add(written, code.size(result.shape))
     ranks = [len(result.shape) for result in results]
     layout = StateLayout(size, list(data), ranks, first_shape_word, code.state_words)

@@ -11,10 +11,12 @@ from pytensor.tensor.basic import get_scalar_constant_value
 from pytensor.tensor.exceptions import NotScalarConstantError
 from pytensor.tensor.subtensor import indices_from_subtensor
 
-from baranov.compiler.emitter import ZERO, Cells, Emitter, Index, Unsupported, literal
+from baranov.compiler.emitter import Cells, Emitter, Unsupported
+from baranov.compiler.instructions import ZERO, Index, Lanes, literal
 from baranov.compiler.scalars import apply_scalar, require_exact
 
 Rule = Callable[[Emitter, Any, list[Cells]], Cells | list[Cells]]
+Combine = Callable[[str, str], str]
 Locate = Callable[[Sequence[Index]], list[Index]]
 
 _REDUCTION_STARTS = {
@@ -30,8 +32,7 @@ _LARGEST_EXTENT = 2**40
 
 def _integer(code: Emitter, cells: Cells, *index: Index) -> Index:
     number = cells.load(index or [0] * len(cells.shape))
-    code.globals["whole"] = "declare i64 @llvm.fptosi.sat.i64.f64(double)"
-    return code.value(f"call i64 @llvm.fptosi.sat.i64.f64(double {number})")
+    return code.call("llvm.fptosi.sat.i64.f64", "i64", ("double", number))
 
 
 def _extent(code: Emitter, cells: Cells, *index: Index) -> Index:
@@ -100,12 +101,28 @@ def _dimshuffle(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     )
 
 
-def _accumulate(code: Emitter, start: float, extents: list[Index], step: Callable[..., str]) -> str:
-    total = code.variable("double", literal(start))
-    with code.loops(extents) as index:
-        updated = step(code.value(f"load double, ptr {total}"), index)
-        code.line(f"store double {updated}, ptr {total}")
-    return code.value(f"load double, ptr {total}")
+def _across_lanes(code: Emitter, numbers: str, combine: Combine) -> str:
+    vector, left = code.vector(), code.lanes
+    while left := left // 2:
+        order = ", ".join(f"i32 {lane ^ left}" for lane in range(code.lanes))
+        swap = f"shufflevector {vector} {numbers}, {vector} poison, {code.vector('i32')} <{order}>"
+        numbers = combine(numbers, Lanes(code.value(swap)))
+    return code.value(f"extractelement {vector} {numbers}, i32 0")
+
+
+def _accumulate(code: Emitter, start: float, terms: Cells, combine: Combine) -> str:
+    """Of all the terms. In a loop over lanes each has its own; else the lanes share the work."""
+    shared = code.would_use_lanes(terms.shape)
+    kind, named = (code.vector(), Lanes) if shared or code.mask else ("double", str)
+    total = code.variable(kind, code.spread(literal(start)) if named is Lanes else literal(start))
+    with code.loops(terms.shape) as index:
+        term = terms.load(index)
+        if shared:
+            term = code.select(code.mask, term, literal(start))
+        updated = combine(named(code.value(f"load {kind}, ptr {total}")), term)
+        code.line(f"store {kind} {updated}, ptr {total}")
+    found = named(code.value(f"load {kind}, ptr {total}"))
+    return _across_lanes(code, found, combine) if shared else found
 
 
 def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
@@ -123,13 +140,16 @@ def _reduce(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
             code.require_below(0, source.shape[axis])  # nothing has no maximum
 
     def load(outer: Sequence[Index]) -> str:
-        def step(total: str, inner: Sequence[Index]) -> str:
+        def term(inner: Sequence[Index]) -> str:
             index = dict(zip(kept + gone, [*outer, *inner], strict=True))
-            return apply_scalar(code, op, [total, source.load([index[a] for a in axes])])
+            return source.load([index[a] for a in axes])
 
-        return _accumulate(code, _REDUCTION_STARTS[name], [source.shape[a] for a in gone], step)
+        terms, start = Cells(tuple(source.shape[a] for a in gone), term), _REDUCTION_STARTS[name]
+        return _accumulate(code, start, terms, lambda a, b: apply_scalar(code, op, [a, b]))
 
-    return Cells(tuple(source.shape[a] for a in kept), load, False)
+    totals = Cells(tuple(source.shape[a] for a in kept), load, False)
+    # Lanes are best used along a row, whose elements lie side by side.
+    return code.settle(totals, singly=True) if kept and axes[-1] in gone else totals
 
 
 def _dot(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
@@ -138,31 +158,29 @@ def _dot(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
     code.require_equal(left.shape[-1], right.shape[0])
 
     def load(index: Sequence[Index]) -> str:
-        def step(total: str, inner: Sequence[Index]) -> str:
+        def term(inner: Sequence[Index]) -> str:
             a, b = left.load([*index[:rows], *inner]), right.load([*inner, *index[rows:]])
-            return code.value(f"fadd double {total}, {code.value(f'fmul double {a}, {b}')}")
+            return code.operate("fmul", a, b)
 
-        return _accumulate(code, 0.0, [left.shape[-1]], step)
+        return _accumulate(code, 0.0, Cells(left.shape[-1:], term), partial(code.operate, "fadd"))
 
     return Cells((*left.shape[:-1], *right.shape[1:]), load, False)
 
 
 def _cumulate(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
-    source = inputs[0]
+    source = code.settle(inputs[0])
     axis = (node.op.axis or 0) % len(source.shape)
     if node.op.mode != "add" or (node.op.axis is None and len(source.shape) > 1):
         raise Unsupported("this cumulation")
 
     def fill(base: str) -> None:
-        with code.loops(source.shape[:axis] + source.shape[axis + 1 :]) as outer:
-
-            def step(total: str, inner: Sequence[Index]) -> str:
+        with code.loops(source.shape[:axis] + source.shape[axis + 1 :], singly=True) as outer:
+            total = code.variable("double", ZERO)
+            with code.loops([source.shape[axis]], singly=True) as inner:
                 index = [*outer[:axis], *inner, *outer[axis:]]
-                total = code.value(f"fadd double {total}, {source.load(index)}")
-                code.line(f"store double {total}, ptr {code.address(base, source.shape, index)}")
-                return total
-
-            _accumulate(code, 0.0, [source.shape[axis]], step)
+                so_far = code.operate("fadd", code.load(total, 0), source.load(index))
+                code.store(so_far, total, 0)
+                code.store(so_far, base, code.offset(source.shape, index))
 
     return code.array(source.shape, fill)
 
@@ -229,17 +247,25 @@ def _gathering(
     padded = [Cells((1,) * (rank - len(own.shape)) + own.shape, own.load) for own in rows]
     picked = _common_shape(code, padded)
 
-    def locate(index: Sequence[Index]) -> list[Index]:
-        places: list[Index] = []
-        for own, extent in zip(rows, shape, strict=False):
-            at = _integer(code, Cells(picked, partial(_broadcast, own)), *index[: len(picked)])
-            places.append(code.select(code.less(at, 0), code.add(at, extent), at, "i64"))
-        return [*places, *index[len(picked) :]]
+    def checked(positions: Cells, extent: Index, index: Sequence[Index]) -> str:
+        at = _integer(code, Cells(picked, partial(_broadcast, positions)), *index)
+        place = code.select(code.less(at, 0), code.add(at, extent), at, "i64")
+        code.require_below(place, extent)
+        return code.convert("bitcast", place, "i64", "double")
 
     # Positions come from the data alone, so the first call checks them for all the others.
-    with code.when(code.value(f"xor i1 {code.ready}, true")), code.loops(picked) as index:
-        for place, extent in zip(locate(index), shape, strict=False):
-            code.require_below(place, extent)
+    was_keeping, code.keeping = code.keeping, True
+    kept = [
+        code.settle(Cells(picked, partial(checked, *axis), False))
+        for axis in zip(rows, shape, strict=False)
+    ]
+    code.keeping = was_keeping
+
+    def locate(index: Sequence[Index]) -> list[Index]:
+        places = (own.load(index[: len(picked)]) for own in kept)
+        whole = [code.convert("bitcast", place, "double", "i64") for place in places]
+        return [*whole, *index[len(picked) :]]
+
     return (*picked, *shape[len(rows) :]), locate
 
 
@@ -266,16 +292,17 @@ def _increment(code: Emitter, node: Any, inputs: list[Cells]) -> Cells:
         raise Unsupported("an increment that ignores duplicates")
     shape, locate = _selection(code, node, inputs, 2)
     _require_fits(code, change, shape)
+    may_repeat = type(node.op).__name__.startswith("Advanced")  # so two lanes could meet in a cell
+    if may_repeat:
+        change = code.settle(change)
 
     def fill(base: str) -> None:
         code.write(target, base)
-        with code.loops(shape) as index:
-            address = code.address(base, target.shape, locate(index))
-            number = _broadcast(change, index)
+        with code.loops(shape, singly=may_repeat) as index:
+            offset, number = code.offset(target.shape, locate(index)), _broadcast(change, index)
             if not node.op.set_instead_of_inc:
-                old = code.value(f"load double, ptr {address}")
-                number = code.value(f"fadd double {old}, {number}")
-            code.line(f"store double {number}, ptr {address}")
+                number = code.operate("fadd", code.load(base, offset), number)
+            code.store(number, base, offset)
 
     return code.array(target.shape, fill)
 
@@ -295,9 +322,8 @@ def _concatenate(code: Emitter, parts: list[Cells], axis: int) -> Cells:
     def fill(base: str) -> None:
         for part, start in zip(parts, starts, strict=False):
             with code.loops(part.shape) as index:
-                number = part.load(index)
-                address = code.address(base, shape, _shifted(code, index, axis, start))
-                code.line(f"store double {number}, ptr {address}")
+                offset = code.offset(shape, _shifted(code, index, axis, start))
+                code.store(part.load(index), base, offset)
 
     return code.array(shape, fill)
 
@@ -335,7 +361,8 @@ def _vector(code: Emitter, numbers: list[str]) -> Cells:
             return numbers[index[0]]
         chosen = ZERO
         for position, number in enumerate(numbers):
-            chosen = code.select(code.value(f"icmp eq i64 {index[0]}, {position}"), number, chosen)
+            is_there = code.operate("icmp eq", index[0], position, kind="i64")
+            chosen = code.select(is_there, number, chosen)
         return chosen
 
     return Cells((len(numbers),), load)

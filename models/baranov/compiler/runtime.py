@@ -10,6 +10,8 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
+from baranov.compiler.processor import processor
+
 _C_FUNCTIONS = (
     "malloc free memcpy memset memmove exp exp2 log pow sqrt floor trunc log1p expm1 sinh cosh tanh"
     " erf erfc lgamma sin cos"
@@ -40,9 +42,8 @@ class Runtime:
 def _machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    # A generic processor, so that a cache on a shared home directory suits every machine.
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(opt=1, codemodel="jitdefault", jit=True)
+    return target.create_target_machine(processor().name, opt=1, codemodel="jitdefault", jit=True)
 
 
 def assemble(text: str) -> bytes:
@@ -51,10 +52,11 @@ def assemble(text: str) -> bytes:
         module = llvm.parse_assembly(text, llvm.create_context())
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         module.verify()
-        options = llvm.create_pipeline_tuning_options(speed_level=1)
-        options.loop_vectorization = options.loop_unrolling = False
-        passes = llvm.create_pass_builder(machine, options)
-        passes.getModulePassManager().run(module, passes)
+        # The loops are fused already. LLVM's usual passes take thrice as long, and gain nothing.
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
         return bytes(machine.emit_object(module))
 
 

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from baranov.compiler.emitter import ONE, ZERO, Emitter, Unsupported, literal
+from baranov.compiler.emitter import Emitter, Unsupported
+from baranov.compiler.instructions import ONE, ZERO, literal
 
 _ARITHMETIC = {"Add": "fadd", "Sub": "fsub", "Mul": "fmul", "TrueDiv": "fdiv", "AND": "fmul"}
 _COMPARISONS = {"LT": "olt", "GT": "ogt", "LE": "ole", "GE": "oge", "EQ": "oeq", "NEQ": "une"}
+_INSTRUCTIONS = {"Abs": "fabs", "Sqrt": "sqrt", "Floor": "floor"}
 _FUNCTIONS = {
-    "Abs": "llvm.fabs.f64",
-    "Sqrt": "llvm.sqrt.f64",
-    "Floor": "llvm.floor.f64",
-    "Exp": "llvm.exp.f64",
-    "Log": "llvm.log.f64",
-    "Pow": "llvm.pow.f64",
+    "Exp": "exp",
+    "Log": "log",
+    "Pow": "pow",
     "Log1p": "log1p",
     "Expm1": "expm1",
     "Sin": "sin",
@@ -28,66 +27,65 @@ _FUNCTIONS = {
     "Erf": "erf",
     "Erfc": "erfc",
     "GammaLn": "lgamma",
+    "Psi": "psi",
+    "Erfcx": "erfcx",
 }
-_SCIPY_FUNCTIONS = {"Psi": "scipy_psi", "Erfcx": "scipy_erfcx"}
 
 
 def _truth(code: Emitter, comparison: str, left: str, right: str) -> str:
-    return code.select(code.value(f"fcmp {comparison} double {left}, {right}"), ONE, ZERO)
+    return code.select(code.operate(f"fcmp {comparison}", left, right), ONE, ZERO)
 
 
 def _extreme(code: Emitter, comparison: str, left: str, right: str) -> str:
-    chosen = code.select(code.value(f"fcmp {comparison} double {left}, {right}"), left, right)
-    return code.select(code.value(f"fcmp uno double {left}, {left}"), left, chosen)
+    chosen = code.select(code.operate(f"fcmp {comparison}", left, right), left, right)
+    return code.select(code.operate("fcmp uno", left, left), left, chosen)
 
 
 def _exp_of_minus_size(code: Emitter, x: str) -> str:
-    return code.call("llvm.exp.f64", code.value(f"fneg double {code.call('llvm.fabs.f64', x)}"))
+    return code.function("exp", code.operate("fneg", code.instruction("fabs", x)))
 
 
 def _sigmoid(code: Emitter, x: str) -> str:
     small = _exp_of_minus_size(code, x)
-    top = code.select(code.value(f"fcmp olt double {x}, {ZERO}"), small, ONE)
-    return code.value(f"fdiv double {top}, {code.value(f'fadd double {ONE}, {small}')}")
+    top = code.select(code.operate("fcmp olt", x, ZERO), small, ONE)
+    return code.operate("fdiv", top, code.operate("fadd", ONE, small))
 
 
 def _softplus(code: Emitter, x: str) -> str:
-    tail = code.call("log1p", _exp_of_minus_size(code, x))
-    return code.value(f"fadd double {tail}, {_extreme(code, 'ogt', x, ZERO)}")
+    tail = code.function("log1p", _exp_of_minus_size(code, x))
+    return code.operate("fadd", tail, _extreme(code, "ogt", x, ZERO))
 
 
 def _log1mexp(code: Emitter, x: str) -> str:
-    near = code.call("llvm.log.f64", code.value(f"fneg double {code.call('expm1', x)}"))
-    far = code.call("log1p", code.value(f"fneg double {code.call('llvm.exp.f64', x)}"))
-    return code.select(code.value(f"fcmp olt double {x}, {literal(-math.log(2))}"), far, near)
+    near = code.function("log", code.operate("fneg", code.function("expm1", x)))
+    far = code.function("log1p", code.operate("fneg", code.function("exp", x)))
+    return code.select(code.operate("fcmp olt", x, literal(-math.log(2))), far, near)
 
 
 def _sign(code: Emitter, x: str) -> str:
-    sign = code.value(f"fsub double {_truth(code, 'ogt', x, ZERO)}, {_truth(code, 'olt', x, ZERO)}")
-    return code.select(code.value(f"fcmp uno double {x}, {x}"), x, sign)
+    sign = code.operate("fsub", _truth(code, "ogt", x, ZERO), _truth(code, "olt", x, ZERO))
+    return code.select(code.operate("fcmp uno", x, x), x, sign)
 
 
 def _clip(code: Emitter, x: str, low: str, high: str) -> str:
-    capped = code.select(code.value(f"fcmp ogt double {x}, {high}"), high, x)
-    return code.select(code.value(f"fcmp olt double {x}, {low}"), low, capped)
+    capped = code.select(code.operate("fcmp ogt", x, high), high, x)
+    return code.select(code.operate("fcmp olt", x, low), low, capped)
 
 
 _FORMULAS: dict[str, Callable[..., str]] = {
     "Identity": lambda code, x: x,
-    "Neg": lambda code, x: code.value(f"fneg double {x}"),
-    "Sqr": lambda code, x: code.value(f"fmul double {x}, {x}"),
-    "Reciprocal": lambda code, x: code.value(f"fdiv double {ONE}, {x}"),
+    "Neg": lambda code, x: code.operate("fneg", x),
+    "Sqr": lambda code, x: code.operate("fmul", x, x),
+    "Reciprocal": lambda code, x: code.operate("fdiv", ONE, x),
     "Invert": lambda code, x: _truth(code, "oeq", x, ZERO),
     "IsNan": lambda code, x: _truth(code, "uno", x, x),
-    "IsInf": lambda code, x: _truth(code, "oeq", code.call("llvm.fabs.f64", x), literal(math.inf)),
+    "IsInf": lambda code, x: _truth(code, "oeq", code.instruction("fabs", x), literal(math.inf)),
     "Sign": _sign,
     "Maximum": lambda code, x, y: _extreme(code, "ogt", x, y),
     "Minimum": lambda code, x, y: _extreme(code, "olt", x, y),
     "OR": lambda code, x, y: _extreme(code, "ogt", x, y),
     "Clip": _clip,
-    "Switch": lambda code, test, yes, no: code.select(
-        code.value(f"fcmp une double {test}, {ZERO}"), yes, no
-    ),
+    "Switch": lambda code, test, a, b: code.select(code.operate("fcmp une", test, ZERO), a, b),
     "Sigmoid": _sigmoid,
     "Softplus": _softplus,
     "Log1mexp": _log1mexp,
@@ -109,22 +107,18 @@ def require_exact(op: Any, inputs: list[str], output: str) -> None:
 def apply_scalar(code: Emitter, op: Any, arguments: list[str]) -> str:
     name = type(op).__name__.removeprefix("Scalar")
     if name in _ARITHMETIC:
-        return reduce(lambda a, b: code.value(f"{_ARITHMETIC[name]} double {a}, {b}"), arguments)
+        return reduce(lambda a, b: code.operate(_ARITHMETIC[name], a, b), arguments)
     if name in _COMPARISONS:
         return _truth(code, _COMPARISONS[name], *arguments)
+    if name in _INSTRUCTIONS:
+        return code.instruction(_INSTRUCTIONS[name], *arguments)
     if name in _FUNCTIONS:
-        return code.call(_FUNCTIONS[name], *arguments)
+        return code.function(_FUNCTIONS[name], *arguments)
     if name in _FORMULAS:
         return _FORMULAS[name](code, *arguments)
-    if name in _SCIPY_FUNCTIONS:
-        symbol = _SCIPY_FUNCTIONS[name]
-        code.globals[symbol] = f"declare double @{symbol}(double, i32) nounwind memory(none)"
-        return code.value(f"call double @{symbol}(double {arguments[0]}, i32 0)")
     if name == "Cast":
         dtype = op.o_type.dtype
         if dtype == "bool":
             return _truth(code, "une", arguments[0], ZERO)
-        return (
-            arguments[0] if dtype.startswith("float") else code.call("llvm.trunc.f64", *arguments)
-        )
+        return arguments[0] if dtype.startswith("float") else code.instruction("trunc", *arguments)
     raise Unsupported(name)
