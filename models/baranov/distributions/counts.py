@@ -20,16 +20,17 @@ Size = tuple[int, ...] | None
 _LEAST_DISPERSION = 1e-11
 
 
+def _stirling_tail(x: Tensor) -> Tensor:
+    small = pt.reciprocal(x)
+    return small * (1 / 12 - pt.sqr(small) * (1 / 360))
+
+
 def log_rising(base: Tensor, count: Tensor) -> Tensor:
     """lgamma(base + count) - lgamma(base) - count log(base), accurate however large the base."""
     large = pt.maximum(base, 100.0)
     top = large + count
-    stirling = (
-        (top - 0.5) * pt.log1p(count / large)
-        - count
-        + (1 / top - 1 / large) / 12
-        - (1 / (top * top * top) - 1 / (large * large * large)) / 360
-    )
+    stirling = (top - 0.5) * pt.log1p(count * pt.reciprocal(large)) - count
+    stirling += _stirling_tail(top) - _stirling_tail(large)
     direct = pt.gammaln(base + count) - pt.gammaln(base) - count * pt.log(base)
     return pt.switch(base > 100, stirling, direct)
 
