@@ -8,7 +8,7 @@ from scipy.special import logsumexp, softmax
 
 from baranov.inference.model.engine import Engine
 from baranov.inference.sampling.evidence import Evidence
-from baranov.inference.sampling.nuts import SamplingFailed, Settings, sample
+from baranov.inference.sampling.nuts import FOR_A_MEAN, SamplingFailed, Settings, sample
 from baranov.lazy import Array
 
 HIGH_K = 0.7
@@ -91,7 +91,7 @@ def _refitted(
         without = replace(without, draws=min(settings.draws, _GROUP_REFIT_DRAWS))
     try:
         starts = np.median(draws, axis=(0, 1))[None]
-        chains = sample(engine, starts, without, extra, patient=False)
+        chains = sample(engine, starts, without, extra, FOR_A_MEAN)
     except SamplingFailed:
         return None
     return _bridged(engine["pointwise"](chains.draws)[:, unit], terms[:, unit])

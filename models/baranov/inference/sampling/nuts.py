@@ -132,24 +132,41 @@ def _preconditioned(
     return whitening, np.array([mode.point for mode in modes])
 
 
+class Standard(NamedTuple):
+    """What a run must meet, or else be made again with more care."""
+
+    r_hat: float
+    diverging: float  # the share of the draws that may
+    attempts: int
+
+    def is_met(self, points: Array, diverging: Array) -> bool:
+        r_hat, effective = convergence(points)
+        return bool(
+            diverging.mean() <= self.diverging
+            and r_hat.max() <= self.r_hat
+            and effective.min() >= 1.1 * min(LEAST_ESS, diverging.size / 10)
+        )
+
+
+FOR_INTERVALS = Standard(R_HAT_LIMIT - 0.002, 0.0, len(_ATTEMPTS))
+FOR_A_MEAN = Standard(1.05, 0.02, 2)  # of bounded terms, on which the far tails hardly bear
+
+
 def sample(
     engine: Engine,
     starts: Array,
     settings: Settings,
     extra: Array | None = None,
-    patient: bool = True,
+    standard: Standard = FOR_INTERVALS,
 ) -> Chains:
-    """`starts` are natural parameter values. `extra` re-weights the units, as in `Engine`.
-
-    If not `patient`, the slowest attempt is left out.
-    """
+    """`starts` are natural parameter values. `extra` re-weights the units, as in `Engine`."""
     size, effects = engine.problem.size, engine.effects_size
     changes = _changes(engine, _inside(engine, starts[0]), extra, settings.power)
     whitening, modes = _preconditioned(engine, starts, changes)
     # Kinks in a likelihood raise many small summits that one chain crosses freely.
     distinct = 1 + int((np.linalg.norm(whitening.white(modes), axis=1) > 2).sum())
     seeds = np.random.SeedSequence(settings.seed).generate_state(len(_ATTEMPTS))
-    attempts = _ATTEMPTS if patient and engine.patient else _ATTEMPTS[:-1]
+    attempts = (_ATTEMPTS if engine.patient else _ATTEMPTS[:-1])[: standard.attempts]
     for (accept, thin), seed in zip(attempts, seeds, strict=False):
         inputs = changes | {"centre": whitening.centre, "whitening": whitening.root}
         run = Run(
@@ -168,14 +185,8 @@ def sample(
         white = white[:, thin - 1 :: thin]
         points = whitening.points(white[..., :size])
         # A divergence in a draw that is thinned away still counts.
-        diverging = statistics["diverging"].reshape(settings.chains, -1, thin).any(axis=2)
-        r_hat, effective = convergence(points)
-        wanted = min(LEAST_ESS, diverging.size / 10)
-        if (
-            not diverging.any()
-            and r_hat.max() <= R_HAT_LIMIT - 0.002
-            and effective.min() >= 1.1 * wanted
-        ):
+        diverging = statistics["diverging"].reshape(settings.chains, -1, thin).max(axis=2)
+        if standard.is_met(points, diverging):
             break
         if (
             not engine.has_mode
