@@ -148,7 +148,8 @@ def _table(content: bytes, name: str, options: _Options) -> pd.DataFrame:
             frame = typed_frame(
                 layout, name, separator, options.decimal, options.dates, options.missing
             )
-        hidden = layout.hidden
+            hidden = layout.hidden
+            del layout  # before the collector is back
     frame = with_durations_as_numbers(frame)
     return selected(frame, options.where, np.isin(np.arange(len(frame)), hidden))
 

@@ -83,7 +83,7 @@ def decode(content: bytes, source: str, encoding: str | None) -> Decoded:
             f"{source} is not text in {encoding or 'any encoding that was tried'}. Save it as CSV "
             "UTF-8 or xlsx, or name its encoding with --encoding."
         ) from None
-    text = re.sub("[\ufeff\u200b]", "", text.rstrip("\x00\x1a"))
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
     if "\x00" in text:
         raise InputError(f"{source} is not a text file or a workbook. Save it as CSV or xlsx.")
     if not inferred:

@@ -16,6 +16,8 @@ from baranov.tables.values.cells import is_number
 WIDE_SPACE, SPACE, _NONE = "two spaces", "space", "\x1f"
 # In order of preference, should two have equal merit.
 _SEPARATORS = ("\t", ";", "|", ",", "，", WIDE_SPACE, SPACE, _NONE)
+_MARKS = {"\t", ";", "|", ","}
+_UNTIDY = set('" \t\v\f\x1c\x1d\x1e\x1f')
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -33,6 +35,14 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         for cells in reader:
             yield first, [cell.strip() for cell in cells]
             first = reader.line_num + 1
+
+
+def _all_rows(text: str, separator: str) -> Iterator[Row]:
+    """With no quotes and no padding, as in most long files, each line is a row as it stands."""
+    is_tidy = text.isascii() and not any(mark in text for mark in _UNTIDY - {separator})
+    if is_tidy and separator in _MARKS:
+        return enumerate(csv.reader(text.splitlines(), delimiter=separator), 1)
+    return _rows(text, separator)
 
 
 def _merit(sample: str, separator: str) -> tuple[int, int, int]:
@@ -68,7 +78,7 @@ def text_grid(text: str, source: str, separator: str | None) -> tuple[Grid, str]
     require_within(source, max(map(text.count, marks)), MOST_CELLS, "cells")
     open_quote = "a quotation mark is never closed. Remove it, or close it."
     try:
-        rows = [row for row in _rows(text, separator) if any(row[1])]
+        rows = [row for row in _all_rows(text, separator) if any(row[1])]
     except csv.Error:
         raise InputError(f"{source}: a cell is far too long, or {open_quote}") from None
     quoted = rows if '"' in text else []

@@ -102,7 +102,8 @@ def _one_table(grid: Grid, header: Header, source: str) -> TableLayout:
             (number, cells[:width]) for number, cells in rows.body if filled(cells[:width])
         ]
     _require_even(rows.body, header.cells, width, grid, source)
-    layout = TableLayout(headers, [(number, padded(cells, width)) for number, cells in rows.body])
+    even = [row if len(row[1]) == width else (row[0], padded(row[1], width)) for row in rows.body]
+    layout = TableLayout(headers, even)
     if strays:
         layout.notes.append(f"Cells beside the table were passed over: {rows_named(strays)}.")
     if pushed:

@@ -8,6 +8,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import chain
 from operator import itemgetter
 from typing import Any
 
@@ -26,6 +27,7 @@ _TOTAL = re.compile(rf"(?P<of>.*\s)?{_SUM}|totals?\s(?P<for>.*)|(?P<stem>.*)[合
 _STATISTIC = re.compile(r"(mean|average|median|sd|se|min|max|平均値?):?")
 _NOTE = re.compile(r"[*†‡※]|#(?!n/a|\d)|//|(notes?|sources?|remarks?|data from)\b|注|出典|備考")
 _ANY_MARK = re.compile(r"tot|su[m]|somme|gesamt|計|平均|mean|average|median|^(sd|se|min|max):?$")
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.-")
 _NEAR = 0.25  # a stated total this close to the sum is a total with a slip in it
 _SAMPLE = 200
 _NAMES = PLACES | IDENTIFIERS | {"haul", "set", "net", "tow"}
@@ -118,11 +120,20 @@ def _kind_of_label(cell: str) -> str:
     return "total" if _TOTAL.fullmatch(text) else "mean" if _STATISTIC.fullmatch(text) else ""
 
 
-def _marked_labels(rows: list[Row]) -> dict[str, str]:
+def _words_of(rows: list[Row]) -> str:
+    """All the cells without their digits, which shows at a glance what a long table lacks."""
+    try:
+        joined = "\n".join(chain.from_iterable(map(itemgetter(1), rows)))
+    except TypeError:  # a workbook has numbers among its texts
+        joined = "\n".join(str(cell) for _, cells in rows for cell in cells)
+    return fold(joined.translate(_WITHOUT_NUMBERS))
+
+
+def _marked_labels(rows: list[Row], words: str) -> dict[str, str]:
     """The texts that speak of a total or a mean. Most tables have none."""
-    texts = [cell for _, cells in rows for cell in cells if isinstance(cell, str)]
-    if not re.search(_ANY_MARK.pattern, fold("\n".join(texts)), re.M):
+    if not re.search(_ANY_MARK.pattern, words, re.M):
         return {}
+    texts = [cell for _, cells in rows for cell in cells if isinstance(cell, str)]
     return {
         text: kind for text in set(texts) if not is_number(text) and (kind := _kind_of_label(text))
     }
@@ -193,7 +204,7 @@ def _comments(found: Sorted, rows: list[Row], headers: list[str]) -> list[Row]:
         row
         for row in rows
         if isinstance(first := row[1][0] or filled(row[1])[0], str)
-        and first[:2] in ("# ", "#\u3000")
+        and first.startswith(("# ", "#\u3000"))
     ]
     if not marked:
         return []
@@ -262,11 +273,12 @@ def _spare_formulas(rows: list[Row]) -> int:
 
 
 def sort_rows(rows: list[Row], headers: list[str]) -> Sorted:
-    found, labels, width = Sorted(), _marked_labels(rows), len(headers)
+    words = _words_of(rows)
+    found, labels, width = Sorted(), _marked_labels(rows, words), len(headers)
     while rows and len(found.wordy) < 2 and is_units(rows[0][1]):
         found.wordy.append(rows[0][0])
         rows = rows[1:]
-    if comments := _comments(found, rows, headers):
+    if comments := _comments(found, rows, headers) if "#" in words else []:
         places = {place for place, _ in comments}
         rows = [row for row in rows if row[0] not in places]
     end = _spare_formulas(rows)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from baranov.tables.roles.headers import fold
@@ -78,16 +78,19 @@ def is_number(cell: Any) -> bool:
     return any(form.fullmatch(text) for form in _FORMS.values())
 
 
-def decimal_evidence(texts: Iterable[str]) -> dict[str, str]:
+def decimal_evidence(texts: Collection[str]) -> dict[str, str]:
     """A first example of text that can only have '.', only have ',', or could have 'either'."""
     examples: dict[str, str] = {}
-    texts = [text for text in texts if "." in text or "," in text]
-    dots_only = "," not in "".join(texts)
+    joined = "".join(texts)
+    dots_only = "," not in joined
+    if dots_only and "." not in joined:
+        return examples
     for text in sorted(texts) if len(texts) < 10_000 else texts:
         if dots_only and "." in examples:
             break
-        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
-        if marks:
+        if "." not in text and "," not in text:
+            continue
+        if marks := [mark for mark, form in _FORMS.items() if form.fullmatch(text)]:
             kind = marks[0] if len(marks) == 1 else f"either {'.' if '.' in text else ','}"
             examples.setdefault(kind, text)
     return examples

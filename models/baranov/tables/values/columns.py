@@ -3,10 +3,13 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from baranov.advice import Advice, Complaint
 from baranov.errors import InputError
@@ -26,7 +29,7 @@ from baranov.tables.values.cells import (
 )
 from baranov.tables.values.dates import AmbiguousDate, date_order, parse_date, time_of_day
 
-_NOT_PLAIN = re.compile(r"[^0-9.\n-]")
+_WITHOUT_PLAIN = str.maketrans("", "", "0123456789.-")
 _UNREAD = "#n/a"  # missing, and not a blank
 _BLANKS = {"", "-", "--", "—", "–", "ー", "―", "."}  # in a tally, these may mean none
 
@@ -34,10 +37,11 @@ _BLANKS = {"", "-", "--", "—", "–", "ー", "―", "."}  # in a tally, these 
 def _plain_numbers(cells: Sequence[Any]) -> Array | None:
     """The quick way through the usual column: digits, perhaps with a sign and a point."""
     try:
-        text = "\n".join(cells)
-        if _NOT_PLAIN.search(text) or not text.strip():
+        text = "".join(cells)
+        if not text or text.translate(_WITHOUT_PLAIN):
             return None
-        return np.array([float(cell or "nan") for cell in cells])
+        filled = pa.array(cells if all(cells) else [cell or "nan" for cell in cells], pa.string())
+        return np.array(filled.cast(pa.float64()))
     except (TypeError, ValueError):
         return None
 
@@ -54,12 +58,18 @@ class _Column:
         self.header, self.cells, self.decimal = header, cells, "."
         self.plain = _plain_numbers(cells)
         if self.plain is None:
-            self.texts = {cell: tidy(cell) for cell in set(cells) if isinstance(cell, str)}
             present = [cell for cell in set(cells) if self.texts.get(cell) not in MISSING]
             self.numeric = 2 * sum(map(is_number, present)) >= len(present)
+            self.evidence = decimal_evidence(self.texts.values()) if self.numeric else {}
         else:
-            self.texts, self.numeric = {cell: cell for cell in set(cells)}, True
-        self.evidence = decimal_evidence(self.texts.values()) if self.numeric else {}
+            self.numeric, self.evidence = True, decimal_evidence(cells)
+
+    @cached_property
+    def texts(self) -> dict[str, str]:
+        """Each distinct text, and the same tidied."""
+        if self.plain is not None:
+            return {cell: cell for cell in self.cells}
+        return {cell: tidy(cell) for cell in set(self.cells) if isinstance(cell, str)}
 
     def settle_decimal(self, table: set[str], separator: str, is_grouped: bool) -> str | None:
         """Takes the mark that the column proves, or else the table. Returns a text in doubt."""
@@ -69,11 +79,11 @@ class _Column:
             return None
         if own:
             return self.evidence[","]
+        if is_grouped or not self.evidence:
+            return None
         # 1.234 is doubtful only where a decimal comma is likely, or beside bare whole numbers.
         bare = any(text.isdecimal() for text in self.texts.values())
         dotted = separator == ";" or (bare and separator != ",")
-        if is_grouped:
-            return None
         return self.evidence.get("either ,") or (self.evidence.get("either .") if dotted else None)
 
     def is_grouped(self) -> bool:
@@ -90,6 +100,8 @@ class _Column:
 
     def has_only_blanks(self) -> bool:
         """Whether some cells are missing, and none of them says that it is not known."""
+        if self.plain is not None:
+            return bool(np.isnan(self.plain).any())
         marks = MISSING.intersection(self.texts.values())
         return bool(marks) and marks <= _BLANKS
 
@@ -197,8 +209,9 @@ def typed_frame(
         raise InputError(f"{source} has a header but no rows of data. Put the numbers under it.")
     require_within(source, len(layout.body) * len(layout.headers), MOST_CELLS, "cells")
     columns, unread = [], {}
+    table = list(map(itemgetter(1), layout.body))
     for position, header in enumerate(layout.headers):
-        cells = [row[position] for _, row in layout.body]
+        cells = list(map(itemgetter(position), table))
         if header != f"column {position + 1 - len(layout.by)}" or cells.count("") < len(cells):
             own = without_codes(cells, missing, "NA")
             if not separator and Unread in set(map(type, own)):
@@ -214,7 +227,7 @@ def typed_frame(
     if not decimal:
         _settle_decimals(columns, layout, source, separator)
     order = dates or date_order(t for c in columns if not c.numeric for t in c.texts.values())
-    rows = pd.Index([number for number, _ in layout.body], name="row")
+    rows = pd.Index(np.fromiter(map(itemgetter(0), layout.body), np.int64), name="row")
     frame = pd.DataFrame({i: column.values(order) for i, column in enumerate(columns)}, index=rows)
     frame.columns = pd.Index([column.header for column in columns])
     if any(column.decimal == "," and column.evidence for column in columns):
