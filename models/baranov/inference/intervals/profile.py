@@ -1,9 +1,10 @@
 """Profile-likelihood intervals (Hiramatsu, II-1-3), for parameters and derived quantities alike.
 
 An end of an interval is the most extreme value that the quantity takes where the deviance is under
-the cutoff. Newton's method finds it (`barrier`), or SLSQP in a costly model (`constrained`). Where
-either stalls, on a kink, a ridge or the edge of where the quantity is defined, the region is
-explored as a whole (`region`). An end is open only if the quantity is seen to run off.
+the cutoff. Newton's method finds it, directly (`edge`) or else from inside (`barrier`). A costly
+model has SLSQP instead (`constrained`). Where they stall, on a kink, a ridge or the edge of where
+the quantity is defined, the region is explored as a whole (`region`). An end is open only if the
+quantity is seen to run off.
 """
 
 import math
@@ -12,11 +13,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from baranov.inference.intervals.barrier import Searches, push
+from baranov.activity import doing
+from baranov.inference.intervals.barrier import push
 from baranov.inference.intervals.constrained import constrained_ends
+from baranov.inference.intervals.edge import reach_edge
 from baranov.inference.intervals.ends import Intervals, ranges_of, stacked
 from baranov.inference.intervals.openness import open_ends
 from baranov.inference.intervals.region import Region
+from baranov.inference.intervals.targets import Searches
 from baranov.inference.model.engine import Engine
 from baranov.inference.optimise.laplace import Laplace
 from baranov.inference.optimise.newton import Density, maximise
@@ -105,7 +109,11 @@ def _region_ends(
 def _by_barrier(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array, Array]:
     engine = optimum.engine
     searches, stiffness = _from_peaks(optimum, laplace, floor)
-    points, converged = push(engine, laplace, floor, searches, stiffness)
+    with np.errstate(all="ignore"):
+        points, converged = reach_edge(engine, laplace, floor, searches)
+    if (rest := ~converged).any():
+        harder = Searches(*(own[rest] for own in searches))
+        points[rest], converged[rest] = push(engine, laplace, floor, harder, stiffness[rest])
     region = Region(engine, floor)
     region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
     goals = region.goal(searches.which, searches.sign)
@@ -150,6 +158,7 @@ def _with_series(optimum: Optimum, laplace: Laplace, cutoff: float) -> Intervals
     return stacked(profiled, Intervals.of(ends, elements, "delta"))
 
 
+@doing("profiling")
 def profile_intervals(optimum: Optimum, laplace: Laplace, cutoff: float) -> Intervals:
     problem = optimum.engine.problem
     if problem.series:

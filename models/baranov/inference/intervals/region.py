@@ -74,6 +74,11 @@ class Region:
         signed = self.sign[:, None] * values.T[self.which]
         beyond = np.abs(points).max(axis=1) > INNER
         signed[np.isnan(signed) | (self._inner[:, None] & beyond)] = -np.inf
+        if len(points) > 10 * _KEPT:  # sorting them all would take most of the time
+            least = np.partition(signed, -_KEPT, axis=1)[:, -_KEPT, None]
+            useful = ((signed >= least) & (signed > -np.inf)).any(axis=0)
+            useful[0] = True  # so that the arrays below are never empty
+            points, signed = points[useful], signed[:, useful]
         pooled = np.hstack([self._values, signed])
         order = np.argsort(-pooled, axis=1, kind="stable")[:, :_KEPT]
         rows = np.arange(len(order))[:, None]
