@@ -4,13 +4,15 @@ import math
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from functools import partial
+from statistics import median_low
 from typing import Any, TypeVar
 
+from baranov.activity import report_count
 from baranov.compat import silence_notices
 from baranov.errors import InputError
 from baranov.warm_pool import WarmPool
@@ -18,14 +20,15 @@ from baranov.warm_pool import WarmPool
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Starting workers costs a second or two, and more if each has to import PyMC.
-_WORTH_SPREADING = 5.0
+_WORTH_SPREADING = 1.5  # seconds. A helper takes about one to start
 _CHUNK_SECONDS = 1.0
 _MOST_WORKERS = 512
-_MOST_WARM, _MOST_SHARED = 3, 64
+_MOST_WARM = 3
+_MOST_THREADS = 4  # in a helper: one for each chain
+_SHORT = 64  # tasks, of which any may be long, so that timing the first tells little
 _IDLE_SECONDS = 120  # after which a worker whose parent was killed gives up
 _warm_pool: ContextVar[WarmPool | None] = ContextVar("helpers", default=None)
-_in_worker = ContextVar("in_worker", default=False)
+_worker_threads: ContextVar[int | None] = ContextVar("worker_threads", default=None)
 
 
 def cores() -> int:
@@ -35,16 +38,16 @@ def cores() -> int:
 
 
 def threads_available() -> int:
-    """A worker keeps to one thread, since its siblings have the other cores."""
-    return 1 if _in_worker.get() else cores()
+    return _worker_threads.get() or cores()
 
 
-def _run_chunk(task: Callable[[Item], Result], items: list[Item]) -> list[Result]:
-    token = _in_worker.set(True)
+def _run_chunk(task: Callable[[Item], Result], items: list[Item], threads: int = 1) -> list[Result]:
+    """A worker mostly keeps to one thread, since its siblings have the other cores."""
+    token = _worker_threads.set(threads)
     try:
         return [task(item) for item in items]
     finally:
-        _in_worker.reset(token)
+        _worker_threads.reset(token)
 
 
 def _quiet_worker() -> None:
@@ -112,59 +115,73 @@ def _on_executor(
 
 
 @contextmanager
-def warm_workers(module: str) -> Iterator[None]:
-    """Within this, short lists of tasks are shared with processes that import `module` at once."""
-    count = min(cores() - 1, _MOST_WARM)
-    if not count:
-        yield
+def kept_workers() -> Iterator[WarmPool]:
+    """Within this, the helpers that one batch starts stay for the next."""
+    if (pool := _warm_pool.get()) is not None:
+        yield pool
         return
-    pool = _own_pool(count)
-    token = _warm_pool.set(WarmPool(pool, count, module))
+    pool = WarmPool(partial(_own_pool, 1))
+    token = _warm_pool.set(pool)
     try:
-        yield
+        yield pool
     finally:
         _warm_pool.reset(token)
-        pool.shutdown(wait=True, kill_workers=True)
+        pool.stop()
 
 
-def _run_one(task: Callable[[Item], Result], item: Item) -> Result:
-    return _run_chunk(task, [item])[0]
+@contextmanager
+def warm_workers(module: str) -> Iterator[None]:
+    """A few helpers start now and import `module`, so that even a short batch gains from them."""
+    with kept_workers() as pool:
+        pool.grow(min(cores() - 1, _MOST_WARM), module)
+        yield
 
 
-def run_batch(
-    task: Callable[[Item], Result],
-    items: Sequence[Item],
-    workers: int | Executor | None = None,
-    first: int = 1,
-) -> Iterator[tuple[int, Result]]:
-    """Yields each item's position and result as it finishes.
-
-    The `first` items run here, which compiles their kernels once for all workers. With no
-    `workers`, the rest go to all cores if they promise to take long enough. Whatever a lost worker
-    leaves undone is run here at the end.
-    """
-    if isinstance(workers, int) and not 1 <= workers <= _MOST_WORKERS:
-        raise InputError(f"The number of workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
-    warm = _warm_pool.get()
-    if warm and workers is None and 1 < len(items) <= _MOST_SHARED:
-        yield from warm.share(task, partial(_run_one, task), items)
-        return
-    count = workers if isinstance(workers, int) else threads_available()
-    left = dict(enumerate(items))
+def _with_helpers(
+    task: Callable[[Item], Result], items: Sequence[Item], first: int
+) -> Generator[tuple[int, Result], None, None]:
+    """Works alone until the rest promises to take long enough for helpers to join in."""
+    kept = _warm_pool.get()
+    pool = WarmPool(partial(_own_pool, 1)) if kept is None else kept
     seconds: list[float] = []
-    for position in range(len(items)):
-        if position >= first and (count > 1 or isinstance(workers, Executor)):
-            recent = sorted(seconds[-9:])
-            typical = recent[(len(recent) - 1) // 2] if recent else _CHUNK_SECONDS
-            if workers is not None or (len(seconds) > 2 and typical * len(left) > _WORTH_SPREADING):
+    try:
+        while (done := len(seconds)) < len(items):
+            left = len(items) - done
+            if pool and 1 < len(items) <= _SHORT:
                 break
+            if done >= max(first, 3):
+                if median_low(seconds[-9:]) * left > _WORTH_SPREADING:
+                    pool.grow(min(cores(), left) - 1, getattr(task, "func", task).__module__)
+                if pool:
+                    break
+            began = time.perf_counter()
+            result = task(items[done])
+            seconds.append(time.perf_counter() - began)
+            yield done, result
+        # The last of a few long tasks would otherwise leave the other cores idle.
+        threads = min(cores(), _MOST_THREADS) if len(items) <= _SHORT else 1
+        elsewhere = partial(_run_chunk, task, threads=threads)
+        for position, result in pool.share(task, elsewhere, items[done:]):
+            yield done + position, result
+    finally:
+        if kept is None:
+            pool.stop()
+
+
+def _on_workers(
+    task: Callable[[Item], Result], items: Sequence[Item], workers: int | Executor, first: int
+) -> Generator[tuple[int, Result], None, None]:
+    left, seconds = dict(enumerate(items)), []
+    for position in range(len(items) if workers == 1 else min(first, len(items))):
         began = time.perf_counter()
         result = task(left.pop(position))
         seconds.append(time.perf_counter() - began)
         yield position, result
     if not left:
         return
-    size = max(1, min(int(_CHUNK_SECONDS / (typical + 1e-9)), math.ceil(len(left) / (4 * count))))
+    count = workers if isinstance(workers, int) else threads_available()
+    size = int(_CHUNK_SECONDS / (median_low(seconds) + 1e-9))
+    size = max(1, min(size, math.ceil(len(left) / (4 * count))))
     pending = list(left.items())
     chunks = [pending[start : start + size] for start in range(0, len(pending), size)]
     executor = workers if isinstance(workers, Executor) else _own_pool(min(count, len(chunks)))
@@ -179,6 +196,31 @@ def run_batch(
             executor.shutdown(wait=True, kill_workers=True)  # type: ignore[call-arg]
     for position, item in left.items():
         yield position, task(item)
+
+
+def run_batch(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    workers: int | Executor | None = None,
+    first: int = 1,
+) -> Iterator[tuple[int, Result]]:
+    """Yields each item's position and result as it finishes.
+
+    The `first` items run here, which compiles their kernels once for all workers. With no
+    `workers`, the rest are shared among all cores if that is worth while. Whatever a lost worker
+    leaves undone is run here.
+    """
+    if isinstance(workers, int) and not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"The number of workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
+    if workers is None and cores() > 1 and _worker_threads.get() is None:
+        results = _with_helpers(task, items, first)
+    else:
+        results = _on_workers(task, items, 1 if workers is None else workers, first)
+    report_count(0, len(items))
+    with closing(results):
+        for done, found in enumerate(results, 1):
+            report_count(done, len(items))
+            yield found
 
 
 def map_batch(

@@ -1,6 +1,6 @@
-"""Processes that start with the command line, and then share its short lists of tasks.
+"""Processes that work beside this one, and stay for its next list of tasks.
 
-Started later, as a batch's workers are, they would spend a short run on their imports.
+This process never waits for them to start, so they cost little even where they come too late.
 """
 
 import gc
@@ -10,9 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from importlib import import_module
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from threading import Thread
 from typing import Any
+
+_CHUNK_SECONDS = 0.4
+RunChunk = Callable[[list[Any]], list[Any]]
 
 
 def relax_collector() -> None:
@@ -25,65 +28,75 @@ def _warm_up(module: str) -> None:
     import_module(module)
 
 
-class WarmPool:
-    def __init__(self, executor: Executor, count: int, module: str) -> None:
-        self.executor = executor
-        self._ready = [executor.submit(_warm_up, module) for _ in range(count)]
+class _SharedList:
+    """This process takes items from the front, and the helpers take chunks from the back."""
 
-    def _feed(
-        self,
-        ready: Future[None],
-        task: Callable[[Any], Any],
-        waiting: deque[tuple[int, Any]],
-        done: SimpleQueue[tuple[int, Any]],
-    ) -> None:
-        # Whatever goes wrong, the task is run again in the main process, which then reports it.
-        with suppress(Exception):
+    def __init__(self, items: Sequence[Any], takers: int) -> None:
+        self.items, self.takers = items, takers
+        self.waiting = deque(range(len(items)))
+        self.done: SimpleQueue[dict[int, Any]] = SimpleQueue()
+
+    def next_in_front(self) -> int | None:
+        try:
+            return self.waiting.popleft()
+        except IndexError:
+            return None
+
+    def _chunk(self, size: int) -> list[int]:
+        """Chunks shrink towards the end, so that all finish together."""
+        positions = []
+        with suppress(IndexError):
+            for _ in range(max(1, min(size, len(self.waiting) // (2 * self.takers)))):
+                positions.append(self.waiting.pop())
+        return positions
+
+    def feed(self, helper: Executor, ready: Future[None], run: RunChunk) -> None:
+        size, positions = 1, []
+        try:
             ready.result()
-            while True:
-                position, item = waiting.pop()
-                done.put((position, self.executor.submit(task, item).result()))
+            while positions := self._chunk(size):
+                began = time.perf_counter()
+                results = helper.submit(run, [self.items[place] for place in positions]).result()
+                self.done.put(dict(zip(positions, results, strict=True)))
+                fitting = len(positions) * _CHUNK_SECONDS / (time.perf_counter() - began + 1e-9)
+                size = min(int(fitting), 4 * len(positions))
+        except BaseException:  # even an exit, or the main process would wait for ever
+            # The main process runs these again, and reports whatever is wrong with them.
+            self.waiting.extend(reversed(positions))
+            self.done.put({})
+
+
+class WarmPool:
+    def __init__(self, new_process: Callable[[], Executor]) -> None:
+        self._new_process = new_process
+        self._helpers: list[tuple[Executor, Future[None]]] = []
+
+    def __len__(self) -> int:
+        return len(self._helpers)
+
+    def grow(self, count: int, module: str) -> None:
+        """Starts as many as are missing, each of which imports `module` at once."""
+        while len(self._helpers) < count:
+            helper = self._new_process()
+            self._helpers.append((helper, helper.submit(_warm_up, module)))
+
+    def stop(self) -> None:
+        for helper, _ in self._helpers:
+            helper.shutdown(wait=True, kill_workers=True)  # type: ignore[call-arg]
 
     def share(
-        self, task: Callable[[Any], Any], elsewhere: Callable[[Any], Any], items: Sequence[Any]
+        self, task: Callable[[Any], Any], elsewhere: RunChunk, items: Sequence[Any]
     ) -> Iterator[tuple[int, Any]]:
-        """This process works from the front, and the workers, by `elsewhere`, from the back."""
-        waiting, left, longest = deque(enumerate(items)), dict(enumerate(items)), 0.0
-        done: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        position = _next(waiting)
-        for ready in self._ready:
-            Thread(target=self._feed, args=(ready, elsewhere, waiting, done), daemon=True).start()
+        """Yields each item's position and result, as it finishes."""
+        shared, left = _SharedList(items, len(self) + 1), len(items)
+        position = shared.next_in_front()
+        for helper, ready in self._helpers:
+            Thread(target=shared.feed, args=(helper, ready, elsewhere), daemon=True).start()
         try:
             while left:
-                began = time.perf_counter()
-                finished, result = _run(task, left, position, done, longest)
-                longest = max(longest, time.perf_counter() - began)
-                if finished in left:
-                    del left[finished]
-                    yield finished, result
-                position = _next(waiting) if done.empty() else -1
+                found = shared.done.get() if position is None else {position: task(items[position])}
+                left -= len(found)
+                yield from found.items()
+                position = shared.next_in_front() if shared.done.empty() else None
         finally:
-            waiting.clear()
-
-
-def _next(waiting: deque[tuple[int, Any]]) -> int:
-    """-1 if the workers have taken all the rest."""
-    try:
-        return waiting.popleft()[0]
-    except IndexError:
-        return -1
-
-
-def _run(
-    task: Callable[[Any], Any],
-    left: dict[int, Any],
-    position: int,
-    done: SimpleQueue[tuple[int, Any]],
-    patience: float,
-) -> tuple[int, Any]:
-    """A worker that is slow or lost is waited for no longer than a task has taken here."""
-    if position < 0:
-        with suppress(Empty):
-            return done.get(timeout=patience)
-        position = min(left)
-    return position, task(left[position])
+            shared.waiting.clear()

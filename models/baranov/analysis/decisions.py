@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from baranov.activity import doing
 from baranov.analysis.answer.members import Member
 from baranov.analysis.answer.record import Answer, leader_of
 from baranov.analysis.answer.weighing import weighing_of
@@ -53,6 +54,7 @@ def _decisions(group: Group) -> dict[str, Decision]:
     return found
 
 
+@doing("weighing the decisions")
 def with_decisions(comparison: ComparisonRecord) -> ComparisonRecord:
     """Where a group cannot give one, it keeps the reason."""
     groups = [

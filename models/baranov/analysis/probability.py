@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from baranov.activity import doing
 from baranov.analysis.answer.draws import AnswerDraws, draws_of
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.errors import InputError, listing
@@ -87,6 +88,7 @@ def probability_in_answer(draws: AnswerDraws, text: str) -> float:
     return found
 
 
+@doing("working out the probabilities")
 def with_probabilities(comparison: ComparisonRecord, texts: list[str]) -> ComparisonRecord:
     """Where a group cannot give one, it keeps the reason."""
     groups = []

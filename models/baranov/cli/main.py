@@ -15,6 +15,7 @@ from baranov import __version__
 from baranov.batch import warm_workers
 from baranov.cli.help import Studies, StudyCommand
 from baranov.cli.output import Printer, cannot_print, discard_the_rest
+from baranov.cli.progress import progress_bar
 from baranov.compat import silence_notices
 from baranov.errors import InputError
 from baranov.families import DECLARED
@@ -45,7 +46,8 @@ def _fit(family: str, **arguments: Any) -> None:
     brief = arguments["inspect"] or (arguments["mle_only"] and not arguments["out"])
     chosen = arguments["workers"] or arguments["scheduler"]
     with nullcontext() if brief or chosen else warm_workers("baranov.report.files.contents"):
-        from baranov.cli.run import run
+        with progress_bar("starting"):
+            from baranov.cli.run import run
 
         run(family, arguments)
 
@@ -109,7 +111,8 @@ def plans() -> None:
 
 
 def _plan(family: str, **arguments: Any) -> None:
-    from baranov.cli.plan import run_plan
+    with progress_bar("starting"):
+        from baranov.cli.plan import run_plan
 
     run_plan(family, arguments)
 

@@ -9,13 +9,8 @@ from baranov.analysis.planning.request import PlanRequest
 from baranov.analysis.planning.running import Planning
 from baranov.api.families import public_class
 from baranov.cli.output import Printer
-from baranov.cli.run import (
-    INTERRUPTED,
-    chosen_workers,
-    progress_bar,
-    terminal_width,
-    typed_command,
-)
+from baranov.cli.progress import progress_bar
+from baranov.cli.run import INTERRUPTED, chosen_workers, is_typed_in, terminal_width, typed_command
 from baranov.errors import InputError
 from baranov.report.files.folder import require_writable
 from baranov.report.files.json_output import json_text
@@ -76,13 +71,16 @@ def _request(family: str, arguments: dict[str, Any]) -> PlanRequest:
 def run_plan(family: str, arguments: dict[str, Any]) -> None:
     if arguments["out"]:
         require_writable(arguments["out"], arguments["force"])
-    printer, planning, is_whole = Printer(), Planning(_request(family, arguments)), True
+    printer, is_whole = Printer(), True
+    with progress_bar("working out the expected precision", shown=not is_typed_in(arguments)):
+        planning = Planning(_request(family, arguments))
+        expected = plan_sentences(planning.record())
     if planning.simulations:  # which may take minutes
-        first = f"{plan_sentences(planning.record())} Simulating; Ctrl-C keeps that much."
+        first = f"{expected} Simulating; Ctrl-C keeps that much."
         printer.print(render([("text", first)], terminal_width()), err=True)
     try:
-        with chosen_workers(arguments) as workers, progress_bar("Simulating") as progress:
-            planning.simulate(workers, progress)
+        with progress_bar("simulating studies"), chosen_workers(arguments) as workers:
+            planning.simulate(workers, None)
     except KeyboardInterrupt:
         printer.print("Interrupted.", err=True)
         is_whole = False
@@ -97,7 +95,8 @@ def run_plan(family: str, arguments: dict[str, Any]) -> None:
     if not is_whole:
         sys.exit(INTERRUPTED)
     if arguments["out"]:
-        write_plan(plan, arguments["out"], arguments["force"])
+        with progress_bar("writing the report"):
+            write_plan(plan, arguments["out"], arguments["force"])
         text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."
         printer.print(render([("note", text)]), err=True)
     printer.require_printed()

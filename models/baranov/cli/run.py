@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -14,6 +14,7 @@ from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.comparison.running import finished_groups
 from baranov.api.inspection import Inspection
 from baranov.cli.output import Printer
+from baranov.cli.progress import progress_bar
 from baranov.errors import InputError
 from baranov.report.files.folder import holds_results, require_writable, write_folder
 from baranov.report.files.json_output import comparison_json, json_text
@@ -34,25 +35,9 @@ def terminal_width() -> int:
     return max(min(shutil.get_terminal_size((100, 24)).columns, 110), 60)
 
 
-@contextmanager
-def progress_bar(doing: str) -> Iterator[Callable[[int, int], object] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, SpinnerColumn
-
-    columns = (
-        SpinnerColumn(),
-        *Progress.get_default_columns()[:2],
-        MofNCompleteColumn(),
-        Progress.get_default_columns()[-1],
-    )
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bars:
-        bar = bars.add_task(doing, total=None)
-        yield lambda done, total: bars.update(bar, completed=done, total=total)
+def is_typed_in(arguments: dict[str, Any]) -> bool:
+    """Whether the table is typed at the terminal, where a progress bar would write over it."""
+    return arguments["data"] == "-" and bool(sys.stdin) and sys.stdin.isatty()
 
 
 @contextmanager
@@ -89,20 +74,20 @@ def typed_command() -> str:
 
 
 def _show(comparison: ComparisonRecord, arguments: dict[str, Any], printer: Printer) -> None:
-    if arguments["as_json"]:
-        printer.print(json_text(comparison_json(comparison)).rstrip())
-    else:
-        blocks = result_blocks(comparison, warnings=False, verbose=arguments["verbose"])
-        printer.print(render(blocks, terminal_width()))
-    if warnings := _warnings(comparison):
+    with progress_bar("laying out the results"):
+        if arguments["as_json"]:
+            results = json_text(comparison_json(comparison)).rstrip()
+        else:
+            blocks = result_blocks(comparison, warnings=False, verbose=arguments["verbose"])
+            results = render(blocks, terminal_width())
+        warnings = _warnings(comparison)
+    printer.print(results)
+    if warnings:
         printer.print("\n" + render(warnings, terminal_width()), err=True)
     if arguments["out"]:
-        write_folder(
-            comparison,
-            arguments["out"],
-            arguments["force"],
-            1 if arguments["workers"] == 1 else None,
-        )
+        workers = 1 if arguments["workers"] == 1 else None
+        with progress_bar("writing the report"):
+            write_folder(comparison, arguments["out"], arguments["force"], workers)
         text = f"Wrote {Path(arguments['out'], 'report.html')} and its files."
         printer.print(render([("note", text)]), err=True)
 
@@ -119,7 +104,8 @@ def _show_finished(finished: ComparisonRecord, arguments: dict[str, Any], printe
 
 
 def _inspect(request: Request, arguments: dict[str, Any], printer: Printer) -> None:
-    inspection = Inspection(request.family, *readings(request))
+    with progress_bar("checking the table"):
+        inspection = Inspection(request.family, *readings(request))
     if arguments["as_json"]:
         printer.print(json_text(inspection.to_dict()).rstrip())
     else:
@@ -134,12 +120,13 @@ def run(family: str, arguments: dict[str, Any]) -> None:
     require_askable(arguments)
     printer = Printer()
     try:
-        request = request_of(family, arguments)
+        with progress_bar("reading the table", shown=not is_typed_in(arguments)):
+            request = request_of(family, arguments)
         if arguments["inspect"]:
             _inspect(request, arguments, printer)
         else:
-            with chosen_workers(arguments) as workers, progress_bar("Fitting") as progress:
-                comparison = fitted(request, arguments, workers, progress)
+            with progress_bar("checking the table"), chosen_workers(arguments) as workers:
+                comparison = fitted(request, arguments, workers, None)
             sign(comparison.provenance, typed_command(), request)
             _show(comparison, arguments, printer)
             require_answered(comparison)

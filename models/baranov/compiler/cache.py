@@ -19,6 +19,7 @@ from pathlib import Path
 import llvmlite
 from platformdirs import user_cache_path
 
+from baranov.activity import doing
 from baranov.compiler.emitter import Unsupported
 from baranov.compiler.kernel import InterpretedKernel, Kernel, NativeKernel
 from baranov.compiler.processor import processor
@@ -117,7 +118,7 @@ def _new_kernel(path: Path | None, source: Callable[[], Source], busy: bool) -> 
     with suppress(Exception):  # if it cannot be loaded, compiling again will say why
         if native and path and (kernel := _read(path)):
             return kernel
-    with in_double_precision():
+    with doing("compiling"), in_double_precision():
         graph = source()
         try:
             if native:

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from baranov import __version__
+from baranov.activity import doing
 from baranov.advice import Complaint, complaint_of
 from baranov.analysis.answer.members import is_informed
 from baranov.analysis.answer.record import answer_of
@@ -28,7 +29,7 @@ from baranov.analysis.fit.estimate import Estimate
 from baranov.analysis.fit.record import FitRecord, fitted
 from baranov.analysis.posterior.sampling import sampled, settings_for
 from baranov.analysis.seeds import chosen_seed
-from baranov.batch import map_batch, run_batch
+from baranov.batch import kept_workers, map_batch, run_batch
 from baranov.effects.formula import shared_grouping
 from baranov.errors import InputError, listing, require_choice
 from baranov.families.family import Spec, family_of, formulas_of
@@ -84,7 +85,7 @@ class _Task:
             *(own for other in self.models[:number] for own in companions(other)),
         ]
         for spec in (own for own in companions(asked) if own not in known):
-            with suppress(InputError):
+            with suppress(InputError), doing(f"model {spec.name}"):
                 table = study.table
                 if table is None or spec.effects != asked.effects:
                     table = read(spec, part.frame, self.columns, part.context, self.left_out)
@@ -100,10 +101,9 @@ class _Task:
         number, part = job
         spec = self.models[number]
         try:
-            fit = self._fitted(
-                spec, read(spec, part.frame, self.columns, part.context, self.left_out)
-            )
-            entry = entry_of(fit, self.interval, self.seed, self.draws)
+            with doing(f"model {spec.name}"):
+                table = read(spec, part.frame, self.columns, part.context, self.left_out)
+                entry = entry_of(self._fitted(spec, table), self.interval, self.seed, self.draws)
         except InputError as error:
             return complaint_of(error)
         return [entry, *self._companions(number, part, entry.fit)]
@@ -142,6 +142,7 @@ def _without_draws(entry: Entry) -> Entry:
     return Entry(entry.name, entry.fit, mishap=entry.mishap or next(failures, ""))
 
 
+@doing("weighing the models")
 def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) -> ComparisonRecord:
     light = [
         Group(
@@ -151,7 +152,7 @@ def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) 
         )
         for group in comparison.groups
     ]
-    # An answer takes milliseconds, so only very many are worth another pool of processes.
+    # An answer takes milliseconds, which is not worth a journey to a cluster.
     answers = map_batch(answer_of, light, 1 if workers == 1 or len(light) == 1 else None)
     labels = (group.label for group in comparison.groups)
     return replace(comparison, known_answers=dict(zip(labels, answers, strict=True)))
@@ -181,6 +182,7 @@ def fitted_together(models: Sequence[Spec], frame: pd.DataFrame) -> Group:
     return _group(None, [own for own in found if isinstance(own, list)])
 
 
+@kept_workers()
 def compared(
     request: Request,
     *,
@@ -206,6 +208,7 @@ def compared(
     task = _Task(models, columns, interval, chosen_seed(seed), draws, _left_out(models), meanings)
 
     jobs = [(number, part) for part in parts for number in range(len(models))]
+    first = len(models) if len(parts) > 1 else 1
     entries: dict[int, list[Entry]] = {}
     refusals = []
 
@@ -225,20 +228,21 @@ def compared(
     try:
         if progress:
             progress(0, len(jobs))
-        for position, found in run_batch(task, jobs, workers, len(models) if len(parts) > 1 else 1):
-            number, part = jobs[position]
-            if isinstance(found, list):
-                assert found[0].fit.study.table is not None
-                adviser.advise_on(found[0].fit.study.table, part)
-                entries[position] = found
-            else:
-                refusal = adviser.on_refusal(found, part)
-                if len(parts) == 1:
-                    raise InputError(refusal)
-                entries[position] = [_refused(models[number], refusal)]
-                refusals.append((position, refusal))
-            if progress:
-                progress(len(entries), len(jobs))
+        with doing("fitting the models"):
+            for position, found in run_batch(task, jobs, workers, first):
+                number, part = jobs[position]
+                if isinstance(found, list):
+                    assert found[0].fit.study.table is not None
+                    adviser.advise_on(found[0].fit.study.table, part)
+                    entries[position] = found
+                else:
+                    refusal = adviser.on_refusal(found, part)
+                    if len(parts) == 1:
+                        raise InputError(refusal)
+                    entries[position] = [_refused(models[number], refusal)]
+                    refusals.append((position, refusal))
+                if progress:
+                    progress(len(entries), len(jobs))
         if len(refusals) == len(jobs):
             raise InputError(min(refusals)[1])
         return with_decisions(_with_answers(gathered(), workers))

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from baranov.activity import doing
 from baranov.analysis import summaries
 from baranov.analysis.comparison.ranking import Resampled
 from baranov.analysis.comparison.record import ComparisonRecord
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.fit.solution import as_reported, fixed_engine
 from baranov.analysis.seeds import chosen_seed
-from baranov.batch import map_batch
+from baranov.batch import kept_workers, map_batch
 from baranov.errors import InputError, require_choice
 from baranov.families.validation import number_option
 from baranov.inference.engines import search
@@ -173,6 +174,8 @@ def bootstrap(
     )
 
 
+@doing("bootstrapping")
+@kept_workers()
 def with_bootstraps(
     comparison: ComparisonRecord,
     kind: str,

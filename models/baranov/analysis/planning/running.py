@@ -23,7 +23,7 @@ from baranov.analysis.planning.setting import setting_of
 from baranov.analysis.planning.simulation import Trial, intervals_of, simulated_tables, summarised
 from baranov.analysis.planning.target import Search
 from baranov.analysis.seeds import chosen_seed
-from baranov.batch import run_batch
+from baranov.batch import kept_workers, run_batch
 from baranov.errors import InputError, require_choice
 from baranov.families.family import Spec
 from baranov.studies.adviser import Adviser
@@ -132,6 +132,7 @@ class Planning:
             if key[:-1] == self._key(search.sizes)[:-1] and self.quantity in found
         }
 
+    @kept_workers()
     def simulate(self, workers: Workers, progress: Progress) -> None:
         if not self.simulations:
             return

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from baranov.activity import doing
 from baranov.analysis.fit.estimate import POSTERIOR_ONLY
 from baranov.analysis.fit.record import FitRecord
 from baranov.analysis.posterior.record import PosteriorRecord
@@ -50,6 +51,7 @@ def _require_room(settings: Settings, observations: int) -> None:
         )
 
 
+@doing("sampling")
 def sampled(fit: FitRecord, priors: dict[str, Prior], settings: Settings) -> PosteriorRecord:
     if fit.estimate.estimator not in ("likelihood", POSTERIOR_ONLY):
         raise InputError(f"{fit.name} has no likelihood, so it has no posterior. Use fit().")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp, softmax
 
+from baranov.activity import doing
 from baranov.inference.model.engine import Engine
 from baranov.inference.sampling.evidence import Evidence
 from baranov.inference.sampling.nuts import FOR_A_MEAN, SamplingFailed, Settings, sample
@@ -102,6 +103,7 @@ def waic_terms(terms: Array) -> Array:
     return _log_mean_exp(terms) - terms.var(axis=1, ddof=1)
 
 
+@doing("working out LOO")
 def criteria(engine: Engine, draws: Array, settings: Settings) -> Criteria:
     """PSIS-LOO, with the units whose Pareto k is too high refitted without them."""
     problem, terms = engine.problem, engine["pointwise"](draws)
