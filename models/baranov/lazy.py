@@ -26,4 +26,5 @@ pytensor: Any = _LazyModule("pytensor")
 
 def in_double_precision() -> Any:
     """A context for building graphs, whatever floatX the user has set."""
-    return pytensor.config.change_flags(floatX="float64")
+    # PyTensor would otherwise note Python's stack at every node, which nothing here reads.
+    return pytensor.config.change_flags(floatX="float64", traceback__limit=0)

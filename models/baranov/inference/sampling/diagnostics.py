@@ -12,12 +12,14 @@ from baranov.lazy import Array
 def normal_scores(draws: Array) -> Array:
     """Each row's values replaced by the normal quantiles of their ranks; ties share a rank."""
     rows = draws.reshape(len(draws), -1)
-    count, ranks = rows.shape[1], np.empty(rows.shape)
-    for row, out in zip(rows, ranks, strict=True):
+    count, scores = rows.shape[1], np.empty(rows.shape)
+    by_twice_the_rank = ndtri((np.arange(2 * count + 1) / 2 - 0.375) / (count + 0.25))
+    for row, out in zip(rows, scores, strict=True):
         order = np.argsort(row)
-        firsts = np.flatnonzero(np.concatenate([[True], row[order][1:] != row[order][:-1], [True]]))
-        out[order] = np.repeat((firsts[:-1] + firsts[1:] + 1) / 2, np.diff(firsts))
-    return ndtri((ranks - 0.375) / (count + 0.25)).reshape(draws.shape)
+        rising = row[order]
+        firsts = np.flatnonzero(np.concatenate([[True], rising[1:] != rising[:-1], [True]]))
+        out[order] = np.repeat(by_twice_the_rank[firsts[:-1] + firsts[1:] + 1], np.diff(firsts))
+    return scores.reshape(draws.shape)
 
 
 def _r_hat(chains: Array) -> Array:
