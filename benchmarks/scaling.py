@@ -36,6 +36,10 @@ def pooled(count: int) -> pd.DataFrame:
     return simulated.sites(np.random.default_rng(0), count)
 
 
+def years(count: int) -> pd.DataFrame:
+    return simulated.cohorts(np.random.default_rng(0), 10, count)
+
+
 HAULS = "-m baranov selectivity {} --effect L50~(1|haul) --effect SR~(1|haul) --json"
 POOLED = "-m baranov depletion {} --pooled negative_binomial --effect p~width --json"
 RICKER = "-m baranov recruitment {} --curve ricker --error lognormal"
@@ -44,6 +48,7 @@ BATCHES: dict[str, Job] = {
     "Removal sites, MLE and profiles": (sites, 1000, "-m baranov depletion {} --mle-only --json"),
     "Removal sites, with NUTS and LOO": (sites, 100, "-m baranov depletion {} --json"),
     "Rows of one series, with NUTS and LOO": (series, 1000, RICKER),
+    "Years of a tuned cohort analysis, with NUTS and LOO": (years, 40, "-m baranov cohort {}"),
     "Rows read from a CSV": (series, 100_000, "-c __import__('baranov').read_table('{}')"),
 }
 POOLING: dict[str, Job] = {

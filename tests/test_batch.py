@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
@@ -84,6 +85,49 @@ def test_helpers_share_tasks_and_a_lost_one_loses_nothing():
     with warm_workers("math"):
         squares = map_batch(partial(slow_square, os.getpid()), range(10))
     assert squares == [number**2 for number in range(10)]
+
+
+def process_of(seconds):
+    time.sleep(seconds)
+    return os.getpid()
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    monkeypatch.setattr(batch, "cores", lambda: 2)
+
+
+def test_a_long_batch_gets_a_helper_that_stays_for_the_next(two_cores):
+    with batch.kept_workers() as pool:
+        assert set(map_batch(process_of, [0] * 100)) == {os.getpid()}
+        assert not pool
+        helpers = set()
+        for _ in range(20):  # however slowly it starts
+            helpers |= set(map_batch(process_of, [0.02] * 100)) - {os.getpid()}
+            if helpers:
+                break
+        assert len(helpers) == 1
+        assert set(map_batch(process_of, [0.02] * 20)) == helpers | {os.getpid()}
+
+
+def refuse_nine(number):
+    time.sleep(0.05)
+    if number == 9:
+        raise bv.InputError("nine")
+    return number
+
+
+def test_a_helpers_error_is_raised_here(two_cores):
+    with warm_workers("math"), pytest.raises(bv.InputError, match="nine"):
+        map_batch(refuse_nine, range(10))
+
+
+def test_a_task_that_cannot_be_sent_is_run_here(two_cores):
+    lock = threading.Lock()
+    with warm_workers("math"):
+        assert map_batch(lambda n: time.sleep(0.1) or (lock.locked(), n), range(12)) == [
+            (False, n) for n in range(12)
+        ]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals a process")

@@ -1,0 +1,42 @@
+"""The direct search for an interval's ends, against a closed form and against the barrier."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import baranov as bv
+from baranov.inference.intervals import profile
+
+
+def test_a_regressions_ends_are_students_and_need_no_barrier(monkeypatch):
+    monkeypatch.delattr(profile, "push")
+    rng = np.random.default_rng(3)
+    stock = rng.uniform(5, 60, 40)
+    recruits = 4 * stock * np.exp(-0.05 * stock) * rng.lognormal(0, 0.2, 40)
+    line = stats.linregress(stock, np.log(recruits / stock))
+    either_way = stats.t.ppf([0.025, 0.975], 38)
+    fit = bv.Recruitment("ricker", "lognormal").fit({"stock": stock, "recruits": recruits})
+    ends = fit.summary()[["lower", "upper"]]
+    assert list(ends.loc["beta"]) == pytest.approx(-line.slope + either_way * line.stderr, 1e-5)
+    alpha = np.exp(line.intercept + either_way * line.intercept_stderr)
+    assert list(ends.loc["alpha"]) == pytest.approx(alpha, 1e-5)
+
+
+@pytest.mark.parametrize("size", [12, 40, 400])
+def test_ends_on_bounds_and_open_ones_are_the_barriers(monkeypatch, size):
+    rng = np.random.default_rng(size)
+    chances = [p * (1 - p) ** np.arange(3) for p in rng.uniform(0.15, 0.85, 15)]
+    sites = [pd.DataFrame({"catch": rng.multinomial(size, [*p, 0])[:3]}) for p in chances]
+
+    def ends():
+        fits = (bv.Depletion("multinomial").fit(site) for site in sites)
+        return np.concatenate([fit.summary()[["lower", "upper"]] for fit in fits])
+
+    direct = ends()
+    monkeypatch.setattr(
+        profile,
+        "reach_edge",
+        lambda engine, laplace, floor, own: (own.points.copy(), np.zeros(len(own.which), bool)),
+    )
+    np.testing.assert_allclose(direct, ends(), rtol=1e-3, atol=1e-7)
