@@ -111,9 +111,9 @@ def _by_barrier(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array
     searches, stiffness = _from_peaks(optimum, laplace, floor)
     with np.errstate(all="ignore"):
         points, converged = reach_edge(engine, laplace, floor, searches)
-    if (rest := ~converged).any():
-        harder = Searches(*(own[rest] for own in searches))
-        points[rest], converged[rest] = push(engine, laplace, floor, harder, stiffness[rest])
+    # One awkward end shows a bent region, in which any of the others may be only a local extreme.
+    if not converged.all():
+        points, converged = push(engine, laplace, floor, searches, stiffness)
     region = Region(engine, floor)
     region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
     goals = region.goal(searches.which, searches.sign)

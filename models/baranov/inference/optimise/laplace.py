@@ -17,6 +17,7 @@ from baranov.lazy import Array
 # A direction is flat if its standard error would pass 100 in transformed coordinates: a factor of
 # exp(100).
 _FLAT = 1e-4
+_ROUNDING = 5e-11  # of a slope by differences, as a share of the value
 
 
 @dataclass
@@ -108,7 +109,8 @@ def laplace(engine: Engine, peak: Peak, information: Array | None = None) -> Lap
                         engine.problem.names.index(quantity.rests_on)
                     ]
     spread = scaled if scaled.size else np.zeros((len(errors), 1))
-    spread[undetermined | ~(errors > 0)] = np.nan
+    is_fixed = (np.abs(slopes[:, free].T) < _ROUNDING * np.abs(values)).all(axis=0)
+    spread[undetermined | is_fixed | ~(errors > 0)] = np.nan
     unbounded = bool(far.any() and (np.abs(peak.gradient[far]) > 0.05).any())
     return Laplace(
         values,

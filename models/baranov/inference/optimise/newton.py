@@ -16,6 +16,7 @@ from baranov.lazy import Array
 
 Rows = Any  # the indices of the problems that are still climbing
 _LONGEST_STEP = 2.0
+_ROUNDING = 1e-15
 _LENGTHS = np.array([1.0, 2.0, 0.45, 0.15, 0.03, 0.003, 1e-4])
 
 
@@ -82,7 +83,9 @@ def maximise(
     """Newton's own step is taken unless another gains more than the objective's `noise`."""
     count, size = starts.shape
     lower, upper = lower + np.zeros((count, 1)), upper + np.zeros((count, 1))
-    here, rows = np.minimum(np.maximum(starts, lower), upper), np.arange(count)
+    # A start that rounding has left just off a bound could neither reach it nor be held there.
+    here = np.where(starts < lower + _ROUNDING, lower, starts)
+    here, rows = np.where(here > upper - _ROUNDING, upper, here), np.arange(count)
     found = Maxima(
         here.copy(),
         np.empty(count),
