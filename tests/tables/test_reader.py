@@ -207,3 +207,11 @@ def test_any_bytes_give_a_table_or_a_message(content):
 def test_small_decimals_are_no_total():
     text = "age,2001,2002,2003\n0,0,0,0\n1,0.5,0.5,0.5\n2,1,1,1\n3,1,1,1\n"
     assert len(bv.read_table(io.BytesIO(text.encode()))) == 4
+
+
+@pytest.mark.parametrize("header", ["site", "station", "sample id"])
+def test_long_codes_keep_every_digit(header):
+    codes = ["20240308123456780", "20240308123456781"]
+    rows = [f"{code},{i + 1},{n}" for code in codes for i, n in enumerate([50, 20, 8])]
+    frame = read("\n".join([f"{header},pass,catch", *rows]))
+    assert bv.compare(bv.Depletion("multinomial"), frame, mle_only=True).groups == codes

@@ -30,6 +30,7 @@ from baranov.tables.values.cells import (
 from baranov.tables.values.dates import AmbiguousDate, date_order, parse_date, time_of_day
 
 _WITHOUT_PLAIN = str.maketrans("", "", "0123456789.-")
+_EXACT_DIGITS = 15
 _UNREAD = "#n/a"  # missing, and not a blank
 _BLANKS = {"", "-", "--", "—", "–", "ー", "―", "."}  # in a tally, these may mean none
 
@@ -122,13 +123,14 @@ class _Column:
         return np.array([moments.get(cell) for cell in distinct], dtype="datetime64[s]")[codes]
 
     def _is_coded(self) -> bool:
-        """Codes such as 007 keep their zeros, and the sites 1.1 and 1.10 stay apart."""
+        """Codes keep their digits: 007, the sites 1.1 and 1.10, and those too long for a float."""
         if strength(self.header, "history")[0] >= Match.CLEAR:
             return True
         if is_spelling(self.header):
             return False
         texts = set(self.texts.values())
-        if any(text[0] == "0" and text.isdecimal() for text in texts if len(text) > 1):
+        digits = (text for text in texts if len(text) > 1 and text.isdecimal())
+        if any(text[0] == "0" or len(text) > _EXACT_DIGITS for text in digits):
             return True
         twins = (text for text in texts if text[-1:] == "0" and re.fullmatch(r"\d+\.[1-9]0", text))
         return (
