@@ -24,13 +24,15 @@ def _bar(steps: list[Step]) -> Any:
                 task.fields["count"] = f"{counted.done}/{counted.total}" if counted.total else ""
             return super().get_renderables()
 
+    console = Console(stderr=True)
+    console.width -= 3  # or the ^C of Ctrl-C would start a new line, and the bar would stay
     bar = Bar(
         SpinnerColumn(),
         BarColumn(12),
         TimeElapsedColumn(),
         TextColumn("{task.fields[count]}"),
         TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)),
-        console=Console(stderr=True),
+        console=console,
         transient=True,
         redirect_stdout=False,
         refresh_per_second=5,

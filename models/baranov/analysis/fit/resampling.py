@@ -156,7 +156,8 @@ def bootstrap(
     if kind == "parametric":
         _require_likelihood(fit.study, engine.problem)
     workers = 1 if fit.study.is_own else workers  # its compiled code is this process's
-    samples = [_sample(fit, kind, rng) for _ in range(count)]
+    with doing("drawing the data sets"):
+        samples = [_sample(fit, kind, rng) for _ in range(count)]
     if weights := [extra for _, extra in samples if extra is not None]:
         _require_exchangeable(fit, len(weights[0]))
     rows = [
