@@ -119,7 +119,7 @@ class FitRecord:
                     found.numbers[row] = math.nan, math.nan, math.nan, *ends[place]
         return found
 
-    @property
+    @cached_property
     def totals(self) -> dict[str, Array]:
         """Over all sites: by quantity, the estimate and its interval."""
         if (table := self.by_group) is None:
