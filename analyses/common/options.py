@@ -1,9 +1,12 @@
 """The options that every script takes."""
 
 import argparse
+import atexit
 import sys
 import tempfile
 from pathlib import Path
+
+from rich.console import Console
 
 
 def read_options(description: str) -> argparse.Namespace:
@@ -33,4 +36,8 @@ def read_options(description: str) -> argparse.Namespace:
         parser.error(
             f"{options.out} has figures already. Give another --out, or --force to replace them."
         )
+    if sys.stdout.isatty():  # a spinner stays under whatever the script prints
+        spinner = Console(soft_wrap=True).status("Fitting the paper's models")
+        spinner.start()
+        atexit.register(spinner.stop)
     return options

@@ -8,6 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from rich.progress import track
+
 from analyses.common.verdicts import UNEXPLAINED
 from analyses.ledger.study import run_script
 from analyses.ledger.summaries import COLUMNS, ledger, summaries, totals
@@ -42,7 +44,9 @@ def main() -> int:
     with ProcessPoolExecutor(
         min(os.cpu_count() or 1, 4), multiprocessing.get_context("spawn")
     ) as pool:
-        studies = list(pool.map(partial(run_script, out, arguments.mle_only), SCRIPTS))
+        finished = pool.map(partial(run_script, out, arguments.mle_only), SCRIPTS)
+        doing = "Running the papers' scripts"
+        studies = list(track(finished, doing, len(SCRIPTS), disable=not sys.stdout.isatty()))
     cells = ledger(studies)
     cells[COLUMNS].to_csv(out / "ledger.csv", index=False, float_format="%.8g")
     blocks = {name: markdown(frame) for name, frame in summaries(cells, studies).items()}

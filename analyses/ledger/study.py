@@ -58,7 +58,6 @@ def run_script(out: Path, mle_only: bool, name: str) -> Study:
             if not mle_only:
                 study.sampling += _sampling(data, comparison)
                 study.choices += _choice(data, comparison)
-    print(f"Finished {name}.py", file=sys.stderr, flush=True)
     return study
 
 
