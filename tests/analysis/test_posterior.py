@@ -67,11 +67,12 @@ def test_arviz_takes_the_result_and_agrees(crab):
     for name in ("N", "q", "sigma2"):
         assert summary["r_hat"][name] == pytest.approx(float(az.rhat(idata)[name]), abs=1e-6)
         assert summary["ess_bulk"][name] == pytest.approx(float(az.ess(idata)[name]), rel=0.02)
-    theirs = az.loo(idata, pointwise=True, reff=1.0)
+    # The tail is 189.7 draws, which ArviZ 1 rounds down. This reff gives it our 190.
+    theirs = az.loo(idata, pointwise=True, reff=1.0 if az.__version__ < "1" else 0.995)
     elpd = theirs.elpd_i if hasattr(theirs, "elpd_i") else theirs.loo_i
     kept = ~ours["refitted"].to_numpy()
     assert ours["elpd"][kept].tolist() == pytest.approx(elpd.to_numpy()[kept], abs=2e-3)
-    assert ours["pareto_k"].tolist() == pytest.approx(theirs.pareto_k.to_numpy(), abs=0.03)
+    assert ours["pareto_k"].tolist() == pytest.approx(theirs.pareto_k.to_numpy(), abs=1e-3)
     terms = idata["log_likelihood"]["catch"].to_numpy().reshape(-1, 14)
     waic = -2 * (np.log(np.exp(terms).mean(axis=0)) - terms.var(axis=0, ddof=1)).sum()
     assert posterior.waic == pytest.approx(waic)
