@@ -57,9 +57,5 @@ def test_ends_on_bounds_and_open_ones_are_the_barriers(monkeypatch, size):
         return np.concatenate([fit.summary()[["lower", "upper"]] for fit in fits])
 
     direct = ends()
-    monkeypatch.setattr(
-        profile,
-        "reach_edge",
-        lambda engine, laplace, floor, own: (own.points.copy(), np.zeros(len(own.which), bool)),
-    )
+    monkeypatch.setattr(profile, "reach_edge", lambda *arguments: None)
     np.testing.assert_allclose(direct, ends(), rtol=1e-3, atol=1e-7)

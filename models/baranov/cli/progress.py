@@ -43,7 +43,7 @@ def _bar(steps: list[Step]) -> Any:
 
 
 def _caption(steps: list[Step]) -> str:
-    """The two innermost steps, as in "Fitting ricker: compiling"."""
+    """The two innermost steps, as in "Model ricker: compiling"."""
     words = ": ".join(step.words for step in steps[1:][-2:] or steps)
     return words[:1].upper() + words[1:]
 

@@ -153,7 +153,7 @@ def _with_answers(comparison: ComparisonRecord, workers: int | Executor | None) 
         for group in comparison.groups
     ]
     # An answer takes milliseconds, which is not worth a journey to a cluster.
-    answers = map_batch(answer_of, light, 1 if workers == 1 or len(light) == 1 else None)
+    answers = map_batch(answer_of, light, 1 if workers == 1 else None)
     labels = (group.label for group in comparison.groups)
     return replace(comparison, known_answers=dict(zip(labels, answers, strict=True)))
 

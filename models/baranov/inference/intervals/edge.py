@@ -3,7 +3,10 @@
 There the log-likelihood is at its floor, and its gradient opposes the quantity's. Newton's method
 solves those equations in a few steps (Venzon and Moolgavkar 1988), of which the first leads to
 Wald's end. Nothing keeps it from straying, so an end counts only if it meets every condition.
+One awkward end shows a bent region, in which any of the others may be only a local extreme.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -38,12 +41,11 @@ def _step(
     return (root @ white[..., None])[..., 0], weight, (white**2).sum(axis=1), bends[:, 0]
 
 
-def reach_edge(
-    engine: Engine, laplace: Laplace, floor: float, searches: Searches
-) -> tuple[Array, Array]:
-    """Where each search from a peak ends, and whether that is a smooth, local extreme."""
+@np.errstate(all="ignore")
+def reach_edge(engine: Engine, laplace: Laplace, floor: float, searches: Searches) -> Array | None:
+    """Where each search from a peak ends. None unless every end is a smooth extreme."""
     density, targets = Density(engine["likelihood"]), Targets(engine, laplace, searches.which)
-    points, found = searches.points.copy(), np.zeros(len(searches.which), dtype=bool)
+    points = searches.points.copy()
     rows, weight = np.arange(len(points)), np.zeros(len(points))
     drops = density.values(points) - floor
     for _ in range(_MOST_STEPS):
@@ -55,28 +57,29 @@ def reach_edge(
         curvature = -hessian - (weight[:, None] * sign)[..., None] * bend
         # Only the curvature along the edge matters. Across it the likelihood may well be convex.
         curvature += rise[:, None] * rise[..., None] / drops[rows, None, None]
-        sound = np.isfinite(spare + (rise + pull).sum(axis=1) + curvature.sum(axis=(1, 2)))
-        curvature[~sound] = 0.0
+        if not np.isfinite(spare + (rise + pull).sum(axis=1) + curvature.sum(axis=(1, 2))).all():
+            return None
 
         low, high = here <= lower, here >= upper
         free = np.ones_like(low)
         step, weight, length, least = _step(spare - _SPARE, rise, pull, curvature, free)
-        is_sure = sound
+        is_loose: Any = False
         if (blocked := low & (step < 0) | high & (step > 0)).any():
             step, weight, length, least = _step(spare - _SPARE, rise, pull, curvature, ~blocked)
             # A bound holds an end only if it is pressed against; or if the quantity lies along it.
             is_cornered = ~(pull * ~blocked).any(axis=1, keepdims=True)
             pressure = np.where(is_cornered, pull, rise + weight[:, None] * pull)
             inwards = np.where(low, pressure, -pressure) > 0
-            is_sure = sound & ~(blocked & inwards).any(axis=1)
+            is_loose = (blocked & inwards).any(axis=1)
             length[is_cornered[:, 0] & (spare > 0)] = 0.0
 
         is_still = (length < _SETTLED) & (spare > 0) & ((spare < 2 * _SPARE) | (length == 0))
-        found[rows] = is_still & is_sure & (least > _FLAT)
-        going = sound & ~is_still
-        if not going.any():
-            break
+        if (is_still & (is_loose | ~(least > _FLAT))).any():
+            return None
+        if is_still.all():
+            return points
+        going = ~is_still
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
         rows, weight = rows[going], weight[going]
         points[rows] = np.clip(here + step, lower, upper)[going]
-    return points, found
+    return None

@@ -109,10 +109,9 @@ def _region_ends(
 def _by_barrier(optimum: Optimum, laplace: Laplace, floor: float) -> tuple[Array, Array]:
     engine = optimum.engine
     searches, stiffness = _from_peaks(optimum, laplace, floor)
-    with np.errstate(all="ignore"):
-        points, converged = reach_edge(engine, laplace, floor, searches)
-    # One awkward end shows a bent region, in which any of the others may be only a local extreme.
-    if not converged.all():
+    points = reach_edge(engine, laplace, floor, searches)
+    converged = np.ones(len(searches.which), dtype=bool)
+    if points is None:
         points, converged = push(engine, laplace, floor, searches, stiffness)
     region = Region(engine, floor)
     region.offer(np.vstack([points, *(peak.point for peak in optimum.peaks)]))
